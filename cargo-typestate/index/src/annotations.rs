@@ -1,0 +1,107 @@
+//! What the attributes say.
+//!
+//! A formula is compiled as a *section*: `if typestate::section(id) { typestate::value(formula) }`.
+//! The branch never rejoins the code around it.
+
+use typestate_mir::{Name, Span};
+
+use crate::FunctionId;
+
+/// One formula.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    /// The function whose body, run from its start, reaches the section before any user code.
+    /// For an `async fn` the section is at the start of the coroutine that this function returns.
+    /// For a statement it is the function or closure that holds it.
+    pub host: FunctionId,
+    pub section: u64,
+    /// As the user wrote it, on one line.
+    pub text: String,
+    pub span: Span,
+}
+
+/// A `prove!`, `assume!` or `loop_invariant!`; one for each of its formulas.
+#[derive(Clone, Debug)]
+pub struct Assertion {
+    pub kind: AssertionKind,
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AssertionKind {
+    Prove,
+    Assume,
+    LoopInvariant,
+}
+
+/// The attributes written on one function.
+#[derive(Clone, Debug, Default)]
+pub struct Contract {
+    pub requires: Vec<Clause>,
+    pub ensures: Vec<Clause>,
+    pub transitions: Vec<Transition>,
+    pub never_panics: Option<Span>,
+    pub trusted: Option<Span>,
+    pub pure: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Transition {
+    /// Absent in `-> B`, which describes the returned value.
+    pub from: Option<StateFormula>,
+    /// One end state, or one for each arm of `match result`.
+    pub to: Vec<StateFormula>,
+    /// For `match result`: a section whose value is the index of the arm.
+    pub arm: Option<Clause>,
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum StateFormula {
+    /// `_`
+    Any,
+    State(Name),
+    Not(Box<StateFormula>),
+    And(Vec<StateFormula>),
+    Or(Vec<StateFormula>),
+}
+
+/// The attributes written on one type. The host of each clause takes `&self`.
+#[derive(Clone, Debug, Default)]
+pub struct TypeAnnotations {
+    pub invariants: Vec<Clause>,
+    pub abstract_sets: Vec<AbstractSet>,
+    pub typestate: Option<Typestate>,
+}
+
+#[derive(Clone, Debug)]
+pub struct AbstractSet {
+    pub name: Name,
+    /// Absent for an opaque set.
+    pub definition: Option<Clause>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Typestate {
+    pub classifications: Vec<Classification>,
+    pub drop_in: Option<(StateFormula, Span)>,
+    pub span: Span,
+}
+
+/// States of which exactly one holds, whenever the state that they refine does.
+#[derive(Clone, Debug)]
+pub struct Classification {
+    pub states: Vec<State>,
+}
+
+#[derive(Clone, Debug)]
+pub struct State {
+    pub name: Name,
+    /// Absent for a tracked state. A variant of an enum with a bare `#[typestate]` has one.
+    pub definition: Option<Clause>,
+    pub refinements: Vec<Classification>,
+    pub span: Span,
+}
