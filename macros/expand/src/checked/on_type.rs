@@ -1,0 +1,120 @@
+//! A type's formulas go into hidden methods, and the markers onto the type.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+use syn::spanned::Spanned;
+use syn::{Attribute, Data, DeriveInput, Field};
+
+use super::lower::state_test_name;
+use super::marker::{Json, list, marker, object};
+use super::section::{Section, host_name};
+use super::source::Location;
+use super::support;
+use crate::syntax::{AbstractSet, Classification, Formula, State, TypeAnnotation, Typestate};
+
+pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStream {
+    let mut methods: Methods = Methods::default();
+    let markers: Vec<Attribute> = match annotation {
+        TypeAnnotation::Invariants(formulas) => formulas
+            .iter()
+            .map(|formula| marker("invariant", methods.host(formula, quote!(bool), &[])))
+            .collect(),
+        TypeAnnotation::AbstractSets(sets) => sets
+            .iter()
+            .map(|set| marker("abstract_set", methods.abstract_set(set)))
+            .collect(),
+        TypeAnnotation::Typestate(states) => vec![marker("typestate", methods.typestate(states))],
+    };
+    item.attrs.extend(markers);
+    mark_places(&mut item);
+    let (name, methods) = (&item.ident, methods.0);
+    let (parameters, arguments, bounds) = item.generics.split_for_impl();
+    quote!(#item impl #parameters #name #arguments #bounds { #methods })
+}
+
+/// The hidden methods. Each function that adds some returns what the marker says about them.
+#[derive(Default)]
+struct Methods(TokenStream);
+
+impl Methods {
+    fn host(&mut self, formula: &Formula, ty: TokenStream, conditions: &[Attribute]) -> Json {
+        let section: Section = Section::new(formula, ty, TokenStream::new());
+        let (name, code) = (host_name(section.id), section.code);
+        // In a `macro_rules!` body, `self` must be the very `self` that the formula names.
+        let receiver: Ident = crate::syntax::find_identifier(code.clone(), "self")
+            .unwrap_or_else(|| Ident::new("self", Span::call_site()));
+        self.0
+            .extend(quote!(#(#conditions)* fn #name(&#receiver) { #code }));
+        section.clause
+    }
+
+    fn abstract_set(&mut self, set: &AbstractSet) -> Json {
+        let (name, element) = (&set.name, &set.element);
+        let support: TokenStream = support(Span::call_site());
+        let ty: TokenStream = quote!(#support::Set<#element>);
+        let role: Attribute = marker("abstract_set_method", name);
+        self.0
+            .extend(quote!(#role pub const fn #name(&self) -> #ty { loop {} }));
+        let definition: Option<Json> = set.definition.as_ref().map(|set| self.host(set, ty, &[]));
+        object([
+            ("name", name.into()),
+            ("definition", definition.into()),
+            ("span", Location::of(name.span()).into()),
+        ])
+    }
+
+    fn typestate(&mut self, typestate: &Typestate) -> Json {
+        let drop_in = typestate.drop_in.as_ref();
+        let drop_in: Option<Json> = drop_in
+            .map(|(states, tokens)| list([Json::from(states), Location::of_tokens(tokens).into()]));
+        object([
+            (
+                "classifications",
+                self.classifications(&typestate.classifications),
+            ),
+            ("drop_in", drop_in.into()),
+            ("span", Location::of(Span::call_site()).into()),
+        ])
+    }
+
+    fn classifications(&mut self, classifications: &[Classification]) -> Json {
+        let states = |states: &Classification| list(states.iter().map(|state| self.state(state)));
+        list(classifications.iter().map(states))
+    }
+
+    fn state(&mut self, state: &State) -> Json {
+        let (test, conditions) = (state_test_name(&state.name), &state.conditions);
+        self.0
+            .extend(quote!(#(#conditions)* pub const fn #test(&self) -> bool { loop {} }));
+        let definition = state.definition.as_ref();
+        let definition: Option<Json> = definition.map(|f| self.host(f, quote!(bool), conditions));
+        object([
+            ("name", (&state.name).into()),
+            ("definition", definition.into()),
+            ("refinements", self.classifications(&state.refinements)),
+            ("span", Location::of(state.name.span()).into()),
+        ])
+    }
+}
+
+/// Records where the type's name and its fields stand, which the expanded source does not tell.
+fn mark_places(item: &mut DeriveInput) {
+    item.attrs
+        .push(marker("place", Location::of(item.ident.span())));
+    let fields: Vec<&mut Field> = match &mut item.data {
+        Data::Struct(data) => data.fields.iter_mut().collect(),
+        Data::Enum(data) => data
+            .variants
+            .iter_mut()
+            .flat_map(|v| &mut v.fields)
+            .collect(),
+        Data::Union(_) => Vec::new(),
+    };
+    for field in fields {
+        let span: Span = field
+            .ident
+            .as_ref()
+            .map_or_else(|| field.ty.span(), Ident::span);
+        field.attrs.push(marker("place", Location::of(span)));
+    }
+}

@@ -1,0 +1,94 @@
+//! From a macro's input to its output. After an error the item is still emitted.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+use syn::parse::{ParseStream, Parser};
+use syn::{Error, Result};
+
+use crate::syntax::{
+    self, Context, Formula, Function, FunctionAnnotation, FunctionKeyword, StatementKeyword,
+    TypeAnnotation, TypeKeyword,
+};
+use crate::{checked, erased};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// An ordinary build.
+    Erased,
+    /// A build by `cargo typestate`.
+    Checked,
+}
+
+impl Mode {
+    pub fn current() -> Mode {
+        match std::env::var_os("TYPESTATE_EXPAND") {
+            Some(value) if value == "1" => Mode::Checked,
+            _ => Mode::Erased,
+        }
+    }
+}
+
+pub fn on_type(
+    mode: Mode,
+    keyword: TypeKeyword,
+    arguments: TokenStream,
+    item: TokenStream,
+) -> TokenStream {
+    let parsed = TypeAnnotation::parse(keyword, arguments, item.clone());
+    match (parsed, mode) {
+        (Ok((annotation, item)), Mode::Erased) => erased::on_type(&annotation, item),
+        (Ok((annotation, item)), Mode::Checked) => checked::on_type(&annotation, item),
+        (Err(error), _) => failure(error, item),
+    }
+}
+
+pub fn on_function(
+    mode: Mode,
+    keyword: FunctionKeyword,
+    arguments: TokenStream,
+    item: TokenStream,
+) -> TokenStream {
+    let parsed = FunctionAnnotation::parse(keyword, arguments.clone(), item.clone());
+    match (parsed, mode) {
+        (Ok((annotation, function)), Mode::Erased) => erased::on_function(&annotation, function),
+        (Ok((_, function)), Mode::Checked) if function.may_be_rewritten() => {
+            checked::postpone(keyword, arguments, function)
+        }
+        (Ok((annotation, function)), Mode::Checked) => checked::on_function(&annotation, function),
+        (Err(error), _) => failure(error, item),
+    }
+}
+
+/// Expands what [`checked::postpone`] left: the keyword, then its arguments.
+pub fn postponed(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    let parse = |input: ParseStream| -> Result<(FunctionAnnotation, Function)> {
+        let name: Ident = input.parse()?;
+        let keyword: FunctionKeyword = FunctionKeyword::ALL
+            .into_iter()
+            .find(|keyword| name == keyword.name())
+            .ok_or_else(|| Error::new(name.span(), "unknown annotation"))?;
+        FunctionAnnotation::parse(keyword, input.parse()?, item.clone())
+    };
+    match parse.parse2(arguments) {
+        Ok((annotation, function)) => checked::on_function(&annotation, function),
+        Err(error) => failure(error, item),
+    }
+}
+
+pub fn in_body(mode: Mode, keyword: StatementKeyword, formulas: TokenStream) -> TokenStream {
+    let parsed: Result<Vec<Formula>> =
+        syntax::parse_arguments(formulas, |input| Formula::parse_list(input, Context::BODY));
+    match (parsed, mode) {
+        (Ok(formulas), Mode::Erased) => erased::in_body(&formulas),
+        (Ok(formulas), Mode::Checked) => checked::in_body(keyword, &formulas),
+        (Err(error), _) => {
+            let error: TokenStream = error.into_compile_error();
+            quote!({ #error })
+        }
+    }
+}
+
+fn failure(error: Error, item: TokenStream) -> TokenStream {
+    let error: TokenStream = error.into_compile_error();
+    quote!(#error #item)
+}

@@ -1,0 +1,120 @@
+//! The forms that formulas add to Rust's expressions.
+
+use quote::ToTokens;
+use syn::parse::{Parse, ParseStream};
+use syn::punctuated::Punctuated;
+use syn::{Error, Expr, ExprCall, ExprMethodCall, Macro, Pat, Result, Token};
+
+use super::StateFormula;
+
+pub enum Form {
+    Set(Expr),
+    SetLiteral(Vec<Expr>),
+    KeysWhere(Expr, Box<Expr>),
+    Disjoint(Vec<Expr>),
+    Distinct(Expr),
+    Implies(Expr, Box<Expr>),
+    Is(Expr, StateFormula),
+    Old(Expr),
+    /// Ordinary Rust, but the other forms may occur inside it.
+    Matches(Box<Matches>),
+}
+
+/// The arguments of `matches!`.
+pub struct Matches {
+    pub value: Expr,
+    pub pattern: Pat,
+    pub guard: Option<Expr>,
+}
+
+impl Form {
+    /// The form that `expression` is at its top, if any; an error if it is a malformed one.
+    pub fn recognize(expression: &Expr) -> Result<Option<Form>> {
+        match expression {
+            Expr::Call(call) => function_form(call),
+            Expr::MethodCall(call) => state_test(call),
+            Expr::Macro(call) => macro_form(&call.mac),
+            _ => Ok(None),
+        }
+    }
+
+    /// The expressions directly inside it.
+    pub fn operands(&self) -> Vec<&Expr> {
+        match self {
+            Form::Set(only) | Form::Distinct(only) | Form::Old(only) | Form::Is(only, _) => {
+                vec![only]
+            }
+            Form::SetLiteral(all) | Form::Disjoint(all) => all.iter().collect(),
+            Form::KeysWhere(first, second) | Form::Implies(first, second) => vec![first, second],
+            Form::Matches(matches) => [&matches.value].into_iter().chain(&matches.guard).collect(),
+        }
+    }
+}
+
+impl Parse for Matches {
+    fn parse(input: ParseStream) -> Result<Self> {
+        let value: Expr = input.parse()?;
+        input.parse::<Token![,]>()?;
+        let pattern: Pat = Pat::parse_multi_with_leading_vert(input)?;
+        let guard: Option<Expr> = match input.parse::<Option<Token![if]>>()? {
+            Some(_) => Some(input.parse()?),
+            None => None,
+        };
+        input.parse::<Option<Token![,]>>()?;
+        Ok(Matches {
+            value,
+            pattern,
+            guard,
+        })
+    }
+}
+
+fn function_form(call: &ExprCall) -> Result<Option<Form>> {
+    let Expr::Path(function) = &*call.func else {
+        return Ok(None);
+    };
+    let Some(name) = function.path.get_ident() else {
+        return Ok(None);
+    };
+    let arguments: Vec<&Expr> = call.args.iter().collect();
+    let usage = |usage: &str| Err(Error::new_spanned(call, format!("expected `{usage}`")));
+    Ok(Some(match (name.to_string().as_str(), &arguments[..]) {
+        ("set", &[collection]) => Form::Set(collection.clone()),
+        ("set", _) => return usage("set(collection)` or `set![a, b]"),
+        ("keys_where", &[map, test]) => Form::KeysWhere(map.clone(), Box::new(test.clone())),
+        ("keys_where", _) => return usage("keys_where(map, |value| condition)"),
+        ("disjoint", [_, _, ..]) => Form::Disjoint(call.args.iter().cloned().collect()),
+        ("disjoint", _) => return usage("disjoint(a, b, ...)"),
+        ("distinct", &[sequence]) => Form::Distinct(sequence.clone()),
+        ("distinct", _) => return usage("distinct(sequence)"),
+        ("implies", &[given, then]) => Form::Implies(given.clone(), Box::new(then.clone())),
+        ("implies", _) => return usage("implies(condition, consequence)"),
+        ("old", &[value]) => Form::Old(value.clone()),
+        ("old", _) => return usage("old(expression)"),
+        _ => return Ok(None),
+    }))
+}
+
+fn state_test(call: &ExprMethodCall) -> Result<Option<Form>> {
+    if call.method != "is" || call.turbofish.is_some() || call.args.len() != 1 {
+        return Ok(None);
+    }
+    let argument: &Expr = &call.args[0];
+    match syn::parse2(argument.to_token_stream()) {
+        Ok(states) => Ok(Some(Form::Is((*call.receiver).clone(), states))),
+        Err(error) if matches!(argument, Expr::Binary(_)) => Err(error),
+        // The user's own method of that name.
+        Err(_) => Ok(None),
+    }
+}
+
+fn macro_form(call: &Macro) -> Result<Option<Form>> {
+    if call.path.is_ident("set") {
+        let elements = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated)?;
+        return Ok(Some(Form::SetLiteral(elements.into_iter().collect())));
+    }
+    match call.path.segments.last() {
+        Some(last) if last.ident == "matches" => Ok(Some(Form::Matches(call.parse_body()?))),
+        _ => Ok(None),
+    }
+}

@@ -1,0 +1,180 @@
+//! What formulas are compiled against under `cargo typestate`. Not a public API.
+//!
+//! The checker knows these items by name, and nothing ever runs them: only their types matter.
+
+use core::borrow::Borrow;
+use core::iter::Empty;
+use core::marker::PhantomData;
+use core::ops::{BitAnd, BitOr, BitXor, Range, RangeInclusive, Sub};
+
+pub use typestate_macros_expand::expand_last;
+
+/// Guards the formula with this id.
+pub const fn section(_id: u64) -> bool {
+    false
+}
+
+/// Ends a section with the value of its formula.
+pub const fn value<T: Copy>(_value: T) -> ! {
+    symbolic()
+}
+
+/// The value that the enclosing function returns.
+pub const fn result<R>() -> R {
+    symbolic()
+}
+
+/// Starts an expression that is read in the state on entry.
+pub const fn old_begin() {}
+
+/// Ends what [`old_begin`] started.
+pub const fn old_end<T: Copy>(value: T) -> T {
+    value
+}
+
+/// `set![]`
+pub const fn empty<T>() -> Set<T> {
+    symbolic()
+}
+
+/// A set with one more element.
+pub const fn with<T>(_set: Set<T>, _element: &T) -> Set<T> {
+    symbolic()
+}
+
+/// Stands for a type that cannot be written in a `let`, such as `impl Trait`.
+pub struct Opaque;
+
+/// A mathematical set.
+pub struct Set<T>(PhantomData<fn() -> T>);
+
+impl<T> Set<T> {
+    pub const fn len(&self) -> usize {
+        symbolic()
+    }
+
+    pub const fn is_empty(&self) -> bool {
+        symbolic()
+    }
+
+    pub const fn contains<Q: ?Sized>(&self, _element: &Q) -> bool
+    where
+        T: Borrow<Q>,
+    {
+        symbolic()
+    }
+
+    pub const fn is_subset<S: Borrow<Set<T>> + Copy>(&self, _other: S) -> bool {
+        symbolic()
+    }
+
+    pub const fn is_superset<S: Borrow<Set<T>> + Copy>(&self, _other: S) -> bool {
+        symbolic()
+    }
+
+    pub const fn is_disjoint<S: Borrow<Set<T>> + Copy>(&self, _other: S) -> bool {
+        symbolic()
+    }
+
+    pub fn all<F: Fn(&T) -> bool>(&self, _predicate: F) -> bool {
+        symbolic()
+    }
+}
+
+impl<T> Clone for Set<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Set<T> {}
+
+impl<T> PartialEq for Set<T> {
+    fn eq(&self, _other: &Self) -> bool {
+        symbolic()
+    }
+}
+
+/// Makes a set a [`Collection`].
+impl<'a, T> IntoIterator for &'a Set<T> {
+    type Item = &'a T;
+    type IntoIter = Empty<&'a T>;
+
+    fn into_iter(self) -> Empty<&'a T> {
+        symbolic()
+    }
+}
+
+macro_rules! operators {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<T> $operator for Set<T> {
+            type Output = Self;
+
+            fn $method(self, _other: Self) -> Self {
+                symbolic()
+            }
+        }
+    )*};
+}
+
+operators!(BitOr bitor, BitAnd bitand, Sub sub, BitXor bitxor);
+
+/// Anything that can be iterated by reference. Method lookup finds it behind boxes and guards.
+pub trait Collection<'a> {
+    type Element;
+
+    fn elements(&'a self) -> Set<Self::Element> {
+        symbolic()
+    }
+
+    fn distinct(&'a self) -> bool {
+        symbolic()
+    }
+}
+
+impl<'a, C: ?Sized + 'a> Collection<'a> for C
+where
+    &'a C: IntoIterator<Item: Entry>,
+{
+    type Element = <<&'a C as IntoIterator>::Item as Entry>::Key;
+}
+
+/// A collection of keys and values.
+pub trait Map<'a, K, V> {
+    fn keys_where<F: Fn(&V) -> bool>(&'a self, _predicate: F) -> Set<K> {
+        symbolic()
+    }
+}
+
+impl<'a, K: 'a, V: 'a, C: ?Sized + 'a> Map<'a, K, V> for C where
+    &'a C: IntoIterator<Item = (&'a K, &'a V)>
+{
+}
+
+/// A range of integers.
+pub trait Interval<T> {
+    fn elements(&self) -> Set<T> {
+        symbolic()
+    }
+}
+
+impl<T> Interval<T> for Range<T> {}
+
+impl<T> Interval<T> for RangeInclusive<T> {}
+
+/// What iterating a collection by reference yields.
+pub trait Entry {
+    type Key;
+}
+
+impl<T> Entry for &T {
+    type Key = T;
+}
+
+impl<K, V> Entry for (&K, &V) {
+    type Key = K;
+}
+
+const fn symbolic() -> ! {
+    panic!("formulas are read by `cargo typestate`, never run")
+}
