@@ -1,12 +1,14 @@
 //! The questions that the index answers.
-#![allow(unused_variables, dead_code)]
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
-use typestate_mir::{Body, Callee, Name, Ty};
+use rustc_hash::FxHashMap;
+use typestate_mir::{Body, BodyId, Callee, Dump, Name, Ty, TyKind};
 
-use crate::{Adt, Assertion, Function, FunctionId};
+use crate::namer::{BodyNamer, PathCache};
+use crate::tables::{CrateBodies, Entry, LOCAL, Tables};
+use crate::{Adt, Assertion, Function, FunctionId, generics};
 
 /// What rustc printed for one crate.
 #[derive(Clone, Debug)]
@@ -42,67 +44,143 @@ pub enum Resolution {
 }
 
 /// A crate with its indexed dependencies. Shared between threads; bodies are parsed on demand.
-pub struct Program {}
+pub struct Program {
+    tables: Tables,
+    paths: PathCache,
+    bodies: Vec<OnceLock<Result<Arc<Body>, String>>>,
+    resolutions: RwLock<FxHashMap<Callee, Resolution>>,
+}
 
 impl Program {
     /// Indexes `local`. `dependencies` holds every indexed crate below it, direct or not.
     pub fn load(local: CrateFiles, dependencies: Vec<CrateFiles>) -> Result<Program, String> {
-        unimplemented!()
+        let crates: Vec<CrateFiles> = [local].into_iter().chain(dependencies).collect();
+        let (tables, paths) = crate::load::load(&crates)?;
+        Ok(Program {
+            bodies: tables.functions.iter().map(|_| OnceLock::new()).collect(),
+            tables,
+            paths,
+            resolutions: RwLock::default(),
+        })
+    }
+
+    /// Whether any indexed crate has an annotation.
+    pub fn has_annotations(&self) -> bool {
+        self.tables.has_annotations
     }
 
     /// Every function of every indexed crate, in a stable order.
     pub fn functions(&self) -> impl Iterator<Item = FunctionId> + '_ {
-        std::iter::empty()
+        (0..self.tables.functions.len() as u32).map(FunctionId)
     }
 
     pub fn function(&self, id: FunctionId) -> &Function {
-        unimplemented!()
+        &self.tables.entry(id).function
     }
 
     /// Its body with canonical paths, or why it cannot be read.
     pub fn body(&self, id: FunctionId) -> Result<Arc<Body>, String> {
-        unimplemented!()
+        self.bodies[id.0 as usize]
+            .get_or_init(|| self.read_body(id))
+            .clone()
     }
 
     /// The local functions in whose MIR one of these identifiers occurs. Parses no body.
     pub fn mentioning(&self, identifiers: &[&str]) -> Vec<FunctionId> {
-        unimplemented!()
+        let CrateBodies { dump, functions } = &self.tables.crates[LOCAL];
+        match dump.mentioning(identifiers) {
+            Ok(bodies) => bodies.into_iter().map(|body| functions[body]).collect(),
+            // Any of them may; reading its body will tell what is wrong.
+            Err(_) => functions.clone(),
+        }
     }
 
     /// Resolves a call, or a [`typestate_mir::Constant::Item`], whose types are canonical.
     pub fn resolve(&self, callee: &Callee) -> Resolution {
-        unimplemented!()
+        if let Some(known) = self
+            .resolutions
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .get(callee)
+        {
+            return known.clone();
+        }
+        let mut resolution: Resolution = self.tables.select(callee);
+        if let Resolution::Body(id, values) | Resolution::Virtual(id, values) = &mut resolution {
+            values.extend(generics::own(&self.tables, &self.paths, *id, &callee.args));
+        }
+        let mut resolutions = self
+            .resolutions
+            .write()
+            .unwrap_or_else(PoisonError::into_inner);
+        resolutions.insert(callee.clone(), resolution.clone());
+        resolution
     }
 
     /// The methods of indexed impls that implement this trait method.
     pub fn implementations(&self, declaration: FunctionId) -> Vec<FunctionId> {
-        unimplemented!()
+        self.tables
+            .implementations
+            .get(&declaration)
+            .cloned()
+            .unwrap_or_default()
+    }
+
+    /// For a method with a [`Function::declaration`]: the generic parameters of that declaration
+    /// and of its hosts, `Self` among them, as types of the method's own body.
+    pub fn inherited_substitution(&self, method: FunctionId) -> Substitution {
+        generics::inherited(&self.tables, &self.paths, method).unwrap_or_default()
     }
 
     /// The body of the closure or coroutine type with this key.
     pub fn closure(&self, key: &str) -> Option<FunctionId> {
-        unimplemented!()
+        self.tables.closures.get(key).copied()
     }
 
     pub fn promoted(&self, function: FunctionId, number: usize) -> Option<FunctionId> {
-        unimplemented!()
+        let entry: &Entry = self.tables.entry(function);
+        let CrateBodies { dump, functions } = &self.tables.crates[entry.krate];
+        dump.promoted(entry.body?, number)
+            .map(|body| functions[body])
     }
 
     pub fn adt(&self, path: &str) -> Option<&Adt> {
-        unimplemented!()
+        self.tables.adts.get(path)
+    }
+
+    /// The values of an indexed type's parameters, with the defaults that MIR leaves out.
+    pub fn type_arguments(&self, ty: &Ty) -> Substitution {
+        match &**ty {
+            TyKind::Adt(path, arguments) => self.tables.bind(path, arguments, None),
+            _ => Vec::new(),
+        }
     }
 
     pub fn adts(&self) -> impl Iterator<Item = &Adt> + '_ {
-        std::iter::empty()
+        self.tables.adts.values()
     }
 
     /// The statement that a section belongs to; `None` for the sections of attributes.
     pub fn assertion(&self, section: u64) -> Option<&Assertion> {
-        unimplemented!()
+        self.tables.assertions.get(&section)
     }
 
     /// The `prove!`, `assume!` and `loop_invariant!` formulas of the local crate.
     pub fn assertions(&self) -> impl Iterator<Item = &Assertion> + '_ {
-        std::iter::empty()
+        self.tables
+            .local_assertions
+            .iter()
+            .map(|section| &self.tables.assertions[section])
+    }
+
+    fn read_body(&self, id: FunctionId) -> Result<Arc<Body>, String> {
+        let entry: &Entry = self.tables.entry(id);
+        let body: BodyId = entry
+            .body
+            .ok_or_else(|| format!("rustc's MIR has no body for `{}`", entry.function.path))?;
+        let dump: &Dump = &self.tables.crates[entry.krate].dump;
+        let namer: BodyNamer = BodyNamer::new(&self.tables, &self.paths, id);
+        let body: Body = dump.body(body, &namer).map_err(|error| error.to_string())?;
+        namer.finish().map(|()| Arc::new(body))
     }
 }

@@ -1,0 +1,94 @@
+//! Builds the tables: declares every item, resolves names and types, then attaches the bodies and
+//! the annotations.
+
+mod adts;
+mod annotate;
+mod attach;
+mod declare;
+mod functions;
+mod types;
+
+use std::thread;
+
+use typestate_mir::{Dump, Name};
+
+use crate::CrateFiles;
+use crate::namer::PathCache;
+use crate::source::{self, Source};
+use crate::tables::{CrateBodies, Tables};
+use declare::Declarations;
+use types::Types;
+
+/// Parsing recurses as deeply as the source nests, which rustc has survived on a smaller stack.
+const STACK_SIZE: usize = 256 << 20;
+
+/// The local crate is the first of `crates`.
+pub fn load(crates: &[CrateFiles]) -> Result<(Tables, PathCache), String> {
+    thread::scope(|scope| {
+        let dumps = scope.spawn(|| crates.iter().map(open_dump).collect());
+        let build = || build(crates, || join(dumps)?);
+        let loader = thread::Builder::new()
+            .stack_size(STACK_SIZE)
+            .spawn_scoped(scope, build);
+        join(loader.map_err(|error| format!("cannot start a thread: {error}"))?)?
+    })
+}
+
+fn build(
+    crates: &[CrateFiles],
+    dumps: impl FnOnce() -> Result<Vec<Dump>, String>,
+) -> Result<(Tables, PathCache), String> {
+    let sources: Vec<Source> = crates.iter().map(read_source).collect::<Result<_, _>>()?;
+    let mut tables: Tables = Tables::default();
+    let mut declarations: Declarations = Declarations::default();
+    for (files, source) in crates.iter().zip(&sources) {
+        let mut externs: Vec<(Name, usize)> = Vec::new();
+        for (name, place) in &files.externs {
+            if place + 1 >= crates.len() {
+                return Err(in_crate(
+                    files,
+                    format!("its dependency `{name}` is missing"),
+                ));
+            }
+            externs.push((name.as_str().into(), place + 1));
+        }
+        let root = tables.names.add_crate(files.name.as_str().into(), externs);
+        declarations.add(&mut tables.names, root, &source.items);
+    }
+    tables.names.resolve_imports();
+
+    let types: Types = Types::new(&declarations);
+    adts::add(&mut tables, &types, &declarations);
+    let members: Vec<functions::Member> = functions::add(&mut tables, &types, &declarations);
+
+    let bodies = |dump: Dump| CrateBodies {
+        dump,
+        functions: Vec::new(),
+    };
+    tables.crates = dumps()?.into_iter().map(bodies).collect();
+    let cache: PathCache = PathCache::new(crates.len());
+    attach::bodies(&mut tables, &cache, &types, &members);
+    annotate::all(&mut tables, &declarations, &members, &sources)?;
+    Ok((tables, cache))
+}
+
+fn read_source(files: &CrateFiles) -> Result<Source, String> {
+    let text: String = std::fs::read_to_string(&files.expanded)
+        .map_err(|error| in_crate(files, format!("{}: {error}", files.expanded.display())))?;
+    source::read(&text).map_err(|error| in_crate(files, error))
+}
+
+fn open_dump(files: &CrateFiles) -> Result<Dump, String> {
+    Dump::open(&files.mir, &files.coroutines, &files.working_directory)
+        .map_err(|error| in_crate(files, error.to_string()))
+}
+
+fn in_crate(files: &CrateFiles, error: String) -> String {
+    format!("cannot index the crate `{}`: {error}", files.name)
+}
+
+fn join<T>(thread: thread::ScopedJoinHandle<T>) -> Result<T, String> {
+    thread
+        .join()
+        .map_err(|_| "internal error while indexing".to_owned())
+}

@@ -1,0 +1,163 @@
+//! Markers: the doc attributes in which the macros leave each annotation, as JSON.
+
+use serde::Deserialize;
+use typestate_mir::{Position, Span};
+
+/// The name of a generated method that holds one section is this and the section's id.
+pub const HOST_PREFIX: &str = "__typestate_host_";
+/// The name of a generated state test is this and the state's.
+pub const STATE_TEST_PREFIX: &str = "__typestate_is_";
+
+const PREFIX: &str = "__typestate_marker ";
+const PROTOCOL: &str = "1";
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Marker {
+    /// Where the item stands. It is no annotation.
+    Place(Place),
+    Invariant(Clause),
+    AbstractSet(AbstractSet),
+    AbstractSetMethod(String),
+    Typestate(Typestate),
+    Requires(Clause),
+    Ensures(Clause),
+    Transition(Transition),
+    NeverPanics(Place),
+    Trusted(Place),
+    Pure(Place),
+    Prove(Clause),
+    Assume(Clause),
+    LoopInvariant(Clause),
+}
+
+/// The file, then the line and column of the start and of the end.
+#[derive(Clone, Debug, Deserialize)]
+pub struct Place(String, u32, u32, u32, u32);
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Clause {
+    pub section: u64,
+    pub text: String,
+    pub span: Place,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct AbstractSet {
+    pub name: String,
+    pub definition: Option<Clause>,
+    pub span: Place,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Typestate {
+    pub classifications: Vec<Vec<State>>,
+    pub drop_in: Option<(States, Place)>,
+    pub span: Place,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct State {
+    pub name: String,
+    pub definition: Option<Clause>,
+    pub refinements: Vec<Vec<State>>,
+    pub span: Place,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Transition {
+    pub from: Option<States>,
+    pub to: Vec<States>,
+    pub arm: Option<Clause>,
+    pub text: String,
+    pub span: Place,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum States {
+    Any,
+    State(String),
+    Not(Box<States>),
+    And(Vec<States>),
+    Or(Vec<States>),
+}
+
+impl Marker {
+    /// Reads the string of a doc attribute; `None` if it is ordinary documentation.
+    pub fn read(literal: &proc_macro2::Literal) -> Result<Option<Marker>, String> {
+        if !literal
+            .to_string()
+            .get(1..)
+            .is_some_and(|text| text.starts_with(PREFIX))
+        {
+            return Ok(None);
+        }
+        let syn::Lit::Str(text) = syn::Lit::new(literal.clone()) else {
+            return Ok(None);
+        };
+        let text: String = text.value();
+        let (protocol, json) = text[PREFIX.len()..].split_once(' ').unwrap_or_default();
+        if protocol != PROTOCOL {
+            return Err(format!(
+                "its `typestate-macros` writes annotations in format {protocol}, but this \
+                 `cargo typestate` reads format {PROTOCOL}; use the same release of both"
+            ));
+        }
+        serde_json::from_str(json).map_err(|error| format!("an annotation is malformed: {error}"))
+    }
+
+    /// Where a `place` marker among these attributes says that their item stands.
+    pub fn place_in(attributes: &[syn::Attribute]) -> Option<Span> {
+        attributes.iter().find_map(|attribute| {
+            let syn::Expr::Lit(value) = &attribute.meta.require_name_value().ok()?.value else {
+                return None;
+            };
+            let syn::Lit::Str(text) = &value.lit else {
+                return None;
+            };
+            Marker::read(&text.token()).ok()??.place()
+        })
+    }
+
+    pub fn place(&self) -> Option<Span> {
+        match self {
+            Marker::Place(place) => Some(place.span()),
+            _ => None,
+        }
+    }
+
+    pub fn is_annotation(&self) -> bool {
+        !matches!(self, Marker::Place(_))
+    }
+
+    pub fn is_statement(&self) -> bool {
+        matches!(
+            self,
+            Marker::Prove(_) | Marker::Assume(_) | Marker::LoopInvariant(_)
+        )
+    }
+}
+
+impl Place {
+    pub fn span(&self) -> Span {
+        let position = |line: u32, column: u32| Position { line, column };
+        Span {
+            file: self.0.as_str().into(),
+            start: position(self.1, self.2),
+            end: position(self.3, self.4),
+        }
+    }
+}
+
+/// How many annotations the text holds, counted without regard to its structure.
+pub fn count_annotations(text: &str) -> usize {
+    let is_annotation = |&(start, _): &(usize, &str)| {
+        let before: Option<&str> = text[..start].strip_suffix('"');
+        let content: &str = &text[start + PREFIX.len()..];
+        let content: &str = content.trim_start_matches(|c: char| c.is_ascii_digit());
+        before.is_some_and(|before| before.trim_end().ends_with("#[doc ="))
+            && !content.starts_with(" {\\\"place\\\"")
+    };
+    text.match_indices(PREFIX).filter(is_annotation).count()
+}
