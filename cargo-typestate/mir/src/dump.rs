@@ -1,43 +1,128 @@
 //! The MIR of one crate.
 
-use std::path::Path;
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crate::error::Result;
-use crate::{Body, BodyId, Header, Namer, ReadError, Signature};
+use crate::index::{CoroutineFiles, Extent, Index};
+use crate::parse::{Parser, PrintedBody, PrintedVariable};
+use crate::repair::{self, Sources};
+use crate::search::Search;
+use crate::{Body, BodyId, BodyKind, Header, Namer, ReadError, Signature};
 
 /// The MIR of one crate. Bodies stay on disk and are parsed on demand, from any thread.
 pub struct Dump {
-    headers: Vec<Header>,
+    file: Mutex<File>,
+    index: Index,
+    coroutine_directory: PathBuf,
+    coroutines: OnceLock<Result<CoroutineFiles>>,
+    sources: Sources,
 }
 
 impl Dump {
     /// Indexes what rustc printed under [`flags`](crate::flags) when run in `working_directory`.
-    pub fn open(_mir: &Path, _coroutines: &Path, _working_directory: &Path) -> Result<Dump> {
-        Err(ReadError::new("cannot read MIR"))
+    pub fn open(mir: &Path, coroutines: &Path, working_directory: &Path) -> Result<Dump> {
+        let file: File = File::open(mir).map_err(|cause| ReadError::in_file(mir, cause))?;
+        let index: Index = Index::scan(BufReader::with_capacity(1 << 16, &file))
+            .map_err(|cause| ReadError::in_file(mir, cause))?;
+        Ok(Dump {
+            file: Mutex::new(file),
+            index,
+            coroutine_directory: coroutines.to_owned(),
+            coroutines: OnceLock::new(),
+            sources: Sources::new(working_directory),
+        })
     }
 
     /// Every body once, in rustc's order.
     pub fn headers(&self) -> &[Header] {
-        &self.headers
+        &self.index.headers
     }
 
     /// The types in a body's first line. Much cheaper than [`Dump::body`].
-    pub fn signature(&self, _id: BodyId, _namer: &dyn Namer) -> Result<Signature> {
-        Err(ReadError::new("cannot read MIR"))
+    pub fn signature(&self, id: BodyId, namer: &dyn Namer) -> Result<Signature> {
+        let extent: &Extent = self.extent(id)?;
+        let text: String = if self.headers()[id].kind == BodyKind::Coroutine {
+            self.text_after_path(id)?
+        } else {
+            let start: u64 = extent.whole.start + extent.path_end as u64;
+            self.read(start, extent.first_line_end - extent.path_end)?
+        };
+        Parser::new(&self.index, id, namer).signature(&text)
     }
 
     /// Parses a body.
-    pub fn body(&self, _id: BodyId, _namer: &dyn Namer) -> Result<Body> {
-        Err(ReadError::new("cannot read MIR"))
+    pub fn body(&self, id: BodyId, namer: &dyn Namer) -> Result<Body> {
+        let text: String = self.text_after_path(id)?;
+        let printed: PrintedBody = Parser::new(&self.index, id, namer).body(&text)?;
+        let variables_of = |closure: BodyId| -> Option<Vec<PrintedVariable>> {
+            let text: String = self.text_after_path(closure).ok()?;
+            Parser::new(&self.index, id, namer)
+                .outermost_variables(&text)
+                .ok()
+        };
+        let is_closure: bool = self.headers()[id].key.is_some();
+        repair::finish(printed, is_closure, namer, &variables_of, &self.sources)
     }
 
     /// The body of a [`Constant::Promoted`](crate::Constant::Promoted) that occurs in body `id`.
-    pub fn promoted(&self, _id: BodyId, _number: usize) -> Option<BodyId> {
-        None
+    ///
+    /// A `const { .. }` block counts as promoted, under a number that rustc does not use.
+    pub fn promoted(&self, id: BodyId, number: usize) -> Option<BodyId> {
+        let header: &Header = self.headers().get(id)?;
+        let holder: BodyId = match header.kind {
+            BodyKind::Promoted => header.parent?,
+            _ => id,
+        };
+        self.index.promoted.get(&(holder, number)).copied()
     }
 
     /// The bodies in which one of these identifiers occurs as a whole word outside comments.
-    pub fn mentioning(&self, _identifiers: &[&str]) -> Result<Vec<BodyId>> {
-        Err(ReadError::new("cannot read MIR"))
+    pub fn mentioning(&self, identifiers: &[&str]) -> Result<Vec<BodyId>> {
+        let search: Search = Search::new(identifiers)?;
+        let mut found: Vec<BodyId> = Vec::new();
+        for id in 0..self.headers().len() {
+            if search.occurs_in(&self.text(id)?) {
+                found.push(id);
+            }
+        }
+        Ok(found)
+    }
+
+    fn extent(&self, id: BodyId) -> Result<&Extent> {
+        (self.index.extents.get(id)).ok_or_else(|| ReadError::new("there is no such body"))
+    }
+
+    /// For a coroutine, this is the text from before it became a state machine.
+    fn text_after_path(&self, id: BodyId) -> Result<String> {
+        let mut text: String = self.text(id)?;
+        if self.headers()[id].kind == BodyKind::Coroutine {
+            let files: &Result<CoroutineFiles> =
+                (self.coroutines).get_or_init(|| CoroutineFiles::list(&self.coroutine_directory));
+            text = files.as_ref().map_err(Clone::clone)?.original(&text)?;
+        }
+        let path_end: usize = self.extent(id)?.path_end;
+        if !text.is_char_boundary(path_end) {
+            return Err(ReadError::new("the MIR has changed since it was opened"));
+        }
+        text.drain(..path_end);
+        Ok(text)
+    }
+
+    fn text(&self, id: BodyId) -> Result<String> {
+        let Extent { whole, .. } = self.extent(id)?;
+        self.read(whole.start, (whole.end - whole.start) as usize)
+    }
+
+    fn read(&self, start: u64, length: usize) -> Result<String> {
+        let mut bytes: Vec<u8> = vec![0; length];
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(start))
+            .and_then(|_| file.read_exact(&mut bytes))
+            .map_err(ReadError::from_cause)?;
+        drop(file);
+        String::from_utf8(bytes).map_err(ReadError::from_cause)
     }
 }

@@ -5,7 +5,9 @@ use crate::{Callee, Name, Ty};
 /// Gives the paths in one body their canonical names.
 ///
 /// A printed path has no generic arguments and no `r#`, and starts with `std` if it leads into
-/// `core` or `alloc`. Paths into the dumped crate have no crate name.
+/// `core` or `alloc`. Paths into the dumped crate have no crate name. An item declared inside a
+/// method is printed as `m::Pool::add::Guard`, `<m::Pool as m::Trait>::add::Guard`, or, if the impl
+/// is in another module `n`, `n::<impl m::Pool>::add::Guard`.
 pub trait Namer {
     /// The canonical name of a type, trait, module or function. The crate's root is `""`.
     fn canonical(&self, printed: &str) -> Name;
@@ -19,6 +21,12 @@ pub trait Namer {
     fn is_type(&self, printed: &str) -> bool {
         let last: &str = printed.rsplit("::").next().unwrap_or(printed);
         last.starts_with(char::is_uppercase)
+    }
+
+    /// Whether a path that starts with `core` or `alloc` leads into the crate's own module of that
+    /// name, and so must keep it.
+    fn is_local(&self, _printed: &str) -> bool {
+        false
     }
 
     /// The key that a closure or coroutine type carries, given the [`key`](crate::Header::key) of

@@ -1,0 +1,203 @@
+//! Finds `cfg!(debug_assertions)`, which rustc prints as a plain `true` or `false`.
+//!
+//! In `debug_assert!` it is the only literal of its file that is branched on at once. Elsewhere the
+//! source text at the literal's span tells. A condition that merely involves the flag, and a literal
+//! operand in an expression that holds one, become an unknown `bool`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use crate::parse::PrintedBody;
+use crate::text::is_identifier_byte;
+use crate::{
+    Constant, Operand, Place, Position, Rvalue, Span, StatementKind, TerminatorKind, TyKind,
+    UnaryOp,
+};
+
+const FLAG: &str = "debug_assertions";
+
+/// The uses of the flag in each source file that has been asked about.
+pub struct Sources {
+    working_directory: PathBuf,
+    files: Mutex<FxHashMap<Arc<str>, Arc<[Use]>>>,
+}
+
+pub fn mark(printed: &mut PrintedBody, sources: &Sources) {
+    let arg_count: usize = printed.body.arg_count;
+    let is_drop_flag = |place: &Place| {
+        (place.as_local())
+            .is_some_and(|local| local > arg_count && !printed.with_storage.contains(&local))
+    };
+    for block in &mut printed.body.blocks {
+        for statement in &mut block.statements {
+            let (StatementKind::Assign(place, rvalue), Some(span)) =
+                (&mut statement.kind, &statement.span)
+            else {
+                continue;
+            };
+            if !matches!(rvalue, Rvalue::Use(Operand::Constant(Constant::Bool(_)))) {
+                sources.forget_literals(rvalue.operands_mut(), span);
+            } else if is_drop_flag(place) {
+                continue;
+            } else if is_in_std_macro(span) && branches_on(&block.terminator.kind, place) {
+                *rvalue = Condition::Flag.value();
+            } else if let Some(found) = sources.uses(span).iter().find(|found| found.is(span)) {
+                *rvalue = found.condition.value();
+            }
+        }
+        if let Some(span) = &block.terminator.span {
+            sources.forget_literals(block.terminator.kind.operands_mut(), span);
+        }
+    }
+}
+
+impl Sources {
+    pub fn new(working_directory: &Path) -> Sources {
+        Sources {
+            working_directory: working_directory.to_owned(),
+            files: Mutex::default(),
+        }
+    }
+
+    fn uses(&self, span: &Span) -> Arc<[Use]> {
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        let read = || {
+            let path: PathBuf = self.working_directory.join(&*span.file);
+            let source: Option<String> = path
+                .is_file()
+                .then(|| fs::read_to_string(path).ok())
+                .flatten();
+            find_uses(source.unwrap_or_default().trim_start_matches('\u{feff}')).into()
+        };
+        files.entry(span.file.clone()).or_insert_with(read).clone()
+    }
+
+    /// An operand has no span of its own, so any literal of the expression may be the flag.
+    fn forget_literals(&self, operands: Vec<&mut Operand>, span: &Span) {
+        for operand in operands {
+            if matches!(operand, Operand::Constant(Constant::Bool(_)))
+                && self.uses(span).iter().any(|found| found.is_within(span))
+            {
+                *operand = unknown_bool();
+            }
+        }
+    }
+}
+
+/// A `cfg!` whose condition names the flag.
+struct Use {
+    bare: (Position, Position),
+    /// With the path and the parentheses around it.
+    widest: (Position, Position),
+    condition: Condition,
+}
+
+impl Use {
+    fn is_within(&self, span: &Span) -> bool {
+        span.start <= self.bare.0 && self.bare.1 <= span.end
+    }
+
+    fn is(&self, span: &Span) -> bool {
+        self.is_within(span) && self.widest.0 <= span.start && span.end <= self.widest.1
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Condition {
+    Flag,
+    Negated,
+    Compound,
+}
+
+impl Condition {
+    fn value(self) -> Rvalue {
+        let flag: Operand = Operand::Constant(Constant::DebugAssertions);
+        match self {
+            Condition::Flag => Rvalue::Use(flag),
+            Condition::Negated => Rvalue::Unary(UnaryOp::Not, flag),
+            Condition::Compound => Rvalue::Use(unknown_bool()),
+        }
+    }
+}
+
+fn unknown_bool() -> Operand {
+    Operand::Constant(Constant::Other(Some(Arc::new(TyKind::Bool))))
+}
+
+fn is_in_std_macro(span: &Span) -> bool {
+    let ends = [
+        "library/core/src/macros/mod.rs",
+        "library\\core\\src\\macros\\mod.rs",
+    ];
+    ends.iter().any(|end| span.file.ends_with(end))
+}
+
+fn branches_on(terminator: &TerminatorKind, place: &Place) -> bool {
+    matches!(terminator, TerminatorKind::Switch { value: Operand::Move(tested), .. } if tested == place)
+}
+
+fn find_uses(source: &str) -> Vec<Use> {
+    if !source.contains(FLAG) {
+        return Vec::new();
+    }
+    let line_starts: Vec<usize> = [0]
+        .into_iter()
+        .chain(source.match_indices('\n').map(|(at, _)| at + 1))
+        .collect();
+    let position = |at: usize| {
+        let line: usize = line_starts.partition_point(|start| *start <= at);
+        Position {
+            line: line as u32,
+            column: source[line_starts[line - 1]..at].chars().count() as u32 + 1,
+        }
+    };
+    let find = |(start, _): (usize, &str)| {
+        let after: &str = source[start + "cfg".len()..]
+            .trim_start()
+            .strip_prefix('!')?
+            .trim_start();
+        let inner: &str = bracketed(after)?;
+        let end: usize = source.len() - after.len() + inner.len() + 2;
+        let words: String = inner.split_whitespace().collect();
+        let condition: Condition = match words.trim_end_matches(',') {
+            FLAG => Condition::Flag,
+            "not(debug_assertions)" => Condition::Negated,
+            _ => words.contains(FLAG).then_some(Condition::Compound)?,
+        };
+        let is_path = |letter: char| {
+            u8::try_from(letter).is_ok_and(|byte| is_identifier_byte(byte) || b":$".contains(&byte))
+        };
+        let before: &str = source[..start]
+            .trim_end_matches(is_path)
+            .trim_end_matches(|letter: char| letter == '(' || letter.is_whitespace());
+        let behind: &str = source[end..]
+            .trim_start_matches(|letter: char| letter == ')' || letter.is_whitespace());
+        Some(Use {
+            bare: (position(start), position(end)),
+            widest: (
+                position(before.len()),
+                position(source.len() - behind.len()),
+            ),
+            condition,
+        })
+    };
+    source.match_indices("cfg").filter_map(find).collect()
+}
+
+/// What stands in the brackets that `text` starts with.
+fn bracketed(text: &str) -> Option<&str> {
+    let inner: &str = text.strip_prefix(['(', '[', '{'])?;
+    let mut depth: usize = 1;
+    let end: usize = inner.bytes().position(|byte| {
+        match byte {
+            b'(' | b'[' | b'{' => depth += 1,
+            b')' | b']' | b'}' => depth -= 1,
+            _ => {}
+        }
+        depth == 0
+    })?;
+    Some(&inner[..end])
+}

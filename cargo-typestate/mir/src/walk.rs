@@ -1,0 +1,145 @@
+//! Helpers on places, and walks over the parts of a body.
+
+use std::sync::Arc;
+
+use crate::{
+    BlockId, Body, Local, LocalDecl, Operand, Place, Projection, Rvalue, StatementKind,
+    TerminatorKind, Ty, TyKind,
+};
+
+impl From<Local> for Place {
+    fn from(local: Local) -> Place {
+        Place {
+            local,
+            projection: Vec::new(),
+        }
+    }
+}
+
+impl Place {
+    /// The local, if the place is all of it.
+    pub fn as_local(&self) -> Option<Local> {
+        self.projection.is_empty().then_some(self.local)
+    }
+
+    /// Its type, given the locals of its body. A subslice has the type of a slice.
+    pub fn ty(&self, locals: &[LocalDecl]) -> Option<Ty> {
+        let mut ty: Option<Ty> = Some(locals.get(self.local)?.ty.clone());
+        for step in &self.projection {
+            ty = match (step, ty.as_deref()) {
+                (Projection::Field(_, ty) | Projection::Cast(ty), _) => Some(ty.clone()),
+                (Projection::Downcast(_), _) => ty,
+                (Projection::Deref, Some(TyKind::Ref(_, to) | TyKind::RawPtr(_, to))) => {
+                    Some(to.clone())
+                }
+                (Projection::Deref, Some(pointer)) => pointer.boxed().cloned(),
+                (
+                    Projection::Subslice,
+                    Some(TyKind::Array(element, _) | TyKind::Slice(element)),
+                ) => Some(Arc::new(TyKind::Slice(element.clone()))),
+                (_, Some(TyKind::Array(element, _) | TyKind::Slice(element))) => {
+                    Some(element.clone())
+                }
+                _ => None,
+            };
+        }
+        ty
+    }
+}
+
+impl TyKind {
+    /// `T`, if this is `Box<T>`.
+    pub fn boxed(&self) -> Option<&Ty> {
+        match self {
+            TyKind::Adt(path, args) if &**path == "std::boxed::Box" => args.first(),
+            _ => None,
+        }
+    }
+}
+
+impl TerminatorKind {
+    /// The blocks that can run next, a dropped future's among them.
+    pub fn successors(&self) -> Vec<BlockId> {
+        match self {
+            TerminatorKind::Goto(target)
+            | TerminatorKind::Drop { target, .. }
+            | TerminatorKind::Assert { target, .. } => vec![*target],
+            TerminatorKind::Switch {
+                targets, otherwise, ..
+            } => targets
+                .iter()
+                .map(|(_, to)| *to)
+                .chain([*otherwise])
+                .collect(),
+            TerminatorKind::Call { target, .. } => target.iter().copied().collect(),
+            TerminatorKind::Yield { resume, drop, .. } => {
+                [*resume].into_iter().chain(*drop).collect()
+            }
+            TerminatorKind::Return
+            | TerminatorKind::Unreachable
+            | TerminatorKind::CoroutineDrop
+            | TerminatorKind::Unsupported(_) => Vec::new(),
+        }
+    }
+
+    pub(crate) fn operands_mut(&mut self) -> Vec<&mut Operand> {
+        match self {
+            TerminatorKind::Switch { value, .. } => vec![value],
+            TerminatorKind::Assert { condition, .. } => vec![condition],
+            TerminatorKind::Call { function, args, .. } => {
+                [function].into_iter().chain(args).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Rvalue {
+    pub(crate) fn operands_mut(&mut self) -> Vec<&mut Operand> {
+        match self {
+            Rvalue::Use(operand)
+            | Rvalue::Repeat(operand)
+            | Rvalue::Cast(_, operand, _)
+            | Rvalue::Unary(_, operand) => vec![operand],
+            Rvalue::Binary(_, left, right) | Rvalue::Checked(_, left, right) => vec![left, right],
+            Rvalue::Aggregate { fields, .. } => fields.iter_mut().collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Body {
+    /// Visits every place in the blocks.
+    pub(crate) fn for_each_place(&mut self, mut visit: impl FnMut(&mut Place)) {
+        for block in &mut self.blocks {
+            for statement in &mut block.statements {
+                let StatementKind::Assign(place, rvalue) = &mut statement.kind else {
+                    continue;
+                };
+                visit(place);
+                if let Rvalue::Ref(_, place)
+                | Rvalue::RawPtr(_, place)
+                | Rvalue::Discriminant(place) = rvalue
+                {
+                    visit(place);
+                }
+                places(rvalue.operands_mut()).for_each(&mut visit);
+            }
+            let terminator: &mut TerminatorKind = &mut block.terminator.kind;
+            places(terminator.operands_mut()).for_each(&mut visit);
+            match terminator {
+                TerminatorKind::Drop { place, .. } => visit(place),
+                TerminatorKind::Call { destination, .. }
+                | TerminatorKind::Yield { destination, .. } => visit(destination),
+                _ => {}
+            }
+        }
+    }
+}
+
+fn places(operands: Vec<&mut Operand>) -> impl Iterator<Item = &mut Place> {
+    operands.into_iter().filter_map(|operand| match operand {
+        Operand::Copy(place) | Operand::Move(place) => Some(place),
+        Operand::Constant(_) => None,
+    })
+}
