@@ -1,0 +1,374 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use anstream::ColorChoice;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches};
+use clap::{Parser, Subcommand, ValueEnum};
+use typestate_check::Code;
+use typestate_engine::{Engine, Options};
+
+use crate::codes;
+use crate::levels::{Level, Subject};
+
+/// Proves the set invariants, contracts and typestates of a package.
+#[derive(Debug, Parser)]
+#[command(
+    name = "cargo-typestate",
+    bin_name = "cargo typestate",
+    version,
+    args_conflicts_with_subcommands = true,
+    after_help = "Exit status: 0 everything is proved, 1 there are findings, 2 the check could not run."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub check: CheckArguments,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Answer the `check-sat` commands of an SMT-LIB script
+    Solve(SolveArguments),
+    /// Draw the states and the sets of annotated types
+    Diagram(Box<DiagramArguments>),
+}
+
+#[derive(Debug, Args)]
+pub struct CheckArguments {
+    /// Explain a code, such as `invariant`
+    #[arg(long, value_name = "CODE", value_parser = codes::parse)]
+    pub explain: Option<Code>,
+    /// List every `#[trusted]` and `assume!` instead of checking
+    #[arg(long, conflicts_with_all = ["explain", "stats", "emit_smt", "message_format"])]
+    pub list_trusted: bool,
+    /// How to print findings
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+    /// Print the conditions, engines and time of each function
+    #[arg(long)]
+    pub stats: bool,
+    /// Write each condition to this directory as an SMT-LIB script
+    #[arg(long, value_name = "DIR")]
+    pub emit_smt: Option<PathBuf>,
+    #[command(flatten)]
+    pub engine: EngineArguments,
+    #[command(flatten)]
+    pub levels: LevelArguments,
+    #[command(flatten)]
+    pub cargo: CargoArguments,
+}
+
+#[derive(Debug, Args)]
+pub struct SolveArguments {
+    /// The script, or `-` for standard input
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub engine: EngineArguments,
+}
+
+#[derive(Debug, Args)]
+pub struct DiagramArguments {
+    /// The type's name or path [default: every annotated type]
+    #[arg(value_name = "TYPE")]
+    pub type_name: Option<String>,
+    /// The language to draw in
+    #[arg(long, default_value = "mermaid")]
+    pub format: DiagramFormat,
+    #[command(flatten)]
+    pub cargo: CargoArguments,
+}
+
+#[derive(Debug, Args)]
+pub struct EngineArguments {
+    /// The decision procedure
+    #[arg(long, default_value = "auto", value_parser = engine_parser())]
+    pub engine: Engine,
+    /// The most steps that the engine may take on one question
+    #[arg(long, value_name = "STEPS", value_parser = clap::value_parser!(u64).range(1..))]
+    pub budget: Option<u64>,
+}
+
+/// `-A`, `-W` and `-D`, in the order in which they were written.
+#[derive(Debug)]
+pub struct LevelArguments(pub Vec<(Subject, Level)>);
+
+/// The flags that mean what they mean to `cargo check`.
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Cargo's options")]
+pub struct CargoArguments {
+    /// Check this package
+    #[arg(short, long, value_name = "SPEC")]
+    pub package: Vec<String>,
+    /// Check every package of the workspace
+    #[arg(long, alias = "all")]
+    pub workspace: bool,
+    /// Leave this package out
+    #[arg(long, value_name = "SPEC", requires = "workspace")]
+    pub exclude: Vec<String>,
+    /// Check the library
+    #[arg(long)]
+    lib: bool,
+    /// Check every binary
+    #[arg(long)]
+    bins: bool,
+    /// Check this binary
+    #[arg(long, value_name = "NAME")]
+    bin: Vec<String>,
+    /// Check every example
+    #[arg(long)]
+    examples: bool,
+    /// Check this example
+    #[arg(long, value_name = "NAME")]
+    example: Vec<String>,
+    /// Check every target that has tests
+    #[arg(long)]
+    tests: bool,
+    /// Check this test target
+    #[arg(long, value_name = "NAME")]
+    test: Vec<String>,
+    /// Check every target that has benchmarks
+    #[arg(long)]
+    benches: bool,
+    /// Check this benchmark target
+    #[arg(long, value_name = "NAME")]
+    bench: Vec<String>,
+    /// Check every target
+    #[arg(long)]
+    all_targets: bool,
+    /// Activate these features
+    #[arg(short = 'F', long)]
+    features: Vec<String>,
+    /// Activate every feature
+    #[arg(long)]
+    all_features: bool,
+    /// Do not activate the `default` feature
+    #[arg(long)]
+    no_default_features: bool,
+    /// Check for this target triple
+    #[arg(long, value_name = "TRIPLE")]
+    target: Vec<String>,
+    /// Use the release profile
+    #[arg(short, long)]
+    release: bool,
+    /// Use this profile
+    #[arg(long, value_name = "NAME")]
+    profile: Option<String>,
+    /// Keep the tool's files in `typestate` under this directory
+    #[arg(long, value_name = "DIR")]
+    pub target_dir: Option<PathBuf>,
+    /// The path of Cargo.toml
+    #[arg(long, value_name = "PATH")]
+    manifest_path: Option<PathBuf>,
+    /// Override a value of cargo's configuration
+    #[arg(long, value_name = "KEY=VALUE")]
+    config: Vec<String>,
+    /// Ignore the packages' `rust-version`
+    #[arg(long)]
+    ignore_rust_version: bool,
+    /// Require that Cargo.lock stays as it is
+    #[arg(long)]
+    locked: bool,
+    /// Do not use the network
+    #[arg(long)]
+    offline: bool,
+    /// Both --locked and --offline
+    #[arg(long)]
+    frozen: bool,
+    /// Check as many crates as compile
+    #[arg(long)]
+    keep_going: bool,
+    /// The number of parallel jobs; a negative one counts back from the number of cores
+    #[arg(short, long, value_name = "N", allow_negative_numbers = true)]
+    pub jobs: Option<isize>,
+    /// Print findings only
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// Let cargo say more
+    #[arg(short, long, action = ArgAction::Count, conflicts_with = "quiet")]
+    verbose: u8,
+    /// When to use colour
+    #[arg(long, value_name = "WHEN", env = "CARGO_TERM_COLOR", hide_env = true)]
+    color: Option<clap::ColorChoice>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum MessageFormat {
+    Human,
+    Short,
+    Json,
+    /// What editors ask for: JSON whose `rendered` fields have colours.
+    #[value(hide = true)]
+    JsonDiagnosticRenderedAnsi,
+    Sarif,
+    Github,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum DiagramFormat {
+    Mermaid,
+    Dot,
+}
+
+impl Arguments {
+    /// Parses the words after the program's name. Exits after `--help`, and with 2 on bad usage.
+    pub fn from_words(mut words: Vec<OsString>) -> Arguments {
+        if words.first().is_some_and(|word| word == "typestate") {
+            words.remove(0);
+        }
+        // Users of clippy write `-- -D warnings`.
+        let is_check: bool = words
+            .first()
+            .is_none_or(|word| Arguments::command().find_subcommand(word).is_none());
+        if is_check {
+            words.retain(|word| word != "--");
+        }
+        Arguments::parse_from([OsString::from("cargo-typestate")].into_iter().chain(words))
+    }
+
+    pub fn color(&self) -> ColorChoice {
+        let cargo: &CargoArguments = match &self.command {
+            Some(Command::Diagram(diagram)) => &diagram.cargo,
+            _ => &self.check.cargo,
+        };
+        match cargo.color {
+            Some(clap::ColorChoice::Always) => ColorChoice::Always,
+            Some(clap::ColorChoice::Never) => ColorChoice::Never,
+            _ => ColorChoice::Auto,
+        }
+    }
+}
+
+impl EngineArguments {
+    /// The engine's options; `budget` applies unless the command line gives one.
+    pub fn options(&self, budget: Option<u64>) -> Options {
+        let mut options: Options = Options::default();
+        options.engine = self.engine;
+        options.budget = self.budget.or(budget).unwrap_or(options.budget);
+        options
+    }
+}
+
+impl CargoArguments {
+    /// The flags that every cargo command takes.
+    pub fn common_flags(&self) -> Vec<OsString> {
+        let mut flags: Vec<OsString> = switches(&[
+            ("--locked", self.locked),
+            ("--offline", self.offline),
+            ("--frozen", self.frozen),
+            ("--quiet", self.quiet),
+        ]);
+        flags.extend(valued("--config", &self.config));
+        flags.extend(valued("--color", self.color.map(|color| color.to_string())));
+        flags.extend(valued("--manifest-path", &self.manifest_path));
+        flags
+    }
+
+    /// The further flags of `cargo check`.
+    pub fn check_flags(&self) -> Vec<OsString> {
+        let mut flags: Vec<OsString> = switches(&[
+            ("--workspace", self.workspace),
+            ("--lib", self.lib),
+            ("--bins", self.bins),
+            ("--examples", self.examples),
+            ("--tests", self.tests),
+            ("--benches", self.benches),
+            ("--all-targets", self.all_targets),
+            ("--all-features", self.all_features),
+            ("--no-default-features", self.no_default_features),
+            ("--release", self.release),
+            ("--ignore-rust-version", self.ignore_rust_version),
+            ("--keep-going", self.keep_going),
+            ("--verbose", self.verbose > 0),
+            ("--verbose", self.verbose > 1),
+        ]);
+        for (flag, values) in [
+            ("--package", &self.package),
+            ("--exclude", &self.exclude),
+            ("--bin", &self.bin),
+            ("--example", &self.example),
+            ("--test", &self.test),
+            ("--bench", &self.bench),
+            ("--features", &self.features),
+            ("--target", &self.target),
+        ] {
+            flags.extend(valued(flag, values));
+        }
+        flags.extend(valued("--profile", &self.profile));
+        flags.extend(valued("--jobs", self.jobs.map(|jobs| jobs.to_string())));
+        flags
+    }
+}
+
+const LEVEL_FLAGS: [(&str, char, Level, &str); 3] = [
+    ("allow", 'A', Level::Allow, "Do not report this code"),
+    ("warn", 'W', Level::Warn, "Report this code as a warning"),
+    (
+        "deny",
+        'D',
+        Level::Deny,
+        "Report this code, or all `warnings`, as an error",
+    ),
+];
+
+impl Args for LevelArguments {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        command.args(LEVEL_FLAGS.map(|(name, letter, _, help)| {
+            clap::Arg::new(name)
+                .long(name)
+                .short(letter)
+                .value_name("CODE")
+                .action(ArgAction::Append)
+                .value_parser(Subject::parse)
+                .help(help)
+        }))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        LevelArguments::augment_args(command)
+    }
+}
+
+impl FromArgMatches for LevelArguments {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<LevelArguments, clap::Error> {
+        let mut settings: Vec<(usize, (Subject, Level))> = Vec::new();
+        for (name, _, level, _) in LEVEL_FLAGS {
+            let subjects = matches.get_many::<Subject>(name).into_iter().flatten();
+            let positions = matches.indices_of(name).into_iter().flatten();
+            settings.extend(positions.zip(subjects.map(|&subject| (subject, level))));
+        }
+        settings.sort_by_key(|&(position, _)| position);
+        let settings = settings.into_iter().map(|(_, setting)| setting);
+        Ok(LevelArguments(settings.collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        *self = LevelArguments::from_arg_matches(matches)?;
+        Ok(())
+    }
+}
+
+fn engine_parser() -> impl TypedValueParser<Value = Engine> {
+    PossibleValuesParser::new(["auto", "itree", "qfbapa", "pspace"])
+        .try_map(|name| name.parse::<Engine>())
+}
+
+fn switches(flags: &[(&str, bool)]) -> Vec<OsString> {
+    let given = flags.iter().filter(|(_, is_given)| *is_given);
+    given.map(|(flag, _)| flag.into()).collect()
+}
+
+/// `--flag=value` for each value.
+fn valued<T: AsRef<std::ffi::OsStr>>(
+    flag: &str,
+    values: impl IntoIterator<Item = T>,
+) -> impl Iterator<Item = OsString> {
+    values.into_iter().map(move |value| {
+        let mut word: OsString = format!("{flag}=").into();
+        word.push(value);
+        word
+    })
+}

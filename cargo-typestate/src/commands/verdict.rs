@@ -1,0 +1,129 @@
+//! The result of checking one crate, which is kept beside the files that it came from.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+use typestate_check::{Outcome, Settings};
+use typestate_engine::Options;
+use typestate_index::Program;
+
+use crate::project::Crate;
+use crate::report::{Diagnostic, Function, Progress};
+use crate::{files, wrapper};
+
+/// Holds every finding, as an error: levels apply afterwards.
+#[derive(Serialize, Deserialize)]
+pub struct Verdict {
+    /// Stands for everything that the verdict depends on.
+    key: String,
+    pub has_annotations: bool,
+    pub findings: Vec<Diagnostic>,
+    pub functions: Vec<Function>,
+}
+
+/// How to reach a verdict.
+pub struct Request<'a> {
+    pub options: Options,
+    /// Whether an earlier run's verdict will do.
+    pub may_reuse: bool,
+    pub scripts: Option<&'a mut Scripts>,
+    pub is_quiet: bool,
+}
+
+/// The directory of `--emit-smt`.
+pub struct Scripts {
+    directory: PathBuf,
+    written: usize,
+}
+
+impl Verdict {
+    pub fn of(krate: &Crate, request: Request) -> Result<Verdict> {
+        let options: String = format!("{:?}", request.options);
+        let key: String = files::digest((wrapper::tool_build()?, options, krate.identity()));
+        let file: PathBuf = krate.printed.output.outcome();
+        if request.may_reuse
+            && let Ok(earlier) = files::read_json::<Verdict>(&file)
+            && earlier.key == key
+        {
+            return Ok(earlier);
+        }
+
+        let program: Program = krate.load()?;
+        let settings: Settings = Settings {
+            engine: request.options,
+            emit_smt: request.scripts.is_some(),
+            pointer_bits: krate.printed.pointer_bits,
+        };
+        let progress: Progress = Progress::start(&krate.printed.crate_name, request.is_quiet);
+        let outcome: Outcome = typestate_check::check(&program, &settings, &|done, total| {
+            progress.update(done, total)
+        });
+        if let Some(scripts) = request.scripts {
+            scripts.write(&outcome)?;
+        }
+
+        let directory: &Path = krate.directory();
+        let functions = outcome
+            .functions
+            .iter()
+            .map(|function| Function::new(function, directory));
+        let findings = outcome
+            .findings
+            .into_iter()
+            .map(|finding| Diagnostic::from_finding(finding, directory));
+        let verdict: Verdict = Verdict {
+            key,
+            has_annotations: program.has_annotations(),
+            findings: findings.collect(),
+            functions: functions.collect(),
+        };
+        files::write_json(&file, &verdict)?;
+        Ok(verdict)
+    }
+}
+
+impl Scripts {
+    /// Makes the directory, and removes the scripts that an earlier run wrote there.
+    pub fn create(directory: &Path) -> Result<Scripts> {
+        files::create_directory(directory)?;
+        for entry in fs::read_dir(directory)? {
+            let path: PathBuf = entry?.path();
+            if path.to_string_lossy().ends_with(SCRIPT_SUFFIX) {
+                fs::remove_file(&path)
+                    .with_context(|| format!("cannot remove `{}`", path.display()))?;
+            }
+        }
+        Ok(Scripts {
+            directory: directory.to_owned(),
+            written: 0,
+        })
+    }
+
+    fn write(&mut self, outcome: &Outcome) -> Result<()> {
+        for function in &outcome.functions {
+            let words = function
+                .path
+                .split(|character: char| !character.is_alphanumeric() && character != '_');
+            let name: String = words
+                .filter(|word| !word.is_empty())
+                .collect::<Vec<&str>>()
+                .join(".");
+            let name: &str = &name[..name.floor_char_boundary(LONGEST_NAME)];
+            for script in &function.scripts {
+                self.written += 1;
+                let path: PathBuf = self
+                    .directory
+                    .join(format!("{:04}-{name}{SCRIPT_SUFFIX}", self.written));
+                fs::write(&path, script)
+                    .with_context(|| format!("cannot write `{}`", path.display()))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+const SCRIPT_SUFFIX: &str = ".typestate.smt2";
+/// In bytes; well within what file systems allow.
+const LONGEST_NAME: usize = 160;

@@ -1,0 +1,55 @@
+//! File operations that stay right when a run is interrupted or another runs beside it.
+
+use std::fs::{self, File, TryLockError};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process;
+
+use anyhow::{Context, Result};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+/// Replaces `path` in one step, so that no reader sees a part of the value.
+pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    let partial: PathBuf = path.with_extension(format!("{}.partial", process::id()));
+    fs::write(&partial, serde_json::to_vec(value)?)
+        .and_then(|()| fs::rename(&partial, path))
+        .with_context(|| format!("cannot write `{}`", path.display()))
+}
+
+pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    fs::read(path)
+        .and_then(|bytes| Ok(serde_json::from_slice(&bytes)?))
+        .with_context(|| format!("cannot read `{}`", path.display()))
+}
+
+pub fn create_directory(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).with_context(|| format!("cannot create `{}`", path.display()))
+}
+
+/// Holds `path` until the returned file is dropped. `on_wait` is called if another process has it.
+pub fn lock(path: &Path, on_wait: impl FnOnce()) -> Result<File> {
+    let acquire = || -> io::Result<File> {
+        let file: File = File::create(path)?;
+        match file.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                on_wait();
+                file.lock()?;
+            }
+            // Like cargo, go on where the file system has no locks.
+            Err(TryLockError::Error(error)) if error.kind() == io::ErrorKind::Unsupported => {}
+            Err(TryLockError::Error(error)) => return Err(error),
+        }
+        Ok(file)
+    };
+    acquire().with_context(|| format!("cannot lock `{}`", path.display()))
+}
+
+/// A short name for `value`, the same in every run of one build of the tool.
+pub fn digest(value: impl Hash) -> String {
+    let mut hasher: DefaultHasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
+}

@@ -1,0 +1,104 @@
+//! One crate to check, with the printed crates below it.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Error, Result, bail};
+use cargo_metadata::Artifact;
+use typestate_index::{CrateFiles, Program};
+
+use crate::record::{Output, Printed, Record};
+
+/// A target of a selected package.
+pub struct Unit {
+    /// What cargo says about it.
+    pub artifact: Artifact,
+    pub krate: Crate,
+}
+
+pub struct Crate {
+    pub printed: Printed,
+    /// Every printed crate that it depends on, directly or not, by its metadata.
+    dependencies: Vec<(PathBuf, Printed)>,
+}
+
+impl Unit {
+    pub(super) fn order(&self) -> impl Ord {
+        let artifact: &Artifact = &self.artifact;
+        (
+            &artifact.package_id,
+            &artifact.target.src_path,
+            artifact.profile.test,
+            &artifact.filenames,
+        )
+    }
+}
+
+impl Crate {
+    pub(super) fn new(printed: Printed) -> Result<Crate> {
+        let mut dependencies: Vec<(PathBuf, Printed)> = Vec::new();
+        let mut pending: Vec<(String, PathBuf)> = printed.externs.clone();
+        while let Some((name, metadata)) = pending.pop() {
+            if dependencies.iter().any(|(known, _)| *known == metadata) {
+                continue;
+            }
+            let Record::Printed(dependency) = Record::read(&metadata)? else {
+                bail!("the annotations of `{name}` are missing");
+            };
+            pending.extend_from_slice(&dependency.externs);
+            dependencies.push((metadata, dependency));
+        }
+        Ok(Crate {
+            printed,
+            dependencies,
+        })
+    }
+
+    pub fn load(&self) -> Result<Program> {
+        let dependencies = self
+            .dependencies
+            .iter()
+            .map(|(_, printed)| self.files(printed));
+        Program::load(self.files(&self.printed), dependencies.collect())
+            .map_err(Error::msg)
+            .with_context(|| format!("cannot read the crate `{}`", self.printed.crate_name))
+    }
+
+    /// This crate and each printed one below it.
+    pub fn with_dependencies(&self) -> Result<Vec<Crate>> {
+        let below = self.dependencies.iter().map(|(_, printed)| printed);
+        below
+            .chain([&self.printed])
+            .cloned()
+            .map(Crate::new)
+            .collect()
+    }
+
+    /// Changes whenever this crate or one below it is compiled again.
+    pub fn identity(&self) -> Vec<&Output> {
+        let below = self.dependencies.iter().map(|(_, printed)| &printed.output);
+        below.chain([&self.printed.output]).collect()
+    }
+
+    /// The directory that its spans are relative to.
+    pub fn directory(&self) -> &Path {
+        &self.printed.working_directory
+    }
+
+    fn files(&self, printed: &Printed) -> CrateFiles {
+        let externs = printed.externs.iter().filter_map(|(name, metadata)| {
+            let place = self
+                .dependencies
+                .iter()
+                .position(|(known, _)| known == metadata);
+            Some((name.clone(), place?))
+        });
+        CrateFiles {
+            name: printed.crate_name.clone(),
+            externs: externs.collect(),
+            working_directory: printed.working_directory.clone(),
+            mir: printed.output.mir(),
+            expanded: printed.output.expanded(),
+            coroutines: printed.output.coroutines(),
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! The command line that cargo gives to rustc.
+
+use std::ffi::{OsStr, OsString};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+/// One run of rustc, taken apart.
+#[derive(Clone, Debug)]
+pub struct Invocation {
+    /// rustc, behind any further wrappers.
+    program: Vec<OsString>,
+    arguments: Vec<String>,
+    /// Whether the arguments came in a file, as they do when a command line is too long.
+    came_in_file: bool,
+}
+
+impl Invocation {
+    /// Reads the arguments, and those in any `@file`. `None` if rustc would refuse them as well.
+    pub fn parse(words: &[OsString]) -> Option<Invocation> {
+        let is_argument = |word: &OsString| matches!(word.as_encoded_bytes(), [b'-' | b'@', ..]);
+        let (program, rest) = words.split_at(words.iter().position(is_argument)?);
+        let mut invocation: Invocation = Invocation {
+            program: program.to_vec(),
+            arguments: Vec::new(),
+            came_in_file: false,
+        };
+        for word in rest {
+            let word: &str = word.to_str()?;
+            if let Some(file) = word.strip_prefix('@') {
+                let text: String = fs::read_to_string(file).ok()?;
+                invocation.arguments.extend(text.lines().map(str::to_owned));
+                invocation.came_in_file = true;
+            } else {
+                invocation.arguments.push(word.to_owned());
+            }
+        }
+        (!program.is_empty()).then_some(invocation)
+    }
+
+    /// The values of an option such as `--extern` or `-C`, in every spelling.
+    pub fn values<'a>(&'a self, option: &'a str) -> impl Iterator<Item = &'a str> {
+        (0..self.arguments.len()).filter_map(|at| Some(self.value_at(at, option)?.0))
+    }
+
+    /// The file of metadata that it writes, if it only checks a crate.
+    ///
+    /// Probes write none. Build scripts, procedural macros and their dependencies are also linked.
+    pub fn checked_metadata(&self) -> Option<PathBuf> {
+        let outputs: Vec<&str> = self
+            .values("--emit")
+            .flat_map(|list| list.split(','))
+            .collect();
+        if !outputs.contains(&"metadata") || outputs.contains(&"link") {
+            return None;
+        }
+        self.output("lib", "rmeta")
+    }
+
+    /// The file in which rustc tells cargo what the crate was made from.
+    pub fn dependency_file(&self) -> Option<PathBuf> {
+        self.output("", "d")
+    }
+
+    pub fn crate_name(&self) -> Option<&str> {
+        self.values("--crate-name").next()
+    }
+
+    /// Each dependency's name in this crate, and its file.
+    pub fn externs(&self) -> impl Iterator<Item = (&str, &Path)> {
+        self.values("--extern").filter_map(|value| {
+            let (name, path) = value.split_once('=')?;
+            // Modifiers come first, as in `priv:name`.
+            Some((name.rsplit(':').next()?, Path::new(path)))
+        })
+    }
+
+    /// Removes each use of `option` whose value starts with `prefix`.
+    pub fn without(mut self, option: &str, prefix: &str) -> Invocation {
+        let mut at: usize = 0;
+        while at < self.arguments.len() {
+            match self.value_at(at, option) {
+                Some((value, words)) if value.starts_with(prefix) => {
+                    self.arguments.drain(at..at + words);
+                }
+                _ => at += 1,
+            }
+        }
+        self
+    }
+
+    pub fn with(mut self, arguments: impl IntoIterator<Item = impl Into<String>>) -> Invocation {
+        self.arguments.extend(arguments.into_iter().map(Into::into));
+        self
+    }
+
+    /// The command to run. Arguments that came in a file go into `argument_file`.
+    pub fn command(&self, argument_file: &Path) -> Result<Command> {
+        let mut command: Command = Command::new(&self.program[0]);
+        command.args(&self.program[1..]);
+        if self.came_in_file {
+            fs::write(argument_file, self.arguments.join("\n"))
+                .with_context(|| format!("cannot write `{}`", argument_file.display()))?;
+            command.arg([OsStr::new("@"), argument_file.as_os_str()].join(OsStr::new("")));
+        } else {
+            command.args(&self.arguments);
+        }
+        Ok(command)
+    }
+
+    fn output(&self, prefix: &str, extension: &str) -> Option<PathBuf> {
+        let suffix: &str = self
+            .values("-C")
+            .find_map(|value| value.strip_prefix("extra-filename="))?;
+        let name: String = format!("{prefix}{}{suffix}.{extension}", self.crate_name()?);
+        Some(Path::new(self.values("--out-dir").next()?).join(name))
+    }
+
+    /// If `option` stands at `at`: its value, and how many words the two take.
+    fn value_at(&self, at: usize, option: &str) -> Option<(&str, usize)> {
+        match self.arguments[at].strip_prefix(option)? {
+            "" => Some((self.arguments.get(at + 1)?, 2)),
+            rest if option.starts_with("--") => Some((rest.strip_prefix('=')?, 1)),
+            rest => Some((rest, 1)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(line: &str) -> Invocation {
+        Invocation::parse(&line.split(' ').map(OsString::from).collect::<Vec<_>>()).unwrap()
+    }
+
+    const UNIT: &str = "sccache rustc --crate-name a src/lib.rs -C extra-filename=-1 --out-dir out";
+
+    #[test]
+    fn only_a_check_has_checked_metadata() {
+        let check = parse(&format!("{UNIT} --emit=dep-info,metadata"));
+        assert_eq!(
+            check.checked_metadata().unwrap(),
+            Path::new("out/liba-1.rmeta")
+        );
+        assert_eq!(check.dependency_file().unwrap(), Path::new("out/a-1.d"));
+        assert_eq!(
+            parse(&format!("{UNIT} --emit=dep-info,metadata,link")).checked_metadata(),
+            None
+        );
+        assert_eq!(parse("rustc -vV").checked_metadata(), None);
+    }
+
+    #[test]
+    fn options_are_found_in_every_spelling() {
+        let invocation = parse(
+            "rustc -C incremental=a -Cincremental=b -C opt-level=1 --json=x --json y --jsonp",
+        );
+        let rest = invocation
+            .without("-C", "incremental=")
+            .without("--json", "");
+        assert_eq!(rest.arguments, ["-C", "opt-level=1", "--jsonp"]);
+        let invocation = parse("rustc --extern proc_macro --extern priv:b=x=y/libb.rmeta");
+        assert_eq!(
+            invocation.externs().collect::<Vec<_>>(),
+            [("b", Path::new("x=y/libb.rmeta"))]
+        );
+    }
+
+    #[test]
+    fn arguments_from_a_file_go_on_in_a_file() {
+        let directory = tempfile::tempdir().unwrap();
+        let (given, passed) = (
+            directory.path().join("given"),
+            directory.path().join("passed"),
+        );
+        fs::write(&given, "--crate-name\na b\r\n").unwrap();
+        let words = ["rustc".into(), format!("@{}", given.display()).into()];
+        let invocation = Invocation::parse(&words).unwrap().with(["-V"]);
+        assert_eq!(invocation.crate_name(), Some("a b"));
+        assert_eq!(invocation.command(&passed).unwrap().get_args().count(), 1);
+        assert_eq!(fs::read_to_string(passed).unwrap(), "--crate-name\na b\n-V");
+    }
+}

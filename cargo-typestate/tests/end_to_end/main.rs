@@ -1,0 +1,4 @@
+//! Runs the built command on whole projects.
+
+mod cases;
+mod support;

@@ -1,0 +1,131 @@
+//! Small projects, and the command's output on them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
+use cargo_metadata::{CompilerMessage, Message};
+
+pub fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// The manifest line that depends on the macros.
+pub fn macros() -> String {
+    format!(
+        "typestate-macros = {{ path = {:?} }}",
+        repository().join("macros")
+    )
+}
+
+/// A manifest that depends on the macros. `rest` goes on in the table of dependencies.
+pub fn manifest(name: &str, rest: &str) -> String {
+    format!(
+        "[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n\n[dependencies]\n{}\n{rest}\n",
+        macros()
+    )
+}
+
+/// A workspace under the target directory.
+pub struct Project {
+    pub root: PathBuf,
+}
+
+impl Project {
+    /// Keeps what an earlier run of the tests left, so that cargo has less to do.
+    pub fn kept(name: &str) -> Project {
+        let project = Project {
+            root: scratch().join(name),
+        };
+        // The locked versions of the macros' dependencies are at hand without the network.
+        if !project.root.join("Cargo.lock").exists() {
+            project.write(
+                "Cargo.lock",
+                &fs::read_to_string(repository().join("Cargo.lock")).unwrap(),
+            );
+        }
+        project
+    }
+
+    pub fn write(&self, path: &str, text: &str) -> &Project {
+        let path = self.root.join(path);
+        if fs::read_to_string(&path).ok().as_deref() != Some(text) {
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        }
+        self
+    }
+
+    /// The command, in an environment that the caller's settings do not reach.
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_cargo-typestate"));
+        command
+            .arg("typestate")
+            .args(arguments)
+            .current_dir(&self.root)
+            .env("CARGO_TARGET_DIR", scratch().join("target"))
+            .env("CARGO_TERM_COLOR", "never");
+        for variable in [
+            "RUSTFLAGS",
+            "RUSTC_WRAPPER",
+            "CARGO_BUILD_BUILD_DIR",
+            "CARGO_MAKEFLAGS",
+        ] {
+            command.env_remove(variable);
+        }
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        Run::from(self.command(arguments).output().unwrap())
+    }
+}
+
+pub struct Run {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl From<Output> for Run {
+    fn from(output: Output) -> Run {
+        Run {
+            status: output.status.code(),
+            stdout: String::from_utf8(output.stdout).unwrap(),
+            stderr: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+}
+
+impl Run {
+    /// The lines of `--message-format json`.
+    pub fn messages(&self) -> impl Iterator<Item = Message> {
+        Message::parse_stream(self.stdout.as_bytes()).map(Result::unwrap)
+    }
+
+    pub fn diagnostics(&self) -> impl Iterator<Item = CompilerMessage> {
+        self.messages().filter_map(|message| match message {
+            Message::CompilerMessage(message) if !message.message.spans.is_empty() => Some(message),
+            _ => None,
+        })
+    }
+}
+
+/// `invariant` or `E0308`; `error` where rustc gives no code.
+pub fn code(diagnostic: &Diagnostic) -> &str {
+    let code = diagnostic.code.as_ref();
+    code.map_or("error", |code| code.code.trim_start_matches("typestate::"))
+}
+
+pub fn primary_span(diagnostic: &Diagnostic) -> &DiagnosticSpan {
+    diagnostic
+        .spans
+        .iter()
+        .find(|span| span.is_primary)
+        .unwrap()
+}
+
+fn scratch() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("end-to-end")
+}
