@@ -131,10 +131,10 @@ impl Typestate {
     }
 
     fn parse_part(&mut self, input: ParseStream) -> Result<()> {
-        if !input
+        if input
             .cursor()
             .ident()
-            .is_some_and(|(name, _)| name == "drop_in")
+            .is_none_or(|(name, _)| name != "drop_in")
         {
             self.classifications.push(classification(input)?);
             return Ok(());

@@ -1,0 +1,8 @@
+//! Indexes small crates that the real rustc has compiled.
+
+mod annotations;
+mod bodies;
+mod calls;
+mod compiler;
+mod formulas;
+mod names;
