@@ -6,7 +6,9 @@ use std::sync::{PoisonError, RwLock};
 use rustc_hash::FxHashMap;
 use typestate_mir::{Callee, Name, Namer, Ty, TyKind, substitute};
 
-use crate::names::{CrateId, Definition, DefinitionId, DefinitionKind, Meaning, last_segment};
+use crate::names::{
+    CrateId, Definition, DefinitionId, DefinitionKind, Meaning, Names, last_segment,
+};
 use crate::tables::{Entry, Tables};
 use crate::{Adt, FunctionId};
 
@@ -67,46 +69,68 @@ impl<'a> BodyNamer<'a> {
         &self.tables.names.definitions[id]
     }
 
-    /// The candidates of the likeliest kind that are nearest to this body.
-    fn narrow(&self, mut candidates: Vec<DefinitionId>) -> Vec<DefinitionId> {
-        let rank = |id: &DefinitionId| match self.definition(*id).kind {
-            DefinitionKind::Adt | DefinitionKind::Trait => 0,
-            DefinitionKind::Value => 1,
-            _ => 2,
+    /// The canonical names of the candidates that this body can mean.
+    fn narrow(&self, mut candidates: Vec<DefinitionId>) -> Vec<Name> {
+        let names: &Names = &self.tables.names;
+        let mut prefer = |is_better: &dyn Fn(&DefinitionId) -> bool| {
+            if candidates.iter().any(is_better) {
+                candidates.retain(is_better);
+            }
         };
-        let best: Option<u8> = candidates.iter().map(rank).min();
-        candidates.retain(|id| Some(rank(id)) == best);
-        let around = self.entry.definition.into_iter();
-        let around: Vec<DefinitionId> = around
-            .flat_map(|id| self.tables.names.ancestry(id))
-            .collect();
+        prefer(&|id| {
+            let krate: CrateId = self.definition(*id).krate;
+            let mut direct = names.crates[self.entry.krate].externs.iter();
+            krate == self.entry.krate
+                || direct.any(|&(_, dependency)| dependency == krate)
+                || !self.tables.hidden_crates.contains(&krate)
+        });
+        // The path is that of a type, of a trait or of what holds a function.
+        prefer(&|id| {
+            matches!(
+                self.definition(*id).kind,
+                DefinitionKind::Adt | DefinitionKind::Trait
+            )
+        });
+        prefer(&|id| self.definition(*id).holds_items());
         // An item in the body of a function or constant can be named only there.
-        let is_in_reach = |id: &DefinitionId| {
-            let mut holders = self.tables.names.ancestry(*id).skip(1);
-            let body =
-                holders.find(|holder| self.definition(*holder).kind == DefinitionKind::Value);
-            body.is_none_or(|body| around.contains(&body))
-        };
-        if candidates.iter().any(is_in_reach) {
-            candidates.retain(is_in_reach);
-        }
-        candidates
+        let around: Vec<DefinitionId> = self
+            .entry
+            .definition
+            .into_iter()
+            .flat_map(|id| names.ancestry(id))
+            .collect();
+        prefer(&|id| {
+            let is_body =
+                |holder: &DefinitionId| self.definition(*holder).kind == DefinitionKind::Value;
+            names
+                .ancestry(*id)
+                .find(is_body)
+                .is_none_or(|body| around.contains(&body))
+        });
+        let mut canonical: Vec<Name> = candidates
+            .iter()
+            .map(|id| self.definition(*id).canonical.clone())
+            .collect();
+        canonical.dedup();
+        canonical
     }
 }
 
 impl Namer for BodyNamer<'_> {
     fn canonical(&self, printed: &str) -> Name {
-        let candidates: Vec<DefinitionId> =
-            match self.cache.meaning(self.tables, self.entry.krate, printed) {
-                Meaning::External(path) => return path,
-                Meaning::Defined(all) if all.len() == 1 => all,
-                Meaning::Defined(all) => self.narrow(all),
-            };
-        if let [only] = candidates[..] {
-            return self.definition(only).canonical.clone();
+        let candidates: Vec<Name> = match self.cache.meaning(self.tables, self.entry.krate, printed)
+        {
+            Meaning::External(path) => return path,
+            Meaning::Defined(all) if all.len() == 1 => {
+                return self.definition(all[0]).canonical.clone();
+            }
+            Meaning::Defined(all) => self.narrow(all),
+        };
+        if let [only] = &candidates[..] {
+            return only.clone();
         }
-        let matters = |id: &DefinitionId| {
-            let adt: Option<&Adt> = self.tables.adts.get(&self.definition(*id).canonical);
+        let matters = |path: &Name| {
+            let adt: Option<&Adt> = self.tables.adts.get(path);
             adt.is_some_and(|adt| adt.annotations.is_some() || adt.destructor.is_some())
         };
         if candidates.iter().any(matters) {
@@ -128,6 +152,13 @@ impl Namer for BodyNamer<'_> {
                 .any(|id| self.definition(*id).kind == DefinitionKind::Adt),
             Meaning::External(path) => last_segment(&path).starts_with(char::is_uppercase),
         }
+    }
+
+    fn is_local(&self, printed: &str) -> bool {
+        matches!(
+            self.cache.meaning(self.tables, self.entry.krate, printed),
+            Meaning::Defined(_)
+        )
     }
 
     fn closure_key(&self, key: &str) -> Name {

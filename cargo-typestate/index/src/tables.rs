@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use typestate_mir::{BodyId, Dump, Name, TraitRef, Ty};
 
 use crate::names::{CrateId, DefinitionId, Names};
@@ -36,6 +36,8 @@ pub struct Tables {
     pub nested_closures: FxHashMap<(FunctionId, u32), FunctionId>,
     pub assertions: FxHashMap<u64, Assertion>,
     pub local_assertions: Vec<u64>,
+    /// Versions of a crate that only their direct dependents can mean.
+    pub hidden_crates: FxHashSet<CrateId>,
     pub has_annotations: bool,
 }
 

@@ -5,6 +5,7 @@ mod adts;
 mod annotate;
 mod attach;
 mod declare;
+mod exposure;
 mod functions;
 mod types;
 
@@ -68,6 +69,7 @@ fn build(
     tables.crates = dumps()?.into_iter().map(bodies).collect();
     let cache: PathCache = PathCache::new(crates.len());
     attach::bodies(&mut tables, &cache, &types, &members);
+    tables.hidden_crates = exposure::hidden_crates(&tables, &cache, &types, &declarations);
     annotate::all(&mut tables, &declarations, &members, &sources)?;
     Ok((tables, cache))
 }

@@ -57,6 +57,34 @@ impl Names {
         target
     }
 
+    /// The crates whose items another crate exports with `pub use` or `pub extern crate`.
+    pub fn re_exported_crates(&self) -> Vec<CrateId> {
+        let mut crates: Vec<CrateId> = Vec::new();
+        for (id, scope) in self.scopes.iter().enumerate() {
+            let bindings = scope
+                .bindings
+                .values()
+                .flatten()
+                .filter(|binding| binding.confinement.is_none());
+            let named = bindings.flat_map(|binding| {
+                [Namespace::Types, Namespace::Values]
+                    .map(|namespace| self.bound(binding, &Search::new("", namespace, id, None)))
+            });
+            let globs = scope.globs.iter().map(|&glob| &self.imports[glob]);
+            let globs = globs
+                .filter(|glob| glob.confinement.is_none())
+                .flat_map(|glob| glob.targets.clone());
+            for target in named.chain(globs) {
+                if let Some(Target::Defined(item)) = target
+                    && self.definitions[item].krate != scope.krate
+                {
+                    crates.push(self.definitions[item].krate);
+                }
+            }
+        }
+        crates
+    }
+
     /// What `parent::name` means.
     pub(super) fn member(
         &self,

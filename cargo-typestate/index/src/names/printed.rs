@@ -87,16 +87,7 @@ impl Names {
         let Some((&first, rest)) = segments.split_first() else {
             return vec![root];
         };
-        // A local module named `core` or `alloc` reaches us as `std`.
-        let spellings: &[&str] = if first == "std" {
-            &["std", "core", "alloc"]
-        } else {
-            &[first]
-        };
-        let mut starts: Vec<Target> = Vec::new();
-        for spelling in spellings {
-            starts.extend(self.step(&root, spelling, false));
-        }
+        let mut starts: Vec<Target> = self.step(&root, first, false);
         if !rest.is_empty() {
             let dependencies = self.dependencies_named(krate, first).into_iter();
             starts.extend(dependencies.map(|id| Target::Defined(self.crates[id].root)));
@@ -143,16 +134,25 @@ impl Names {
                 continue;
             };
             let owner: &str = segments[at - 1];
-            let is_qualified: bool = owner.starts_with('<');
-            let is_owned = |id: &DefinitionId| {
-                let name: &str = self.impl_name(*id);
-                owner
-                    .split(|c: char| !c.is_alphanumeric() && c != '_')
-                    .any(|word| word == name)
-            };
+            let mut words: Vec<&str> = owner
+                .split(|c: char| !c.is_alphanumeric() && c != '_')
+                .collect();
+            if !owner.starts_with('<') {
+                let owners: Vec<Target> = self.printed_targets(krate, &segments[..at]);
+                let owners = owners
+                    .iter()
+                    .filter_map(defined)
+                    .map(|id| &self.definitions[id]);
+                let mut types = owners.filter(|owner| owner.kind == DefinitionKind::Adt);
+                match types.next() {
+                    Some(owner) => words.push(&owner.name),
+                    None => continue,
+                }
+            }
+            let is_owned = |id: &DefinitionId| words.contains(&self.impl_name(*id));
             let mut candidates: Vec<DefinitionId> =
                 members.iter().copied().filter(is_owned).collect();
-            if candidates.is_empty() && (is_qualified || at + 1 < segments.len()) {
+            if candidates.is_empty() {
                 // The impl may name its type through an alias.
                 candidates.clone_from(members);
             }

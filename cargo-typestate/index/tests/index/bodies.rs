@@ -17,7 +17,10 @@ fn impls_of_one_macro_with_one_signature_keep_their_bodies() {
         all!(D d);",
     );
     for name in ["A", "B", "C", "D"] {
-        assert_eq!(indexed.calls(&format!("app::{name}::f")), [format!("app::{}", name.to_lowercase())]);
+        assert_eq!(
+            indexed.calls(&format!("app::{name}::f")),
+            [format!("app::{}", name.to_lowercase())]
+        );
     }
 }
 
@@ -38,7 +41,12 @@ fn unusual_syntax_hides_no_item() {
             std::mem::offset_of!(Pair, a)
         }"#,
     );
-    for path in ["app::Pair::from", "app::match", "app::COUNT::start", "app::body::arm"] {
+    for path in [
+        "app::Pair::from",
+        "app::match",
+        "app::COUNT::start",
+        "app::body::arm",
+    ] {
         assert!(indexed.program.body(indexed.id(path)).is_ok(), "{path}");
     }
     assert!(indexed.all("app::abs").is_empty() && indexed.all("app::body::never").is_empty());
@@ -53,13 +61,22 @@ fn closures_and_futures_lead_to_their_bodies_across_crates() {
     let source = "pub fn f<T: Default>(s: base::S) { let _future = s.wait(); let _closure = || T::default(); }";
     project.add("app", source, &[("base", base)]);
     let indexed = project.index();
-    let (program, f, wait) = (&indexed.program, indexed.id("app::f"), indexed.id("base::S::wait"));
+    let (program, f, wait) = (
+        &indexed.program,
+        indexed.id("app::f"),
+        indexed.id("base::S::wait"),
+    );
     let body = program.body(f).unwrap();
     let kinds = body.locals.iter().filter_map(|local| match &*local.ty {
-        TyKind::Closure(key) | TyKind::Coroutine(key) => Some(program.function(program.closure(key).unwrap()).kind.clone()),
+        TyKind::Closure(key) | TyKind::Coroutine(key) => {
+            Some(program.function(program.closure(key).unwrap()).kind.clone())
+        }
         _ => None,
     });
-    let expected = [FunctionKind::Coroutine { parent: wait }, FunctionKind::Closure { parent: f }];
+    let expected = [
+        FunctionKind::Coroutine { parent: wait },
+        FunctionKind::Closure { parent: f },
+    ];
     assert_eq!(kinds.collect::<Vec<_>>(), expected);
     assert!(program.function(wait).is_async);
 }
@@ -74,7 +91,12 @@ fn constructors_promoted_constants_and_mentions_are_found() {
     assert_eq!(indexed.calls("app::f"), ["app::Id", "app::E::V"]);
     assert_eq!(indexed.function("app::Id").kind, FunctionKind::Constructor);
     let promoted = indexed.program.promoted(indexed.id("app::f"), 0).unwrap();
-    assert_eq!(indexed.program.function(promoted).kind, FunctionKind::Constant);
+    assert_eq!(
+        indexed.program.function(promoted).kind,
+        FunctionKind::Constant
+    );
     let mentioning = indexed.program.mentioning(&["Id"]);
-    assert!(mentioning.contains(&indexed.id("app::f")) && !mentioning.contains(&indexed.id("app::g")));
+    assert!(
+        mentioning.contains(&indexed.id("app::f")) && !mentioning.contains(&indexed.id("app::g"))
+    );
 }

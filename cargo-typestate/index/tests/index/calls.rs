@@ -25,7 +25,9 @@ fn inherent_methods_and_free_functions_get_their_arguments() {
     assert_eq!(indexed.calls("app::f"), expected);
     let callee = &indexed.callees(indexed.id("app::f"))[0];
     let second = indexed.all("app::S::which")[1];
-    assert!(matches!(indexed.program.resolve(callee), typestate_index::Resolution::Body(id, _) if id == second));
+    assert!(
+        matches!(indexed.program.resolve(callee), typestate_index::Resolution::Body(id, _) if id == second)
+    );
 }
 
 #[test]
@@ -110,7 +112,9 @@ fn constants_resolve_like_calls() {
     let body = indexed.program.body(indexed.id("app::f")).unwrap();
     let statements = body.blocks.iter().flat_map(|block| &block.statements);
     let constants = statements.filter_map(|statement| match &statement.kind {
-        StatementKind::Assign(_, Rvalue::Use(Operand::Constant(Constant::Item(item)))) => Some(indexed.describe(item)),
+        StatementKind::Assign(_, Rvalue::Use(Operand::Constant(Constant::Item(item)))) => {
+            Some(indexed.describe(item))
+        }
         _ => None,
     });
     let expected = [

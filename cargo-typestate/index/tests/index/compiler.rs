@@ -29,16 +29,27 @@ pub fn index(source: &str) -> Indexed {
 
 impl Project {
     pub fn new() -> Project {
-        Project { directory: TempDir::new().unwrap(), crates: Vec::new(), edition: "2024" }
+        Project {
+            directory: TempDir::new().unwrap(),
+            crates: Vec::new(),
+            edition: "2024",
+        }
     }
 
     /// Compiles a crate, and returns the number by which later ones depend on it.
     pub fn add(&mut self, name: &str, source: &str, externs: &[(&str, usize)]) -> usize {
         let number = self.crates.len();
-        let file = |extension: &str| self.directory.path().join(format!("lib{name}{number}.{extension}"));
+        let file = |extension: &str| {
+            self.directory
+                .path()
+                .join(format!("lib{name}{number}.{extension}"))
+        };
         let files = CrateFiles {
             name: name.to_owned(),
-            externs: externs.iter().map(|&(name, number)| (name.to_owned(), number)).collect(),
+            externs: externs
+                .iter()
+                .map(|&(name, number)| (name.to_owned(), number))
+                .collect(),
             working_directory: self.directory.path().to_owned(),
             mir: file("mir"),
             expanded: file("expanded"),
@@ -46,7 +57,11 @@ impl Project {
         };
         let rustc = || self.rustc(name, source, externs);
         succeed(rustc().arg("--emit=metadata").arg("-o").arg(file("rmeta")));
-        fs::write(&files.mir, succeed(rustc().args(typestate_mir::flags(&files.coroutines)))).unwrap();
+        fs::write(
+            &files.mir,
+            succeed(rustc().args(typestate_mir::flags(&files.coroutines))),
+        )
+        .unwrap();
         fs::write(&files.expanded, succeed(rustc().arg("-Zunpretty=expanded"))).unwrap();
         self.crates.push(files);
         number
@@ -55,7 +70,10 @@ impl Project {
     /// rustc's errors for a crate, one on each line.
     pub fn errors(&self, source: &str) -> String {
         let mut rustc = self.rustc("app", source, &[]);
-        let output = rustc.args(["--emit=metadata", "--error-format=short"]).output().unwrap();
+        let output = rustc
+            .args(["--emit=metadata", "--error-format=short"])
+            .output()
+            .unwrap();
         String::from_utf8(output.stderr).unwrap()
     }
 
@@ -72,7 +90,10 @@ impl Project {
 
     pub fn index(self) -> Indexed {
         let program = self.load().unwrap();
-        Indexed { program, _project: self }
+        Indexed {
+            program,
+            _project: self,
+        }
     }
 
     fn rustc(&self, name: &str, source: &str, externs: &[(&str, usize)]) -> Command {
@@ -80,16 +101,25 @@ impl Project {
         fs::write(directory.join("lib.rs"), source).unwrap();
         let facade = facade();
         let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-        rustc.current_dir(directory).env("TYPESTATE_EXPAND", "1").env("RUSTC_BOOTSTRAP", "1");
+        rustc
+            .current_dir(directory)
+            .env("TYPESTATE_EXPAND", "1")
+            .env("RUSTC_BOOTSTRAP", "1");
         rustc.env("CARGO_PKG_VERSION", number.to_string());
         rustc.args(["lib.rs", "--crate-type=lib", "--cap-lints=allow", "-L."]);
         rustc.args(["--crate-name", name, "--edition", self.edition]);
-        rustc.arg(format!("-Cmetadata={number}")).arg("-L").arg(facade.parent().unwrap());
+        rustc
+            .arg(format!("-Cmetadata={number}"))
+            .arg("-L")
+            .arg(facade.parent().unwrap());
         for alias in ["typestate_macros", "__typestate"] {
             rustc.arg(format!("--extern={alias}={}", facade.display()));
         }
         for &(alias, number) in externs {
-            rustc.arg(format!("--extern={alias}=lib{}{number}.rmeta", self.crates[number].name));
+            rustc.arg(format!(
+                "--extern={alias}=lib{}{number}.rmeta",
+                self.crates[number].name
+            ));
         }
         rustc
     }
@@ -108,7 +138,10 @@ impl Indexed {
 
     #[track_caller]
     pub fn id(&self, path: &str) -> FunctionId {
-        *self.all(path).first().unwrap_or_else(|| panic!("no `{path}`"))
+        *self
+            .all(path)
+            .first()
+            .unwrap_or_else(|| panic!("no `{path}`"))
     }
 
     #[track_caller]
@@ -119,12 +152,16 @@ impl Indexed {
     /// The direct calls of a function, in order.
     pub fn callees(&self, id: FunctionId) -> Vec<Callee> {
         let body = self.program.body(id).unwrap();
-        let callees = body.blocks.iter().filter_map(|block| match &block.terminator.kind {
-            TerminatorKind::Call { function: Operand::Constant(Constant::Function(callee)), .. } => {
-                Some(callee.clone())
-            }
-            _ => None,
-        });
+        let callees = body
+            .blocks
+            .iter()
+            .filter_map(|block| match &block.terminator.kind {
+                TerminatorKind::Call {
+                    function: Operand::Constant(Constant::Function(callee)),
+                    ..
+                } => Some(callee.clone()),
+                _ => None,
+            });
         callees.collect()
     }
 
@@ -139,37 +176,60 @@ impl Indexed {
         let (kind, id, values) = match self.program.resolve(callee) {
             Resolution::Body(id, values) => ("", id, values),
             Resolution::Virtual(id, values) => ("virtual ", id, values),
-            Resolution::Ambiguous(all) => return format!("one of {:?}", all.iter().map(path).collect::<Vec<_>>()),
+            Resolution::Ambiguous(all) => {
+                return format!("one of {:?}", all.iter().map(path).collect::<Vec<_>>());
+            }
             Resolution::External => return format!("external {}", callee.name),
         };
-        let values: String = values.iter().map(|(name, ty)| format!(", {name} = {ty}")).collect();
+        let values: String = values
+            .iter()
+            .map(|(name, ty)| format!(", {name} = {ty}"))
+            .collect();
         format!("{kind}{}{values}", path(&id))
     }
 
     pub fn fields(&self, path: &str) -> Vec<String> {
-        let fields = self.program.adt(path).unwrap().variants.iter().flat_map(|variant| &variant.fields);
+        let fields = self
+            .program
+            .adt(path)
+            .unwrap()
+            .variants
+            .iter()
+            .flat_map(|variant| &variant.fields);
         fields.map(|field| field.ty.to_string()).collect()
     }
 
     pub fn arguments(&self, path: &str) -> Vec<String> {
         let body = self.program.body(self.id(path)).unwrap();
-        body.locals[1..=body.arg_count].iter().map(|local| local.ty.to_string()).collect()
+        body.locals[1..=body.arg_count]
+            .iter()
+            .map(|local| local.ty.to_string())
+            .collect()
     }
 }
 
 /// The latest build of `typestate-macros`, which cargo puts beside this test.
 fn facade() -> PathBuf {
     let test = std::env::current_exe().unwrap();
-    let files = fs::read_dir(test.parent().unwrap()).unwrap().map(|entry| entry.unwrap());
+    let files = fs::read_dir(test.parent().unwrap())
+        .unwrap()
+        .map(|entry| entry.unwrap());
     let builds = files.filter(|file| {
         let name = file.file_name().to_string_lossy().into_owned();
         name.starts_with("libtypestate_macros-") && name.ends_with(".rlib")
     });
-    builds.max_by_key(|file| file.metadata().unwrap().modified().unwrap()).unwrap().path()
+    builds
+        .max_by_key(|file| file.metadata().unwrap().modified().unwrap())
+        .unwrap()
+        .path()
 }
 
 fn succeed(command: &mut Command) -> Vec<u8> {
-    let Output { status, stdout, stderr } = command.output().unwrap();
+    let Output {
+        status,
+        stdout,
+        stderr,
+    } = command.output().unwrap();
     assert!(status.success(), "{}", String::from_utf8_lossy(&stderr));
     stdout
 }

@@ -54,19 +54,30 @@ fn errors_stand_on_the_offending_token() {
         #[requires(s.is(Open & Secure), distinct(number))] pub fn f(s: &S, number: u8) {}";
     let errors = Project::new().errors(source);
     let token = |error: &str| {
-        let mut numbers = error.strip_prefix("lib.rs:")?.split(':').map(|n| n.parse::<usize>().unwrap());
+        let mut numbers = error
+            .strip_prefix("lib.rs:")?
+            .split(':')
+            .map(|n| n.parse::<usize>().unwrap());
         let rest = &source.lines().nth(numbers.next()? - 1)?[numbers.next()? - 1..];
         rest.split([' ', ')']).next()
     };
     let mut tokens: Vec<&str> = errors.lines().filter_map(token).collect();
     tokens.sort_unstable();
-    assert_eq!(tokens, ["Clsed", "Opne", "Secure", "Up", "number", "self.n"], "{errors}");
+    assert_eq!(
+        tokens,
+        ["Clsed", "Opne", "Secure", "Up", "number", "self.n"],
+        "{errors}"
+    );
 }
 
 #[test]
 fn support_items_are_named_typestate() {
     let indexed = index("pub fn f(v: Vec<u8>) { typestate_macros::prove!(set(v).is_empty()); }");
-    let callees: Vec<String> = indexed.callees(indexed.id("app::f")).iter().map(|c| c.to_string()).collect();
+    let callees: Vec<String> = indexed
+        .callees(indexed.id("app::f"))
+        .iter()
+        .map(|c| c.to_string())
+        .collect();
     let expected = [
         "typestate::section",
         "<std::vec::Vec<u8> as typestate::Collection>::elements",

@@ -6,7 +6,10 @@ use crate::compiler::{Project, index};
 fn field_types_are_spelt_as_in_mir() {
     let types = "HashSet<Id>, Map<Leaf>, Vec<Option<Box<Tree>>>, io::Result<()>, &'static str,
         [shapes::Round; 2], Box<dyn Show + Send>, Shadow, deep::Up, alloc::string::String";
-    let parameters = types.split(", ").flat_map(|ty| ty.split(",\n")).map(|ty| format!("_: {ty},"));
+    let parameters = types
+        .split(", ")
+        .flat_map(|ty| ty.split(",\n"))
+        .map(|ty| format!("_: {ty},"));
     let indexed = index(&format!(
         "extern crate alloc;
         mod a {{
@@ -53,7 +56,11 @@ fn a_dependency_is_named_by_its_definitions() {
         #[macro_export] macro_rules! holder { () => { pub struct Holder($crate::Renamed); } }",
         &[],
     );
-    let middle = project.add("middle", "pub use first::*; pub fn more() {}", &[("first", base)]);
+    let middle = project.add(
+        "middle",
+        "pub use first::*; pub fn more() {}",
+        &[("first", base)],
+    );
     project.add(
         "app",
         "extern crate known_as as again;
@@ -65,7 +72,10 @@ fn a_dependency_is_named_by_its_definitions() {
     );
     let indexed = project.index();
     assert_eq!(indexed.fields("app::Holder"), ["base::inner::Pool"]);
-    assert_eq!(indexed.arguments("app::f"), ["base::inner::Pool", "std::collections::HashSet<u8>"]);
+    assert_eq!(
+        indexed.arguments("app::f"),
+        ["base::inner::Pool", "std::collections::HashSet<u8>"]
+    );
     let expected = [
         "base::other::Renamed::method, Self = base::inner::Pool",
         "base::inner::free",
@@ -83,7 +93,11 @@ fn a_dependency_is_named_by_its_definitions() {
 fn a_binary_may_share_its_name_with_its_library() {
     let mut project = Project::new();
     let library = project.add("app", "pub struct S; pub fn f() {}", &[]);
-    project.add("app", "pub struct S; pub fn g(_: S, _: app::S) { app::f() }", &[("app", library)]);
+    project.add(
+        "app",
+        "pub struct S; pub fn g(_: S, _: app::S) { app::f() }",
+        &[("app", library)],
+    );
     let indexed = project.index();
     assert_eq!(indexed.arguments("app::g"), ["app::S", "app#2::S"]);
     assert_eq!(indexed.calls("app::g"), ["app::f"]);
@@ -93,31 +107,58 @@ fn a_binary_may_share_its_name_with_its_library() {
 fn two_versions_of_a_crate_are_told_apart_or_refused() {
     let source = "#[typestate_macros::set_invariant(self.0 > 0)] pub struct S(u8);";
     let mut project = Project::new();
-    let (old, new) = (project.add("dep", source, &[]), project.add("dep", source, &[]));
+    let (old, new) = (
+        project.add("dep", source, &[]),
+        project.add("dep", source, &[]),
+    );
     let user = project.add("user", "pub fn uses(_: dep::S) {}", &[("dep", old)]);
     let externs = [("old", old), ("new", new), ("user", user)];
-    project.add("app", "pub struct Both(old::S, new::S); pub fn f(_: new::S) {}", &externs);
+    project.add(
+        "app",
+        "pub struct Both(old::S, new::S); pub fn f(_: new::S) {}",
+        &externs,
+    );
     let indexed = project.index();
     assert_eq!(indexed.fields("app::Both"), ["dep::S", "dep#2::S"]);
     assert_eq!(indexed.arguments("user::uses"), ["dep::S"]);
     let error = indexed.program.body(indexed.id("app::f")).unwrap_err();
-    assert!(error.contains("several different types as `dep::S`"), "{error}");
+    assert!(
+        error.contains("several different types as `dep::S`"),
+        "{error}"
+    );
 }
 
 #[test]
 fn a_version_that_another_dependency_keeps_to_itself_confuses_nothing() {
     let source = "#[typestate_macros::set_invariant(self.0 > 0)] pub struct S(u8);";
     let mut project = Project::new();
-    let (old, new) = (project.add("dep", source, &[]), project.add("dep", source, &[]));
-    let user = project.add("user", "pub struct Wrapper(dep::S); fn hidden(_: dep::S) {}", &[("dep", old)]);
-    project.add("app", "pub fn f(_: dep::S, _: user::Wrapper) {}", &[("dep", new), ("user", user)]);
-    assert_eq!(project.index().arguments("app::f"), ["dep#2::S", "user::Wrapper"]);
+    let (old, new) = (
+        project.add("dep", source, &[]),
+        project.add("dep", source, &[]),
+    );
+    let user = project.add(
+        "user",
+        "pub struct Wrapper(dep::S); fn hidden(_: dep::S) {}",
+        &[("dep", old)],
+    );
+    project.add(
+        "app",
+        "pub fn f(_: dep::S, _: user::Wrapper) {}",
+        &[("dep", new), ("user", user)],
+    );
+    assert_eq!(
+        project.index().arguments("app::f"),
+        ["dep#2::S", "user::Wrapper"]
+    );
 }
 
 #[test]
 fn local_modules_may_be_named_like_the_standard_crates() {
     let indexed = index("mod core { pub struct Pool; } pub fn f(_: core::Pool, _: Option<u8>) {}");
-    assert_eq!(indexed.arguments("app::f"), ["app::core::Pool", "std::option::Option<u8>"]);
+    assert_eq!(
+        indexed.arguments("app::f"),
+        ["app::core::Pool", "std::option::Option<u8>"]
+    );
 }
 
 #[test]
@@ -133,12 +174,26 @@ fn items_inside_bodies_are_found() {
         pub async fn later() { let _ = || { fn inner() {} }; }
         pub fn twice() { { fn same() {} same() } { fn same() {} same() } }",
     );
-    assert_eq!(indexed.calls("app::A::run"), ["app::A::run::Guard::arm, Self = app::A::run::Guard"]);
-    assert_eq!(indexed.calls("app::B::run"), ["app::B::run::Guard::arm, Self = app::B::run::Guard"]);
+    assert_eq!(
+        indexed.calls("app::A::run"),
+        ["app::A::run::Guard::arm, Self = app::A::run::Guard"]
+    );
+    assert_eq!(
+        indexed.calls("app::B::run"),
+        ["app::B::run::Guard::arm, Self = app::B::run::Guard"]
+    );
     assert_eq!(indexed.calls("app::B::clone"), ["app::B::clone::copy"]);
     assert_eq!(indexed.calls("app::m::B::far"), ["app::m::B::far::near"]);
     assert!(indexed.calls("app::_::C::first")[0].starts_with("app::_::C::first"));
     assert!(indexed.calls("app::_::C::second")[0].starts_with("app::_::C::second"));
-    assert!(indexed.program.body(indexed.id("app::later::inner")).is_ok());
-    assert_eq!(indexed.calls("app::twice")[0], r#"one of ["app::twice::same", "app::twice::same"]"#);
+    assert!(
+        indexed
+            .program
+            .body(indexed.id("app::later::inner"))
+            .is_ok()
+    );
+    assert_eq!(
+        indexed.calls("app::twice")[0],
+        r#"one of ["app::twice::same", "app::twice::same"]"#
+    );
 }
