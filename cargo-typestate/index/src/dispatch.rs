@@ -6,7 +6,7 @@
 use typestate_mir::{Callee, Name, Owner, TraitRef, Ty, TyKind};
 
 use crate::namer::UNCERTAIN;
-use crate::names::last_segment;
+use crate::names::{DefinitionId, last_segment};
 use crate::tables::{Impl, Tables};
 use crate::unify::{Fit, Unifier, unknown};
 use crate::{FunctionId, FunctionKind, Resolution, Substitution};
@@ -51,19 +51,32 @@ impl Tables {
     }
 
     fn free(&self, holder: &str, name: &str) -> Resolution {
-        if format!("{holder}::").starts_with(UNCERTAIN) {
-            let namesakes = self.function_of.values().copied().filter(|id| {
-                let function: &crate::Function = &self.entry(*id).function;
-                &*function.name == name && function.self_ty.is_none()
-            });
-            return one_of(namesakes.collect());
-        }
-        let holders = self.holders.get(holder).into_iter().flatten();
-        let values = holders.flat_map(|holder| self.names.values_in(*holder, name));
-        let mut found: Vec<FunctionId> = values
-            .filter_map(|id| self.function_of.get(&id).copied())
-            .collect();
-        found.extend(self.constructors.get(&format!("{holder}::{name}")));
+        let holders: Vec<DefinitionId> = match holder.strip_prefix(UNCERTAIN) {
+            Some(last) => {
+                let namesakes = self
+                    .holders
+                    .iter()
+                    .filter(|(path, _)| last_segment(path).split('#').next() == Some(last));
+                namesakes
+                    .flat_map(|(_, holders)| holders)
+                    .copied()
+                    .collect()
+            }
+            None => self.holders.get(holder).cloned().unwrap_or_default(),
+        };
+        let function = |id: DefinitionId| {
+            let constructor = || {
+                self.constructors
+                    .get(&*self.names.definitions[id].canonical)
+            };
+            self.function_of.get(&id).or_else(constructor).copied()
+        };
+        let values = holders
+            .into_iter()
+            .flat_map(|holder| self.names.values_in(holder, name));
+        let mut found: Vec<FunctionId> = values.filter_map(function).collect();
+        found.sort_unstable();
+        found.dedup();
         match found[..] {
             [only] => Resolution::Body(only, Vec::new()),
             _ => one_of(found),
@@ -88,7 +101,9 @@ impl Tables {
             candidates.retain(|candidate| candidate.fit == Fit::Same);
         }
         match &candidates[..] {
-            [only] => Resolution::Body(only.block.members[name], only.substitution(ty)),
+            [only] if !is_uncertain(ty) => {
+                Resolution::Body(only.block.members[name], only.substitution(ty))
+            }
             all => one_of(all.iter().map(|one| one.block.members[name]).collect()),
         }
     }
@@ -238,6 +253,10 @@ fn is_abstract(ty: &Ty) -> bool {
         }
         _ => false,
     }
+}
+
+fn is_uncertain(ty: &Ty) -> bool {
+    matches!(&**ty, TyKind::Adt(path, _) if path.starts_with(UNCERTAIN))
 }
 
 fn is_unsized(ty: &Ty) -> bool {

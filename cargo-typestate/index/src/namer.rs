@@ -73,7 +73,7 @@ impl<'a> BodyNamer<'a> {
     fn narrow(&self, mut candidates: Vec<DefinitionId>) -> Vec<Name> {
         let names: &Names = &self.tables.names;
         let mut prefer = |is_better: &dyn Fn(&DefinitionId) -> bool| {
-            if candidates.iter().any(is_better) {
+            if candidates.len() > 1 && candidates.iter().any(is_better) {
                 candidates.retain(is_better);
             }
         };
@@ -118,17 +118,15 @@ impl<'a> BodyNamer<'a> {
 
 impl Namer for BodyNamer<'_> {
     fn canonical(&self, printed: &str) -> Name {
-        let candidates: Vec<Name> = match self.cache.meaning(self.tables, self.entry.krate, printed)
-        {
+        let meaning: Meaning = self.cache.meaning(self.tables, self.entry.krate, printed);
+        let candidates: Vec<Name> = match meaning {
             Meaning::External(path) => return path,
-            Meaning::Defined(all) if all.len() == 1 => {
-                return self.definition(all[0]).canonical.clone();
-            }
-            Meaning::Defined(all) => self.narrow(all),
+            Meaning::Contested(all) => self.narrow(all),
+            Meaning::Defined(all) => match self.narrow(all) {
+                mut only if only.len() == 1 => return only.remove(0),
+                several => several,
+            },
         };
-        if let [only] = &candidates[..] {
-            return only.clone();
-        }
         let matters = |path: &Name| {
             let adt: Option<&Adt> = self.tables.adts.get(path);
             adt.is_some_and(|adt| adt.annotations.is_some() || adt.destructor.is_some())
@@ -136,7 +134,10 @@ impl Namer for BodyNamer<'_> {
         if candidates.iter().any(matters) {
             self.confusion.replace(Some(printed.into()));
         }
-        format!("{UNCERTAIN}{}", last_segment(printed)).into()
+        let last: &str = candidates
+            .first()
+            .map_or(printed, |path| last_segment(path));
+        format!("{UNCERTAIN}{}", last.split('#').next().unwrap_or(last)).into()
     }
 
     fn is_parameter(&self, name: &str) -> bool {
@@ -147,7 +148,7 @@ impl Namer for BodyNamer<'_> {
 
     fn is_type(&self, printed: &str) -> bool {
         match self.cache.meaning(self.tables, self.entry.krate, printed) {
-            Meaning::Defined(all) => all
+            Meaning::Defined(all) | Meaning::Contested(all) => all
                 .iter()
                 .any(|id| self.definition(*id).kind == DefinitionKind::Adt),
             Meaning::External(path) => last_segment(&path).starts_with(char::is_uppercase),

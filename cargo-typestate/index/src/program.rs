@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use typestate_mir::{Body, BodyId, Callee, Dump, Name, Ty, TyKind};
 
 use crate::namer::{BodyNamer, PathCache};
-use crate::tables::{CrateBodies, Entry, LOCAL, Tables};
+use crate::names::LOCAL;
+use crate::tables::{CrateBodies, Entry, Tables};
 use crate::{Adt, Assertion, Function, FunctionId, generics};
 
 /// What rustc printed for one crate.

@@ -8,9 +8,6 @@ use typestate_mir::{BodyId, Dump, Name, TraitRef, Ty};
 use crate::names::{CrateId, DefinitionId, Names};
 use crate::{Adt, Assertion, Function, FunctionId};
 
-/// The crate being checked comes first.
-pub const LOCAL: CrateId = 0;
-
 #[derive(Default)]
 pub struct Tables {
     pub names: Names,

@@ -5,10 +5,10 @@ use typestate_mir::{Name, Ty, TyKind};
 
 use super::declare::{Declarations, Declared};
 use super::types::{Site, Types, generic_names};
-use crate::names::Definition;
+use crate::names::{Definition, LOCAL};
 use crate::source::markers::Marker;
 use crate::source::{ItemKind, Visibility, name_of};
-use crate::tables::{LOCAL, Tables};
+use crate::tables::Tables;
 use crate::{Adt, AdtKind, Field, Variant};
 
 pub fn add(tables: &mut Tables, types: &Types, declarations: &Declarations) {

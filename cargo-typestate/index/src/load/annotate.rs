@@ -5,9 +5,10 @@ use typestate_mir::{Name, Span, TyKind};
 
 use super::declare::{Declarations, body};
 use super::functions::Member;
+use crate::names::LOCAL;
 use crate::source::Source;
 use crate::source::markers::{self, HOST_PREFIX, Marker, States};
-use crate::tables::{Entry, LOCAL, Tables};
+use crate::tables::{Entry, Tables};
 use crate::{
     AbstractSet, Adt, AdtKind, Assertion, AssertionKind, Classification, Clause, Contract,
     FunctionId, State, StateFormula, Transition, TypeAnnotations, Typestate,

@@ -9,9 +9,9 @@ use typestate_mir::{Ty, TyKind};
 use super::declare::Declarations;
 use super::types::{Types, generic_names};
 use crate::namer::{BodyNamer, PathCache, UNCERTAIN};
-use crate::names::{CrateId, CrateNames};
+use crate::names::{CrateId, CrateNames, LOCAL};
 use crate::source::{ItemKind, Visibility};
-use crate::tables::{LOCAL, Tables};
+use crate::tables::Tables;
 use crate::{AdtKind, FunctionId, FunctionKind};
 
 /// The crates that have a namesake, and that no other crate's interface mentions.

@@ -7,10 +7,10 @@ use typestate_mir::{Name, TraitRef, Ty, TyKind};
 
 use super::declare::{Container, Declarations, Declared, body};
 use super::types::{Site, Types, generic_names};
-use crate::names::{Definition, DefinitionId, last_segment};
+use crate::names::{Definition, DefinitionId, LOCAL, last_segment};
 use crate::source::markers::{HOST_PREFIX, Marker, STATE_TEST_PREFIX};
 use crate::source::{Item, ItemKind, Visibility, name_of};
-use crate::tables::{Entry, Impl, LOCAL, Tables};
+use crate::tables::{Entry, Impl, Tables};
 use crate::unify::unknown;
 use crate::{Contract, Function, FunctionId, FunctionKind};
 

@@ -39,7 +39,29 @@ impl Names {
                 self.imports[id].targets = targets;
             }
             if !has_changed {
-                return;
+                break;
+            }
+        }
+        for import in &self.imports {
+            let Some(alias) = &import.name else {
+                continue;
+            };
+            for target in import.targets.iter().flatten() {
+                match target {
+                    Target::External(path) => {
+                        self.external_imports
+                            .insert((self.scopes[import.scope].krate, path.clone()));
+                    }
+                    Target::Defined(id) => {
+                        let name: &Name = &self.definitions[*id].name;
+                        if name != alias && import.confinement.is_none() {
+                            self.aliases
+                                .entry(name.clone())
+                                .or_default()
+                                .push(alias.clone());
+                        }
+                    }
+                }
             }
         }
     }

@@ -15,6 +15,9 @@ pub type CrateId = usize;
 pub type DefinitionId = usize;
 pub type ScopeId = usize;
 
+/// The crate being checked comes first.
+pub const LOCAL: CrateId = 0;
+
 #[derive(Default)]
 pub struct Names {
     pub crates: Vec<CrateNames>,
@@ -25,6 +28,10 @@ pub struct Names {
     taken: FxHashSet<(Name, bool)>,
     /// The members of impls that hold items, by name.
     members: FxHashMap<Name, Vec<DefinitionId>>,
+    /// The other names under which items of a name are exported.
+    aliases: FxHashMap<Name, Vec<Name>>,
+    /// The paths that each crate imports from outside the index.
+    external_imports: FxHashSet<(CrateId, Name)>,
 }
 
 pub struct CrateNames {
@@ -108,6 +115,8 @@ enum BindingSource {
 struct Import {
     scope: ScopeId,
     path: WrittenPath,
+    /// Absent for `*`.
+    name: Option<Name>,
     confinement: Option<ScopeId>,
     /// In each namespace.
     targets: [Option<Target>; 2],
@@ -222,6 +231,7 @@ impl Names {
         self.imports.push(Import {
             scope,
             path,
+            name: name.clone(),
             confinement: self.confinement(scope, visibility),
             targets: [None, None],
         });

@@ -6,8 +6,8 @@
 use typestate_mir::Name;
 
 use super::{
-    CrateId, Definition, DefinitionId, DefinitionKind, Names, Namespace, Target, last_segment,
-    standard,
+    CrateId, Definition, DefinitionId, DefinitionKind, LOCAL, Names, Namespace, Target,
+    last_segment, standard,
 };
 
 /// The module of `typestate-macros` that formulas are compiled against, and its canonical name.
@@ -18,6 +18,8 @@ const SUPPORT_NAME: &str = "typestate";
 pub enum Meaning {
     /// One of these. There are several where rustc prints different items alike.
     Defined(Vec<DefinitionId>),
+    /// One of these, or an item of an external crate that is named like a local module.
+    Contested(Vec<DefinitionId>),
     External(Name),
 }
 
@@ -39,7 +41,14 @@ impl Names {
         }
         defined.sort_unstable();
         defined.dedup();
+        let is_contested = |id: &DefinitionId| {
+            matches!(
+                self.definitions[*id].kind,
+                DefinitionKind::Adt | DefinitionKind::Trait
+            ) && self.external_imports.contains(&(krate, printed.into()))
+        };
         match targets.first() {
+            _ if defined.iter().any(is_contested) => Meaning::Contested(defined),
             _ if !defined.is_empty() => Meaning::Defined(defined),
             Some(target) => Meaning::External(self.canonical(target)),
             None => Meaning::External(standard::normalize(printed)),
@@ -53,14 +62,23 @@ impl Names {
             .contains_key(name)
     }
 
-    /// The functions and constants that `parent::name` may be.
+    /// The items that MIR may print as `parent::name` in a value's place. There rustc keeps an
+    /// item's own name even if `parent` exports it under another.
     pub fn values_in(&self, parent: DefinitionId, name: &str) -> Vec<DefinitionId> {
-        let is_value = |id: &DefinitionId| self.definitions[*id].kind == DefinitionKind::Value;
-        let targets: Vec<Target> = self.step(&Target::Defined(parent), name, true);
+        let is_dependency: bool = self.definitions[parent].krate != LOCAL;
+        let parent: Target = Target::Defined(parent);
+        let aliases = self
+            .aliases
+            .get(name)
+            .into_iter()
+            .flatten()
+            .filter(|_| is_dependency);
+        let spellings = aliases.map(|alias| &**alias).chain([name]);
+        let targets = spellings.flat_map(|spelling| self.step(&parent, spelling, is_dependency));
+        let is_named = |id: &DefinitionId| &*self.definitions[*id].name == name;
         targets
-            .iter()
-            .filter_map(defined)
-            .filter(is_value)
+            .filter_map(|target| defined(&target))
+            .filter(is_named)
             .collect()
     }
 
@@ -88,10 +106,8 @@ impl Names {
             return vec![root];
         };
         let mut starts: Vec<Target> = self.step(&root, first, false);
-        if !rest.is_empty() {
-            let dependencies = self.dependencies_named(krate, first).into_iter();
-            starts.extend(dependencies.map(|id| Target::Defined(self.crates[id].root)));
-        }
+        let dependencies = self.dependencies_named(krate, first).into_iter();
+        starts.extend(dependencies.map(|id| Target::Defined(self.crates[id].root)));
         self.descend(krate, starts, rest)
     }
 

@@ -3,8 +3,13 @@
 use std::fs;
 
 use typestate_index::{AssertionKind, Clause, FunctionKind, StateFormula};
+use typestate_mir::Span;
 
 use crate::compiler::{Indexed, Project, index};
+
+fn place(span: &Span) -> String {
+    format!("{span}-{}:{}", span.end.line, span.end.column)
+}
 
 /// Whether the clause's host really holds its section.
 fn is_hosted(indexed: &Indexed, clause: &Clause) -> bool {
@@ -36,10 +41,7 @@ impl<T: Copy> Drop for Pool<T> { fn drop(&mut self) {} }",
         texts,
         ["self.größe == self.ids.len()", "distinct(self.ids)"]
     );
-    assert_eq!(
-        annotations.invariants[0].span.to_string(),
-        "lib.rs:2:17: 4:15"
-    );
+    assert_eq!(place(&annotations.invariants[0].span), "lib.rs:2:17-4:15");
     assert!(
         annotations
             .invariants
@@ -141,10 +143,10 @@ pub fn is_dyn_compatible(_: &dyn Picker<u8>) {}",
     );
     assert_eq!(contract.transitions[0].to.len(), 2);
     assert_eq!(
-        contract.never_panics.as_ref().unwrap().to_string(),
-        "lib.rs:6:5: 6:20"
+        place(contract.never_panics.as_ref().unwrap()),
+        "lib.rs:6:5-6:20"
     );
-    assert_eq!(open.span.as_ref().unwrap().to_string(), "lib.rs:7:5: 7:96");
+    assert_eq!(place(open.span.as_ref().unwrap()), "lib.rs:7:5-7:96");
     assert!(open.has_receiver && !open.is_private);
     let secret = indexed.function("app::Door::secret");
     assert!(
@@ -182,7 +184,7 @@ pub fn is_dyn_compatible(_: &dyn Picker<u8>) {}",
         .iter()
         .map(|(name, ty)| format!("{name} = {ty}"))
         .collect();
-    assert_eq!(values, ["Self = app::Door", "K = u8"]);
+    assert_eq!(values, ["Self = Door", "K = u8"]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Each body in MIR belongs to the right function.
 
 use typestate_index::FunctionKind;
-use typestate_mir::TyKind;
+use typestate_mir::{Callee, TyKind};
 
 use crate::compiler::{Project, index};
 
@@ -85,10 +85,19 @@ fn closures_and_futures_lead_to_their_bodies_across_crates() {
 fn constructors_promoted_constants_and_mentions_are_found() {
     let indexed = index(
         "pub struct Id(u8); pub enum E { V(u8) }
-        pub fn f() -> &'static u8 { let (a, b) = (Id, E::V); a(1); b(2); &7 }
+        pub fn f() -> &'static u8 { Some(1).map(Id); Some(2).map(E::V); &7 }
         pub fn g() {}",
     );
-    assert_eq!(indexed.calls("app::f"), ["app::Id", "app::E::V"]);
+    let mapped = |map: &Callee| match &*map.args[1] {
+        TyKind::FnDef(constructor) => indexed.describe(constructor),
+        other => other.to_string(),
+    };
+    let constructors: Vec<String> = indexed
+        .callees(indexed.id("app::f"))
+        .iter()
+        .map(mapped)
+        .collect();
+    assert_eq!(constructors, ["app::Id", "app::E::V"]);
     assert_eq!(indexed.function("app::Id").kind, FunctionKind::Constructor);
     let promoted = indexed.program.promoted(indexed.id("app::f"), 0).unwrap();
     assert_eq!(

@@ -6,7 +6,7 @@ use std::process::{Command, Output};
 
 use tempfile::TempDir;
 use typestate_index::{CrateFiles, Function, FunctionId, Program, Resolution};
-use typestate_mir::{Callee, Constant, Operand, TerminatorKind};
+use typestate_mir::{Callee, Constant, Operand, TerminatorKind, Ty, TyKind};
 
 pub struct Project {
     directory: TempDir,
@@ -183,7 +183,7 @@ impl Indexed {
         };
         let values: String = values
             .iter()
-            .map(|(name, ty)| format!(", {name} = {ty}"))
+            .map(|(name, ty)| format!(", {name} = {}", spell(ty)))
             .collect();
         format!("{kind}{}{values}", path(&id))
     }
@@ -196,15 +196,31 @@ impl Indexed {
             .variants
             .iter()
             .flat_map(|variant| &variant.fields);
-        fields.map(|field| field.ty.to_string()).collect()
+        fields.map(|field| spell(&field.ty)).collect()
     }
 
     pub fn arguments(&self, path: &str) -> Vec<String> {
         let body = self.program.body(self.id(path)).unwrap();
         body.locals[1..=body.arg_count]
             .iter()
-            .map(|local| local.ty.to_string())
+            .map(|local| spell(&local.ty))
             .collect()
+    }
+}
+
+/// A type with its whole paths.
+pub fn spell(ty: &Ty) -> String {
+    let list = |types: &[Ty]| types.iter().map(spell).collect::<Vec<_>>().join(", ");
+    match &**ty {
+        TyKind::Adt(path, arguments) if arguments.is_empty() => path.to_string(),
+        TyKind::Adt(path, arguments) => format!("{path}<{}>", list(arguments)),
+        TyKind::Ref(_, inner) => format!("&{}", spell(inner)),
+        TyKind::Array(inner, length) => format!("[{}; {length:?}]", spell(inner)),
+        TyKind::Dyn(traits) => {
+            let paths: Vec<&str> = traits.iter().map(|bound| &*bound.path).collect();
+            format!("dyn {}", paths.join(" + "))
+        }
+        _ => ty.to_string(),
     }
 }
 

@@ -1,6 +1,8 @@
 //! rustc accepts well-typed formulas, and reports others on the user's token.
 
-use crate::compiler::{Project, index};
+use typestate_mir::{Callee, Owner};
+
+use crate::compiler::{Project, index, spell};
 
 #[test]
 fn the_forms_accept_every_kind_of_collection() {
@@ -73,16 +75,21 @@ fn errors_stand_on_the_offending_token() {
 #[test]
 fn support_items_are_named_typestate() {
     let indexed = index("pub fn f(v: Vec<u8>) { typestate_macros::prove!(set(v).is_empty()); }");
+    let owner = |callee: &Callee| match &callee.owner {
+        Owner::Module(path) => format!("{path}::{}", callee.name),
+        Owner::Type(ty) => format!("{}::{}", spell(ty), callee.name),
+        Owner::Trait(_, bound) => format!("{}::{}", bound.path, callee.name),
+    };
     let callees: Vec<String> = indexed
         .callees(indexed.id("app::f"))
         .iter()
-        .map(|c| c.to_string())
+        .map(owner)
         .collect();
     let expected = [
         "typestate::section",
-        "<std::vec::Vec<u8> as typestate::Collection>::elements",
+        "typestate::Collection::elements",
         "typestate::Set<u8>::is_empty",
-        "typestate::value<bool>",
+        "typestate::value",
     ];
     assert_eq!(callees, expected);
 }

@@ -197,3 +197,41 @@ fn items_inside_bodies_are_found() {
         r#"one of ["app::twice::same", "app::twice::same"]"#
     );
 }
+
+#[test]
+fn a_local_module_may_be_named_like_a_dependency() {
+    let mut project = Project::new();
+    let pool = project.add("pool", "pub fn theirs() {} pub fn both() {}", &[]);
+    let source = "mod pool { pub fn ours() {} pub fn both() {} }
+        pub fn f() { pool::ours(); ::pool::theirs(); pool::both() }";
+    project.add("app", source, &[("pool", pool)]);
+    let expected = [
+        "app::pool::ours",
+        "pool::theirs",
+        r#"one of ["app::pool::both", "pool::both"]"#,
+    ];
+    assert_eq!(project.index().calls("app::f"), expected);
+}
+
+#[test]
+fn an_annotated_type_is_never_taken_for_an_external_namesake() {
+    let mut project = Project::new();
+    let config = project.add("config", "pub struct Config;", &[]);
+    let source = "mod config { #[typestate_macros::typestate(A | B)] pub struct Config; }
+        use ::config::Config;
+        pub fn f(_: Config) {}";
+    project.add("app", source, &[("config", config)]);
+    let mut alone = project.local().clone();
+    alone.externs.clear();
+    let program = typestate_index::Program::load(alone, Vec::new()).unwrap();
+    let f = program
+        .functions()
+        .find(|id| program.function(*id).path == "app::f")
+        .unwrap();
+    assert!(
+        program
+            .body(f)
+            .unwrap_err()
+            .contains("several different types")
+    );
+}
