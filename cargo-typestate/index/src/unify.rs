@@ -22,6 +22,8 @@ pub enum Fit {
 pub struct Unifier<'a> {
     tables: &'a Tables,
     variables: &'a [Name],
+    /// Whether a path into the standard library may be an alias too.
+    doubts_std: bool,
     /// What the variables have been found to be.
     pub values: Substitution,
 }
@@ -56,7 +58,16 @@ impl<'a> Unifier<'a> {
         Unifier {
             tables,
             variables,
+            doubts_std: false,
             values: Vec::new(),
+        }
+    }
+
+    /// One without variables, which trusts no external name, for types that should be equal.
+    pub fn cautious(tables: &'a Tables) -> Unifier<'a> {
+        Unifier {
+            doubts_std: true,
+            ..Unifier::new(tables, &[])
         }
     }
 
@@ -66,6 +77,7 @@ impl<'a> Unifier<'a> {
             (Param(name), _) if self.variables.contains(name) => self.variable(name, actual),
             (Other(a, _), Other(b, _)) if is_literal(a) && is_literal(b) => same_if(a == b),
             (Param(a), Param(b)) if a == b => Fit::Same,
+            (_, Param(name)) if self.is_built_from(written, name) => Fit::Different,
             (Param(_) | Other(..), _) | (_, Param(_) | Other(..)) => Fit::Possible,
             (Adt(a, ours), Adt(b, theirs)) => self.adts(a, ours, b, theirs),
             (Adt(alias, _), _) if self.may_be_alias(alias) => Fit::Possible,
@@ -129,7 +141,7 @@ impl<'a> Unifier<'a> {
 
     fn adts(&mut self, written: &Name, ours: &[Ty], actual: &Name, theirs: &[Ty]) -> Fit {
         let fit: Fit = self.paths(written, actual);
-        if fit == Fit::Different && self.may_be_alias(written) {
+        if fit == Fit::Different && self.may_be_alias(written) && !self.is_indexed(actual) {
             return Fit::Possible;
         }
         if fit >= Fit::Possible {
@@ -199,12 +211,28 @@ impl<'a> Unifier<'a> {
         fits.max().unwrap_or(Fit::Same)
     }
 
+    /// Whether a proper part of `written` is known to be this parameter, which it then cannot equal.
+    fn is_built_from(&self, written: &Ty, parameter: &Name) -> bool {
+        let holds = |part: &Ty| match &**part {
+            TyKind::Param(name) => self.values.iter().any(|(variable, value)| {
+                variable == name && matches!(&**value, TyKind::Param(bound) if bound == parameter)
+            }),
+            _ => self.is_built_from(part, parameter),
+        };
+        match &**written {
+            TyKind::Ref(_, part) | TyKind::Slice(part) | TyKind::Array(part, _) => holds(part),
+            TyKind::Tuple(parts) => parts.iter().any(holds),
+            TyKind::Adt(path, parts) => !self.may_be_alias(path) && parts.iter().any(holds),
+            _ => false,
+        }
+    }
+
     fn is_indexed(&self, path: &str) -> bool {
         self.tables.parameters.contains_key(path)
     }
 
     fn may_be_alias(&self, path: &str) -> bool {
-        !is_std(path) && !self.is_indexed(path)
+        (self.doubts_std || !is_std(path)) && !self.is_indexed(path)
     }
 }
 

@@ -176,7 +176,7 @@ fn signatures_agree(
         ReturnType::Type(_, ty) => site.ty(ty),
         ReturnType::Default => TyKind::Tuple(Vec::new()).into(),
     };
-    let mut unifier: Unifier = Unifier::new(tables, &[]);
+    let mut unifier: Unifier = Unifier::cautious(tables);
     let mut pairs = inputs.zip(&args).chain([(output, &result)]);
     (written.inputs.len() == args.len() || written.variadic.is_some())
         && pairs.all(|(ours, theirs)| unifier.types(&ours, theirs) != Fit::Different)

@@ -119,6 +119,10 @@ pub fn is_known(path: &str) -> bool {
 
 /// The one spelling of an external path.
 pub fn normalize(path: &str) -> Name {
+    // rustc prints the shortest public path, which is `futures::Future` wherever that crate is used.
+    if last_segment(path) == "Future" && path.starts_with("futures") {
+        return "std::future::Future".into();
+    }
     let Some((_, rest)) = path.split_once("::").filter(|_| is_std(path)) else {
         return path.into();
     };
@@ -175,6 +179,8 @@ pub fn external_type(path: &str, arguments: Vec<Ty>) -> TyKind {
         }
         "rustc_hash::FxHashMap" => with("std::collections::HashMap", "rustc_hash::FxBuildHasher"),
         "rustc_hash::FxHashSet" => with("std::collections::HashSet", "rustc_hash::FxBuildHasher"),
+        "fnv::FnvHashMap" => with("std::collections::HashMap", "fnv::FnvBuildHasher"),
+        "fnv::FnvHashSet" => with("std::collections::HashSet", "fnv::FnvBuildHasher"),
         _ if is_other_alias(path) => TyKind::Other(path.into(), arguments),
         _ => TyKind::Adt(path.into(), arguments),
     }

@@ -125,3 +125,17 @@ fn constants_resolve_like_calls() {
     ];
     assert_eq!(constants.collect::<Vec<_>>(), expected);
 }
+
+#[test]
+fn a_parameter_is_not_a_reference_to_itself() {
+    let indexed = index(
+        "pub struct S<T>(T);
+        impl<T: Clone> Extend<T> for S<T> { fn extend<I: IntoIterator<Item = T>>(&mut self, _: I) {} }
+        impl<'a, T: Copy> Extend<&'a T> for S<T> { fn extend<I: IntoIterator<Item = &'a T>>(&mut self, _: I) {} }
+        pub fn f<X: Clone>(s: &mut S<X>, x: Option<X>) { s.extend(x) }",
+    );
+    assert_eq!(
+        indexed.calls("app::f"),
+        ["app::S::extend, T = X, Self = app::S<X>, I = std::option::Option<X>"]
+    );
+}

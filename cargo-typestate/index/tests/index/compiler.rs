@@ -96,6 +96,13 @@ impl Project {
         }
     }
 
+    /// Indexes the last crate, whose dependencies stay external.
+    pub fn index_alone(mut self) -> Indexed {
+        self.crates.drain(..self.crates.len() - 1);
+        self.crates[0].externs.clear();
+        self.index()
+    }
+
     fn rustc(&self, name: &str, source: &str, externs: &[(&str, usize)]) -> Command {
         let (directory, number) = (self.directory.path(), self.crates.len());
         fs::write(directory.join("lib.rs"), source).unwrap();

@@ -221,17 +221,19 @@ fn an_annotated_type_is_never_taken_for_an_external_namesake() {
         use ::config::Config;
         pub fn f(_: Config) {}";
     project.add("app", source, &[("config", config)]);
-    let mut alone = project.local().clone();
-    alone.externs.clear();
-    let program = typestate_index::Program::load(alone, Vec::new()).unwrap();
-    let f = program
-        .functions()
-        .find(|id| program.function(*id).path == "app::f")
-        .unwrap();
-    assert!(
-        program
-            .body(f)
-            .unwrap_err()
-            .contains("several different types")
+    let indexed = project.index_alone();
+    let error = indexed.program.body(indexed.id("app::f")).unwrap_err();
+    assert!(error.contains("several different types"), "{error}");
+}
+
+#[test]
+fn future_keeps_its_name_where_the_futures_crate_exports_it() {
+    let mut project = Project::new();
+    let futures = project.add("futures", "pub use std::future::Future;", &[]);
+    let source = "pub fn f(_: &dyn futures::Future<Output = ()>) {}";
+    project.add("app", source, &[("futures", futures)]);
+    assert_eq!(
+        project.index_alone().arguments("app::f"),
+        ["&dyn std::future::Future"]
     );
 }
