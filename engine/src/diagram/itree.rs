@@ -83,7 +83,7 @@ impl ITree {
         if let Some(forest) = &mut tree.forest
             && tree.form < Form::Strong
         {
-            forest.tighten_bounds();
+            forest.pass_bounds_down();
             forest.normalise_views();
         }
         tree.form = Form::Strong;

@@ -10,17 +10,15 @@ impl Forest {
     /// Rules 1 to 5. Returns `false` if there is no model.
     pub fn normalise_weakly(&mut self) -> bool {
         self.empty_contradictory_nodes();
-        self.pass_bounds_up()
+        self.pass_bounds_up().is_ok()
     }
 
     /// Rules 3 to 7 around the stale nodes, after which each bound is reached by some model.
-    /// Returns `false` if there is no model.
-    pub fn tighten_bounds(&mut self) -> bool {
-        let satisfiable: bool = self.pass_bounds_up();
-        if satisfiable {
-            self.pass_bounds_down();
-        }
-        satisfiable
+    /// If there is no model, returns a node that can have no size.
+    pub fn tighten_bounds(&mut self) -> Result<(), usize> {
+        self.pass_bounds_up()?;
+        self.pass_bounds_down();
+        Ok(())
     }
 
     /// Rules 8 to 12, on a forest whose bounds are tight.
@@ -35,10 +33,13 @@ impl Forest {
         self.pass_signs_up();
     }
 
-    /// Narrows the bounds of `node`, for the next [`Forest::tighten_bounds`].
-    pub fn narrow(&mut self, node: usize, bounds: &Bounds) {
+    /// Narrows the bounds of `node`, for the next [`Forest::tighten_bounds`], and tells
+    /// whether they changed.
+    pub fn narrow(&mut self, node: usize, bounds: &Bounds) -> bool {
         let node: &mut Node = &mut self.nodes[node];
-        node.stale |= node.bounds.narrow(bounds);
+        let changed: bool = node.bounds.narrow(bounds);
+        node.stale |= changed;
+        changed
     }
 
     /// Unsat, on each node that has or inherits both signs of a predicate.
@@ -64,7 +65,7 @@ impl Forest {
     }
 
     /// UpSup, UpInf and Error.
-    fn pass_bounds_up(&mut self) -> bool {
+    fn pass_bounds_up(&mut self) -> Result<(), usize> {
         for node in (1..self.nodes.len()).rev() {
             if !self.nodes[node].stale {
                 continue;
@@ -79,16 +80,16 @@ impl Forest {
                 bounds.raise_least(sum_of_least(view));
             }
             if bounds.is_contradictory() {
-                return false;
+                return Err(node);
             }
             let father: usize = self.nodes[node].father;
             self.nodes[father].stale = true;
         }
-        true
+        Ok(())
     }
 
-    /// DnInf and DnSup.
-    fn pass_bounds_down(&mut self) {
+    /// DnInf and DnSup, on a weakly consistent forest.
+    pub(super) fn pass_bounds_down(&mut self) {
         for node in 1..self.nodes.len() {
             if !std::mem::take(&mut self.nodes[node].stale) {
                 continue;

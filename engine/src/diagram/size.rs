@@ -69,8 +69,15 @@ impl From<BigUint> for Size {
     }
 }
 
+impl From<u128> for Size {
+    fn from(size: u128) -> Size {
+        u64::try_from(size).map_or_else(|_| Size::Large(Box::new(size.into())), Size::Small)
+    }
+}
+
 impl Bounds {
     pub const ANY: Bounds = Bounds::at_least(Size::ZERO);
+    pub const INHABITED: Bounds = Bounds::at_least(Size::Small(1));
     pub const EMPTY: Bounds = Bounds::at_most(Size::ZERO);
 
     pub const fn at_least(least: Size) -> Bounds {
@@ -116,9 +123,5 @@ impl Bounds {
 
     pub fn is_within(&self, other: &Bounds) -> bool {
         other.least <= self.least && self.most <= other.most
-    }
-
-    pub fn excludes(&self, other: &Bounds) -> bool {
-        self.most < other.least || other.most < self.least
     }
 }
