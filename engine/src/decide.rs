@@ -2,7 +2,7 @@
 
 use crate::budget::Budget;
 use crate::subsumption::{self, Effort};
-use crate::{Answer, Engine, Formula, Limit, Options, Outcome, Terms, qfbapa};
+use crate::{Answer, Engine, Formula, Limit, Options, Outcome, Terms, pspace, qfbapa};
 
 /// Decides whether all `assertions` can be true together.
 pub fn solve(terms: &mut Terms, assertions: &[Formula], options: &Options) -> Outcome {
@@ -13,31 +13,24 @@ pub fn solve(terms: &mut Terms, assertions: &[Formula], options: &Options) -> Ou
 /// Decides whether `facts` entail `goal`: [`Answer::Unsat`] says that they do, and
 /// [`Answer::Sat`] holds a counterexample.
 pub fn entails(terms: &mut Terms, facts: &[Formula], goal: Formula, options: &Options) -> Outcome {
+    let mut assertions: Vec<Formula> = facts.to_vec();
     let denied: Formula = terms.not(goal);
-    let mut budget: Budget = Budget::new(options.budget);
-    let mut engine: Engine = options.engine;
-    let mut answer: Answer = Answer::Unknown(Limit::Fragment);
-    if let Engine::Auto | Engine::Itree = engine {
-        let effort: Effort = match engine {
-            Engine::Auto => Effort::Proof,
-            _ => Effort::ProofOrModel,
-        };
-        answer = subsumption::solve(terms, facts, denied, effort, &mut budget);
-        engine = match (&answer, effort) {
-            (Answer::Unknown(Limit::Fragment), Effort::Proof) => Engine::Qfbapa,
-            _ => Engine::Itree,
-        };
+    if terms.as_truth(denied) != Some(true) {
+        assertions.push(denied);
     }
-    if engine != Engine::Itree {
-        let mut assertions: Vec<Formula> = facts.to_vec();
-        assertions.extend(
-            terms
-                .as_truth(denied)
-                .is_none_or(|value| !value)
-                .then_some(denied),
-        );
-        answer = qfbapa::solve(terms, &assertions, &mut budget);
-    }
+    let budget: &mut Budget = &mut Budget::new(options.budget);
+    let mut subsume = |effort: Effort| subsumption::solve(terms, facts, denied, effort, budget);
+    let (engine, answer): (Engine, Answer) = match options.engine {
+        Engine::Auto => match subsume(Effort::Proof) {
+            Answer::Unknown(Limit::Fragment) => {
+                (Engine::Qfbapa, qfbapa::solve(terms, &assertions, budget))
+            }
+            answer => (Engine::Itree, answer),
+        },
+        Engine::Itree => (Engine::Itree, subsume(Effort::ProofOrModel)),
+        Engine::Qfbapa => (Engine::Qfbapa, qfbapa::solve(terms, &assertions, budget)),
+        Engine::Pspace => (Engine::Pspace, pspace::solve(terms, &assertions, budget)),
+    };
     Outcome {
         answer,
         engine,

@@ -20,6 +20,7 @@
 
 pub(crate) mod classes;
 pub(crate) mod forest;
+mod formulas;
 mod itree;
 mod model;
 mod normal_form;
