@@ -1,4 +1,12 @@
 //! Runs the built command on whole projects.
 
 mod cases;
+mod dependencies;
+mod diagrams;
+mod flags;
+mod formats;
+mod formula_errors;
+mod reruns;
+mod shapes;
+mod solve;
 mod support;

@@ -4,8 +4,22 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
+use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel, DiagnosticSpan};
 use cargo_metadata::{CompilerMessage, Message};
+
+/// A type with an invariant and a method that keeps it.
+pub const SOUND: &str = "\
+#[typestate_macros::set_invariant(self.used <= self.limit)]
+pub struct Quota { used: u32, limit: u32 }
+impl Quota { pub fn take(&mut self) { if self.used < self.limit { self.used += 1; } } }
+";
+
+/// With [`SOUND`] before it, it gives an `invariant` finding on line 4.
+pub const FAULT: &str = "impl Quota { pub fn force(&mut self) { self.used += 1; } }\n";
+
+pub fn faulty() -> String {
+    format!("{SOUND}{FAULT}")
+}
 
 pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
@@ -33,6 +47,29 @@ pub struct Project {
 }
 
 impl Project {
+    /// An empty directory.
+    pub fn new(name: &str) -> Project {
+        fs::remove_dir_all(scratch().join(name)).ok();
+        Project::kept(name)
+    }
+
+    /// One package with this library.
+    pub fn library(name: &str, source: &str) -> Project {
+        let project = Project::new(name);
+        project
+            .write("Cargo.toml", &manifest(name, "[workspace]"))
+            .write("src/lib.rs", source);
+        project
+    }
+
+    /// Adds to the end of a file.
+    pub fn append(&self, path: &str, text: &str) -> &Project {
+        self.write(
+            path,
+            &(fs::read_to_string(self.root.join(path)).unwrap() + text),
+        )
+    }
+
     /// Keeps what an earlier run of the tests left, so that cargo has less to do.
     pub fn kept(name: &str) -> Project {
         let project = Project {
@@ -57,6 +94,19 @@ impl Project {
         self
     }
 
+    /// Writes an executable shell script.
+    #[cfg(unix)]
+    pub fn script(&self, name: &str, text: &str) -> PathBuf {
+        use std::os::unix::fs::PermissionsExt;
+
+        let path = self
+            .write(name, &format!("#!/bin/sh\n{text}\n"))
+            .root
+            .join(name);
+        fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).unwrap();
+        path
+    }
+
     /// The command, in an environment that the caller's settings do not reach.
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_cargo-typestate"));
@@ -78,9 +128,18 @@ impl Project {
     }
 
     pub fn run(&self, arguments: &[&str]) -> Run {
-        Run::from(self.command(arguments).output().unwrap())
+        Run::of(&mut self.command(arguments))
+    }
+
+    /// See [`Run::findings`].
+    #[track_caller]
+    pub fn findings(&self, arguments: &[&str]) -> Vec<String> {
+        Run::of(self.command(arguments).arg("--message-format=json")).findings()
     }
 }
+
+/// What [`Run::findings`] gives when everything is proved.
+pub const NONE: [&str; 0] = [];
 
 pub struct Run {
     pub status: Option<i32>,
@@ -99,6 +158,45 @@ impl From<Output> for Run {
 }
 
 impl Run {
+    pub fn of(command: &mut Command) -> Run {
+        Run::from(command.output().unwrap())
+    }
+
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Run {
+        assert_eq!(self.status, Some(status), "{}{}", self.stdout, self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(self, text: &str) -> Run {
+        assert!(
+            self.stderr.contains(text),
+            "no `{text}` in:\n{}",
+            self.stderr
+        );
+        self
+    }
+
+    /// The errors, as `src/lib.rs:4 invariant`, of a run that checked something and whose exit
+    /// status agrees with them.
+    #[track_caller]
+    pub fn findings(self) -> Vec<String> {
+        let errors = self
+            .diagnostics()
+            .map(|found| found.message)
+            .filter(|found| found.level == DiagnosticLevel::Error);
+        let findings: Vec<String> = errors
+            .map(|error| {
+                let span = primary_span(&error);
+                format!("{}:{} {}", span.file_name, span.line_start, code(&error))
+            })
+            .collect();
+        self.exits(i32::from(!findings.is_empty()))
+            .says(" proved (");
+        findings
+    }
+
     /// The lines of `--message-format json`.
     pub fn messages(&self) -> impl Iterator<Item = Message> {
         Message::parse_stream(self.stdout.as_bytes()).map(Result::unwrap)
@@ -126,6 +224,6 @@ pub fn primary_span(diagnostic: &Diagnostic) -> &DiagnosticSpan {
         .unwrap()
 }
 
-fn scratch() -> PathBuf {
+pub fn scratch() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("end-to-end")
 }

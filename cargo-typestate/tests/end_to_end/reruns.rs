@@ -1,0 +1,136 @@
+//! No history of edits, losses, interruptions or other runs makes a faulty crate pass.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Stdio;
+
+use cargo_metadata::Message;
+
+use crate::support::*;
+
+const FOUND: [&str; 1] = ["src/lib.rs:4 invariant"];
+
+/// The metadata of the project's own library, and whether cargo found it fresh.
+fn artifact(run: &Run) -> (PathBuf, bool) {
+    let artifacts = run.messages().filter_map(|message| match message {
+        Message::CompilerArtifact(artifact) => {
+            Some((artifact.filenames[0].clone().into(), artifact.fresh))
+        }
+        _ => None,
+    });
+    artifacts.last().unwrap()
+}
+
+#[test]
+fn a_rerun_compiles_nothing_and_says_the_same() {
+    let project = Project::library("rerun", &faulty());
+    let [first, second] = [(); 2].map(|()| project.run(&["--message-format=json"]).exits(1));
+    assert!(!artifact(&first).1 && artifact(&second).1);
+    assert!(first.diagnostics().eq(second.diagnostics()));
+    assert_eq!(first.stderr.lines().last(), second.stderr.lines().last());
+
+    assert_eq!(project.write("src/lib.rs", SOUND).findings(&[]), NONE);
+    assert_eq!(project.write("src/lib.rs", &faulty()).findings(&[]), FOUND);
+}
+
+#[test]
+fn lost_files_are_made_again_and_damaged_ones_do_not_pass() {
+    let project = Project::library("losses", &faulty());
+    let (metadata, _) = artifact(&project.run(&["--message-format=json"]));
+    let (outputs, record) = (
+        metadata.with_extension("typestate"),
+        metadata.with_extension("typestate-record"),
+    );
+    let output = || {
+        fs::read_dir(&outputs)
+            .unwrap()
+            .next()
+            .unwrap()
+            .unwrap()
+            .path()
+    };
+
+    fs::write(output().join("outcome.json"), "{").unwrap();
+    assert_eq!(project.findings(&[]), FOUND);
+    fs::remove_dir_all(&outputs).unwrap();
+    assert_eq!(project.findings(&[]), FOUND);
+    fs::remove_file(&record).unwrap();
+    assert_eq!(project.findings(&[]), FOUND);
+    fs::write(output().join("mir.txt"), "").unwrap();
+    assert_eq!(project.findings(&[]), FOUND);
+    fs::write(&record, "").unwrap();
+    assert_eq!(project.findings(&[]), FOUND);
+}
+
+#[test]
+fn two_checkouts_may_share_a_target_directory() {
+    // The faulty one is the older, so its files' times say that nothing has changed.
+    let checkouts =
+        [("checkout_a", faulty()), ("checkout_b", SOUND.to_owned())].map(|(name, source)| {
+            let project = Project::library(name, &source);
+            project.write("Cargo.toml", &manifest("checkout", "[workspace]"));
+            project
+        });
+    assert_eq!(checkouts[1].findings(&[]), NONE);
+    assert_eq!(checkouts[0].findings(&[]), FOUND);
+}
+
+#[test]
+fn two_runs_at_once_each_get_their_own_verdict() {
+    let project = Project::library("concurrent", &faulty());
+    let children = [
+        ["-D", "invariant"],
+        ["-A", "invariant"],
+        ["--engine", "qfbapa"],
+    ]
+    .map(|flags| {
+        project
+            .command(&flags)
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap()
+    });
+    let statuses = children.map(|child| child.wait_with_output().unwrap().status.code());
+    assert_eq!(statuses, [Some(1), Some(0), Some(1)]);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_run_leaves_nothing_that_passes() {
+    use std::os::unix::process::CommandExt;
+
+    let project = Project::library("interrupted", SOUND);
+    // Kills the run's own process group once rustc has done the step that is named.
+    let wrapper = project.script("stop", "\"$@\" || exit\ncase \"$*\" in *crate-name?interrupted*\"$STOP_AFTER\"*) kill -KILL 0;; esac");
+    for step in ["dep-info", "unpretty=expanded", "unpretty=mir"] {
+        assert_eq!(project.write("src/lib.rs", SOUND).findings(&[]), NONE);
+        let mut command = project.write("src/lib.rs", &faulty()).command(&[]);
+        command
+            .process_group(0)
+            .env("RUSTC_WRAPPER", &wrapper)
+            .env("STOP_AFTER", step);
+        assert_eq!(Run::of(&mut command).status, None);
+        assert_eq!(project.findings(&[]), FOUND);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn mir_that_is_missing_or_unreadable_does_not_pass() {
+    let project = Project::library("unreadable", SOUND);
+    let faults = [
+        "exit 1",
+        "exit 0",
+        "\"$@\" | sed 's/ = / := /'",
+        "\"$@\" | sed 's/^fn /func /'",
+    ];
+    for (number, fault) in faults.iter().enumerate() {
+        let wrapper = project.script(
+            "spoil",
+            &format!("case \"$*\" in *unpretty=mir*) {fault};; *) exec \"$@\";; esac"),
+        );
+        project.write("src/lib.rs", &format!("{}// {number}\n", faulty()));
+        let run = Run::of(project.command(&[]).env("RUSTC_WRAPPER", wrapper));
+        assert!(matches!(run.status, Some(1 | 2)), "{fault}\n{}", run.stderr);
+    }
+}
