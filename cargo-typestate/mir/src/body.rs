@@ -46,6 +46,7 @@ pub struct Statement {
 
 /// Statements without an effect at run time are left out.
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "most statements are assignments")]
 pub enum StatementKind {
     Assign(Place, Rvalue),
     StorageDead(Local),
@@ -158,6 +159,7 @@ pub enum Constant {
     /// A value of this type that holds no data: `()`, a unit struct, a closure without captures.
     ZeroSized(Ty),
     /// A named or associated constant, or a const parameter. Its value may have a body.
+    /// A const parameter is its own owner, as a [`TyKind::Param`](crate::TyKind::Param).
     Item(Callee),
     /// The promoted constant of the enclosing function with this number.
     Promoted(usize),

@@ -108,13 +108,18 @@ fn read_item(input: &mut impl BufRead, item: &mut Vec<u8>) -> Result<()> {
     if item.starts_with(b"//") || !item.ends_with(b"{\n") {
         return Ok(());
     }
+    // The template of an `asm!` is the only text whose line breaks rustc does not escape.
+    let mut in_assembly: bool = false;
     loop {
         let start: usize = item.len();
         read_line(item)?;
         match &item[start..] {
+            [] => return Err(ReadError::new("the MIR ends in the middle of a body")),
+            line if in_assembly || line.starts_with(b"        asm!(") => {
+                in_assembly = Line::split(&String::from_utf8_lossy(line)).is_none();
+            }
             b"}\n" => return Ok(()),
             [b' ' | b'\n', ..] => {}
-            [] => return Err(ReadError::new("the MIR ends in the middle of a body")),
             line => return Err(ReadError::in_line(&String::from_utf8_lossy(line))),
         }
     }

@@ -112,6 +112,14 @@ impl<'a> Parser<'a> {
         let mut block: Block = empty_block(TerminatorKind::Unreachable);
         let mut rest: &'a str = split_notes(text).1;
         loop {
+            if rest.starts_with("asm!(") {
+                let last: Option<Line<'a>> = rest.lines().find_map(Line::split);
+                block.terminator = Terminator {
+                    kind: TerminatorKind::Unsupported("asm!".into()),
+                    span: last.and_then(|line| self.spans.read(line.span)),
+                };
+                return Ok(block);
+            }
             let (line, after) = split_line(rest);
             (self.notes, rest) = split_notes(after);
             let line: Line<'a> = Line::split(line).ok_or_else(|| ReadError::in_line(line))?;

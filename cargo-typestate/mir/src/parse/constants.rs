@@ -49,17 +49,24 @@ impl<'a> Parser<'a> {
         if let Some(number) = promoted {
             return Some(Operand::Constant(Constant::Promoted(number)));
         }
-        if !self.rest.is_empty() || self.depth > 1 || self.is_noted_as_value(last) {
+        if !self.rest.is_empty() || self.depth > 1 || self.is_noted_as_value(&path) {
             return self.struct_or_variant(&path);
         }
-        let item: Callee = self.callee_from(&path)?;
+        let mut item: Callee = self.callee_from(&path)?;
+        if path.len() == 1 && self.namer.is_parameter(last) {
+            item.owner = Owner::Type(Arc::new(TyKind::Param(item.name.clone())));
+        }
         Some(Operand::Constant(
             integer_limit(&item).unwrap_or(Constant::Item(item)),
         ))
     }
 
-    /// Whether a path that ends in `name` is a unit struct or variant, and not a named constant.
-    fn is_noted_as_value(&self, name: &str) -> bool {
+    /// Whether `path` is a unit struct or variant, and not a named constant. The notes give the
+    /// type of each constant in the line, and say which of them are still to be evaluated.
+    fn is_noted_as_value(&self, path: &[PathSegment<'a>]) -> bool {
+        let Some(last) = path.last() else {
+            return false;
+        };
         let mut has_value: bool = false;
         for note in self.notes.lines() {
             let Some((ty, value)) = note
@@ -68,11 +75,16 @@ impl<'a> Parser<'a> {
             else {
                 continue;
             };
-            if value.contains("Unevaluated(") && value.contains(name) {
+            if !value.contains("Unevaluated(") {
+                let name: Option<&str> = ty.split('<').next().and_then(|ty| ty.rsplit("::").next());
+                has_value |= path
+                    .iter()
+                    .rev()
+                    .take(2)
+                    .any(|segment| Some(segment.text) == name);
+            } else if value.contains(last.text) {
                 return false;
             }
-            let is_adt: bool = text::identifier_length(ty) > 0 && !ty.ends_with('}');
-            has_value |= is_adt && !value.contains("Unevaluated(");
         }
         has_value
     }

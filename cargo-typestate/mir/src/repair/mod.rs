@@ -55,14 +55,15 @@ fn refers_only_to_itself(printed: &mut PrintedBody) -> bool {
     }
     printed.body.for_each_place(note);
     let Body { locals, blocks, .. } = &printed.body;
-    highest < locals.len() && blocks.iter().all(|block| {
-        let mut kinds = block.statements.iter().map(|statement| &statement.kind);
-        let targets: Vec<usize> = block.terminator.kind.successors();
-        targets.iter().all(|target| *target < blocks.len())
+    highest < locals.len()
+        && blocks.iter().all(|block| {
+            let mut kinds = block.statements.iter().map(|statement| &statement.kind);
+            let targets: Vec<usize> = block.terminator.kind.successors();
+            targets.iter().all(|target| *target < blocks.len())
             && !kinds.any(
                 |kind| matches!(kind, StatementKind::StorageDead(local) if *local >= locals.len()),
             )
-    })
+        })
 }
 
 /// rustc joins the fields of a capture with `__`. Its span is that of the variable alone.
