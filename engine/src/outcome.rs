@@ -33,6 +33,8 @@ pub enum Answer {
 pub enum Limit {
     /// The budget, of this many steps, ran out.
     Steps(u64),
+    /// The question needs more memory than the solver allows itself, which is about a gigabyte.
+    Size,
     /// The chosen engine does not decide questions of this shape.
     Fragment,
     /// A model was found but failed its check, which is a fault of this crate.
@@ -43,6 +45,7 @@ impl fmt::Display for Limit {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Limit::Steps(steps) => write!(formatter, "the budget of {steps} steps ran out"),
+            Limit::Size => formatter.write_str("the question grew past the solver's size limit"),
             Limit::Fragment => {
                 formatter.write_str("the chosen engine does not decide questions of this shape")
             }

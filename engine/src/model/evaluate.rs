@@ -25,14 +25,20 @@ enum Value {
 impl Values {
     pub(super) fn of(model: &Model, terms: &Terms, roots: &[impl Term]) -> Values {
         let mut values: Values = Values::default();
-        for id in terms.subterms(roots) {
-            match values.evaluate(model, id, terms.node(id)) {
-                Value::Truth(value) => drop(values.truths.insert(Formula(id), value)),
-                Value::Int(value) => drop(values.ints.insert(Int(id), value)),
-                Value::Set(value) => drop(values.sets.insert(Set(id), value)),
-            }
-        }
+        terms
+            .subterms(roots)
+            .into_iter()
+            .for_each(|id| values.add(model, terms, id));
         values
+    }
+
+    /// Evaluates a term whose operands have their values.
+    pub(super) fn add(&mut self, model: &Model, terms: &Terms, id: Id) {
+        match self.evaluate(model, id, terms.node(id)) {
+            Value::Truth(value) => drop(self.truths.insert(Formula(id), value)),
+            Value::Int(value) => drop(self.ints.insert(Int(id), value)),
+            Value::Set(value) => drop(self.sets.insert(Set(id), value)),
+        }
     }
 
     fn evaluate(&self, model: &Model, id: Id, node: &Node) -> Value {

@@ -6,6 +6,7 @@ mod ranges;
 use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::terms::Id;
 use crate::{Answer, Formula, Int, Limit, Set, Terms};
 use evaluate::Values;
 pub(crate) use ranges::Ranges;
@@ -61,6 +62,21 @@ impl Model {
     /// Gives a set variable or the universe its elements. The universe also gets those of every set.
     pub(crate) fn assign_set(&mut self, variable: Set, value: Ranges) {
         self.sets.insert(variable, value);
+    }
+
+    /// Gives each variable that comes with a definition the value of that definition. In `order`,
+    /// a term comes after its operands and a variable after its definition.
+    pub(crate) fn define(&mut self, terms: &Terms, order: impl Iterator<Item = (Id, Option<Id>)>) {
+        let mut values: Values = Values::default();
+        for (id, definition) in order {
+            if let Some(value) = definition.and_then(|term| values.ints.get(&Int(term))) {
+                self.assign_int(Int(id), value.clone());
+            }
+            if let Some(value) = definition.and_then(|term| values.sets.get(&Set(term))) {
+                self.assign_set(Set(id), value.clone());
+            }
+            values.add(self, terms, id);
+        }
     }
 
     /// The answer "satisfiable", if all `assertions` do hold in this model.
