@@ -45,7 +45,12 @@ fn write_children(graph: &Graph, parent: Option<NodeId>, depth: usize, text: &mu
 
 /// A label in which nothing is read as Mermaid, Markdown, HTML, an icon or mathematics.
 fn quote(lines: &[String]) -> String {
-    let lines: Vec<String> = lines.iter().map(|line| escape(line)).collect();
+    // Emphasis takes two underscores.
+    let may_emphasise: bool = lines.concat().matches('_').count() > 1;
+    let lines: Vec<String> = lines
+        .iter()
+        .map(|line| escape(line, may_emphasise))
+        .collect();
     // An empty label is a syntax error.
     format!(
         "\"{}\"",
@@ -56,7 +61,7 @@ fn quote(lines: &[String]) -> String {
     )
 }
 
-fn escape(line: &str) -> String {
+fn escape(line: &str, may_emphasise: bool) -> String {
     let characters: Vec<char> = line.chars().collect();
     let is_in_word = |at: Option<usize>| {
         at.and_then(|at| characters.get(at))
@@ -64,7 +69,8 @@ fn escape(line: &str) -> String {
     };
     let escaped = characters.iter().enumerate().map(|(at, &character)| {
         let is_plain: bool = match character {
-            '_' => is_in_word(at.checked_sub(1)) && is_in_word(Some(at + 1)),
+            '_' => !may_emphasise || is_in_word(at.checked_sub(1)) && is_in_word(Some(at + 1)),
+            '&' => characters.get(at + 1) == Some(&' '),
             ':' => line.split("::").all(|piece| !piece.contains(':')),
             ' ' | '(' | ')' | ',' | '.' | '=' | '|' => true,
             _ => !character.is_ascii_punctuation() && !character.is_control(),

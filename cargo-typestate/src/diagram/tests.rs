@@ -42,5 +42,6 @@ fn names_stay_text_in_dot() {
             }
             n1 -> n2 [label="a::b | c\n1. --> {x}"]
         }
-    "#]].assert_eq(&dot::write(&awkward_graph()));
+    "#]]
+    .assert_eq(&dot::write(&awkward_graph()));
 }

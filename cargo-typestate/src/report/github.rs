@@ -40,6 +40,17 @@ pub fn command(diagnostic: &Diagnostic, sources: &Sources) -> String {
     )
 }
 
+/// Text for the job's log, in which the runner finds no command of either of its two forms.
+pub fn inert(text: &str) -> String {
+    let lines = text
+        .split_inclusive('\n')
+        .map(|line| match line.trim_start().strip_prefix("::") {
+            Some(rest) if rest.contains("::") => line.replacen("::", r"\::", 1),
+            _ => line.to_owned(),
+        });
+    String::from_iter(lines).replace("##[", r"##\[")
+}
+
 fn data(text: &str) -> String {
     text.replace('%', "%25")
         .replace('\r', "%0D")

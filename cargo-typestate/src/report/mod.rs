@@ -70,7 +70,7 @@ impl Report {
             }
             MessageFormat::Sarif | MessageFormat::Github => {
                 if let Some(error) = json::compiler_error(line) {
-                    write!(anstream::stderr(), "{error}")?;
+                    self.show(&error.to_string())?;
                     if let Some(diagnostic) = Diagnostic::from_rustc(&error, workspace_root) {
                         self.annotate(diagnostic)?;
                     }
@@ -90,11 +90,7 @@ impl Report {
             let line = json::compiler_message(&diagnostic, artifact, &self.sources, look);
             return Ok(writeln!(io::stdout(), "{line}")?);
         }
-        write!(
-            anstream::stderr(),
-            "{}",
-            human::render(&diagnostic, &self.sources, look)
-        )?;
+        self.show(&human::render(&diagnostic, &self.sources, look))?;
         self.annotate(diagnostic)
     }
 
@@ -117,6 +113,14 @@ impl Report {
             self.format,
             MessageFormat::Json | MessageFormat::JsonDiagnosticRenderedAnsi
         )
+    }
+
+    /// Prints the text for people.
+    fn show(&self, text: &str) -> io::Result<()> {
+        match self.format {
+            MessageFormat::Github => write!(anstream::stderr(), "{}", github::inert(text)),
+            _ => write!(anstream::stderr(), "{text}"),
+        }
     }
 
     /// Gives a diagnostic to the formats that stand beside the text for people.

@@ -67,7 +67,8 @@ fn human() {
                   ::error::on return: [a](b)
           = help: ring \u{7} no bell
 
-    "#]].assert_eq(&human::render(&diagnostic, &sources, Look::default()));
+    "#]]
+    .assert_eq(&human::render(&diagnostic, &sources, Look::default()));
 }
 
 #[test]
@@ -79,13 +80,23 @@ fn short() {
     };
     expect![[r#"
         größe, 1.rs:2:10: error[typestate::invariant]: `größe` can break `n % 2 == 0`: last change
-    "#]].assert_eq(&human::render(&diagnostic, &sources, look));
+    "#]]
+    .assert_eq(&human::render(&diagnostic, &sources, look));
 }
 
 #[test]
 fn github() {
     let (_root, sources, diagnostic) = example();
     expect!["::error file=größe%2C 1.rs,line=2,endLine=2,col=10,endColumn=26,title=typestate%3A%3Ainvariant::`größe` can break `n %25 2 == 0`%0Agröße, 1.rs:2:10: last change%0Agröße, 1.rs:1:4: in here%0Arule.rs:1:17: must hold%0Agone.rs:7:1: lost here%0Anote: on entry: a = {0}%0A::error::on return: [a](b)%0Ahelp: ring  no bell"].assert_eq(&github::command(&diagnostic, &sources));
+}
+
+#[test]
+fn the_log_of_a_github_job_holds_no_command() {
+    let text = " ::: a.rs:1:1\n  ::error::x\n1 | a::b(\"##[error]\")\n";
+    assert_eq!(
+        github::inert(text),
+        " ::: a.rs:1:1\n  \\::error::x\n1 | a::b(\"##\\[error]\")\n"
+    );
 }
 
 #[test]
@@ -201,5 +212,6 @@ fn a_function_that_two_targets_share_counts_once() {
         conditions  i-tree  QFBAPA  failed        ms  function
                  1       0       1       0       2.0  a::X::get
                  1       0       1       0       2.0  a::Y::get
-                 3       1       1       1       1.0  b::add"#]].assert_eq(&statistics.table());
+                 3       1       1       1       1.0  b::add"#]]
+    .assert_eq(&statistics.table());
 }

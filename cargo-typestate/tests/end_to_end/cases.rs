@@ -9,6 +9,7 @@
 //!
 //! `CASES=core/pool,locks cargo test -p cargo-typestate cases::` checks the files whose
 //! `group/name` holds one of the words. With `SHOW=1` and `-- --nocapture` it prints every finding.
+//! `CASES_TOOLCHAIN=nightly` compiles them with that toolchain of rustup's.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -63,7 +64,15 @@ fn check(is_wanted: fn(&str) -> bool, flags: &[&str]) {
     let mut arguments = vec!["--message-format=json", "--keep-going"];
     arguments.extend(flags);
     arguments.extend(cases.iter().flat_map(|case| ["-p", &case.package]));
-    let run = workspace(&all).run(&arguments);
+    let mut command = workspace(&all).command(&arguments);
+    if let Some(toolchain) = env::var_os("CASES_TOOLCHAIN") {
+        // Without these, rustup's own `cargo` and `rustc` are run.
+        command
+            .env_remove("CARGO")
+            .env_remove("RUSTC")
+            .env("RUSTUP_TOOLCHAIN", toolchain);
+    }
+    let run = Run::of(&mut command);
     let diagnostics: Vec<_> = run.diagnostics().collect();
     let compiled: Vec<String> = compiled_crates(&run);
 

@@ -139,7 +139,8 @@ fn what_is_trusted_is_listed_with_what_dependencies_trust() {
         door/src/lib.rs:9:5: #[trusted] door::Door::enter
         src/lib.rs:2:31: assume!(n > 0)
         src/lib.rs:2:38: assume!(n < 9)
-    "#]].assert_eq(
+    "#]]
+    .assert_eq(
         &project
             .run(&["--list-trusted", "--all-targets"])
             .exits(0)

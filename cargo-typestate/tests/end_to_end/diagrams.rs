@@ -56,16 +56,17 @@ fn states_and_sets_are_drawn() {
                 n10(((" ")))
             end
             n9 -->|"new"| n1
-            n1 -->|"connect → Ok(#95;)"| n4
-            n1 -->|"connect → Ok(#95;)"| n7
-            n1 -->|"connect → Err(#95;)<br>close"| n1
-            n7 -->|"start_tls if Idle #38; Plain"| n8
+            n1 -->|"connect → Ok(_)"| n4
+            n1 -->|"connect → Ok(_)"| n7
+            n1 -->|"connect → Err(_)<br>close"| n1
+            n7 -->|"start_tls if Idle & Plain"| n8
             n4 -->|"send"| n5
             n4 -->|"cancel"| n4
             n5 -->|"cancel"| n4
             n2 -->|"close"| n1
             n1 -->|"drop"| n10
-    "#]].assert_eq(&draw(&["Connection"]).exits(0).stdout);
+    "#]]
+    .assert_eq(&draw(&["Connection"]).exits(0).stdout);
     expect![[r#"
         digraph {
             compound=true
@@ -87,7 +88,8 @@ fn states_and_sets_are_drawn() {
             n6 -> n2 [label="" dir=none style=dashed]
             n6 -> n3 [label="" dir=none style=dashed]
         }
-    "#]].assert_eq(&draw(&["net::Pool", "--format", "dot"]).exits(0).stdout);
+    "#]]
+    .assert_eq(&draw(&["net::Pool", "--format", "dot"]).exits(0).stdout);
 
     let all = draw(&[]).exits(0).stdout;
     assert!(all.contains("States of net::Connection") && all.contains("Sets of net::Pool"));

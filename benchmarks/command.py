@@ -1,0 +1,335 @@
+#!/usr/bin/env python3
+"""Measures `cargo typestate` beside `cargo check`, and prints Markdown tables.
+
+    benchmarks/command.py [--runs N] [--tool FILE] [edit] [unconcerned] [growth] [branches] [cases]
+
+It builds the tool in release mode and generates its crates under the target directory. The two
+commands of a comparison take turns, and each time is the median of the runs. Memory is the peak
+resident size of the tool's own process, without cargo and rustc, which needs Linux.
+"""
+import argparse
+import json
+import os
+import re
+import resource
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Callable, NamedTuple
+
+REPOSITORY: Path = Path(__file__).resolve().parent.parent
+TARGET: Path = Path(os.environ.get("CARGO_TARGET_DIR", REPOSITORY / "target")).resolve()
+SCRATCH: Path = TARGET / "tmp" / "benchmarks"
+
+# Ten functions that annotations concern.
+ANNOTATED: str = """
+#[set_invariant(disjoint(self.idle, self.busy))]
+#[set_invariant(self.idle.len() + self.busy.len() + NUMBER <= self.capacity)]
+pub struct Pool {
+    idle: BTreeSet<u32>,
+    busy: BTreeSet<u32>,
+    capacity: usize,
+}
+
+impl Pool {
+    #[requires(capacity >= NUMBER)]
+    pub fn new(capacity: usize) -> Self {
+        Pool { idle: BTreeSet::new(), busy: BTreeSet::new(), capacity }
+    }
+
+    pub fn add(&mut self, id: u32) -> bool {
+        if self.busy.contains(&id) || self.idle.len() + self.busy.len() + NUMBER >= self.capacity {
+            return false;
+        }
+        self.idle.insert(id)
+    }
+
+    pub fn acquire(&mut self) -> Option<u32> {
+        let id = self.idle.pop_first()?;
+        self.busy.insert(id);
+        Some(id)
+    }
+
+    #[requires(self.busy.contains(&id))]
+    #[ensures(self.idle.contains(&id))]
+    pub fn release(&mut self, id: u32) {
+        self.busy.remove(&id);
+        self.idle.insert(id);
+    }
+
+    pub fn cycle(&mut self) {
+        if let Some(id) = self.acquire() {
+            self.release(id);
+        }
+    }
+
+    pub fn retire(&mut self, ids: &[u32]) {
+        for id in ids {
+            self.idle.remove(id);
+        }
+    }
+}
+
+#[typestate(Closed | Open)]
+pub struct File {
+    reads: u64,
+}
+
+impl File {
+    #[transition(-> Open)]
+    pub fn open() -> Self {
+        File { reads: 0 }
+    }
+
+    #[requires(self.is(Open))]
+    pub fn read(&mut self) -> u64 {
+        self.reads += 1;
+        self.reads
+    }
+
+    #[transition(Open -> Closed)]
+    pub fn close(&mut self) {}
+}
+
+pub fn copy(twice: bool) -> u64 {
+    let mut file = File::open();
+    let total = if twice { file.read() + file.read() } else { file.read() };
+    file.close();
+    total
+}
+"""
+
+ORDINARY: str = """
+#[derive(Clone, Debug, PartialEq)]
+pub enum Token {
+    Number(i64),
+    Word(String),
+    Pair(Box<Token>, Box<Token>),
+}
+
+#[derive(Debug, Default)]
+pub struct Table {
+    rows: BTreeMap<String, Vec<Token>>,
+}
+
+impl Table {
+    pub fn parse(text: &str) -> Result<Table, String> {
+        let mut table = Table::default();
+        for (number, line) in text.lines().enumerate() {
+            let (key, rest) = line.split_once(':').ok_or_else(|| format!("line {number}: no key"))?;
+            let row = table.rows.entry(key.trim().to_owned()).or_default();
+            for word in rest.split_whitespace() {
+                row.push(match word.parse() {
+                    Ok(value) => Token::Number(value),
+                    Err(_) => Token::Word(word.to_lowercase()),
+                });
+            }
+        }
+        Ok(table)
+    }
+
+    pub fn heaviest(&self) -> Option<&str> {
+        let weights = self.rows.iter().map(|(key, row)| (row.iter().map(weight).sum::<i64>(), key));
+        weights.max().map(|(_, key)| key.as_str())
+    }
+
+    pub fn words(&self) -> BTreeSet<&str> {
+        let mut words = BTreeSet::new();
+        for token in self.rows.values().flatten() {
+            if let Token::Word(word) = token {
+                words.insert(word.as_str());
+            }
+        }
+        words
+    }
+}
+
+pub fn weight(token: &Token) -> i64 {
+    match token {
+        Token::Number(value) if *value > NUMBER => value / 2,
+        Token::Number(value) => *value,
+        Token::Word(word) => word.len() as i64,
+        Token::Pair(left, right) => weight(left) + weight(right),
+    }
+}
+"""
+
+
+class Time(NamedTuple):
+    wall: float
+    cpu: float
+
+    def __str__(self) -> str:
+        return f"{self.wall:.2f} s ({self.cpu:.2f} s CPU)"
+
+
+class Crate:
+    """A generated package. Making one checks it once, which builds its dependencies."""
+
+    def __init__(self, name: str, source: str, options: argparse.Namespace, uses_macros: bool = True,
+                 statuses: tuple[int, ...] = (0,)) -> None:
+        self.root: Path = SCRATCH / name
+        self.source: str = source
+        self.options: argparse.Namespace = options
+        self.statuses: tuple[int, ...] = statuses
+        self.edits: int = 0
+        macros: str = f"typestate-macros.path = {json.dumps(str(REPOSITORY / 'macros'))}" if uses_macros else ""
+        (self.root / "src").mkdir(parents=True, exist_ok=True)
+        (self.root / "Cargo.toml").write_text(
+            f'[package]\nname = "{name}"\nedition = "2024"\n[dependencies]\n{macros}\n[workspace]\n')
+        shutil.copy(REPOSITORY / "Cargo.lock", self.root)
+        self.edit()
+        self.typestate()
+
+    def edit(self) -> "Crate":
+        self.edits += 1
+        (self.root / "src/lib.rs").write_text(f"{self.source}\npub fn edit() -> u32 {{ {self.edits} }}\n")
+        return self
+
+    def check(self, incremental: bool = False) -> Time:
+        # Each mode has its own directory, so that neither makes the other build anew.
+        return self.run(["cargo", "check"], CARGO_INCREMENTAL=str(int(incremental)),
+                        CARGO_TARGET_DIR=str(SCRATCH / f"target-{int(incremental)}"))
+
+    def typestate(self, *flags: str) -> Time:
+        return self.run(["cargo", "typestate", *flags])
+
+    def checking_alone(self) -> Time:
+        """With rustc's output at hand; `--stats` makes the tool check again."""
+        return self.typestate("--stats")
+
+    def megabytes(self) -> float:
+        process = subprocess.Popen([self.options.tool, "--stats"], cwd=self.root, env=self.environment(),
+                                   stderr=subprocess.DEVNULL)
+        peak: int = 0
+        while process.poll() is None:
+            found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+            peak = int(found[1]) if found else peak
+            time.sleep(0.002)
+        return peak / 1024
+
+    def environment(self) -> dict[str, str]:
+        return {**os.environ, "CARGO_TARGET_DIR": str(SCRATCH / "target"),
+                "PATH": f"{self.options.tool.parent}{os.pathsep}{os.environ['PATH']}"}
+
+    def run(self, command: list[str], **variables: str) -> Time:
+        started, spent = time.perf_counter(), children_cpu()
+        run = subprocess.run(command, cwd=self.root, env={**self.environment(), **variables},
+                             capture_output=True, text=True)
+        if run.returncode not in self.statuses:
+            sys.exit(f"{' '.join(command)} in {self.root}: exit status {run.returncode}\n{run.stderr[-3000:]}")
+        return Time(time.perf_counter() - started, children_cpu() - spent)
+
+    def medians(self, *measures: Callable[[], Time]) -> list[Time]:
+        rounds: list[list[Time]] = [[measure() for measure in measures] for _ in range(self.options.runs)]
+        return [Time(*map(statistics.median, zip(*times))) for times in zip(*rounds)]
+
+
+def children_cpu() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def modules(name: str, template: str, count: int) -> str:
+    imports: str = "use std::collections::*;" + ("\nuse typestate_macros::*;" if template is ANNOTATED else "")
+    return "".join(f"pub mod {name}{number} {{\n{imports}\n{template.replace('NUMBER', str(number + 1))}}}\n"
+                   for number in range(count))
+
+
+def large_crate(annotated_modules: int) -> str:
+    """At least 20,000 lines."""
+    annotated: str = modules("annotated", ANNOTATED, annotated_modules)
+    size: int = modules("ordinary", ORDINARY, 1).count("\n")
+    return annotated + modules("ordinary", ORDINARY, (20_000 - annotated.count("\n")) // size + 1)
+
+
+def table(title: str, heading: list[str], rows: list[list[object]]) -> None:
+    lines: list[list[object]] = [heading, ["---"] * len(heading), *rows]
+    print(f"### {title}\n", *(f"| {' | '.join(map(str, line))} |" for line in lines), "", sep="\n", flush=True)
+
+
+def edit(options: argparse.Namespace) -> None:
+    crate = Crate("large", large_crate(20), options)
+    crate.check()
+    check, tool = crate.medians(lambda: crate.edit().check(), lambda: crate.edit().typestate())
+    crate.check()
+    idle_check, idle_tool = crate.medians(crate.check, crate.typestate)
+    table("20,000 lines, 200 annotated functions",
+          ["Run", "`cargo check`, not incremental", "`cargo typestate`", "Cost", "Target"],
+          [["After an edit", check, tool, f"{tool.wall / check.wall:.2f} times", "2 times"],
+           ["Nothing changed", idle_check, idle_tool, f"{idle_tool.wall - idle_check.wall:.2f} s more", "0.3 s"],
+           ["Memory", "", f"{crate.megabytes():.0f} MB", "", "300 MB"]])
+
+
+def unconcerned(options: argparse.Namespace) -> None:
+    rows: list[list[object]] = []
+    for label, name, uses_macros in [("Does not depend on the macros", "unconcerned", False),
+                                     ("Depends on them, but uses none", "unannotated", True)]:
+        crate = Crate(name, large_crate(0), options, uses_macros)
+        crate.check(incremental=True)
+        check, tool = crate.medians(lambda: crate.edit().check(incremental=True), lambda: crate.edit().typestate())
+        rows.append([label, check, tool, f"{tool.wall / check.wall:.2f} times", "1.05 times"])
+    table("20,000 lines without annotations, after an edit",
+          ["Crate", "`cargo check`", "`cargo typestate`", "Cost", "Target"], rows)
+
+
+def growth(options: argparse.Namespace) -> None:
+    rows: list[list[object]] = []
+    for functions in [200, 500, 1000, 2000]:
+        crate = Crate(f"growth{functions}", modules("annotated", ANNOTATED, functions // 10), options)
+        whole, alone, one_core = crate.medians(lambda: crate.edit().typestate(), crate.checking_alone,
+                                               lambda: crate.typestate("--stats", "-j1"))
+        rows.append([functions, whole, alone, f"{one_core.wall:.2f} s", f"{1000 * whole.wall / functions:.2f} ms",
+                     f"{crate.megabytes():.0f} MB"])
+    table("Growth", ["Annotated functions", "After an edit", "Without rustc", "The same with `-j1`",
+                     "After an edit, per function", "Memory"], rows)
+
+
+def branches(options: argparse.Namespace) -> None:
+    sets: list[str] = [f"s{number}" for number in range(10)]
+    steps: str = "".join(f"if flags[{step}] {{ if self.{sets[step % 10]}.insert(ids[{step}]) {{ self.total += 1; }} }}\n"
+                         for step in range(30))
+    source: str = f"""
+#[typestate_macros::set_invariant(self.total == {" + ".join(f"self.{name}.len()" for name in sets)})]
+pub struct Buckets {{ {"".join(f"{name}: std::collections::HashSet<u32>, " for name in sets)} total: usize }}
+impl Buckets {{ pub fn fill(&mut self, flags: [bool; 30], ids: [u32; 30]) {{\n{steps}}} }}
+"""
+    crate = Crate("branches", source, options)
+    table("30 independent `if`s over 10 collections", ["After an edit", "Without rustc", "Target"],
+          [[*crate.medians(lambda: crate.edit().typestate(), crate.checking_alone), "2 s"]])
+
+
+def cases(options: argparse.Namespace) -> None:
+    groups: dict[str, list[tuple[float, str]]] = {}
+    for file in sorted((REPOSITORY / "tests/cases").glob("*/*.rs")):
+        if not file.read_text().startswith("//@ dependencies"):
+            crate = Crate("case", file.read_text(), options, statuses=(0, 1, 2))
+            groups.setdefault(file.parent.name, []).append((crate.checking_alone().wall, file.name))
+    table("Case files without rustc, one run each", ["Group", "Files", "Median", "Slowest", "Target"],
+          [[group, len(times), f"{statistics.median(wall for wall, _ in times):.2f} s",
+            "{:.2f} s (`{}`)".format(*max(times)), "1 s"] for group, times in groups.items()])
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in [edit, unconcerned, growth, branches, cases]}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", help="what to measure (default: everything)")
+    parser.add_argument("--runs", type=int, default=3, help="runs of each command (default: 3)")
+    parser.add_argument("--tool", type=lambda path: Path(path).resolve(), help="a cargo-typestate that is built")
+    options = parser.parse_args()
+    for name in set(options.parts) - set(parts):
+        parser.error(f"unknown part `{name}`; the parts are {', '.join(parts)}")
+    if not options.tool:
+        subprocess.run(["cargo", "build", "-q", "--release", "-p", "cargo-typestate"], cwd=REPOSITORY, check=True)
+        options.tool = TARGET / "release/cargo-typestate"
+    compiler: str = subprocess.run(["rustc", "--version"], capture_output=True, text=True).stdout.strip()
+    print(f"{compiler}, {os.cpu_count()} cores, median of {options.runs} runs\n")
+    for name in options.parts or parts:
+        parts[name](options)
+
+
+if __name__ == "__main__":
+    main()
