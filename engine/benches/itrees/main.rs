@@ -1,23 +1,30 @@
 //! How i-trees scale, and how the i-tree route compares with QFBAPA on typestate conditions.
 //!
-//! Run `cargo bench -p typestate-engine --bench itrees`. Each time is the least of several runs.
+//! Run `cargo bench -p typestate-engine --bench itrees`. Each time is the processor time
+//! of the fastest of several runs. `-- scaling` and `-- conditions` print one table each.
 
+mod protocols;
 mod shapes;
 mod typestates;
 
+use cpu_time::ThreadTime;
 use fastrand::Rng;
 use std::hint::black_box;
-use std::time::Instant;
 use typestate_engine::diagram::{Diagram, ITree};
 use typestate_engine::{Answer, Engine, Options, Outcome, entails};
 use typestates::Condition;
 
-const RUNS: usize = 9;
-const CONDITIONS: usize = 2_000;
+const RUNS: usize = 7;
+const CONDITIONS: usize = 300;
 
 fn main() {
-    scaling();
-    typestate_conditions();
+    let is_named = |table: &str| std::env::args().any(|argument| argument == table);
+    if !is_named("conditions") {
+        scaling();
+    }
+    if !is_named("scaling") {
+        conditions();
+    }
 }
 
 fn scaling() {
@@ -44,26 +51,33 @@ fn scaling() {
     }
 }
 
-fn typestate_conditions() {
-    println!("\n| Conditions | By i-tree | `auto`, µs | `qfbapa`, µs | Ratio |");
-    println!("|---|--:|--:|--:|--:|");
-    for (name, is_valid) in [("valid", true), ("invalid", false)] {
+fn conditions() {
+    println!("\n| Conditions | Verdict | By i-tree | `auto`, µs | `qfbapa`, µs | Ratio |");
+    println!("|---|---|--:|--:|--:|--:|");
+    compare("formulas over states", typestates::condition);
+    for statements in [1, 4, 12, 30] {
+        compare(&format!("functions of {statements} statements"), |random| {
+            protocols::condition(random, statements)
+        });
+    }
+}
+
+fn compare(name: &str, generate: impl Fn(&mut Rng) -> Condition) {
+    for (verdict, is_valid) in [("valid", true), ("invalid", false)] {
         let mut random: Rng = Rng::with_seed(1);
-        let conditions = std::iter::repeat_with(|| typestates::condition(&mut random));
-        let (mut by_itree, mut auto, mut qfbapa): (usize, f64, f64) = (0, 0.0, 0.0);
-        for mut condition in conditions
-            .filter(|one| one.is_valid == is_valid)
+        let mut conditions: Vec<Condition> = std::iter::repeat_with(|| generate(&mut random))
+            .filter(|condition| condition.is_valid == is_valid)
             .take(CONDITIONS)
-        {
-            by_itree += usize::from(decide(&mut condition, Engine::Auto) == Engine::Itree);
-            auto += seconds(|| _ = decide(&mut condition, Engine::Auto));
-            qfbapa += seconds(|| _ = decide(&mut condition, Engine::Qfbapa));
-        }
-        let mean = |total: f64| total * 1e6 / CONDITIONS as f64;
+            .collect();
+        let mut by_itree = |engine: Engine| {
+            let engines = conditions.iter_mut().map(|one| decide(one, engine));
+            engines.filter(|&used| used == Engine::Itree).count()
+        };
+        let subsumed: usize = by_itree(Engine::Auto);
+        let [auto, qfbapa] = [Engine::Auto, Engine::Qfbapa]
+            .map(|engine| seconds(|| _ = by_itree(engine)) * 1e6 / CONDITIONS as f64);
         println!(
-            "| {CONDITIONS} {name} | {by_itree} | {:.1} | {:.1} | {:.2} |",
-            mean(auto),
-            mean(qfbapa),
+            "| {CONDITIONS} {name} | {verdict} | {subsumed} | {auto:.1} | {qfbapa:.1} | {:.2} |",
             qfbapa / auto
         );
     }
@@ -88,7 +102,7 @@ fn decide(condition: &mut Condition, engine: Engine) -> Engine {
 
 fn seconds(mut work: impl FnMut()) -> f64 {
     let times = (0..RUNS).map(|_| {
-        let start: Instant = Instant::now();
+        let start: ThreadTime = ThreadTime::now();
         work();
         start.elapsed().as_secs_f64()
     });

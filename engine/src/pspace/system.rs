@@ -107,7 +107,7 @@ impl<'s> System<'s> {
         self.search(ranges, None, budget)
     }
 
-    /// Steps 9 and 10. The sizes are chosen first, and `regions` realises them once they all are.
+    /// Steps 9 and 10. Signs are chosen first, then sizes, which `regions` realises once they all are.
     fn search(
         &mut self,
         mut ranges: Ranges,
@@ -115,6 +115,16 @@ impl<'s> System<'s> {
         budget: &mut Budget,
     ) -> Result<Option<Solution>, Limit> {
         if !self.narrow(&mut ranges, budget)? {
+            return Ok(None);
+        }
+        if let Some(minuend) = self.integer_without_sign(&ranges) {
+            for zero in [minuend + 1, minuend] {
+                let mut chosen: Ranges = ranges.clone();
+                chosen[zero].1 = BigInt::ZERO;
+                if let Some(solution) = self.search(chosen, regions, budget)? {
+                    return Ok(Some(solution));
+                }
+            }
             return Ok(None);
         }
         let is_open = |&variable: &usize| ranges[variable].0 < ranges[variable].1;
@@ -145,12 +155,6 @@ impl<'s> System<'s> {
                 return Ok(None);
             }
             let mut chosen: Ranges = ranges.clone();
-            // Of the two halves of an integer, one can always be 0.
-            if self.reduction.naturals.get(variable) == Some(&Natural::Minuend)
-                && value.is_positive()
-            {
-                chosen[variable + 1].1 = BigInt::ZERO;
-            }
             chosen[variable] = (value.clone(), value);
             if let Some(solution) = self.search(chosen, regions, budget)? {
                 return Ok(Some(solution));
@@ -158,6 +162,16 @@ impl<'s> System<'s> {
         }
         self.was_cut |= &ranges[variable].0 + self.width <= ranges[variable].1;
         Ok(None)
+    }
+
+    /// The minuend of an integer whose halves may both be positive. One of them can always be 0,
+    /// and only then do the equations narrow the other.
+    fn integer_without_sign(&self, ranges: &Ranges) -> Option<usize> {
+        let naturals: &[Natural] = &self.reduction.naturals;
+        (0..naturals.len()).find(|&half| {
+            naturals[half] == Natural::Minuend
+                && ranges[half..half + 2].iter().all(|r| r.1.is_positive())
+        })
     }
 
     /// Returns `false` if a variable has no value left.

@@ -3,6 +3,8 @@
 mod errata;
 mod oracle;
 mod paper;
+#[path = "../../benches/itrees/protocols.rs"]
+mod protocols;
 mod pspace;
 mod random_diagrams;
 mod random_formulas;

@@ -1,7 +1,7 @@
 //! The i-tree route of `entails` and `solve`.
 
 use crate::random_formulas::Formulas;
-use crate::{cases, options, satisfiable, set_vars, shapes, typestates, verdict};
+use crate::{cases, options, protocols, satisfiable, set_vars, shapes, typestates, verdict};
 use fastrand::Rng;
 use typestate_engine::diagram::ITree;
 use typestate_engine::{Answer, Engine, Formula, Limit, Set, Terms, entails, smtlib};
@@ -49,6 +49,22 @@ fn typestate_conditions_are_decided_as_by_brute_force() {
         valid += usize::from(one.is_valid);
     }
     assert!(valid > 400, "{valid}");
+}
+
+#[test]
+fn conditions_after_transitions_and_joins_are_subsumed_exactly_if_valid() {
+    let mut random = Rng::with_seed(3);
+    for statements in [1, 4, 12, 30] {
+        let (mut valid, mut subsumed) = (0, 0);
+        for _ in 0..cases(150) {
+            let mut one = protocols::condition(&mut random, statements);
+            let outcome = entails(&mut one.terms, &one.facts, one.goal, &options(Engine::Auto));
+            assert_eq!(verdict(&outcome.answer), Some(!one.is_valid));
+            valid += usize::from(one.is_valid);
+            subsumed += usize::from(outcome.engine == Engine::Itree);
+        }
+        println!("{statements}: {subsumed} of {valid}");
+    }
 }
 
 #[test]
