@@ -7,8 +7,9 @@
 //! A first line `//@ dependencies: indexmap = "2", tokio = { version = "1", features = ["sync"] }`
 //! gives the crate dependencies.
 //!
-//! `CASES=core/pool,locks cargo test -p cargo-typestate cases::` checks the files whose
-//! `group/name` holds one of the words. With `SHOW=1` and `-- --nocapture` it prints every finding.
+//! `CASES=core/pool,locks cargo test -p cargo-typestate cases::` checks only some files. A word is a
+//! file's `name` or `group/name`, or else a part of those, such as `core/`. Each finding that is
+//! not expected is printed; with `SHOW=1` and `-- --nocapture` the others are too.
 //! `CASES_TOOLCHAIN=nightly` compiles them with that toolchain of rustup's.
 
 use std::ops::Range;
@@ -51,12 +52,14 @@ struct Paragraph<'a> {
 fn check(is_wanted: fn(&str) -> bool, flags: &[&str]) {
     let all = all_cases();
     let words = env::var("CASES").unwrap_or_default();
-    let mut cases: Vec<&Case> = all
-        .iter()
-        .filter(|case| words.split(',').any(|word| case.name.contains(word)))
+    let chosen: Vec<&str> = words
+        .split(',')
+        .flat_map(|word| names_meant_by(word, &all))
         .collect();
-    assert!(!cases.is_empty(), "no case matches `{words}`");
-    cases.retain(|case| is_wanted(&case.name));
+    let cases: Vec<&Case> = all
+        .iter()
+        .filter(|case| chosen.contains(&case.name.as_str()) && is_wanted(&case.name))
+        .collect();
     if cases.is_empty() {
         return;
     }
@@ -192,6 +195,20 @@ impl Case {
         });
         entries.collect::<Vec<_>>().join("\n")
     }
+}
+
+fn names_meant_by<'a>(word: &str, cases: &'a [Case]) -> Vec<&'a str> {
+    let word = word
+        .trim_start_matches("tests/cases/")
+        .trim_end_matches(".rs");
+    let is_whole = |name: &str| name == word || name.ends_with(&format!("/{word}"));
+    let mut names: Vec<&str> = cases.iter().map(|case| case.name.as_str()).collect();
+    names.retain(|name| name.contains(word));
+    if names.iter().any(|name| is_whole(name)) {
+        names.retain(|name| is_whole(name));
+    }
+    assert!(!names.is_empty(), "no case matches `{word}`");
+    names
 }
 
 fn all_cases() -> Vec<Case> {

@@ -97,6 +97,24 @@ fn a_git_dependency_binds_its_user() {
 }
 
 #[test]
+fn a_registry_dependency_binds_its_user() {
+    let user = user("registry_user", "version = '0.1', registry = 'shelf'");
+    let configuration = "
+        registries.shelf.index = 'file:///shelf'
+        source.shelf = { registry = 'file:///shelf', replace-with = 'vendored' }
+        source.vendored.directory = 'vendor'";
+    user.append("Cargo.toml", &format!("[patch.crates-io]\n{}", macros()))
+        .write(".cargo/config.toml", configuration)
+        .write(
+            "vendor/door/Cargo.toml",
+            &plain_manifest("door", "typestate-macros = '0.1'"),
+        )
+        .write("vendor/door/.cargo-checksum.json", r#"{"files": {}}"#)
+        .write("vendor/door/src/lib.rs", DOOR);
+    assert_eq!(user.findings(&[]), FOUND);
+}
+
+#[test]
 fn a_crate_in_between_passes_annotations_and_macros_on() {
     let project = Project::library("indirect_user", USER);
     project
