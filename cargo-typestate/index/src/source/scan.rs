@@ -25,7 +25,8 @@ struct Scanner {
 struct Attributes {
     markers: Vec<Marker>,
     is_derived: bool,
-    is_prelude: bool,
+    /// Added by rustc, and out of reach of every path: the prelude's import, a test's descriptor.
+    is_unnamed: bool,
 }
 
 /// The start of an item.
@@ -115,7 +116,10 @@ impl Scanner {
             match &content.stream().into_iter().collect::<Vec<_>>()[..] {
                 [TokenTree::Ident(name)] => {
                     attributes.is_derived |= name == "automatically_derived";
-                    attributes.is_prelude |= name == "prelude_import";
+                    attributes.is_unnamed |= name == "prelude_import";
+                }
+                [TokenTree::Ident(name), ..] if name == "rustc_test_marker" => {
+                    attributes.is_unnamed = true
                 }
                 [TokenTree::Ident(name), _, TokenTree::Literal(text)] if name == "doc" => {
                     match Marker::read(text)? {
@@ -149,13 +153,13 @@ impl Scanner {
             .find(|name| *name != "mut");
         let mut name: Name = name.map_or_else(|| "".into(), name_of);
         let kind: Option<ItemKind> = match head.keyword {
+            _ if attributes.is_unnamed => None,
             Keyword::Macro => None,
             Keyword::ForeignBlock => {
                 items.extend(self.members(block)?);
                 None
             }
             Keyword::Mod => Some(ItemKind::Module(self.members(block)?)),
-            Keyword::Use if attributes.is_prelude => None,
             Keyword::Use => parse(whole).map(ItemKind::Use),
             Keyword::Crate => {
                 let alias: Option<Name> = header.last().and_then(word).map(name_of);

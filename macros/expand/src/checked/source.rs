@@ -12,14 +12,12 @@ pub struct Location {
 
 impl Location {
     pub fn of(span: Span) -> Location {
-        if !proc_macro::is_available() {
-            return Location::default();
-        }
-        let span: proc_macro::Span = span.unwrap();
+        let (start, end) = extent(span);
+        let file: Option<String> = proc_macro::is_available().then(|| span.unwrap().file());
         Location {
-            file: span.file(),
-            start: (span.line(), span.column()),
-            end: (span.end().line(), span.end().column()),
+            file: file.unwrap_or_default(),
+            start,
+            end,
         }
     }
 
@@ -91,9 +89,9 @@ impl Writer {
     }
 
     fn word(&mut self, word: &str, span: Span) {
-        let location: Location = Location::of(span);
+        let (start, end) = extent(span);
         let touches: bool = self.is_joined
-            || location.start == self.previous_end
+            || start == self.previous_end
             || self.text.is_empty()
             || self.text.ends_with(['(', '[', '.'])
             || [")", "]", ".", ","].contains(&word);
@@ -101,7 +99,17 @@ impl Writer {
             self.text.push(' ');
         }
         self.text.push_str(word);
-        self.previous_end = location.end;
+        self.previous_end = end;
         self.is_joined = false;
     }
+}
+
+/// The line and column of its start and of its end. Only rustc knows them.
+fn extent(span: Span) -> ((usize, usize), (usize, usize)) {
+    if !proc_macro::is_available() {
+        return Default::default();
+    }
+    let start: proc_macro::Span = span.unwrap();
+    let end: proc_macro::Span = start.end();
+    ((start.line(), start.column()), (end.line(), end.column()))
 }
