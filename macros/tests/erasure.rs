@@ -1,5 +1,9 @@
 //! An ordinary build erases the annotations: no warning, and no change to what the code does.
-#![deny(warnings)]
+#![deny(
+    warnings,
+    clippy::items_after_statements,
+    clippy::used_underscore_binding
+)]
 
 use std::cell::Cell;
 use std::collections::HashSet;
@@ -111,4 +115,86 @@ fn a_const_fn_stays_const() {
         n + 1
     }
     assert_eq!(const { next(1) }, 2);
+}
+
+mod parts {
+    #[derive(Clone, Copy, PartialEq)]
+    pub enum Mode {
+        On,
+    }
+
+    #[derive(Clone, Copy, PartialEq)]
+    pub struct Id(pub u32);
+
+    pub struct Counts {
+        pub open: usize,
+        pub closed: usize,
+    }
+
+    pub type Wide = u64;
+    pub type Element = u8;
+}
+
+#[test]
+fn types_variants_and_inner_fields_of_formulas_count_as_used() {
+    use parts::{Element, Id, Mode::On, Wide};
+    use std::time::Duration;
+
+    #[set_invariant(self.mode == On, self.id != Id(0), self.age > Duration::ZERO)]
+    #[set_invariant((self.counts.open as Wide) < Self::MOST + Wide::from(N) + Item::BITS)]
+    #[abstract_set(members: Element)]
+    struct Table<Item: Sized + Bits, const N: u8> {
+        mode: parts::Mode,
+        id: parts::Id,
+        age: std::time::Duration,
+        counts: parts::Counts,
+        spare: Item,
+    }
+
+    trait Bits {
+        const BITS: u64 = 8;
+    }
+
+    impl Bits for u8 {}
+
+    impl<Item: Bits + PartialEq, const N: u8> Table<Item, N> {
+        const LEAST: usize = 1;
+
+        #[requires(self.counts.closed >= Self::LEAST, self.spare != item, Item::BITS > 0)]
+        fn bits(&self, item: Item, _unused: u8) -> u64 {
+            const FACTOR: u64 = 2;
+            prove!(_unused == 0);
+            Item::BITS * FACTOR
+        }
+    }
+
+    impl<Item: Bits, const N: u8> Table<Item, N> {
+        const MOST: u64 = 9;
+    }
+
+    let table = Table::<u8, 1> {
+        mode: parts::Mode::On,
+        id: parts::Id(1),
+        age: std::time::Duration::MAX,
+        counts: parts::Counts { open: 0, closed: 0 },
+        spare: 0,
+    };
+    assert_eq!(table.bits(0, 0), 16);
+}
+
+#[test]
+fn a_glob_import_may_hide_the_prelude() {
+    mod flow {
+        #[derive(PartialEq)]
+        pub enum Flow {
+            None,
+        }
+    }
+    use flow::Flow::*;
+
+    #[requires(flow == None)]
+    fn same(flow: flow::Flow) -> flow::Flow {
+        flow
+    }
+    assert!(same(None) == None);
 }

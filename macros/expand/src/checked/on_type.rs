@@ -1,7 +1,7 @@
 //! A type's formulas go into hidden methods, and the markers onto the type.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote;
+use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Attribute, Data, DeriveInput, Field};
 
@@ -84,8 +84,10 @@ impl Methods {
 
     fn state(&mut self, state: &State) -> Json {
         let (test, conditions) = (state_test_name(&state.name), &state.conditions);
-        self.0
-            .extend(quote!(#(#conditions)* pub const fn #test(&self) -> bool { loop {} }));
+        // If another attribute declares the state too, rustc's error points at this name.
+        self.0.extend(quote_spanned! {state.name.span()=>
+            #(#conditions)* pub const fn #test(&self) -> bool { loop {} }
+        });
         let definition = state.definition.as_ref();
         let definition: Option<Json> = definition.map(|f| self.host(f, quote!(bool), conditions));
         object([

@@ -9,15 +9,15 @@ mod states;
 
 pub use forms::{Form, Matches};
 pub use formula::{Context, Formula, bound_names};
-pub use function::Function;
+pub use function::{Body, Function};
 pub use on_function::{FunctionAnnotation, FunctionKeyword, Transition};
 pub use on_type::{AbstractSet, Classification, State, TypeAnnotation, TypeKeyword, Typestate};
 pub use states::StateFormula;
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use syn::buffer::Cursor;
 use syn::parse::{ParseStream, Parser};
-use syn::{Error, Result, Token};
+use syn::{Error, Result, Token, parenthesized};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StatementKeyword {
@@ -42,7 +42,18 @@ pub fn parse_arguments<T>(
     parse: impl FnOnce(ParseStream) -> Result<T>,
 ) -> Result<T> {
     check_depth(arguments.clone(), 0)?;
-    parse.parse2(arguments)
+    // An unexpected end is reported on the closing bracket, which here is the last token.
+    let last: Option<TokenTree> = arguments.clone().into_iter().last();
+    let mut group: Group = Group::new(Delimiter::Parenthesis, arguments);
+    if let Some(last) = last {
+        group.set_span(last.span());
+    }
+    let parse_group = |input: ParseStream| {
+        let content;
+        parenthesized!(content in input);
+        parse(&content)
+    };
+    parse_group.parse2(TokenTree::Group(group).into())
 }
 
 /// Brackets and runs of operators both count.
