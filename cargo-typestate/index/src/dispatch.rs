@@ -139,21 +139,33 @@ impl Tables {
                         .collect(),
                 )
             }
-            (None, None) if self.may_be_external(ty, bound) => Resolution::External,
             (None, None) => {
                 let members = candidates
                     .iter()
+                    .filter(|one| self.may_apply(one, ty, bound))
                     .filter_map(|one| one.block.members.get(name));
                 one_of(members.copied().collect())
             }
         }
     }
 
-    /// Whether an impl outside the indexed crates may be the one that applies.
-    fn may_be_external(&self, ty: &Ty, bound: &TraitRef) -> bool {
-        self.head(ty).is_empty()
-            || bound.args.iter().any(is_abstract)
-            || is_reflexive_conversion(ty, bound)
+    /// Whether an impl of an external trait, which was not chosen, must be reckoned with.
+    fn may_apply(&self, candidate: &Candidate, ty: &Ty, bound: &TraitRef) -> bool {
+        let types = || [ty].into_iter().chain(&bound.args);
+        // By the orphan rule, each such impl names one of our types.
+        types().any(|ty| self.is_ours(ty))
+            && !is_reflexive_conversion(ty, bound)
+            // A call that fits only if a parameter is chosen so rests on a bound of the caller.
+            && (candidate.fit <= Fit::Likely || !types().any(is_generic))
+    }
+
+    fn is_ours(&self, ty: &Ty) -> bool {
+        match &**pointee(ty) {
+            TyKind::Dyn(bounds) => bounds
+                .iter()
+                .any(|one| self.parameters.contains_key(&one.path)),
+            _ => !self.head(pointee(ty)).is_empty(),
+        }
     }
 
     /// `Into` and `TryInto` are implemented by the standard library, through our `From` or `TryFrom`.
@@ -173,6 +185,7 @@ impl Tables {
             .map(|target| self.through_trait(target, &reverse, &name.into()))
         {
             Some(found @ Resolution::Body(..)) if !is_abstract(source) => found,
+            Some(found @ Resolution::Ambiguous(_)) => found,
             _ => Resolution::External,
         }
     }
@@ -218,7 +231,7 @@ impl Candidate<'_> {
 
     /// Whether its type is a parameter, perhaps behind something that other crates may fill too.
     fn is_blanket(&self) -> bool {
-        is_abstract(&self.block.self_ty)
+        is_generic(&self.block.self_ty)
     }
 }
 
@@ -245,13 +258,21 @@ fn choose<'a, 'b>(
 
 /// Whether the type, behind any references and boxes, is one that only the caller knows.
 fn is_abstract(ty: &Ty) -> bool {
+    is_generic(ty) || matches!(&**pointee(ty), TyKind::Dyn(_))
+}
+
+fn is_generic(ty: &Ty) -> bool {
+    matches!(&**pointee(ty), TyKind::Param(_) | TyKind::Other(..))
+}
+
+/// The type behind any references, boxes and pins.
+fn pointee(ty: &Ty) -> &Ty {
     match &**ty {
-        TyKind::Param(_) | TyKind::Other(..) | TyKind::Dyn(_) => true,
-        TyKind::Ref(_, inner) => is_abstract(inner),
+        TyKind::Ref(_, inner) => pointee(inner),
         TyKind::Adt(path, arguments) if matches!(&**path, "std::boxed::Box" | "std::pin::Pin") => {
-            arguments.first().is_some_and(is_abstract)
+            arguments.first().map_or(ty, pointee)
         }
-        _ => false,
+        _ => ty,
     }
 }
 

@@ -38,7 +38,7 @@ pub enum Resolution {
     Body(FunctionId, Substitution),
     /// Some implementation of this method of an indexed trait: the type is generic or `dyn`.
     Virtual(FunctionId, Substitution),
-    /// One of these, but the index cannot tell which.
+    /// The index cannot tell: one of these or, for an external trait, perhaps an external impl.
     Ambiguous(Vec<FunctionId>),
     /// Code outside the indexed crates.
     External,

@@ -98,7 +98,16 @@ impl<'a> Unifier<'a> {
         let (ours, theirs) = (written.1, actual.1);
         let fit: Fit = match self.paths(&ours.path, &theirs.path) {
             Fit::Different => return Fit::Different,
-            Fit::Possible if is_std(&ours.path) && is_std(&theirs.path) => return Fit::Different,
+            Fit::Possible if is_std(&ours.path) && is_std(&theirs.path) => {
+                match last_segment(&ours.path) {
+                    // Those of `fmt` and of `io`.
+                    "Write" => return Fit::Different,
+                    // Each platform has its own.
+                    name if name.ends_with("Ext") => Fit::Possible,
+                    // No other two standard traits share a name, so this is a re-export.
+                    _ => Fit::Same,
+                }
+            }
             fit => fit,
         };
         let count: usize = ours.args.len().max(theirs.args.len());

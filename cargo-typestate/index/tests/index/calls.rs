@@ -139,3 +139,48 @@ fn a_parameter_is_not_a_reference_to_itself() {
         ["app::S::extend, T = X, Self = app::S<X>, I = std::option::Option<X>"]
     );
 }
+
+#[test]
+fn a_standard_trait_is_the_same_under_each_of_its_paths() {
+    let indexed = index(
+        "pub struct S;
+        impl std::fmt::Write for S { fn write_str(&mut self, _: &str) -> std::fmt::Result { Ok(()) }
+            fn write_fmt(&mut self, _: std::fmt::Arguments) -> std::fmt::Result { Ok(()) } }
+        impl std::io::Write for S { fn write(&mut self, _: &[u8]) -> std::io::Result<usize> { Ok(0) }
+            fn flush(&mut self) -> std::io::Result<()> { Ok(()) } }
+        #[cfg(unix)] use std::os::unix::io::AsRawFd;
+        #[cfg(not(unix))] trait AsRawFd { fn as_raw_fd(&self) -> i32; }
+        impl AsRawFd for S { fn as_raw_fd(&self) -> i32 { 0 } }
+        pub fn f(s: &mut S, text: std::fmt::Arguments) { s.as_raw_fd(); std::io::Write::write_fmt(s, text); }",
+    );
+    let expected = ["app::S::as_raw_fd, Self = app::S", "external write_fmt"];
+    assert_eq!(indexed.calls("app::f"), expected);
+}
+
+#[test]
+fn an_impl_that_may_apply_is_never_taken_for_external_code() {
+    let indexed = index(
+        "use std::{error::Error, num::NonZeroU8, ops::Mul, os::raw::c_int};
+        pub struct S;
+        pub trait Scale {}
+        impl From<S> for c_int { fn from(_: S) -> Self { 0 } }
+        impl From<S> for NonZeroU8 { fn from(_: S) -> Self { Self::MIN } }
+        impl From<S> for Box<dyn Error> { fn from(_: S) -> Self { loop {} } }
+        impl<T: Scale> Mul<T> for S { type Output = (); fn mul(self, _: T) {} }
+        impl Mul<u8> for S { type Output = (); fn mul(self, _: u8) {} }
+        pub fn ours<T: Scale>(scale: T) {
+            let _: (i32, NonZeroU8, Box<dyn Error>) = (From::from(S), S.into(), From::from(S));
+            S * scale
+        }
+        pub fn theirs<T: From<S>>() { let _ = (i32::from(1u8), S::from(S), T::from(S)); }",
+    );
+    let either = r#"one of ["app::c_int::from", "app::NonZeroU8::from"]"#;
+    let expected = [
+        either,
+        either,
+        "app::Box::from, Self = std::boxed::Box<dyn std::error::Error>",
+        r#"one of ["app::S::mul"]"#,
+    ];
+    assert_eq!(indexed.calls("app::ours"), expected);
+    assert_eq!(indexed.calls("app::theirs"), ["external from"; 3]);
+}

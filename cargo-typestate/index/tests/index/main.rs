@@ -4,5 +4,6 @@ mod annotations;
 mod bodies;
 mod calls;
 mod compiler;
+mod damage;
 mod formulas;
 mod names;
