@@ -151,12 +151,13 @@ impl Tables {
 
     /// Whether an impl of an external trait, which was not chosen, must be reckoned with.
     fn may_apply(&self, candidate: &Candidate, ty: &Ty, bound: &TraitRef) -> bool {
-        let types = || [ty].into_iter().chain(&bound.args);
         // By the orphan rule, each such impl names one of our types.
-        types().any(|ty| self.is_ours(ty))
-            && !is_reflexive_conversion(ty, bound)
-            // A call that fits only if a parameter is chosen so rests on a bound of the caller.
-            && (candidate.fit <= Fit::Likely || !types().any(is_generic))
+        let names_ours: bool = self.is_ours(ty) || bound.args.iter().any(|ty| self.is_ours(ty));
+        // No impl for a particular type serves a parameter: a bound of the caller does.
+        let is_parameter = |ty: &Ty| matches!(&**pointee(ty), TyKind::Param(_));
+        let rests_on_bound: bool =
+            candidate.fit > Fit::Likely && (is_generic(ty) || bound.args.iter().any(is_parameter));
+        names_ours && !rests_on_bound && !is_reflexive_conversion(ty, bound)
     }
 
     fn is_ours(&self, ty: &Ty) -> bool {

@@ -62,6 +62,16 @@ fn an_ordinary_build_leaves_the_item_as_it_was() {
 }
 
 #[test]
+fn a_parameter_that_async_trait_rebinds_may_be_unused() {
+    let item = "fn f<'async_trait>(n: u8) { let n = n; }";
+    let output = compact(&expand(Mode::Erased, "requires", "n > 0", item));
+    assert!(
+        output.starts_with("#[allow(unused_variables)]fnf"),
+        "{output}"
+    );
+}
+
+#[test]
 fn forms_become_plain_rust() {
     for (formula, expected) in [
         ("implies(a, b)", "(!(a) || (b))"),

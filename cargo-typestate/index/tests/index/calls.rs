@@ -162,15 +162,17 @@ fn an_impl_that_may_apply_is_never_taken_for_external_code() {
     let indexed = index(
         "use std::{error::Error, num::NonZeroU8, ops::Mul, os::raw::c_int};
         pub struct S;
-        pub trait Scale {}
+        pub trait Scale { type Unit; }
+        pub struct G<T>(T);
+        impl<T: Scale> Mul<T::Unit> for G<T> { type Output = (); fn mul(self, _: T::Unit) {} }
         impl From<S> for c_int { fn from(_: S) -> Self { 0 } }
         impl From<S> for NonZeroU8 { fn from(_: S) -> Self { Self::MIN } }
         impl From<S> for Box<dyn Error> { fn from(_: S) -> Self { loop {} } }
         impl<T: Scale> Mul<T> for S { type Output = (); fn mul(self, _: T) {} }
         impl Mul<u8> for S { type Output = (); fn mul(self, _: u8) {} }
-        pub fn ours<T: Scale>(scale: T) {
+        pub fn ours<T: Scale>(scale: T, g: G<T>, unit: T::Unit) {
             let _: (i32, NonZeroU8, Box<dyn Error>) = (From::from(S), S.into(), From::from(S));
-            S * scale
+            S * scale; g * unit
         }
         pub fn theirs<T: From<S>>() { let _ = (i32::from(1u8), S::from(S), T::from(S)); }",
     );
@@ -180,6 +182,7 @@ fn an_impl_that_may_apply_is_never_taken_for_external_code() {
         either,
         "app::Box::from, Self = std::boxed::Box<dyn std::error::Error>",
         r#"one of ["app::S::mul"]"#,
+        r#"one of ["app::G::mul"]"#,
     ];
     assert_eq!(indexed.calls("app::ours"), expected);
     assert_eq!(indexed.calls("app::theirs"), ["external from"; 3]);

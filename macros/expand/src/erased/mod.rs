@@ -28,8 +28,7 @@ pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStrea
         }
     }
     if let TypeAnnotation::AbstractSets(sets) = annotation {
-        uses.types
-            .extend(sets.iter().map(|set| set.element.clone()));
+        sets.iter().for_each(|set| uses.note_type(&set.element));
     }
     let is_parameter = |path: &Path| item.generics.type_params().any(|p| path.is_ident(&p.ident));
     uses.owners.retain(|path| !is_parameter(path));

@@ -1,7 +1,7 @@
 //! The names in formulas, sorted by what Rust's naming conventions say they are.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 use syn::visit::{self, Visit};
 use syn::{Expr, ExprPath, Field, Member, Path, Type};
 
@@ -15,7 +15,7 @@ pub struct Uses {
     pub items: Vec<Path>,
     /// `Limits` in `Limits::TOP`. It can be imported unless it is a generic parameter.
     pub owners: Vec<Path>,
-    pub types: Vec<Type>,
+    types: Vec<Type>,
     constants: Vec<Path>,
     fields: Vec<Member>,
     has_tuple_pattern: bool,
@@ -43,6 +43,12 @@ impl Uses {
         match &field.ident {
             Some(name) => self.fields.contains(&Member::Named(name.clone())),
             None => self.has_tuple_pattern || self.fields.contains(&Member::from(index)),
+        }
+    }
+
+    pub fn note_type(&mut self, ty: &Type) {
+        if !PRIMITIVES.contains(&ty.to_token_stream().to_string().as_str()) {
+            self.types.push(ty.clone());
         }
     }
 
@@ -149,8 +155,10 @@ impl Visit<'_> for Uses {
     }
 
     fn visit_expr_cast(&mut self, cast: &syn::ExprCast) {
-        if matches!(&*cast.ty, Type::Path(ty) if ty.path.get_ident().is_some_and(is_capitalized)) {
-            self.types.push((*cast.ty).clone());
+        if let Type::Path(ty) = &*cast.ty
+            && ty.path.get_ident().is_some()
+        {
+            self.note_type(&cast.ty);
         }
         self.visit_expr(&cast.expr);
     }
@@ -196,6 +204,11 @@ const TAKE_FUNCTIONS: [&str; 9] = [
     "map",
 ];
 
+const PRIMITIVES: [&str; 17] = [
+    "bool", "char", "str", "f32", "f64", "u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16",
+    "i32", "i64", "i128", "isize",
+];
+
 /// Names of the prelude. If a glob import hides one, importing it again is ambiguous.
 const PRELUDE: [&str; 10] = [
     "Some", "None", "Ok", "Err", "Option", "Result", "Box", "Vec", "String", "Default",
@@ -207,10 +220,6 @@ pub fn is_capitalized(name: &Ident) -> bool {
 
 /// Or a function, or a variable: any lower-case name but a primitive type's.
 fn is_module(name: &str) -> bool {
-    const PRIMITIVES: [&str; 17] = [
-        "bool", "char", "str", "f32", "f64", "u8", "u16", "u32", "u64", "u128", "usize", "i8",
-        "i16", "i32", "i64", "i128", "isize",
-    ];
     !name.starts_with(char::is_uppercase) && !PRIMITIVES.contains(&name)
 }
 
