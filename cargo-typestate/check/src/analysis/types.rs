@@ -1,0 +1,229 @@
+//! What types are made of.
+
+use std::sync::{Arc, RwLock};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use typestate_index::{Adt, AdtKind, Program, Substitution, TypeAnnotations};
+use typestate_mir::{Mutability, Name, Ty, TyKind, substitute};
+
+use super::family::{self, Family};
+
+pub struct Types<'a> {
+    program: &'a Program,
+    manual_eq: FxHashSet<Name>,
+    manual_clone: FxHashSet<Name>,
+    contents: RwLock<FxHashMap<Ty, Contents>>,
+    layouts: RwLock<FxHashMap<Ty, Option<Arc<Layout>>>>,
+}
+
+/// What a value of a type may hold, at any depth.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Contents {
+    /// An annotated value, also behind a reference.
+    pub annotated: bool,
+    /// An owned value with `drop_in`.
+    pub unfinished: bool,
+    /// An owned value whose `Drop` impl can be read.
+    pub destructor: bool,
+    /// A `&mut` or a guard that can be written through.
+    pub borrow: bool,
+    pub raw_pointer: bool,
+    /// Something whose `==` does not compare just what it holds.
+    pub custom_eq: bool,
+    /// Something that can be compared although it has states or sets that `==` does not see.
+    pub hidden_state: bool,
+    /// A type whose definition cannot be read, and that is not the standard library's.
+    pub foreign: bool,
+    pub custom_clone: bool,
+    /// Something that can change behind `&`.
+    pub cell: bool,
+}
+
+/// The variants and fields of a tuple, a struct or an enum.
+#[derive(Debug)]
+pub struct Layout {
+    pub is_enum: bool,
+    pub variants: Vec<VariantLayout>,
+}
+
+#[derive(Debug)]
+pub struct VariantLayout {
+    pub name: Name,
+    pub discriminant: Option<i128>,
+    pub fields: Vec<(Name, Ty)>,
+}
+
+/// How a part of a value is held.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Hold {
+    Owned,
+    Borrowed,
+    Shared,
+}
+
+impl<'a> Types<'a> {
+    pub fn new(program: &'a Program) -> Types<'a> {
+        let with_manual = |name: &str| -> FxHashSet<Name> {
+            let functions = program.functions().map(|id| program.function(id));
+            let manual = functions.filter(|function| {
+                !function.is_derived && function.of_trait.as_ref().is_some_and(|of| &*of.path == name)
+            });
+            manual.filter_map(|function| Some(family::path_of(function.self_ty.as_ref()?)?.into())).collect()
+        };
+        Types {
+            program,
+            manual_eq: with_manual("std::cmp::PartialEq"),
+            manual_clone: with_manual("std::clone::Clone"),
+            contents: RwLock::default(),
+            layouts: RwLock::default(),
+        }
+    }
+
+    pub fn adt(&self, ty: &Ty) -> Option<&'a Adt> {
+        self.program.adt(family::path_of(ty)?)
+    }
+
+    pub fn annotations(&self, ty: &Ty) -> Option<&'a TypeAnnotations> {
+        self.adt(ty)?.annotations.as_ref()
+    }
+
+    /// The values of the parameters of a struct or an enum.
+    pub fn substitution(&self, ty: &Ty) -> Substitution {
+        let names: &[Name] = self.adt(ty).map_or(&[], |adt| &adt.generics);
+        names.iter().enumerate().map(|(index, name)| (name.clone(), family::argument(ty, index))).collect()
+    }
+
+    /// Whether dropping a value of this type runs code that writes to what the value borrows.
+    pub fn is_drop_guard(&self, ty: &Ty) -> bool {
+        let contents: Contents = self.contents(ty);
+        contents.destructor && contents.borrow && contents.annotated
+    }
+
+    pub fn contents(&self, ty: &Ty) -> Contents {
+        cached(&self.contents, ty, || {
+            let mut contents: Contents = Contents::default();
+            self.collect(ty, Hold::Owned, &mut FxHashSet::default(), &mut contents);
+            contents
+        })
+    }
+
+    pub fn layout(&self, ty: &Ty) -> Option<Arc<Layout>> {
+        cached(&self.layouts, ty, || self.defined_layout(ty).or_else(|| library_layout(ty)).map(Arc::new))
+    }
+
+    fn defined_layout(&self, ty: &Ty) -> Option<Layout> {
+        let adt: &Adt = self.adt(ty).filter(|adt| adt.kind != AdtKind::Union)?;
+        let values: Substitution = self.substitution(ty);
+        let variants = adt.variants.iter().map(|variant| VariantLayout {
+            name: variant.name.clone(),
+            discriminant: variant.discriminant,
+            fields: variant.fields.iter().map(|field| (field.name.clone(), substitute(&field.ty, &values))).collect(),
+        });
+        Some(Layout { is_enum: adt.kind == AdtKind::Enum, variants: variants.collect() })
+    }
+
+    fn collect(&self, ty: &Ty, mut hold: Hold, seen: &mut FxHashSet<(&'a str, Hold)>, contents: &mut Contents) {
+        match (&**ty, Family::of(ty)) {
+            (TyKind::Ref(Mutability::Shared, _), _) => hold = Hold::Shared,
+            (TyKind::Ref(..), _) | (_, Family::Guard) => {
+                contents.borrow |= hold != Hold::Shared;
+                hold = hold.max(Hold::Borrowed);
+            }
+            (TyKind::RawPtr(..), _) => {
+                contents.raw_pointer = true;
+                hold = Hold::Shared;
+            }
+            (_, Family::Cell) => {
+                contents.cell = true;
+                contents.custom_eq = true;
+                hold = Hold::Shared;
+            }
+            (_, Family::Counted) => hold = Hold::Shared,
+            (TyKind::Float(_) | TyKind::Dyn(_), _) => contents.custom_eq = true,
+            (TyKind::Adt(path, _), Family::Other) => match self.program.adt(path) {
+                Some(adt) if seen.insert((&adt.path, hold)) => self.collect_definition(adt, hold, seen, contents),
+                Some(_) => {}
+                None if family::last_segment(path) == "PhantomData" => return,
+                None => {
+                    contents.raw_pointer |= family::last_segment(path) == "NonNull";
+                    contents.foreign |= family::crate_name(path) != "std";
+                }
+            },
+            _ => {}
+        }
+        for part in family::arguments(ty) {
+            self.collect(part, hold, seen, contents);
+        }
+    }
+
+    fn collect_definition(&self, adt: &'a Adt, hold: Hold, seen: &mut FxHashSet<(&'a str, Hold)>, contents: &mut Contents) {
+        let typestate = adt.annotations.as_ref().and_then(|annotations| annotations.typestate.as_ref());
+        contents.annotated |= adt.annotations.is_some();
+        contents.unfinished |= hold == Hold::Owned && typestate.is_some_and(|states| states.drop_in.is_some());
+        contents.destructor |= hold == Hold::Owned && adt.destructor.is_some();
+        let has_ghost: bool = typestate.is_some() || adt.annotations.iter().any(|annotations| !annotations.abstract_sets.is_empty());
+        contents.hidden_state |= has_ghost && adt.derives.iter().any(|derive| &**derive == "PartialEq");
+        contents.custom_eq |= self.manual_eq.contains(&adt.path);
+        contents.custom_clone |= hold == Hold::Owned && self.manual_clone.contains(&adt.path);
+        for field in adt.variants.iter().flat_map(|variant| &variant.fields) {
+            self.collect(&field.ty, hold, seen, contents);
+        }
+    }
+}
+
+impl Layout {
+    pub fn variant(&self, name: &str) -> Option<usize> {
+        self.variants.iter().position(|variant| &*variant.name == name)
+    }
+
+    /// Whether this is an enum whose variants hold nothing.
+    pub fn is_fieldless_enum(&self) -> bool {
+        self.is_enum && !self.variants.is_empty() && self.variants.iter().all(|variant| variant.fields.is_empty())
+    }
+
+    /// The type of the field, if this is a struct or a tuple with only one.
+    pub fn only_field(&self) -> Option<&Ty> {
+        match &self.variants[..] {
+            [variant] if !self.is_enum && variant.fields.len() == 1 => Some(&variant.fields[0].1),
+            _ => None,
+        }
+    }
+}
+
+fn cached<T: Clone>(cache: &RwLock<FxHashMap<Ty, T>>, ty: &Ty, compute: impl FnOnce() -> T) -> T {
+    if let Some(known) = cache.read().ok().and_then(|cache| cache.get(ty).cloned()) {
+        return known;
+    }
+    let computed: T = compute();
+    if let Ok(mut cache) = cache.write() {
+        cache.insert(ty.clone(), computed.clone());
+    }
+    computed
+}
+
+fn library_layout(ty: &Ty) -> Option<Layout> {
+    let arg = |index: usize| vec![family::argument(ty, index)];
+    let path: &str = family::path_of(ty).unwrap_or_default();
+    let entry = |kind: &str| vec![family::named(&path.replace("::Entry", &format!("::{kind}Entry")), family::arguments(ty).to_vec())];
+    let variants: Vec<(&str, Vec<Ty>)> = match (&**ty, Family::of(ty)) {
+        (TyKind::Tuple(parts), _) => vec![("", parts.clone())],
+        (_, Family::Range) => vec![("Range", [arg(0), arg(0)].concat())],
+        (_, Family::OpenRange) => vec![(family::last_segment(path), arg(0))],
+        (_, Family::Option) => vec![("None", vec![]), ("Some", arg(0))],
+        (_, Family::Result) => vec![("Ok", arg(0)), ("Err", arg(1))],
+        (_, Family::ControlFlow) => vec![("Continue", arg(1)), ("Break", arg(0))],
+        (_, Family::Poll) => vec![("Ready", arg(0)), ("Pending", vec![])],
+        (_, Family::Ordering) => vec![("Less", vec![]), ("Equal", vec![]), ("Greater", vec![])],
+        (_, Family::Entry) if path.contains("btree") => vec![("Vacant", entry("Vacant")), ("Occupied", entry("Occupied"))],
+        (_, Family::Entry) => vec![("Occupied", entry("Occupied")), ("Vacant", entry("Vacant"))],
+        _ => return None,
+    };
+    let first: i128 = if Family::of(ty) == Family::Ordering { -1 } else { 0 };
+    let is_enum: bool = variants.len() > 1;
+    let variants = variants.into_iter().zip(first..).map(|((name, fields), discriminant)| VariantLayout {
+        name: name.into(),
+        discriminant: Some(discriminant),
+        fields: fields.into_iter().enumerate().map(|(index, ty)| (index.to_string().into(), ty)).collect(),
+    });
+    Some(Layout { is_enum, variants: variants.collect() })
+}

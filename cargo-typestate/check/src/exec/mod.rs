@@ -1,0 +1,181 @@
+//! Symbolic execution of MIR.
+//!
+//! The executor follows all paths of a function at once, merging them where they join. It
+//! leaves a [`Trace`]: the facts that hold along the paths, and the obligations to prove from them.
+//!
+//! Three rules carry most of the reasoning:
+//! - An opaque value satisfies the invariants of its type. Whoever turns a value into an opaque
+//!   one must first prove them.
+//! - `&T` is a copy of the value, and `&mut T` is its place.
+//! - When a `&mut` goes out of sight, its place gets an unknown value at once. Nobody can read
+//!   the place until the borrow ends, so that value stands for the last one written.
+
+mod arithmetic;
+mod body;
+mod calls;
+mod candidates;
+mod changes;
+mod closures;
+mod collection;
+mod constants;
+mod contracts;
+mod drops;
+mod escape;
+mod formulas;
+mod futures;
+mod identity;
+mod invariants;
+mod loops;
+mod measures;
+mod memory;
+mod merge;
+mod opaque;
+mod paths;
+mod rvalues;
+mod states;
+mod trace;
+mod transitions;
+mod unknown;
+mod value;
+mod verify;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use typestate_index::{FunctionId, Program, Substitution};
+use typestate_mir::{Body, Name, Span, Ty};
+
+pub use calls::Call;
+pub use collection::{Collection, Kind, Store};
+pub use invariants::Moment;
+pub use loops::Round;
+pub use paths::State;
+pub use states::StateTable;
+pub use trace::*;
+pub use value::*;
+
+use crate::Context;
+use crate::analysis::effects::EffectTable;
+use crate::analysis::flow::Flow;
+use crate::analysis::types::Types;
+use crate::logic::{Num, Prop, Term};
+
+pub struct Executor<'a> {
+    pub context: &'a Context<'a>,
+    pub program: &'a Program,
+    pub types: &'a Types<'a>,
+    pub state: State,
+    pub trace: Trace,
+    /// What holds of opaque values on every path.
+    pub axioms: Vec<Prop>,
+    /// Why the execution stopped short. Once set, every path is dead.
+    pub stop: Option<Stop>,
+    /// The helpers whose bodies were not followed, which must then be checked on their own.
+    pub unfollowed: Vec<FunctionId>,
+    /// The closures that have been executed.
+    pub entered: FxHashSet<FunctionId>,
+    /// Whether a greater allowance would have followed more calls.
+    pub was_frugal: bool,
+    pub inputs: Vec<(String, Value)>,
+    /// The constant number of items that the first iterator advanced in this round had left.
+    pub items_left: Option<Option<usize>>,
+
+    root: verify::Root,
+    frames: Vec<Frame>,
+    formula: Option<formulas::Formula>,
+    /// The elements for which the code is being run as for any element.
+    binders: Vec<Term>,
+    fuel: calls::Fuel,
+    /// The places that a raw pointer out of sight may write at any time.
+    exposed: Vec<Value>,
+    temporaries: usize,
+    effects: EffectTable<'a>,
+    opened: opaque::Opened,
+    flows: FxHashMap<FunctionId, Rc<Flow>>,
+    state_tables: FxHashMap<Name, Rc<StateTable<'a>>>,
+    /// For the discriminant of an enum, when it has each of its values.
+    discriminants: FxHashMap<Num, Vec<(i128, Prop)>>,
+    /// The string literals seen so far, numbered.
+    literals: FxHashMap<Name, usize>,
+    /// The predicates of `keys_where` seen so far, each with the type of its map.
+    predicates: Vec<(Ty, Value)>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Stop {
+    OutOfFuel,
+    /// Met while following a call that can be summarised instead.
+    Unsupported,
+    /// A formula is outside the logic, for this reason.
+    Refused(String, Option<Span>),
+}
+
+struct Frame {
+    function: FunctionId,
+    body: Arc<Body>,
+    flow: Rc<Flow>,
+    substitution: Rc<Substitution>,
+    /// The memory on entry, for `old`.
+    entry: Rc<paths::Memory>,
+    /// Where this holds, the function's own check answers for the obligations that it meets.
+    excuse: Prop,
+    /// The last place in the function's own text that was executed.
+    span: Option<Span>,
+    is_doomed: bool,
+    exits: Vec<State>,
+    cancellations: Vec<State>,
+}
+
+impl<'a> Executor<'a> {
+    /// A call that takes more than `allowance` steps is summarised instead of followed.
+    pub fn new(context: &'a Context<'a>, allowance: u64) -> Executor<'a> {
+        crate::logic::reset();
+        Executor {
+            context,
+            program: context.program,
+            types: &context.types,
+            state: State::default(),
+            trace: Trace::default(),
+            axioms: Vec::new(),
+            stop: None,
+            unfollowed: Vec::new(),
+            entered: FxHashSet::default(),
+            was_frugal: false,
+            inputs: Vec::new(),
+            items_left: None,
+            root: verify::Root::default(),
+            frames: Vec::new(),
+            formula: None,
+            binders: Vec::new(),
+            fuel: calls::Fuel::new(allowance),
+            exposed: Vec::new(),
+            temporaries: 0,
+            effects: EffectTable::new(context.program),
+            opened: opaque::Opened::default(),
+            flows: FxHashMap::default(),
+            state_tables: FxHashMap::default(),
+            discriminants: FxHashMap::default(),
+            literals: FxHashMap::default(),
+            predicates: Vec::new(),
+        }
+    }
+
+    fn frame(&self) -> &Frame {
+        self.frames.last().expect("code runs in a frame")
+    }
+
+    fn frame_mut(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("code runs in a frame")
+    }
+
+    /// A type of the running body, in the terms of the function being checked.
+    fn ty(&self, ty: &Ty) -> Ty {
+        typestate_mir::substitute(ty, &self.frame().substitution)
+    }
+
+    fn halt(&mut self, stop: Stop) {
+        self.stop.get_or_insert(stop);
+        self.state.is_dead = true;
+    }
+}

@@ -1,0 +1,25 @@
+//! The terms that the executor computes with, and their translation for the engine.
+//!
+//! Beyond the engine's logic they have uninterpreted functions, ranges, predicates and
+//! typestates. Terms are hash-consed and simplified as they are built. They live in an arena
+//! of the current thread, from one [`reset`] to the next.
+
+mod arena;
+mod interval;
+mod lower;
+mod numbers;
+mod props;
+mod rewrite;
+mod sets;
+mod theory;
+
+pub use arena::{Node, Op, Symbol, SymbolKind, Term, reset};
+pub use interval::Interval;
+pub use lower::Lowering;
+pub use numbers::Num;
+pub use props::{Prop, StateTree};
+pub use rewrite::{Rewriter, subterms};
+pub use sets::Set;
+
+#[cfg(test)]
+mod tests;
