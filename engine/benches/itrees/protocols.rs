@@ -107,7 +107,8 @@ impl Generator<'_> {
                 }
                 _ => {
                     let state: usize = self.any_state();
-                    let sides: [Place; 2] = [true, false].map(|is| place.clone().keeping(state, is));
+                    let sides: [Place; 2] =
+                        [true, false].map(|is| place.clone().keeping(state, is));
                     self.branch(place.is_in[state], sides, inner)
                 }
             };
