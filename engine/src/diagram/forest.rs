@@ -122,6 +122,16 @@ impl Forest {
         (self.signs).sort_by_key(|sign| (sign.predicate, nodes[sign.node].subtree.start));
     }
 
+    /// Fills `nodes` with `root` and the nodes below it, fathers first.
+    pub fn list_tree(&self, root: usize, nodes: &mut Vec<usize>) {
+        nodes.clear();
+        let mut level: Range<usize> = root..root + 1;
+        while !level.is_empty() {
+            nodes.extend(level.clone());
+            level = self.nodes[level.start].sons.start..self.nodes[level.end - 1].sons.end;
+        }
+    }
+
     /// Whether `node` is `ancestor` or lies below it.
     pub fn is_below(&self, node: usize, ancestor: usize) -> bool {
         (self.nodes[ancestor].subtree).contains(&self.nodes[node].subtree.start)

@@ -83,7 +83,7 @@ impl ITree {
         if let Some(forest) = &mut tree.forest
             && tree.form < Form::Strong
         {
-            forest.pass_bounds_down();
+            forest.pass_bounds_down(TOP + 1..forest.nodes.len());
             forest.normalise_views();
         }
         tree.form = Form::Strong;

@@ -10,15 +10,20 @@ impl Forest {
     /// Rules 1 to 5. Returns `false` if there is no model.
     pub fn normalise_weakly(&mut self) -> bool {
         self.empty_contradictory_nodes();
-        self.pass_bounds_up().is_ok()
+        self.pass_bounds_up(1..self.nodes.len())
     }
 
-    /// Rules 3 to 7 around the stale nodes, after which each bound is reached by some model.
-    /// If there is no model, returns a node that can have no size.
-    pub fn tighten_bounds(&mut self) -> Result<(), usize> {
-        self.pass_bounds_up()?;
-        self.pass_bounds_down();
-        Ok(())
+    /// Rules 3 to 7 around the stale ones of `nodes`, which are whole trees with fathers first.
+    /// Afterwards each bound is reached by some model. Returns `false` if there is no model.
+    pub fn tighten_bounds(
+        &mut self,
+        nodes: impl DoubleEndedIterator<Item = usize> + Clone,
+    ) -> bool {
+        let has_model: bool = self.pass_bounds_up(nodes.clone());
+        if has_model {
+            self.pass_bounds_down(nodes);
+        }
+        has_model
     }
 
     /// Rules 8 to 12, on a forest whose bounds are tight.
@@ -33,13 +38,10 @@ impl Forest {
         self.pass_signs_up();
     }
 
-    /// Narrows the bounds of `node`, for the next [`Forest::tighten_bounds`], and tells
-    /// whether they changed.
-    pub fn narrow(&mut self, node: usize, bounds: &Bounds) -> bool {
+    /// Narrows the bounds of `node`, for the next [`Forest::tighten_bounds`].
+    pub fn narrow(&mut self, node: usize, bounds: &Bounds) {
         let node: &mut Node = &mut self.nodes[node];
-        let changed: bool = node.bounds.narrow(bounds);
-        node.stale |= changed;
-        changed
+        node.stale |= node.bounds.narrow(bounds);
     }
 
     /// Unsat, on each node that has or inherits both signs of a predicate.
@@ -65,8 +67,8 @@ impl Forest {
     }
 
     /// UpSup, UpInf and Error.
-    fn pass_bounds_up(&mut self) -> Result<(), usize> {
-        for node in (1..self.nodes.len()).rev() {
+    fn pass_bounds_up(&mut self, nodes: impl DoubleEndedIterator<Item = usize>) -> bool {
+        for node in nodes.rev() {
             if !self.nodes[node].stale {
                 continue;
             }
@@ -80,17 +82,17 @@ impl Forest {
                 bounds.raise_least(sum_of_least(view));
             }
             if bounds.is_contradictory() {
-                return Err(node);
+                return false;
             }
             let father: usize = self.nodes[node].father;
             self.nodes[father].stale = true;
         }
-        Ok(())
+        true
     }
 
     /// DnInf and DnSup, on a weakly consistent forest.
-    pub(super) fn pass_bounds_down(&mut self) {
-        for node in 1..self.nodes.len() {
+    pub(super) fn pass_bounds_down(&mut self, nodes: impl Iterator<Item = usize>) {
+        for node in nodes {
             if !std::mem::take(&mut self.nodes[node].stale) {
                 continue;
             }

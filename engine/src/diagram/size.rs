@@ -69,12 +69,6 @@ impl From<BigUint> for Size {
     }
 }
 
-impl From<u128> for Size {
-    fn from(size: u128) -> Size {
-        u64::try_from(size).map_or_else(|_| Size::Large(Box::new(size.into())), Size::Small)
-    }
-}
-
 impl Bounds {
     pub const ANY: Bounds = Bounds::at_least(Size::ZERO);
     pub const INHABITED: Bounds = Bounds::at_least(Size::Small(1));

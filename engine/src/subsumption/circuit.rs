@@ -3,6 +3,7 @@
 //! Any other atom is an unknown truth value. If-then-else terms move out of atoms into the
 //! circuit. A gate is numbered when first met and defined later, so nothing recurses.
 
+use super::assemble::Fact;
 use super::claim::{Claim, Relation};
 use crate::terms::{Id, Node};
 use crate::{Formula, Int, Set, Terms};
@@ -22,7 +23,7 @@ pub(super) enum Gate {
     /// The conjunction of these [`Circuit::inputs`].
     And(Range<usize>),
     /// The set with this number has at least this many elements, which is at least 1.
-    AtLeast(usize, u128),
+    AtLeast(usize, u64),
     Relation(Relation, usize, usize),
     Variable(Formula),
     Opaque,
@@ -40,10 +41,21 @@ pub(super) struct Circuit<'t> {
     pub gates: Vec<Gate>,
     pub inputs: Vec<Literal>,
     pub sets: Vec<NamedSet>,
+    /// The literals that the question says are true.
+    pub roots: Vec<Literal>,
+    /// The relations that the question states outright. They need no gate.
+    pub given: Vec<Fact>,
+    /// The relations that have a gate.
+    pub relations: Vec<(Literal, Fact)>,
+    /// The gates below this number are the goal's.
+    pub goal_gates: usize,
     /// The gates that are yet to be defined.
     pending: Vec<(usize, Claim)>,
+    /// The gates that say that an integer, which is no size, is at least a constant.
+    thresholds: Vec<(Int, i64, usize)>,
+    /// By term: the literal of a formula or the number of a set, plus 1, or else 0.
+    known: Vec<u32>,
     numbers: FxHashMap<Claim, u32>,
-    set_numbers: FxHashMap<Set, Option<usize>>,
     expansions: FxHashMap<Id, u8>,
 }
 
@@ -73,30 +85,42 @@ impl Not for Literal {
 }
 
 impl<'t> Circuit<'t> {
-    /// A circuit with room for about `facts` small formulas.
-    pub fn new(terms: &'t Terms, facts: usize) -> Circuit<'t> {
-        let room: usize = 2 * facts + 16;
-        let mut gates: Vec<Gate> = Vec::with_capacity(room);
-        gates.push(Gate::And(0..0));
-        Circuit {
+    pub fn new(terms: &'t Terms, facts: &[Formula], denied_goal: Formula) -> Circuit<'t> {
+        let room: usize = facts.len() + 8;
+        let youngest: Formula = facts.iter().copied().fold(denied_goal, Formula::max);
+        let mut circuit: Circuit<'t> = Circuit {
             terms,
-            gates,
-            inputs: Vec::with_capacity(room),
-            sets: Vec::with_capacity(room / 2),
-            pending: Vec::new(),
+            gates: Vec::with_capacity(2 * room),
+            inputs: Vec::with_capacity(4 * room),
+            sets: Vec::with_capacity(2 * room),
+            roots: Vec::with_capacity(room),
+            given: Vec::with_capacity(room),
+            relations: Vec::new(),
+            goal_gates: 0,
+            pending: Vec::with_capacity(16),
+            thresholds: Vec::new(),
+            known: vec![0; youngest.0.index() + 1],
             numbers: FxHashMap::with_capacity_and_hasher(room, Default::default()),
-            set_numbers: FxHashMap::with_capacity_and_hasher(room / 2, Default::default()),
             expansions: FxHashMap::default(),
+        };
+        circuit.gates.push(Gate::And(0..0));
+        circuit.roots.push(Literal::TRUE);
+        circuit.add_root(denied_goal);
+        circuit.goal_gates = circuit.gates.len();
+        for &fact in facts {
+            match circuit.plain_relation(fact) {
+                Some(relation) => circuit.given.push(relation),
+                None => circuit.add_root(fact),
+            }
         }
+        circuit.root_given_gates();
+        circuit.order_thresholds();
+        circuit
     }
 
-    /// Adds `formula` and defines all the gates below it.
-    pub fn add(&mut self, formula: Formula) -> Literal {
-        let literal: Literal = self.literal(Claim::Formula(formula));
-        while let Some((gate, claim)) = self.pending.pop() {
-            self.gates[gate] = self.define(claim).unwrap_or(Gate::Opaque);
-        }
-        literal
+    /// A measure of the question's size.
+    pub fn size(&self) -> usize {
+        self.gates.len() + self.inputs.len() + self.sets.len() + self.given.len()
     }
 
     /// The inputs of a conjunction; none for an atom.
@@ -107,17 +131,104 @@ impl<'t> Circuit<'t> {
         }
     }
 
+    /// Says that `formula` is true, and defines all the gates below it.
+    fn add_root(&mut self, formula: Formula) {
+        let literal: Literal = self.formula(formula);
+        self.roots.push(literal);
+        while let Some((gate, claim)) = self.pending.pop() {
+            self.gates[gate] = self.define(claim).unwrap_or(Gate::Opaque);
+            match (&self.gates[gate], claim) {
+                (&Gate::Relation(relation, left, right), _) => {
+                    (self.relations).push((Literal::new(gate, true), (relation, left, right)));
+                }
+                (Gate::Opaque, Claim::AtLeast(term, least)) => {
+                    self.thresholds.push((term, least, gate));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The relation that `formula` is, if that is not taken apart.
+    fn plain_relation(&mut self, formula: Formula) -> Option<Fact> {
+        let is_variable = |set: Set| matches!(self.terms.node(set), Node::SetVar(_));
+        let (relation, left, right): (Relation, Set, Set) = match *self.terms.node(formula) {
+            Node::SetEq(a, b) => (Relation::Equal, a, b),
+            Node::Subset(a, b) if is_variable(a) => (Relation::Subset, a, b),
+            Node::Disjoint(a, b) if a != b && is_variable(a) && is_variable(b) => {
+                (Relation::Disjoint, a, b)
+            }
+            _ => return None,
+        };
+        Some((relation, self.set_number(left)?, self.set_number(right)?))
+    }
+
+    /// Makes the gate of each given relation true, if it has one all the same.
+    fn root_given_gates(&mut self) {
+        if self.relations.is_empty() {
+            return;
+        }
+        for &(relation, left, right) in &self.given {
+            let claim: Claim =
+                Claim::Relation(relation, self.sets[left].term, self.sets[right].term);
+            let gate: Option<&u32> = self.numbers.get(&claim);
+            (self.roots).extend(gate.map(|&gate| Literal::new(gate as usize, true)));
+        }
+    }
+
+    /// Says that an integer that reaches a constant reaches the smaller ones. That tells the
+    /// variants of an enum apart.
+    fn order_thresholds(&mut self) {
+        self.thresholds.sort_unstable();
+        for pair in self.thresholds.windows(2) {
+            if let [(term, _, lower), (other, _, higher)] = *pair
+                && term == other
+            {
+                let first: usize = self.inputs.len();
+                (self.inputs).extend([Literal::new(higher, true), Literal::new(lower, false)]);
+                self.roots.push(Literal::new(self.gates.len(), false));
+                self.gates.push(Gate::And(first..first + 2));
+            }
+        }
+    }
+
+    fn formula(&mut self, formula: Formula) -> Literal {
+        if let Some(known) = self.known[formula.0.index()].checked_sub(1) {
+            return Literal(known);
+        }
+        let literal: Literal = match *self.terms.node(formula) {
+            // A negation's operand is no negation, so this goes no deeper.
+            Node::Not(inner) => !self.formula(inner),
+            Node::Or(_) => !self.new_gate(Claim::NoneOf(formula)),
+            _ => match Claim::of_atom(self.terms, formula) {
+                Some((claim, true)) => self.literal(claim),
+                Some((claim, false)) => !self.literal(claim),
+                None => self.new_gate(Claim::Formula(formula)),
+            },
+        };
+        self.known[formula.0.index()] = literal.0 + 1;
+        literal
+    }
+
     fn literal(&mut self, claim: Claim) -> Literal {
+        if let Claim::Formula(formula) = claim {
+            return self.formula(formula);
+        }
         let (claim, holds): (Claim, bool) = claim.normalised(self.terms);
         if claim == Claim::True {
             return Literal::new(Literal::TRUE.gate(), holds);
         }
-        let gate: u32 = *self.numbers.entry(claim).or_insert_with(|| {
-            self.pending.push((self.gates.len(), claim));
-            self.gates.push(Gate::Opaque);
-            self.gates.len() as u32 - 1
-        });
-        Literal::new(gate as usize, holds)
+        let gate: usize = *self.numbers.entry(claim).or_insert(self.gates.len() as u32) as usize;
+        if gate == self.gates.len() {
+            self.new_gate(claim);
+        }
+        Literal::new(gate, holds)
+    }
+
+    fn new_gate(&mut self, claim: Claim) -> Literal {
+        self.pending.push((self.gates.len(), claim));
+        self.gates.push(Gate::Opaque);
+        Literal::new(self.gates.len() - 1, true)
     }
 
     /// The gate of a normalised claim, unless it is opaque.
@@ -130,7 +241,7 @@ impl<'t> Circuit<'t> {
                 Node::And(all) => Some(self.all(all.iter().map(|&f| (Claim::Formula(f), true)))),
                 &Node::Ite(condition, a, b) => Some(self.choice(condition, [a, b], Claim::Formula)),
                 &Node::Iff(a, b) => {
-                    let [a, b] = [a, b].map(|side| self.literal(Claim::Formula(side)));
+                    let [a, b] = [a, b].map(|side| self.formula(side));
                     Some(self.multiplexer(a, b, !b))
                 }
                 _ => None,
@@ -163,7 +274,7 @@ impl<'t> Circuit<'t> {
         }
     }
 
-    fn define_size(&mut self, set: Set, least: u128) -> Option<Gate> {
+    fn define_size(&mut self, set: Set, least: u64) -> Option<Gate> {
         match self.set_branches(set) {
             Some((c, both)) => Some(self.choice(c, both, |set| Claim::SizeAtLeast(set, least))),
             None => Some(Gate::AtLeast(self.set_number(set)?, least)),
@@ -210,7 +321,7 @@ impl<'t> Circuit<'t> {
     }
 
     fn choice<T>(&mut self, condition: Formula, both: [T; 2], claim: impl Fn(T) -> Claim) -> Gate {
-        let condition: Literal = self.literal(Claim::Formula(condition));
+        let condition: Literal = self.formula(condition);
         let [then, otherwise] = both.map(|branch| self.literal(claim(branch)));
         self.multiplexer(condition, then, otherwise)
     }
@@ -246,20 +357,17 @@ impl<'t> Circuit<'t> {
 
     /// The number of a set variable or of a union of them.
     fn set_number(&mut self, term: Set) -> Option<usize> {
-        if let Some(&number) = self.set_numbers.get(&term) {
-            return number;
+        if let Some(known) = self.known[term.0.index()].checked_sub(1) {
+            return Some(known as usize);
         }
-        let parts: Option<Vec<usize>> = match self.terms.node(term) {
-            Node::SetVar(_) => Some(Vec::new()),
-            Node::Union(..) => self.parts(term),
+        let parts: Vec<usize> = match self.terms.node(term) {
+            Node::SetVar(_) => Vec::new(),
+            Node::Union(..) => self.parts(term)?,
             _ => return None,
         };
-        let number: Option<usize> = parts.map(|parts| {
-            self.sets.push(NamedSet { term, parts });
-            self.sets.len() - 1
-        });
-        self.set_numbers.insert(term, number);
-        number
+        self.sets.push(NamedSet { term, parts });
+        self.known[term.0.index()] = self.sets.len() as u32;
+        Some(self.sets.len() - 1)
     }
 
     /// The variables of a union. Taking the youngest term first visits a shared one only once.

@@ -11,9 +11,9 @@ pub(super) enum Claim {
     /// This disjunction is false.
     NoneOf(Formula),
     Compare(Order, Int, Int),
-    Exactly(Int, i128),
-    AtLeast(Int, i128),
-    SizeAtLeast(Set, u128),
+    Exactly(Int, i64),
+    AtLeast(Int, i64),
+    SizeAtLeast(Set, u64),
     /// This union is empty.
     Vacant(Set),
     Relation(Relation, Set, Set),
@@ -36,7 +36,21 @@ pub(super) enum Relation {
 type Step = ControlFlow<(), (Claim, bool)>;
 
 impl Claim {
+    /// What `formula` says, and whether that holds, if it is a constant, comparison or relation.
+    pub fn of_atom(terms: &Terms, formula: Formula) -> Option<(Claim, bool)> {
+        Some(match *terms.node(formula) {
+            Node::Truth(value) => (Claim::True, value),
+            Node::Eq(a, b) => (Claim::Compare(Order::Equal, a, b), true),
+            Node::Le(a, b) => (Claim::Compare(Order::AtMost, a, b), true),
+            Node::SetEq(a, b) => (Claim::Relation(Relation::Equal, a, b), true),
+            Node::Subset(a, b) => (Claim::Relation(Relation::Subset, a, b), true),
+            Node::Disjoint(a, b) => (Claim::Relation(Relation::Disjoint, a, b), true),
+            _ => return None,
+        })
+    }
+
     /// The usual form of this claim, and whether it is equivalent or the negation is.
+    #[inline]
     pub fn normalised(mut self, terms: &Terms) -> (Claim, bool) {
         let mut holds: bool = true;
         while let Continue((next, same)) = self.step(terms) {
@@ -47,30 +61,15 @@ impl Claim {
 
     fn step(self, terms: &Terms) -> Step {
         match self {
-            Claim::Formula(formula) => of_formula(terms, formula),
             Claim::Compare(order, left, right) => of_comparison(terms, order, left, right),
             Claim::AtLeast(term, least) => {
                 of_lower_bound(terms, term, least).map_or(Break(()), Continue)
             }
             Claim::SizeAtLeast(set, least) => of_size(terms, set, least),
             Claim::Relation(relation, left, right) => of_relation(terms, relation, left, right),
-            Claim::True | Claim::NoneOf(_) | Claim::Exactly(..) | Claim::Vacant(_) => Break(()),
+            _ => Break(()),
         }
     }
-}
-
-fn of_formula(terms: &Terms, formula: Formula) -> Step {
-    Continue(match *terms.node(formula) {
-        Node::Truth(value) => (Claim::True, value),
-        Node::Not(inner) => (Claim::Formula(inner), false),
-        Node::Or(_) => (Claim::NoneOf(formula), false),
-        Node::Eq(a, b) => (Claim::Compare(Order::Equal, a, b), true),
-        Node::Le(a, b) => (Claim::Compare(Order::AtMost, a, b), true),
-        Node::SetEq(a, b) => (Claim::Relation(Relation::Equal, a, b), true),
-        Node::Subset(a, b) => (Claim::Relation(Relation::Subset, a, b), true),
-        Node::Disjoint(a, b) => (Claim::Relation(Relation::Disjoint, a, b), true),
-        _ => return Break(()),
-    })
 }
 
 fn of_comparison(terms: &Terms, order: Order, left: Int, right: Int) -> Step {
@@ -81,7 +80,7 @@ fn of_comparison(terms: &Terms, order: Order, left: Int, right: Int) -> Step {
             (Order::Equal, _, Some(value)) => (Claim::Exactly(left, value), true),
             (Order::Equal, ..) if right < left => (Claim::Compare(order, right, left), true),
             (Order::AtMost, Some(least), _) => (Claim::AtLeast(right, least), true),
-            (Order::AtMost, _, Some(most)) if most < i128::MAX => {
+            (Order::AtMost, _, Some(most)) if most < i64::MAX => {
                 (Claim::AtLeast(left, most + 1), false)
             }
             _ => return Break(()),
@@ -90,12 +89,12 @@ fn of_comparison(terms: &Terms, order: Order, left: Int, right: Int) -> Step {
 }
 
 /// Peels constants off `term >= least`.
-fn of_lower_bound(terms: &Terms, term: Int, least: i128) -> Option<(Claim, bool)> {
+fn of_lower_bound(terms: &Terms, term: Int, least: i64) -> Option<(Claim, bool)> {
     match terms.node(term) {
         Node::Constant(value) => Some((Claim::True, *value >= BigInt::from(least))),
         &Node::Card(set) => Some((Claim::SizeAtLeast(set, least.max(0).unsigned_abs()), true)),
         Node::Sum(pair) if pair.len() == 2 => {
-            let (offset, rest): (i128, Int) = match constant(terms, pair[0]) {
+            let (offset, rest): (i64, Int) = match constant(terms, pair[0]) {
                 Some(offset) => (offset, pair[1]),
                 None => (constant(terms, pair[1])?, pair[0]),
             };
@@ -103,10 +102,10 @@ fn of_lower_bound(terms: &Terms, term: Int, least: i128) -> Option<(Claim, bool)
         }
         Node::Scale(factor, rest) => {
             // The product falls short exactly if it is at most `least - 1`.
-            let factor: i128 = i128::try_from(factor).ok()?;
-            let quotient: i128 = least.checked_sub(1)?.checked_div_euclid(factor)?;
+            let factor: i64 = i64::try_from(factor).ok()?;
+            let quotient: i64 = least.checked_sub(1)?.checked_div_euclid(factor)?;
             Some(match factor > 0 {
-                true => (Claim::AtLeast(*rest, quotient + 1), true),
+                true => (Claim::AtLeast(*rest, quotient.checked_add(1)?), true),
                 false => (Claim::AtLeast(*rest, quotient), false),
             })
         }
@@ -114,7 +113,7 @@ fn of_lower_bound(terms: &Terms, term: Int, least: i128) -> Option<(Claim, bool)
     }
 }
 
-fn of_size(terms: &Terms, set: Set, least: u128) -> Step {
+fn of_size(terms: &Terms, set: Set, least: u64) -> Step {
     Continue(match (terms.node(set), least) {
         (_, 0) => (Claim::True, true),
         (Node::Empty, _) => (Claim::True, false),
@@ -142,6 +141,6 @@ fn of_relation(terms: &Terms, relation: Relation, left: Set, right: Set) -> Step
     })
 }
 
-fn constant(terms: &Terms, term: Int) -> Option<i128> {
-    i128::try_from(terms.as_int(term)?).ok()
+fn constant(terms: &Terms, term: Int) -> Option<i64> {
+    i64::try_from(terms.as_int(term)?).ok()
 }

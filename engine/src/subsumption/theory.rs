@@ -1,50 +1,122 @@
 //! The i-tree of the atoms that have a value, and the values that it gives to other atoms.
+//!
+//! A new bound costs one pass over its own tree, and is taken back when its case closes. A new
+//! relation changes the shape, so the forest is built again.
 
 use super::assemble::{Fact, assemble};
-use super::assignment::{Assignment, Cases, Conflict};
+use super::assignment::{Assignment, Conflict};
 use super::circuit::{Circuit, Gate, Literal};
 use super::claim::Relation;
 use super::relations::Relations;
+use crate::diagram::classes::Groups;
 use crate::diagram::forest::{Forest, TOP};
 use crate::diagram::size::{Bounds, Size};
+use std::iter::successors;
+use std::ops::Range;
 
-#[derive(Clone)]
 pub(super) struct Theory {
     pub forest: Forest,
-    /// For each node, its root.
-    roots: Vec<usize>,
-    /// For each root, the case splits that the shape of the forest and its tree's bounds rest on.
-    cases: Vec<Cases>,
+    /// The relations that the shape rests on, but for those outside all cases.
+    shape: Vec<Literal>,
+    /// How long the trail was when the forest was built.
+    built_at: usize,
     /// How much of the trail the forest has taken in.
     seen: usize,
+    /// For each node, its tree. A tree has the number of its root.
+    tree_of: Vec<usize>,
+    trees: Vec<Tree>,
+    /// For each tree, the gates that bound a size in it.
+    atoms: Groups,
+    /// The trees whose bounds are not tight.
+    loose: Vec<usize>,
+    narrowings: Vec<Narrowing>,
+    /// Bounds of nodes, as they were before the literal at a place on the trail.
+    saved: Vec<(usize, usize, Bounds)>,
+    /// The nodes of the tree at hand.
+    nodes: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Tree {
+    is_loose: bool,
+    last_narrowing: Option<usize>,
+}
+
+/// A literal that narrowed a bound while a case was open.
+struct Narrowing {
+    position: usize,
+    literal: Literal,
+    tree: usize,
+    /// The one before it in its tree.
+    previous: Option<usize>,
 }
 
 impl Theory {
     /// The forest of the true relations, as yet without bounds.
     pub fn new(circuit: &Circuit<'_>, assignment: &Assignment) -> Theory {
-        let mut facts: Vec<Fact> = Vec::with_capacity(assignment.trail.len());
-        let mut cases: Cases = 0;
-        for &literal in &assignment.trail {
-            if let Some(fact) = true_relation(circuit, literal) {
-                facts.push(fact);
-                cases |= assignment.cases(literal);
-            }
-        }
-        let forest: Forest = assemble(&circuit.sets, &facts);
-        let mut roots: Vec<usize> = Vec::with_capacity(forest.nodes.len());
+        let is_true = |&&(literal, _): &&(Literal, Fact)| assignment.value(literal) == Some(true);
+        let (mut shape, mut facts): (Vec<Literal>, Vec<Fact>) =
+            circuit.relations.iter().filter(is_true).copied().unzip();
+        shape.retain(|&literal| assignment.is_in_a_case(literal));
+        let forest: Forest = if facts.is_empty() {
+            assemble(&circuit.sets, &circuit.given)
+        } else {
+            facts.extend(&circuit.given);
+            assemble(&circuit.sets, &facts)
+        };
+        let mut tree_of: Vec<usize> = Vec::with_capacity(forest.nodes.len());
         for (index, node) in forest.nodes.iter().enumerate() {
-            roots.push(if node.father == TOP {
-                index
-            } else {
-                roots[node.father]
+            tree_of.push(match node.father {
+                TOP => index,
+                father => tree_of[father],
             });
         }
+        let gates = circuit.gates.iter().enumerate();
+        let atoms = gates.filter_map(|(number, gate)| match *gate {
+            Gate::AtLeast(set, _) => Some((tree_of[forest.node_of[set]?], number)),
+            _ => None,
+        });
+        let roots = forest.nodes[TOP].sons.clone();
+        let tree: Tree = Tree {
+            is_loose: true,
+            last_narrowing: None,
+        };
         Theory {
-            cases: vec![cases; roots.len()],
+            atoms: Groups::new(roots.end, atoms),
+            trees: vec![tree; roots.end],
+            loose: roots.collect(),
+            nodes: Vec::with_capacity(tree_of.len()),
             forest,
-            roots,
+            shape,
+            built_at: assignment.trail.len(),
             seen: 0,
+            tree_of,
+            narrowings: Vec::new(),
+            saved: Vec::new(),
         }
+    }
+
+    /// Whether a relation has become true that the forest does not have.
+    pub fn lacks_a_relation(&self, circuit: &Circuit<'_>, assignment: &Assignment) -> bool {
+        let is_relation = |literal: &Literal| {
+            literal.holds() && matches!(circuit.gates[literal.gate()], Gate::Relation(..))
+        };
+        assignment.trail[self.seen..].iter().any(is_relation)
+    }
+
+    /// Forgets all but the first `kept` literals. Returns `false` if the shape may rest on others.
+    pub fn take_back(&mut self, kept: usize) -> bool {
+        while let Some((_, node, bounds)) = self.saved.pop_if(|saved| saved.0 >= kept) {
+            self.forest.nodes[node].bounds = bounds;
+        }
+        while let Some(last) = self.narrowings.pop_if(|last| last.position >= kept) {
+            self.trees[last.tree].last_narrowing = last.previous;
+        }
+        for tree in self.loose.drain(..) {
+            self.trees[tree].is_loose = false;
+        }
+        self.seen = kept;
+        kept >= self.built_at
     }
 
     /// Takes in the new atoms, and gives a value to each size bound that the forest decides.
@@ -53,23 +125,15 @@ impl Theory {
         circuit: &Circuit<'_>,
         assignment: &mut Assignment,
     ) -> Result<(), Conflict> {
-        let mut news = assignment.trail[self.seen..].iter();
-        if self.seen > 0 && news.any(|&literal| true_relation(circuit, literal).is_some()) {
-            *self = Theory::new(circuit, assignment);
-        }
-        let mut changed: bool = self.seen == 0;
-        for &literal in &assignment.trail[self.seen..] {
-            let mut narrow = |set: usize, bounds: Bounds| {
-                let node: usize = self.node(set);
-                if self.forest.narrow(node, &bounds) {
-                    self.cases[self.roots[node]] |= assignment.cases(literal);
-                    changed = true;
-                }
-            };
+        for (position, &literal) in assignment.trail.iter().enumerate().skip(self.seen) {
+            let mut narrow =
+                |set: usize, bounds: Bounds| self.narrow(set, &bounds, position, assignment);
             match (&circuit.gates[literal.gate()], literal.holds()) {
-                (&Gate::AtLeast(set, size), true) => narrow(set, Bounds::at_least(size.into())),
+                (&Gate::AtLeast(set, size), true) => {
+                    narrow(set, Bounds::at_least(Size::Small(size)))
+                }
                 (&Gate::AtLeast(set, size), false) => {
-                    narrow(set, Bounds::at_most((size - 1).into()))
+                    narrow(set, Bounds::at_most(Size::Small(size - 1)))
                 }
                 (&Gate::Relation(Relation::Subset, part, _), false) => {
                     narrow(part, Bounds::INHABITED)
@@ -81,10 +145,14 @@ impl Theory {
                 _ => {}
             }
         }
-        if changed {
-            let tightened: Result<(), usize> = self.forest.tighten_bounds();
-            tightened.map_err(|node| Conflict(self.cases[self.roots[node]]))?;
-            self.decide_sizes(circuit, assignment)?;
+        while let Some(tree) = self.loose.pop() {
+            self.trees[tree].is_loose = false;
+            self.forest.list_tree(tree, &mut self.nodes);
+            assignment.work += self.nodes.len() + self.atoms.of(tree).len();
+            if !self.forest.tighten_bounds(self.nodes.iter().copied()) {
+                return Err(Conflict(self.reason(tree..tree + 1).collect()));
+            }
+            self.decide_sizes(tree, circuit, assignment)?;
         }
         self.seen = assignment.trail.len();
         Ok(())
@@ -96,59 +164,82 @@ impl Theory {
         circuit: &Circuit<'_>,
         assignment: &mut Assignment,
     ) -> Result<(), Conflict> {
-        let mut relations: Option<Relations<'_>> = None;
-        for gate in 0..circuit.gates.len() {
-            let literal: Literal = Literal::new(gate, true);
-            if let Some(fact @ (_, left, right)) = true_relation(circuit, literal)
-                && assignment.value(literal) != Some(true)
-            {
-                let normalise = || Relations::new(&circuit.sets, self.forest.clone());
-                if relations.get_or_insert_with(normalise).entail(fact) {
-                    assignment.assume(literal, self.cases_of_relation(circuit, left, right))?;
-                }
-            }
+        assignment.work += circuit.relations.len();
+        // In a case, a relation without a value waits: a split makes it false if it matters.
+        let is_open = |&&(literal, _): &&(Literal, Fact)| {
+            (assignment.value(literal)).map_or(assignment.cases.is_empty(), |holds| !holds)
+        };
+        let mut open: Vec<&(Literal, Fact)> = circuit.relations.iter().filter(is_open).collect();
+        if open.is_empty() {
+            return Ok(());
         }
+        assignment.work += self.forest.nodes.len() + self.forest.signs.len();
+        let relations: Relations<'_> = Relations::new(&circuit.sets, self.forest.clone());
+        open.retain(|&&(_, fact)| relations.entail(fact));
+        // Signs and the parts of a union lead from one tree to another, so any tree may matter.
+        let entailed = open.into_iter().map(|&(literal, _)| literal);
+        assignment.conclude_all(entailed, self.reason(0..self.trees.len()))?;
         self.seen = assignment.trail.len();
         Ok(())
     }
 
+    /// Narrows the bounds of `set`, for the literal at `position`.
+    fn narrow(&mut self, set: usize, bounds: &Bounds, position: usize, assignment: &Assignment) {
+        let node: usize = self.node(set);
+        if self.forest.nodes[node].bounds.is_within(bounds) {
+            return;
+        }
+        let (tree, is_in_a_case): (usize, bool) =
+            (self.tree_of[node], !assignment.cases.is_empty());
+        if !std::mem::replace(&mut self.trees[tree].is_loose, true) {
+            self.loose.push(tree);
+            if is_in_a_case {
+                self.forest.list_tree(tree, &mut self.nodes);
+                let old = |&node: &usize| (position, node, self.forest.nodes[node].bounds.clone());
+                self.saved.extend(self.nodes.iter().map(old));
+            }
+        }
+        if is_in_a_case {
+            let last: &mut Option<usize> = &mut self.trees[tree].last_narrowing;
+            let previous: Option<usize> = last.replace(self.narrowings.len());
+            self.narrowings.push(Narrowing {
+                position,
+                literal: assignment.trail[position],
+                tree,
+                previous,
+            });
+        }
+        self.forest.narrow(node, bounds);
+    }
+
     fn decide_sizes(
         &self,
+        tree: usize,
         circuit: &Circuit<'_>,
         assignment: &mut Assignment,
     ) -> Result<(), Conflict> {
-        for (number, gate) in circuit.gates.iter().enumerate() {
-            if let Gate::AtLeast(set, size) = *gate {
-                let (node, size): (usize, Size) = (self.node(set), size.into());
-                let bounds: &Bounds = &self.forest.nodes[node].bounds;
-                if bounds.least >= size || bounds.most < size {
-                    let literal: Literal = Literal::new(number, bounds.least >= size);
-                    assignment.assume(literal, self.cases[self.roots[node]])?;
-                }
-            }
-        }
-        Ok(())
+        let decided = self.atoms.of(tree).iter().filter_map(|&gate| {
+            let Gate::AtLeast(set, size) = circuit.gates[gate] else {
+                return None;
+            };
+            let Bounds { least, most } = &self.forest.nodes[self.node(set)].bounds;
+            let holds: bool = *least >= Size::Small(size);
+            (holds || *most < Size::Small(size)).then(|| Literal::new(gate, holds))
+        });
+        assignment.conclude_all(decided, self.reason(tree..tree + 1))
     }
 
-    /// Signs and the parts of a union lead from one tree to another.
-    fn cases_of_relation(&self, circuit: &Circuit<'_>, left: usize, right: usize) -> Cases {
-        let is_variable = |set: usize| circuit.sets[set].parts.is_empty();
-        if self.forest.signs.is_empty() && is_variable(left) && is_variable(right) {
-            return self.cases[self.roots[self.node(left)]]
-                | self.cases[self.roots[self.node(right)]];
-        }
-        let roots: &[Cases] = &self.cases[self.forest.nodes[TOP].sons.clone()];
-        roots.iter().fold(0, |all, cases| all | cases)
+    /// The literals that the bounds of `trees` rest on, but for those outside all cases.
+    fn reason(&self, trees: Range<usize>) -> impl Iterator<Item = Literal> + Clone {
+        let narrowings = trees.flat_map(|tree| {
+            successors(self.trees[tree].last_narrowing, |&index| {
+                self.narrowings[index].previous
+            })
+        });
+        (narrowings.map(|index| self.narrowings[index].literal)).chain(self.shape.iter().copied())
     }
 
     fn node(&self, set: usize) -> usize {
         self.forest.node_of[set].expect("only the strong normal form has an empty node")
-    }
-}
-
-fn true_relation(circuit: &Circuit<'_>, literal: Literal) -> Option<Fact> {
-    match circuit.gates[literal.gate()] {
-        Gate::Relation(relation, left, right) if literal.holds() => Some((relation, left, right)),
-        _ => None,
     }
 }

@@ -55,15 +55,15 @@ fn typestate_conditions_are_decided_as_by_brute_force() {
 fn conditions_after_transitions_and_joins_are_subsumed_exactly_if_valid() {
     let mut random = Rng::with_seed(3);
     for statements in [1, 4, 12, 30] {
-        let (mut valid, mut subsumed) = (0, 0);
+        let mut valid = 0;
         for _ in 0..cases(150) {
             let mut one = protocols::condition(&mut random, statements);
             let outcome = entails(&mut one.terms, &one.facts, one.goal, &options(Engine::Auto));
             assert_eq!(verdict(&outcome.answer), Some(!one.is_valid));
             valid += usize::from(one.is_valid);
-            subsumed += usize::from(outcome.engine == Engine::Itree);
+            assert_eq!(outcome.engine == Engine::Itree, one.is_valid);
         }
-        println!("{statements}: {subsumed} of {valid}");
+        assert!(valid > 15, "{statements}: {valid}");
     }
 }
 
