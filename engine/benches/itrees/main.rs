@@ -9,6 +9,7 @@ mod typestates;
 
 use cpu_time::ThreadTime;
 use fastrand::Rng;
+use protocols::Spelling;
 use std::hint::black_box;
 use typestate_engine::diagram::{Diagram, ITree};
 use typestate_engine::{Answer, Engine, Options, Outcome, entails};
@@ -57,9 +58,12 @@ fn conditions() {
     compare("formulas over states", typestates::condition);
     for statements in [1, 4, 12, 30] {
         compare(&format!("functions of {statements} statements"), |random| {
-            protocols::condition(random, statements)
+            protocols::condition(random, Spelling::Sets, statements)
         });
     }
+    compare("functions of 12 statements, as Booleans", |random| {
+        protocols::condition(random, Spelling::Flags, 12)
+    });
 }
 
 fn compare(name: &str, generate: impl Fn(&mut Rng) -> Condition) {

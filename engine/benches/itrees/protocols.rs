@@ -11,6 +11,15 @@ use typestate_engine::{Formula, Int, Set, Terms};
 /// The states that a value is in, as bits. State 0 is the root.
 type World = u32;
 
+/// How the states of a value are written.
+#[derive(Clone, Copy, Debug)]
+pub enum Spelling {
+    /// Sets of at most one element, which partition their parents.
+    Sets,
+    /// Boolean variables, exactly one of which holds if their parent does.
+    Flags,
+}
+
 /// What is known at one place in the function.
 #[derive(Clone)]
 struct Place {
@@ -21,6 +30,7 @@ struct Place {
 
 struct Generator<'r> {
     random: &'r mut Rng,
+    spelling: Spelling,
     terms: Terms,
     facts: Vec<Formula>,
     /// Each state that is classified, with the states that partition it.
@@ -31,9 +41,10 @@ struct Generator<'r> {
 }
 
 /// That the value is in some states after about this many `statements`.
-pub fn condition(random: &mut Rng, statements: usize) -> Condition {
+pub fn condition(random: &mut Rng, spelling: Spelling, statements: usize) -> Condition {
     let mut generator: Generator<'_> = Generator {
         random,
+        spelling,
         terms: Terms::new(),
         facts: Vec::new(),
         views: Vec::new(),
@@ -78,6 +89,30 @@ impl Generator<'_> {
 
     /// For each state, that a new value is in it.
     fn new_value(&mut self) -> Vec<Formula> {
+        match self.spelling {
+            Spelling::Sets => self.new_sets(),
+            Spelling::Flags => self.new_flags(),
+        }
+    }
+
+    fn new_flags(&mut self) -> Vec<Formula> {
+        let Generator { terms, facts, .. } = self;
+        let flags: Vec<Formula> = self.aspects.iter().map(|_| terms.bool_var("s")).collect();
+        facts.push(flags[0]);
+        for (parent, sons) in &self.views {
+            for son in sons.clone() {
+                for other in sons.start..son {
+                    let both: Formula = terms.and([flags[other], flags[son]]);
+                    facts.push(terms.not(both));
+                }
+            }
+            let any: Formula = terms.or(flags[sons.clone()].iter().copied());
+            facts.push(terms.iff(flags[*parent], any));
+        }
+        flags
+    }
+
+    fn new_sets(&mut self) -> Vec<Formula> {
         let Generator { terms, facts, .. } = self;
         let sets: Vec<Set> = self.aspects.iter().map(|_| terms.set_var("s")).collect();
         let sizes: Vec<Int> = sets.iter().map(|&set| terms.card(set)).collect();

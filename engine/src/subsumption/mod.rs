@@ -32,9 +32,9 @@ const STEPS_FOR_ANY: usize = 10_000;
 /// How far to go when no proof is in sight.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effort {
-    /// Another procedure comes next: split only cases that may bear on the goal.
+    /// Another procedure comes next: stop.
     Proof,
-    /// Split any case, and try the i-tree's model.
+    /// Try the i-tree's model.
     ProofOrModel,
 }
 
@@ -53,7 +53,7 @@ pub(crate) fn solve(
         assignment: Assignment::new(circuit.gates.len()),
         theory: None,
     };
-    match search.refute(effort, budget) {
+    match search.refute(budget) {
         Ok(true) => Answer::Unsat,
         Ok(false) if effort == Effort::ProofOrModel => {
             let assertions: Vec<Formula> = facts.iter().copied().chain([denied_goal]).collect();
@@ -77,7 +77,7 @@ struct Search<'s> {
 
 impl Search<'_> {
     /// Whether every case has a contradiction. If not, it stops in the first that has none.
-    fn refute(&mut self, effort: Effort, budget: &mut Budget) -> Result<bool, Limit> {
+    fn refute(&mut self, budget: &mut Budget) -> Result<bool, Limit> {
         let circuit: &Circuit<'_> = self.circuit;
         if (circuit.roots.iter()).any(|&root| self.assignment.conclude(root, []).is_err()) {
             return Ok(true);
@@ -93,7 +93,7 @@ impl Search<'_> {
                 Ok(true) => {}
                 Ok(false) => {
                     let splits: &mut Splits =
-                        splits.get_or_insert_with(|| Splits::new(circuit, &self.users, effort));
+                        splits.get_or_insert_with(|| Splits::new(circuit, &self.users));
                     match splits.next(circuit, &mut self.assignment) {
                         Some(literal) => self.assignment.suppose(literal),
                         None => return Ok(false),

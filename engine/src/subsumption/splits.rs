@@ -1,6 +1,5 @@
 //! Chooses the next case: one way for a false conjunction to be false.
 
-use super::Effort;
 use super::assignment::{Assignment, Users};
 use super::circuit::{Circuit, Gate, Literal};
 
@@ -8,15 +7,21 @@ use super::circuit::{Circuit, Gate, Literal};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Rank {
     SetsOfTheGoal,
+    RestOfTheGoal,
     SetsOfTheFacts,
-    NoSets,
+    RestOfTheFacts,
 }
 
-const RANKS: [Rank; 3] = [Rank::SetsOfTheGoal, Rank::SetsOfTheFacts, Rank::NoSets];
+const RANKS: [Rank; 4] = [
+    Rank::SetsOfTheGoal,
+    Rank::RestOfTheGoal,
+    Rank::SetsOfTheFacts,
+    Rank::RestOfTheFacts,
+];
 
 pub(super) struct Splits {
-    /// For each gate; `None` if it is never split.
-    ranks: Vec<Option<Rank>>,
+    /// For each gate.
+    ranks: Vec<Rank>,
     /// For each depth of cases and each rank, how much of the trail needs no split.
     settled: Vec<[usize; RANKS.len()]>,
     /// Where on the trail the last contradiction put its literal, until the next split.
@@ -24,7 +29,7 @@ pub(super) struct Splits {
 }
 
 impl Splits {
-    pub fn new(circuit: &Circuit<'_>, users: &Users, effort: Effort) -> Splits {
+    pub fn new(circuit: &Circuit<'_>, users: &Users) -> Splits {
         let Circuit {
             gates, goal_gates, ..
         } = circuit;
@@ -32,10 +37,6 @@ impl Splits {
         let mut above_sets: Vec<bool> = gates.iter().map(is_about_sets).collect();
         let mut pending: Vec<usize> = Vec::with_capacity(gates.len());
         pending.extend((0..gates.len()).filter(|&gate| above_sets[gate]));
-        // A goal that is a constant is about whether the facts have a model at all.
-        let facts_matter: bool = effort == Effort::ProofOrModel
-            || *goal_gates == 1
-            || pending.first().is_some_and(|gate| gate < goal_gates);
         while let Some(gate) = pending.pop() {
             for (user, _) in users.of(gate) {
                 if !std::mem::replace(&mut above_sets[user], true) {
@@ -44,9 +45,10 @@ impl Splits {
             }
         }
         let rank = |(gate, above_sets): (usize, bool)| match (gate < *goal_gates, above_sets) {
-            (true, true) => Some(Rank::SetsOfTheGoal),
-            (false, true) => facts_matter.then_some(Rank::SetsOfTheFacts),
-            (is_of_the_goal, false) => (is_of_the_goal || facts_matter).then_some(Rank::NoSets),
+            (true, true) => Rank::SetsOfTheGoal,
+            (false, true) => Rank::SetsOfTheFacts,
+            (true, false) => Rank::RestOfTheGoal,
+            (false, false) => Rank::RestOfTheFacts,
         };
         Splits {
             ranks: above_sets.into_iter().enumerate().map(rank).collect(),
@@ -68,7 +70,7 @@ impl Splits {
         let mut scan = |rank: Rank, position: &mut usize| {
             while let Some(&literal) = assignment.trail.get(*position) {
                 if !literal.holds()
-                    && self.ranks[literal.gate()] == Some(rank)
+                    && self.ranks[literal.gate()] == rank
                     && let Some(input) = assignment.open_input(circuit.inputs_of(literal.gate()))
                 {
                     return Some(!input);
@@ -81,7 +83,11 @@ impl Splits {
         // What followed from the last contradiction goes first, so that the cases which played no
         // part in it are not opened again for each step along a chain of joins.
         (self.learnt.take())
-            .and_then(|mut position| scan(Rank::SetsOfTheGoal, &mut position))
+            .and_then(|start| {
+                RANKS[..2]
+                    .iter()
+                    .find_map(|&rank| scan(rank, &mut start.clone()))
+            })
             .or_else(|| {
                 let mut ranks = RANKS.into_iter().zip(&mut self.settled[depth]);
                 ranks.find_map(|(rank, settled)| scan(rank, settled))

@@ -1,5 +1,6 @@
 //! The i-tree route of `entails` and `solve`.
 
+use crate::protocols::Spelling::{Flags, Sets};
 use crate::random_formulas::Formulas;
 use crate::{cases, options, protocols, satisfiable, set_vars, shapes, typestates, verdict};
 use fastrand::Rng;
@@ -54,10 +55,10 @@ fn typestate_conditions_are_decided_as_by_brute_force() {
 #[test]
 fn conditions_after_transitions_and_joins_are_subsumed_exactly_if_valid() {
     let mut random = Rng::with_seed(3);
-    for statements in [1, 4, 12, 30] {
+    for (spelling, statements) in [(Sets, 1), (Sets, 4), (Sets, 12), (Sets, 30), (Flags, 12)] {
         let mut valid = 0;
         for _ in 0..cases(150) {
-            let mut one = protocols::condition(&mut random, statements);
+            let mut one = protocols::condition(&mut random, spelling, statements);
             let outcome = entails(&mut one.terms, &one.facts, one.goal, &options(Engine::Auto));
             assert_eq!(verdict(&outcome.answer), Some(!one.is_valid));
             valid += usize::from(one.is_valid);
@@ -93,6 +94,44 @@ fn the_route_never_contradicts_the_main_solver() {
         answers[usize::from(answer)] += 1;
     }
     assert!(answers[0] > 500 && answers[1] > 100, "{answers:?}");
+}
+
+/// Clauses of three atoms over one tree, so that answers take many cases and contradictions.
+#[test]
+fn what_the_route_learns_in_cases_is_true() {
+    let mut random = Rng::with_seed(4);
+    let mut answers = [0, 0];
+    for _ in 0..cases(400) {
+        let mut terms = Terms::new();
+        let (tree, states) = value(&mut terms);
+        let sets = [&states[..], &set_vars(&mut terms, 3)].concat();
+        let mut atoms: Vec<_> = (0..3).map(|_| terms.bool_var("flag")).collect();
+        for _ in 0..12 {
+            let [a, b, c] = [0; 3].map(|_| sets[random.usize(..sets.len())]);
+            let (union, size) = (terms.union(b, c), terms.card(a));
+            let least = terms.int(random.u8(1..3));
+            atoms.push(match random.u8(..7) {
+                0 => terms.subset(a, b),
+                1 => terms.disjoint(a, b),
+                2 => terms.set_eq(a, union),
+                _ => terms.le(least, size),
+            });
+        }
+        let mut facts = vec![tree];
+        for _ in 0..random.usize(20..60) {
+            let clause = [0; 3].map(|_| match atoms[random.usize(..atoms.len())] {
+                atom if random.bool() => atom,
+                atom => terms.not(atom),
+            });
+            facts.push(terms.or(clause));
+        }
+        if let Some(answer) = satisfiable(&mut terms, &facts, Engine::Itree) {
+            let expected = satisfiable(&mut terms, &facts, Engine::Qfbapa);
+            assert_eq!(Some(answer), expected, "{}", smtlib::print(&terms, &facts));
+            answers[usize::from(answer)] += 1;
+        }
+    }
+    assert!(answers[0] > 100 && answers[1] > 10, "{answers:?}");
 }
 
 #[test]
