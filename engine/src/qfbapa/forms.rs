@@ -108,6 +108,16 @@ impl Problem<'_> {
         shared.plus(&chosen)
     }
 
+    /// `amount`, which is never negative, if `condition` holds, and 0 if not.
+    pub(super) fn natural_if(&mut self, condition: Lit, amount: Linear) -> Linear {
+        let chosen: Linear = self.choose(condition, &amount, &Linear::default(), 0);
+        for excess in [chosen.negated(), chosen.minus(&amount)] {
+            let in_range: Lit = self.non_positive(excess);
+            self.add_clause(&[in_range]);
+        }
+        chosen
+    }
+
     /// The Euclidean quotient by a positive constant.
     pub(super) fn quotient(&mut self, dividend: &Linear, divisor: Number) -> Linear {
         if dividend.terms.gcd_with(&divisor) == divisor {

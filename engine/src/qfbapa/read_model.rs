@@ -45,7 +45,7 @@ pub(super) fn read_model(
     let mut supply: Supply = Supply::avoiding(named);
     for (region, amount) in filling {
         let runs: Vec<Range<BigInt>> = supply.take(amount.big().into_owned());
-        for &variable in &region.variables {
+        for &variable in region {
             contents
                 .entry(variable)
                 .or_default()

@@ -64,7 +64,7 @@ fn bounded_problems_agree_with_enumeration() {
 #[test]
 fn planted_problems_are_satisfiable() {
     for seed in 0..problem_count() / 5 {
-        let (shape, claims) = planted(seed);
+        let (shape, claims) = planted(seed, 2 + seed as usize % 5);
         let answer = ask(shape, &claims).1;
         assert!(matches!(answer, Answer::Sat(_)), "seed {seed}: {answer:?}");
     }

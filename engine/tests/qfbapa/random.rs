@@ -363,12 +363,12 @@ impl Translation {
 }
 
 /// Claims that hold in a hidden world.
-pub fn planted(seed: u64) -> (Shape, Vec<Claim>) {
+pub fn planted(seed: u64, sets: usize) -> (Shape, Vec<Claim>) {
     let mut random = Random::new(seed);
     let shape = Shape {
         flags: 3,
         ints: 2 + random.below(4),
-        sets: 2 + random.below(5),
+        sets,
         elements: random.below(3) > 0,
         universe: random.below(3) == 0,
     };

@@ -7,6 +7,7 @@
 //! unknowns of the search itself: first those at hand, in the end all.
 
 mod cone;
+mod expansion;
 mod gain;
 mod lemmas;
 mod pool;
@@ -21,13 +22,19 @@ use super::sat::Lit;
 use super::sets::{Graph, Named, Part, SetNode};
 use crate::Limit;
 use cone::Cone;
+use expansion::Expansion;
 pub(super) use lemmas::Lemma;
 use pool::{Pool, Separation};
-pub(super) use pricing::Region;
-use pricing::{Premise, Pricer};
+use pricing::{Premise, Pricer, Region};
 
 /// How many regions the first expansion adds to those at hand. Each later one doubles this.
 const FIRST_EXPANSION: usize = 32;
+
+/// A part is expanded in full once it has failed this often, or a power of two times as often,
+/// if it has no more than [`REGIONS_PER_FAILURE`] regions for each failure.
+const FIRST_FAILURES: usize = 4;
+
+const REGIONS_PER_FAILURE: usize = 32;
 
 /// The regions of one part.
 pub(super) struct Venn {
@@ -38,18 +45,12 @@ pub(super) struct Venn {
     counted: FxHashMap<Vector, Vec<usize>>,
     expansions: Vec<Expansion>,
     next_expansion: usize,
+    /// How often the sizes could not be met with whole regions.
+    failures: usize,
 }
 
-/// Regions with the number of unnamed elements in each.
-pub(super) type Filling = Vec<(Region, Number)>;
-
-/// If `guard` holds, the unnamed elements are exactly the `amounts`.
-struct Expansion {
-    premises: Vec<Lit>,
-    guard: Lit,
-    is_complete: bool,
-    amounts: Vec<(Region, usize)>,
-}
+/// Regions, by the variables that hold them, with the number of unnamed elements in each.
+pub(super) type Filling = Vec<(Vec<usize>, Number)>;
 
 /// An element, standing for all of its value, with the positions of the measured terms it is in.
 type Signature = (usize, Vec<usize>);
@@ -64,13 +65,8 @@ impl Venn {
             counted: FxHashMap::default(),
             expansions: Vec::new(),
             next_expansion: FIRST_EXPANSION,
+            failures: 0,
         })
-    }
-
-    pub(super) fn is_guessing(&self) -> bool {
-        self.expansions
-            .iter()
-            .any(|expansion| !expansion.is_complete)
     }
 
     /// Meets the present sizes, or fails with lemmas that lead the search elsewhere.
@@ -80,6 +76,9 @@ impl Venn {
         named: &Named,
         problem: &mut Problem<'_>,
     ) -> Result<Result<Filling, Vec<Lemma>>, Limit> {
+        if let Some(filling) = self.expanded_filling(problem) {
+            return Ok(Ok(filling));
+        }
         let signatures: Vec<Signature> = self.signatures(graph, named, problem)?;
         let sizes: Vec<Number> = self
             .part
@@ -96,7 +95,7 @@ impl Venn {
         if separations.is_empty() {
             match self.fill_unnamed(graph, &unnamed, problem)? {
                 Attempt::Filled(filling) => return Ok(Ok(filling)),
-                Attempt::Fractional(lemma) => return Ok(Err(vec![lemma])),
+                Attempt::Expanded(lemma) => return Ok(Err(vec![lemma])),
                 Attempt::Separated(separation) => separations.push(separation),
             }
         }
@@ -120,35 +119,29 @@ impl Venn {
             .pricer
             .get_or_insert_with(|| Pricer::new(graph, &self.part, trail));
         let premises: Vec<Premise> = pricer.active_premises(trail);
-        let outer: Vec<Lit> = premises.iter().map(|premise| premise.outer).collect();
-        let applies =
-            |expansion: &&Expansion| expansion.premises == outer && trail.holds(expansion.guard);
-        if let Some(expansion) = self.expansions.iter().find(applies) {
-            let arithmetic = &problem.theories.arithmetic;
-            let amounts = expansion.amounts.iter();
-            return Ok(Attempt::Filled(
-                amounts
-                    .map(|(region, amount)| (region.clone(), arithmetic.value(*amount)))
-                    .collect(),
-            ));
-        }
         let pool: Pool = match self.pool.take().filter(|pool| pool.premises == premises) {
             Some(pool) => pool,
             None => Pool::new(pricer, premises, problem.budget)?,
         };
         let pool: &mut Pool = self.pool.insert(pool);
-        let cone: Cone = match pool.reach(pricer, sizes, problem.budget)? {
-            Ok(cone) => cone,
-            Err(separation) => return Ok(Attempt::Separated(separation)),
-        };
-        let whole = cone.amounts().map(|(column, numerator, denominator)| {
-            Some((
-                pool.regions[column].clone(),
-                numerator.div_exact(denominator)?,
-            ))
-        });
-        if let Some(filling) = whole.collect() {
+        let reached: Result<Cone, Separation> = pool.reach(pricer, sizes, problem.budget)?;
+        if let Some(filling) = reached
+            .as_ref()
+            .ok()
+            .and_then(|cone| pool.whole_filling(cone))
+        {
             return Ok(Attempt::Filled(filling));
+        }
+        self.failures += 1;
+        if reached.is_ok() || self.failures >= FIRST_FAILURES && self.failures.is_power_of_two() {
+            let limit: usize = REGIONS_PER_FAILURE * self.failures.max(FIRST_FAILURES);
+            if let Some(regions) = pricer.all_regions(limit, problem.budget)? {
+                let premises: Option<Vec<Lit>> = Some(Vec::new());
+                return Ok(Attempt::Expanded(Lemma::Expansion { regions, premises }));
+            }
+        }
+        if let Err(separation) = reached {
+            return Ok(Attempt::Separated(separation));
         }
         let mut regions: Vec<Region> = pool.regions.clone();
         let is_complete: bool = pricer.enumerate(
@@ -160,10 +153,9 @@ impl Venn {
         if !is_complete {
             self.next_expansion *= 2;
         }
-        Ok(Attempt::Fractional(Lemma::Expansion {
-            regions,
-            is_complete,
-            premises: outer,
+        Ok(Attempt::Expanded(Lemma::Expansion {
+            regions: regions.into_iter().map(|each| each.variables).collect(),
+            premises: is_complete.then(|| pool.premises.iter().map(|each| each.outer).collect()),
         }))
     }
 
@@ -256,5 +248,5 @@ impl Venn {
 enum Attempt {
     Filled(Filling),
     Separated(Separation),
-    Fractional(Lemma),
+    Expanded(Lemma),
 }

@@ -1,5 +1,6 @@
 //! The regions found so far under one choice of premises, and their use to reach given sizes.
 
+use super::Filling;
 use super::cone::Cone;
 use super::pricing::{Premise, Pricer, Region};
 use crate::Limit;
@@ -60,6 +61,17 @@ impl Pool {
             cone.enter(column, &self.regions[column].column, budget)?;
         }
         Ok(Ok(cone))
+    }
+
+    /// The amounts of `cone`, if they are whole.
+    pub(super) fn whole_filling(&self, cone: &Cone) -> Option<Filling> {
+        let whole = cone.amounts().map(|(column, numerator, denominator)| {
+            Some((
+                self.regions[column].variables.clone(),
+                numerator.div_exact(denominator)?,
+            ))
+        });
+        whole.collect()
     }
 
     /// The known region of the greatest weight, if that is positive.

@@ -15,9 +15,9 @@ use crate::qfbapa::sets::{EMPTY, Graph, Part, SetNode};
 const PATIENCE: u32 = 20;
 
 #[derive(Clone)]
-pub(crate) struct Region {
-    /// The set variables that hold it.
-    pub(crate) variables: Vec<usize>,
+pub(super) struct Region {
+    /// The set variables that hold it, in increasing order.
+    pub(super) variables: Vec<usize>,
     /// The positions of the measured terms that hold it.
     pub(super) column: Vec<usize>,
 }
@@ -208,6 +208,31 @@ impl Pricer {
             regions.push(region);
         }
         Ok(false)
+    }
+
+    /// The variables of every region that counts under any premises, unless there are over `limit`.
+    pub(super) fn all_regions(
+        &self,
+        limit: usize,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<Vec<usize>>>, Limit> {
+        let mut sat: Sat = self.copy(budget)?;
+        let mut anything: Gain = Gain::default();
+        let mut regions: Vec<Vec<usize>> = Vec::new();
+        sat.add_clause(&self.measured);
+        while let Verdict::Satisfied = sat.search(&mut anything, &[], budget)? {
+            if regions.len() == limit {
+                return Ok(None);
+            }
+            regions.push(self.region(&sat).variables);
+            let differs = |&(_, lit): &(usize, Lit)| lit.is(!sat.trail().holds(lit));
+            let another: Vec<Lit> = self.variables.iter().map(differs).collect();
+            sat.restart(&mut anything);
+            sat.add_clause(&another);
+            crate::qfbapa::check_size(sat.size())?;
+        }
+        regions.sort_by_key(Vec::len);
+        Ok(Some(regions))
     }
 
     fn copy(&self, budget: &mut Budget) -> Result<Sat, Limit> {
