@@ -15,7 +15,7 @@ use typestate_engine::diagram::{Diagram, ITree};
 use typestate_engine::{Answer, Engine, Options, Outcome, entails};
 use typestates::Condition;
 
-const RUNS: usize = 7;
+const RUNS: usize = 11;
 const CONDITIONS: usize = 300;
 
 fn main() {
@@ -40,8 +40,8 @@ fn scaling() {
                     .into_strong_normal_form()
             };
             let tree: ITree = normalise();
-            let normalising: f64 = seconds(|| drop(black_box(normalise())));
-            let subsuming: f64 = seconds(|| assert!(tree.subsumes(&goal)));
+            let [normalising] = seconds([()], |()| drop(black_box(normalise())));
+            let [subsuming] = seconds([()], |()| assert!(tree.subsumes(&goal)));
             println!(
                 "| {name} | {nodes} | {:.2} | {:.2} | {:.0} |",
                 normalising * 1e3,
@@ -57,11 +57,11 @@ fn conditions() {
     println!("|---|---|--:|--:|--:|--:|");
     compare("formulas over states", typestates::condition);
     for statements in [1, 4, 12, 30] {
-        compare(&format!("functions of {statements} statements"), |random| {
+        compare(&format!("functions of length {statements}"), |random| {
             protocols::condition(random, Spelling::Sets, statements)
         });
     }
-    compare("functions of 12 statements, as Booleans", |random| {
+    compare("functions of length 12, as Booleans", |random| {
         protocols::condition(random, Spelling::Flags, 12)
     });
 }
@@ -78,8 +78,10 @@ fn compare(name: &str, generate: impl Fn(&mut Rng) -> Condition) {
             engines.filter(|&used| used == Engine::Itree).count()
         };
         let subsumed: usize = by_itree(Engine::Auto);
-        let [auto, qfbapa] = [Engine::Auto, Engine::Qfbapa]
-            .map(|engine| seconds(|| _ = by_itree(engine)) * 1e6 / CONDITIONS as f64);
+        let [auto, qfbapa] = seconds([Engine::Auto, Engine::Qfbapa], |engine| {
+            _ = by_itree(engine)
+        })
+        .map(|time| time * 1e6 / CONDITIONS as f64);
         println!(
             "| {CONDITIONS} {name} | {verdict} | {subsumed} | {auto:.1} | {qfbapa:.1} | {:.2} |",
             qfbapa / auto
@@ -104,11 +106,15 @@ fn decide(condition: &mut Condition, engine: Engine) -> Engine {
     outcome.engine
 }
 
-fn seconds(mut work: impl FnMut()) -> f64 {
-    let times = (0..RUNS).map(|_| {
-        let start: ThreadTime = ThreadTime::now();
-        work();
-        start.elapsed().as_secs_f64()
-    });
-    times.fold(f64::INFINITY, f64::min)
+/// The least time of `work` on each input. They take turns, so a busy spell slows all alike.
+fn seconds<T: Copy, const N: usize>(inputs: [T; N], mut work: impl FnMut(T)) -> [f64; N] {
+    let mut least: [f64; N] = [f64::INFINITY; N];
+    for _ in 0..RUNS {
+        for (input, least) in inputs.into_iter().zip(&mut least) {
+            let start: ThreadTime = ThreadTime::now();
+            work(input);
+            *least = least.min(start.elapsed().as_secs_f64());
+        }
+    }
+    least
 }

@@ -59,6 +59,7 @@ impl Claim {
         (self, holds)
     }
 
+    #[inline(always)]
     fn step(self, terms: &Terms) -> Step {
         match self {
             Claim::Compare(order, left, right) => of_comparison(terms, order, left, right),
