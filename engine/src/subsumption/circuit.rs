@@ -57,6 +57,8 @@ pub(super) struct Circuit<'t> {
     known: Vec<u32>,
     numbers: FxHashMap<Claim, u32>,
     expansions: FxHashMap<Id, u8>,
+    /// Empty, and kept for its memory.
+    spare_heap: BinaryHeap<Set>,
 }
 
 impl Literal {
@@ -102,6 +104,7 @@ impl<'t> Circuit<'t> {
             known: vec![0; youngest.0.index() + 1],
             numbers: FxHashMap::with_capacity_and_hasher(room, Default::default()),
             expansions: FxHashMap::default(),
+            spare_heap: BinaryHeap::new(),
         };
         circuit.gates.push(Gate::And(0..0));
         circuit.roots.push(Literal::TRUE);
@@ -372,8 +375,8 @@ impl<'t> Circuit<'t> {
 
     /// The variables of a union. Taking the youngest term first visits a shared one only once.
     fn parts(&mut self, union: Set) -> Option<Vec<usize>> {
-        let mut parts: Vec<usize> = Vec::new();
-        let mut pending: BinaryHeap<Set> = BinaryHeap::with_capacity(4);
+        let mut parts: Vec<usize> = Vec::with_capacity(4);
+        let mut pending: BinaryHeap<Set> = std::mem::take(&mut self.spare_heap);
         pending.push(union);
         while let Some(set) = pending.pop() {
             match *self.terms.node(set) {
@@ -385,6 +388,7 @@ impl<'t> Circuit<'t> {
                 _ => return None,
             }
         }
+        self.spare_heap = pending;
         Some(parts)
     }
 }
