@@ -45,6 +45,21 @@ impl Congruence {
         &self.properties[element]
     }
 
+    /// The elements that a literal now says that `element` equals.
+    pub(super) fn equals(&self, element: usize) -> impl Iterator<Item = usize> {
+        self.neighbours[element]
+            .iter()
+            .map(|neighbour| neighbour.0 as usize)
+    }
+
+    pub(super) fn is_equality(&self, variable: usize) -> bool {
+        let first = self
+            .meanings
+            .get(variable)
+            .and_then(|meanings| meanings.first());
+        matches!(first, Some((_, Property::Equals(_), _)))
+    }
+
     pub(super) fn record(&mut self, element: usize, property: Property, lit: Lit) {
         self.steps += 10;
         self.literals.insert((element as u32, property), lit);

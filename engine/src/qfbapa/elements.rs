@@ -37,6 +37,10 @@ impl Elements {
         self.forms.len()
     }
 
+    pub(super) fn form(&self, element: usize) -> &Linear {
+        &self.forms[element]
+    }
+
     pub(super) fn rank(&self, element: usize) -> usize {
         self.ranks[element]
     }

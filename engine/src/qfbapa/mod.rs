@@ -15,7 +15,9 @@ mod read_model;
 mod regions;
 mod sat;
 mod sets;
+mod sweep;
 mod tally;
+mod transitivity;
 mod union_find;
 
 use crate::budget::Budget;
@@ -79,9 +81,10 @@ impl<'a> Solver<'a> {
         loop {
             match self.problem.search()? {
                 Verdict::Refuted(_) => return Ok(None),
-                Verdict::Paused => self.add_tally(),
+                Verdict::Paused => self.add_tally()?,
                 Verdict::Satisfied => {
-                    if self.check_integers()?
+                    if self.problem.check_transitivity()?
+                        && self.check_integers()?
                         && let Some(named) = self.check_elements()?
                         && self.check_sizes()
                         && let Some(filling) = self.check_regions(&named)?
@@ -106,11 +109,14 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn add_tally(&mut self) {
+    fn add_tally(&mut self) -> Result<(), Limit> {
         if let Some(tally) = self.problem.theories.arithmetic.tally.take() {
             self.problem.restart();
-            self.problem.add_tally(&tally);
+            if !self.problem.sweep()? && !self.problem.add_cliques(&tally.excess)? {
+                self.problem.add_tally(&tally);
+            }
         }
+        Ok(())
     }
 
     fn check_integers(&mut self) -> Result<bool, Limit> {

@@ -8,6 +8,7 @@ use super::elements::Elements;
 use super::linear::Linear;
 use super::number::Number;
 use super::sat::{Circuit, Conflict, Lit, Theory, Trail, Verdict};
+use super::sweep::Sweeps;
 use crate::Limit;
 use crate::budget::Budget;
 
@@ -15,6 +16,7 @@ pub(super) struct Problem<'a> {
     pub(super) circuit: Circuit,
     pub(super) theories: Theories,
     pub(super) elements: Elements,
+    pub(super) sweeps: Sweeps,
     pub(super) budget: &'a mut Budget,
     /// The unknown for each if-then-else that needed one.
     pub(super) choices: FxHashMap<(Lit, Linear, Linear), usize>,
@@ -34,6 +36,7 @@ impl<'a> Problem<'a> {
             circuit: Circuit::new(),
             theories: Theories::default(),
             elements: Elements::default(),
+            sweeps: Sweeps::default(),
             budget,
             choices: FxHashMap::default(),
             quotients: FxHashMap::default(),

@@ -19,6 +19,7 @@ fn programs_are_proved_unless_they_have_a_fault() {
                         steps_are,
                         elements,
                         fault,
+                        is_unfolded: seed % 3 == 0,
                         seed,
                     };
                     let (mut terms, assertions) = program.violation(goal);

@@ -12,6 +12,9 @@ pub struct Program {
     pub elements: Elements,
     /// The step that inserts and counts its element without looking.
     pub fault: Option<usize>,
+    /// Whether sizes and memberships are written over the initial sets alone, with indicators and
+    /// equalities in place of the updates. A fact then says that a set with a member is not empty.
+    pub is_unfolded: bool,
     pub seed: u64,
 }
 
@@ -47,11 +50,19 @@ pub enum Goal {
 struct State {
     terms: Terms,
     facts: Vec<Formula>,
+    is_unfolded: bool,
     sets: Vec<Set>,
+    histories: Vec<History>,
     counters: Vec<Int>,
     capacity: Int,
     lookups: Vec<(Int, Int)>,
     in_range: Vec<Formula>,
+}
+
+struct History {
+    initial: Set,
+    /// Each update's condition, its element, and whether it inserts.
+    updates: Vec<(Formula, Int, bool)>,
 }
 
 impl Steps {
@@ -75,7 +86,7 @@ impl Program {
     /// Assertions that are satisfiable exactly if the program has a fault.
     pub fn violation(self, goal: Goal) -> (Terms, Vec<Formula>) {
         let mut random = fastrand::Rng::with_seed(self.seed);
-        let mut state = State::new(self.sets);
+        let mut state = State::new(self.sets, self.is_unfolded);
         for step in 0..self.steps {
             let flag = state.terms.bool_var(&format!("c{step}"));
             let element = state.element(self.elements, step);
@@ -98,11 +109,24 @@ impl Program {
 }
 
 impl State {
-    fn new(sets: usize) -> State {
+    fn new(count: usize, is_unfolded: bool) -> State {
         let mut terms = Terms::new();
+        let sets: Vec<Set> = (0..count)
+            .map(|n| terms.set_var(&format!("s{n}")))
+            .collect();
         let mut state = State {
-            sets: (0..sets).map(|n| terms.set_var(&format!("s{n}"))).collect(),
-            counters: (0..sets).map(|n| terms.int_var(&format!("n{n}"))).collect(),
+            is_unfolded,
+            histories: sets
+                .iter()
+                .map(|&initial| History {
+                    initial,
+                    updates: Vec::new(),
+                })
+                .collect(),
+            sets,
+            counters: (0..count)
+                .map(|n| terms.int_var(&format!("n{n}")))
+                .collect(),
             capacity: terms.int_var("capacity"),
             terms,
             facts: Vec::new(),
@@ -125,6 +149,7 @@ impl State {
     }
 
     fn goal(&mut self, goal: Goal) -> Formula {
+        let sizes: Vec<Int> = (0..self.sets.len()).map(|set| self.size(set)).collect();
         let State {
             terms,
             sets,
@@ -143,13 +168,11 @@ impl State {
                 }
             }
             Goal::CountersAreSizes => {
-                for (&set, &counter) in sets.iter().zip(&*counters) {
-                    let size = terms.card(set);
+                for (&size, &counter) in sizes.iter().zip(&*counters) {
                     parts.push(terms.eq(counter, size));
                 }
             }
             Goal::SizesFitCapacity => {
-                let sizes: Vec<Int> = sets.iter().map(|&set| terms.card(set)).collect();
                 let total = terms.sum(sizes);
                 parts.push(terms.le(total, self.capacity));
             }
@@ -179,12 +202,10 @@ impl State {
     }
 
     fn admit(&mut self, flag: Formula, element: Int, to: usize) {
-        let terms = &mut self.terms;
-        let mut absences: Vec<Formula> = self
-            .sets
-            .iter()
-            .map(|&set| terms.member(element, set))
+        let mut absences: Vec<Formula> = (0..self.sets.len())
+            .map(|set| self.member(element, set, usize::MAX))
             .collect();
+        let terms = &mut self.terms;
         absences
             .iter_mut()
             .for_each(|inside| *inside = terms.not(*inside));
@@ -200,18 +221,66 @@ impl State {
         let singleton = self.terms.singleton(element);
         let larger = self.terms.union(self.sets[to], singleton);
         self.sets[to] = self.terms.set_ite(condition, larger, self.sets[to]);
+        self.histories[to].updates.push((condition, element, true));
         self.count(counted, to, 1);
     }
 
     /// Returns whether the element was taken out.
     fn remove(&mut self, condition: Formula, element: Int, from: usize) -> Formula {
-        let inside = self.terms.member(element, self.sets[from]);
+        let inside = self.member(element, from, usize::MAX);
+        if self.is_unfolded {
+            let (one, size) = (self.terms.int(1), self.size(from));
+            let is_inhabited = self.terms.le(one, size);
+            self.facts.push(self.terms.implies(inside, is_inhabited));
+        }
         let removed = self.terms.and([condition, inside]);
         let singleton = self.terms.singleton(element);
         let smaller = self.terms.difference(self.sets[from], singleton);
         self.sets[from] = self.terms.set_ite(condition, smaller, self.sets[from]);
+        self.histories[from]
+            .updates
+            .push((condition, element, false));
         self.count(removed, from, -1);
         removed
+    }
+
+    /// Membership now or, if the program is unfolded, after at most this many `updates`.
+    fn member(&mut self, element: Int, set: usize, updates: usize) -> Formula {
+        let (terms, history) = (&mut self.terms, &self.histories[set]);
+        if !self.is_unfolded {
+            return terms.member(element, self.sets[set]);
+        }
+        let mut inside = terms.member(element, history.initial);
+        for &(condition, other, inserts) in history.updates.iter().take(updates) {
+            let same = terms.eq(element, other);
+            let differs = terms.not(same);
+            let updated = if inserts {
+                terms.or([inside, same])
+            } else {
+                terms.and([inside, differs])
+            };
+            inside = terms.ite(condition, updated, inside);
+        }
+        inside
+    }
+
+    fn size(&mut self, set: usize) -> Int {
+        if !self.is_unfolded {
+            return self.terms.card(self.sets[set]);
+        }
+        let mut parts = vec![self.terms.card(self.histories[set].initial)];
+        for (step, (condition, element, inserts)) in
+            self.histories[set].updates.clone().into_iter().enumerate()
+        {
+            let inside = self.member(element, set, step);
+            let terms = &mut self.terms;
+            let matters = if inserts { terms.not(inside) } else { inside };
+            let (changes, one, zero) =
+                (terms.and([condition, matters]), terms.int(1), terms.int(0));
+            let change = terms.int_ite(changes, one, zero);
+            parts.push(terms.scale(if inserts { 1 } else { -1 }, change));
+        }
+        self.terms.sum(parts)
     }
 
     fn count(&mut self, condition: Formula, set: usize, change: i32) {

@@ -105,6 +105,10 @@ impl Arithmetic {
         self.unknowns[unknown].indicator
     }
 
+    pub(super) fn indicators(&self) -> impl Iterator<Item = Indicator> {
+        self.unknowns.iter().filter_map(|unknown| unknown.indicator)
+    }
+
     /// An unknown and a factor whose product is the non-zero `form`.
     pub(super) fn abbreviate(&mut self, mut form: Vector) -> (usize, Number) {
         let factor: Number = form.make_primitive();

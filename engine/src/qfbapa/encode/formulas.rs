@@ -47,6 +47,7 @@ impl Encoder<'_, '_> {
             Node::Member(element, set) => {
                 let (element, set): (usize, usize) =
                     (self.element(element, position), self.set(set));
+                self.sets.note_tested(set);
                 self.sets.member(self.problem, element, set)?
             }
             Node::Subset(part, whole) => {
@@ -105,11 +106,12 @@ impl Encoder<'_, '_> {
         }
         let plan: &Plan = &self.encoding.plan;
         let forced: Option<bool> = plan.entries[position].forced;
-        if forced != Some(true)
-            && [left, right]
-                .iter()
-                .all(|&side| plan.entries[plan.position(side)].is_element)
-        {
+        let is_name = |side: Int| {
+            plan.entries[plan.position(side)].is_element
+                || matches!(self.terms.node(side), Node::IntVar(_))
+                    && plan.entries[plan.position(side)].definition.is_none()
+        };
+        if forced != Some(true) && is_name(left) && is_name(right) {
             let (left, right): (usize, usize) =
                 (self.element(left, position), self.element(right, position));
             return self.problem.same(left, right);

@@ -118,6 +118,40 @@ impl Sat {
         self.order.promote(lit.variable());
     }
 
+    /// The values that decisions would now try first.
+    pub(super) fn phases(&self) -> Vec<bool> {
+        self.phases.clone()
+    }
+
+    pub(super) fn restore_phases(&mut self, phases: &[bool]) {
+        self.phases[..phases.len()].copy_from_slice(phases);
+    }
+
+    /// What propagation alone concludes from `lit`, in order. No decision may be open.
+    pub(super) fn consequences(
+        &mut self,
+        lit: Lit,
+        theory: &mut impl Theory,
+        budget: &mut Budget,
+    ) -> Result<Vec<Lit>, Limit> {
+        self.refuted = self.refuted || self.propagate(theory, budget)?.is_some();
+        if self.refuted || self.trail.value(lit).is_some() {
+            return Ok(Vec::new());
+        }
+        self.decide(lit);
+        let start: usize = self.trail.length();
+        if let Some(conflict) = self.propagate(theory, budget)? {
+            self.learn(&conflict, theory);
+            return Ok(Vec::new());
+        }
+        let implied: Vec<Lit> = self.trail.assigned[start..].to_vec();
+        self.trail.backtrack(0, |_| {});
+        self.clauses.backtrack(self.trail.length());
+        theory.backtrack(self.trail.length());
+        self.charge(budget)?;
+        Ok(implied)
+    }
+
     pub(super) fn trail(&self) -> &Trail {
         &self.trail
     }

@@ -25,6 +25,8 @@ pub(super) struct Sets {
     constraints: Vec<Constraint>,
     /// Each required inclusion: its guard, the part and the whole.
     inclusions: Vec<(Lit, usize, usize)>,
+    /// The terms whose members a formula asks about.
+    tested: Vec<usize>,
     sizes: BTreeMap<usize, Linear>,
     /// The total length of `sizes`.
     size_terms: usize,
@@ -47,6 +49,7 @@ impl Sets {
             graph: Graph::new(),
             constraints: Vec::new(),
             inclusions: Vec::new(),
+            tested: Vec::new(),
             sizes: BTreeMap::from([(EMPTY, Linear::default())]),
             size_terms: 0,
             measured: Vec::new(),
@@ -66,6 +69,10 @@ impl Sets {
             self.require_empty(guard, outside);
             self.inclusions.push((guard, part, whole));
         }
+    }
+
+    pub(super) fn note_tested(&mut self, set: usize) {
+        self.tested.push(set);
     }
 
     /// The literal that says that `element` is in `set`.

@@ -9,6 +9,9 @@ use crate::qfbapa::problem::Problem;
 use crate::qfbapa::sat::Lit;
 use crate::qfbapa::union_find::UnionFind;
 
+/// A set with more updates than this gets no size unless a formula asks for it.
+const MOST_UPDATES: usize = 64;
+
 #[derive(Default)]
 pub(crate) struct Part {
     /// Terms without singletons, each with the unknown that is its size.
@@ -22,6 +25,7 @@ impl Sets {
     /// Requires each constraint of the elements that it concerns, once all terms are encoded.
     pub(crate) fn close(&mut self, problem: &mut Problem<'_>) -> Result<Vec<Part>, Limit> {
         self.compare_included_sizes(problem)?;
+        self.size_tested_updates(problem)?;
         let mut classes: UnionFind = self.connections();
         let mut parts: BTreeMap<usize, Part> = BTreeMap::new();
         for &measured in &self.measured {
@@ -81,6 +85,25 @@ impl Sets {
                 let excess: Linear = self.size(problem, part)?.minus(&self.size(problem, whole)?);
                 let no_larger: Lit = problem.non_positive(excess);
                 problem.add_clause(&[!guard, no_larger]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives a size to each updated form of a counted variable whose members are tested, so that a
+    /// member shows that size to be positive.
+    fn size_tested_updates(&mut self, problem: &mut Problem<'_>) -> Result<(), Limit> {
+        for set in std::mem::take(&mut self.tested) {
+            let base: usize = self.graph.erased(set);
+            if matches!(self.graph.node(base), SetNode::Variable(_))
+                && self.sizes.contains_key(&base)
+                && !self.sizes.contains_key(&set)
+            {
+                let updates: usize = self.graph.singletons([set]).len();
+                problem.spend(20 * updates)?;
+                if updates <= MOST_UPDATES {
+                    self.size(problem, set)?;
+                }
             }
         }
         Ok(())
