@@ -94,6 +94,18 @@ impl Problem<'_> {
             let skipped: Linear = self.restrict(!condition, &otherwise, rank);
             return Linear::sum(&[shared, taken, skipped]);
         }
+        let factor: Number = otherwise
+            .terms
+            .gcd_with(&then.terms.gcd_with(&Number::ZERO));
+        if factor > Number::ONE {
+            let [(then, then_rest), (otherwise, otherwise_rest)] =
+                [then, otherwise].map(|form| form.divided(&factor));
+            let multiples: Linear = self
+                .choose(condition, &then, &otherwise, rank)
+                .scaled(&factor);
+            let rest: Linear = self.choose(condition, &then_rest, &otherwise_rest, rank);
+            return Linear::sum(&[shared, multiples, rest]);
+        }
         let (condition, then, otherwise): (Lit, Linear, Linear) = match condition.is_positive() {
             true => (condition, then, otherwise),
             false => (!condition, otherwise, then),
@@ -121,12 +133,7 @@ impl Problem<'_> {
     /// The Euclidean quotient by a positive constant.
     pub(super) fn quotient(&mut self, dividend: &Linear, divisor: Number) -> Linear {
         if dividend.terms.gcd_with(&divisor) == divisor {
-            let mut terms: Vector = dividend.terms.clone();
-            terms.divide(&divisor);
-            return Linear {
-                terms,
-                constant: dividend.constant.div_floor(&divisor),
-            };
+            return dividend.clone().divided(&divisor).0;
         }
         let key: (Linear, Number) = (dividend.clone(), divisor.clone());
         if let Some(&known) = self.quotients.get(&key) {

@@ -205,6 +205,14 @@ impl Linear {
         }
     }
 
+    /// The quotient and the constant remainder by a positive divisor of every coefficient.
+    pub(super) fn divided(mut self, divisor: &Number) -> (Linear, Linear) {
+        let remainder: Linear = Linear::constant(self.constant.mod_floor(divisor));
+        self.terms.divide(divisor);
+        self.constant = self.constant.div_floor(divisor);
+        (self, remainder)
+    }
+
     pub(super) fn negated(&self) -> Linear {
         self.scaled(&Number::MINUS_ONE)
     }

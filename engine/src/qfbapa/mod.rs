@@ -162,11 +162,12 @@ impl<'a> Solver<'a> {
 
     fn check_sizes(&mut self) -> bool {
         let lemmas = self.sets.broken_size_lemmas(&self.problem);
-        for lemma in &lemmas {
+        let passes: bool = lemmas.is_empty();
+        for lemma in lemmas {
             self.problem.restart();
             self.sets.add_size_lemma(&mut self.problem, lemma);
         }
-        lemmas.is_empty()
+        passes
     }
 
     fn check_regions(&mut self, named: &Named) -> Result<Option<Filling>, Limit> {

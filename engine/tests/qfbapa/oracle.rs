@@ -60,11 +60,113 @@ fn bounded_problems_agree_with_enumeration() {
     assert!((25..75).contains(&(100 * satisfiable / problem_count())));
 }
 
+/// Two sums of indicators whose conditions are pairwise equivalent, nested or unrelated.
+#[test]
+fn counts_of_conditions_agree_with_enumeration() {
+    let mut satisfiable = 0;
+    let count = problem_count() / 10;
+    for seed in 0..count {
+        let mut random = Random::new(seed);
+        let shape = Shape {
+            flags: 5,
+            ints: 3,
+            sets: 1,
+            elements: true,
+            universe: false,
+        };
+        let atom = |random: &mut Random| {
+            let [first, second] = [(); 2].map(|()| Number::Var(random.below(shape.ints)));
+            match random.below(4) {
+                0 => Claim::Member(first, Group::Var(0)),
+                1 => Claim::Eq(first, second),
+                _ => Claim::Flag(random.below(shape.flags)),
+            }
+        };
+        let mut sums = [Vec::new(), Vec::new()];
+        for _ in 0..8 + random.below(8) {
+            let [a, b, c, d] = [(); 4].map(|()| atom(&mut random));
+            let factored = Claim::And(vec![a.clone(), Claim::Or(vec![b.clone(), c.clone()])]);
+            let distributed =
+                Claim::Or(vec![Claim::And(vec![a.clone(), b]), Claim::And(vec![a, c])]);
+            let twin = match random.below(16) {
+                0 => Claim::And(vec![distributed, d]),
+                1 => Claim::Or(vec![distributed, d]),
+                _ => distributed,
+            };
+            let weight = Number::Constant(random.between(1, 3));
+            for (sum, condition) in sums.iter_mut().zip([factored, twin]) {
+                sum.push(Number::Ite(
+                    (condition, weight.clone(), Number::Constant(0)).into(),
+                ));
+            }
+        }
+        let [left, right] = sums.map(Number::Sum);
+        let mut claims = vec![Claim::Not(Claim::Le(left, right).into())];
+        let expected = (0..32 * 27 * 8).any(|choice: i64| {
+            let world = World {
+                flags: (0..5).map(|bit| choice >> bit & 1 == 1).collect(),
+                ints: [1, 3, 9].map(|digit| choice / 256 / digit % 3 - 1).to_vec(),
+                sets: vec![(choice as u128 / 32 % 8) << (OFFSET - 1)],
+                universe: 0,
+            };
+            world.holds(&claims[0])
+        });
+        claims.extend(bounds(shape, 3));
+        match ask(shape, &claims).1 {
+            Answer::Sat(_) if expected => satisfiable += 1,
+            Answer::Unsat if !expected => {}
+            answer => panic!("seed {seed}: expected satisfiable = {expected}, got {answer:?}"),
+        }
+    }
+    assert!(
+        (15..85).contains(&(100 * satisfiable / count)),
+        "{satisfiable} of {count}"
+    );
+}
+
+/// Sizes of many terms over few sets, which only their Venn regions can reconcile.
+#[test]
+fn systems_of_sizes_agree_with_enumeration() {
+    let mut satisfiable = 0;
+    let count = problem_count() / 10;
+    for seed in 0..count {
+        let mut random = Random::new(seed);
+        let shape = Shape {
+            flags: 1,
+            ints: 2,
+            sets: 3 + random.below(2),
+            elements: false,
+            universe: false,
+        };
+        let mut claims = Vec::new();
+        for _ in 0..4 + random.below(6) {
+            let [left, right] = [(); 2].map(|()| Number::Card(random.group(shape, 2).into()));
+            let shifted = Number::Sum(vec![right, Number::Constant(random.between(-1, 2))]);
+            claims.push(Claim::Le(left, shifted));
+        }
+        let expected = Enumeration {
+            shape,
+            claims: &claims,
+        }
+        .has_model(7 - shape.sets);
+        claims.extend(bounds(shape, 7 - shape.sets));
+        match ask(shape, &claims).1 {
+            Answer::Sat(_) if expected => satisfiable += 1,
+            Answer::Unsat if !expected => {}
+            answer => panic!("seed {seed}: expected satisfiable = {expected}, got {answer:?}"),
+        }
+    }
+    assert!(
+        (15..85).contains(&(100 * satisfiable / count)),
+        "{satisfiable} of {count}"
+    );
+}
+
 /// Larger and unbounded problems, whose claims are chosen to hold in a hidden world.
 #[test]
 fn planted_problems_are_satisfiable() {
     for seed in 0..problem_count() / 5 {
-        let (shape, claims) = planted(seed, 2 + seed as usize % 5);
+        let (shape, claims) = planted(seed, 2 + seed as usize % 12);
         let answer = ask(shape, &claims).1;
         assert!(matches!(answer, Answer::Sat(_)), "seed {seed}: {answer:?}");
     }

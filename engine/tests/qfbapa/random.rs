@@ -163,7 +163,7 @@ impl Random {
         }
     }
 
-    fn group(&mut self, shape: Shape, depth: usize) -> Group {
+    pub fn group(&mut self, shape: Shape, depth: usize) -> Group {
         let inner = depth.saturating_sub(1);
         let pair = |random: &mut Random| [(); 2].map(|()| random.group(shape, inner)).into();
         match self.below(if depth == 0 { 12 } else { 30 }) {

@@ -3,8 +3,9 @@
 //! The named elements are subtracted, and the rest must be a sum of regions that the constraints
 //! allow. Few regions are ever needed (Kuncak and Rinard, CADE 2007), so they are generated as a
 //! simplex asks for them. If even fractions of regions cannot meet the sizes, the simplex's weights
-//! are an inequality that the search must respect. If only fractions can, the regions become
-//! unknowns of the search itself: first those at hand, in the end all.
+//! are an inequality that the search must respect. If only fractions can, or if inequalities pile
+//! up, regions become unknowns of the search itself: all of them if they are few, and otherwise
+//! those at hand, as a guess that grows.
 
 mod cone;
 mod expansion;
@@ -12,6 +13,8 @@ mod gain;
 mod lemmas;
 mod pool;
 mod pricing;
+
+use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -30,10 +33,8 @@ use pricing::{Premise, Pricer, Region};
 /// How many regions the first expansion adds to those at hand. Each later one doubles this.
 const FIRST_EXPANSION: usize = 32;
 
-/// A part is expanded in full once it has failed this often, or a power of two times as often,
-/// if it has no more than [`REGIONS_PER_FAILURE`] regions for each failure.
-const FIRST_FAILURES: usize = 4;
-
+/// A part is expanded in full if it has at most this many regions for each of its failures so far,
+/// and for two more.
 const REGIONS_PER_FAILURE: usize = 32;
 
 /// The regions of one part.
@@ -44,6 +45,8 @@ pub(super) struct Venn {
     /// For the weights of each inequality so far, the elements that it counts.
     counted: FxHashMap<Vector, Vec<usize>>,
     expansions: Vec<Expansion>,
+    /// The variables of the regions of every pool so far.
+    generated: BTreeSet<Vec<usize>>,
     next_expansion: usize,
     /// How often the sizes could not be met with whole regions.
     failures: usize,
@@ -65,6 +68,7 @@ impl Venn {
             counted: FxHashMap::default(),
             expansions: Vec::new(),
             next_expansion: FIRST_EXPANSION,
+            generated: BTreeSet::new(),
             failures: 0,
         })
     }
@@ -132,16 +136,25 @@ impl Venn {
         {
             return Ok(Attempt::Filled(filling));
         }
+        self.generated
+            .extend(pool.regions.iter().map(|each| each.variables.clone()));
         self.failures += 1;
-        if reached.is_ok() || self.failures >= FIRST_FAILURES && self.failures.is_power_of_two() {
-            let limit: usize = REGIONS_PER_FAILURE * self.failures.max(FIRST_FAILURES);
-            if let Some(regions) = pricer.all_regions(limit, problem.budget)? {
-                let premises: Option<Vec<Lit>> = Some(Vec::new());
-                return Ok(Attempt::Expanded(Lemma::Expansion { regions, premises }));
-            }
+        let is_due: bool = self.failures > 1 && self.failures.is_power_of_two();
+        let limit: usize = REGIONS_PER_FAILURE * (self.failures + 2);
+        if (is_due || reached.is_ok())
+            && let Some(regions) = pricer.all_regions(limit, problem.budget)?
+        {
+            return Ok(Attempt::expanded(regions, Some(Vec::new())));
         }
-        if let Err(separation) = reached {
-            return Ok(Attempt::Separated(separation));
+        match reached {
+            Err(_) if is_due => {
+                return Ok(Attempt::expanded(
+                    self.generated.iter().cloned().collect(),
+                    None,
+                ));
+            }
+            Err(separation) => return Ok(Attempt::Separated(separation)),
+            Ok(_) => {}
         }
         let mut regions: Vec<Region> = pool.regions.clone();
         let is_complete: bool = pricer.enumerate(
@@ -153,10 +166,10 @@ impl Venn {
         if !is_complete {
             self.next_expansion *= 2;
         }
-        Ok(Attempt::Expanded(Lemma::Expansion {
-            regions: regions.into_iter().map(|each| each.variables).collect(),
-            premises: is_complete.then(|| pool.premises.iter().map(|each| each.outer).collect()),
-        }))
+        Ok(Attempt::expanded(
+            regions.into_iter().map(|each| each.variables).collect(),
+            is_complete.then(|| pool.premises.iter().map(|each| each.outer).collect()),
+        ))
     }
 
     fn signatures(
@@ -249,4 +262,10 @@ enum Attempt {
     Filled(Filling),
     Separated(Separation),
     Expanded(Lemma),
+}
+
+impl Attempt {
+    fn expanded(regions: Vec<Vec<usize>>, premises: Option<Vec<Lit>>) -> Attempt {
+        Attempt::Expanded(Lemma::Expansion { regions, premises })
+    }
 }

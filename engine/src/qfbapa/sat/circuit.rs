@@ -8,6 +8,8 @@ use super::{Lit, Sat};
 pub(crate) struct Circuit {
     pub(crate) sat: Sat,
     conjunctions: FxHashMap<[Lit; 2], Lit>,
+    /// The operands of each gate of `conjunctions`.
+    operands: FxHashMap<Lit, [Lit; 2]>,
     choices: FxHashMap<[Lit; 3], Lit>,
 }
 
@@ -16,6 +18,7 @@ impl Circuit {
         Circuit {
             sat: Sat::new(),
             conjunctions: FxHashMap::default(),
+            operands: FxHashMap::default(),
             choices: FxHashMap::default(),
         }
     }
@@ -37,6 +40,7 @@ impl Circuit {
             _ if left == !right => Lit::FALSE,
             key => *self.conjunctions.entry(key).or_insert_with(|| {
                 let gate: Lit = self.sat.fresh();
+                self.operands.insert(gate, key);
                 self.sat.add_clause(&[!gate, left]);
                 self.sat.add_clause(&[!gate, right]);
                 self.sat.add_clause(&[gate, !left, !right]);
@@ -81,6 +85,7 @@ impl Circuit {
             _ if otherwise == Lit::TRUE || otherwise == !condition => self.or(!condition, then),
             _ if otherwise == Lit::FALSE || otherwise == condition => self.and(condition, then),
             _ if !then.is_positive() => !self.ite(condition, !then, !otherwise),
+            _ if let Some(gate) = self.conditional_update(condition, then, otherwise) => gate,
             _ => *self
                 .choices
                 .entry([condition, then, otherwise])
@@ -97,6 +102,24 @@ impl Circuit {
                     gate
                 }),
         }
+    }
+
+    /// Writes a choice between `base` and `base && more` as `base && (!condition || more)`, and
+    /// its duals likewise. Propagation then passes along a chain of updates without any decision.
+    fn conditional_update(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Option<Lit> {
+        for (condition, changed, base) in
+            [(condition, then, otherwise), (!condition, otherwise, then)]
+        {
+            let sign: bool = changed.is_positive();
+            if let Some(&[left, right]) = self.operands.get(&changed.is(sign))
+                && [left, right].contains(&base.is(sign))
+            {
+                let more: Lit = if left == base.is(sign) { right } else { left };
+                let kept: Lit = self.or(!condition, more);
+                return Some(self.and(base.is(sign), kept).is(sign));
+            }
+        }
+        None
     }
 
     /// An if-then-else for which `weak` is known to follow from `strong`.

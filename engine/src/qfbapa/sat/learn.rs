@@ -83,6 +83,9 @@ impl Sat {
                     marked.push(lit.variable());
                     self.order.bump(lit.variable());
                     if self.trail.level_of(lit) == self.trail.level() {
+                        // Links of a chain must outrank its side conditions, or the search
+                        // lists every combination of those conditions.
+                        self.order.bump(lit.variable());
                         unresolved += 1;
                     } else {
                         clause.push(lit);

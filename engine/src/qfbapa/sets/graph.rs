@@ -34,6 +34,8 @@ struct Entry {
     latest_update: Option<(usize, usize)>,
     /// Whether it has no operator but if-then-else.
     is_selection: bool,
+    /// Whether it contains an if-then-else.
+    is_conditional: bool,
 }
 
 impl SetNode {
@@ -71,6 +73,7 @@ impl Graph {
             erased: EMPTY,
             latest_update: None,
             is_selection: true,
+            is_conditional: false,
         };
         Graph {
             entries: vec![empty],
@@ -114,12 +117,15 @@ impl Graph {
         };
         let is_selection: bool = !matches!(node, Union(..) | Intersection(..) | Difference(..))
             && operands().all(|operand| operand.is_selection);
+        let is_conditional: bool =
+            matches!(node, Ite(..)) || operands().any(|operand| operand.is_conditional);
         self.entries.push(Entry {
             node,
             rank,
             erased: erased.unwrap_or(index),
             latest_update,
             is_selection,
+            is_conditional,
         });
         self.by_node.insert(node, index);
         index
@@ -199,6 +205,30 @@ impl Graph {
             *steps += 30;
         }
         Some((rebuilt[&set], element, latest.0))
+    }
+
+    /// For an operation on a conditional term: that term, the elements that the operation adds to
+    /// it or takes from it, and whether it adds them.
+    pub(crate) fn as_change(&mut self, set: usize) -> Option<(usize, usize, bool)> {
+        let is_conditional = |set: usize| self.entries[set].is_conditional;
+        let by_choice = |left: usize, right: usize| match self.node(left) {
+            SetNode::Ite(..) => (left, right),
+            _ => (right, left),
+        };
+        let (base, change, adds): (usize, SetNode, bool) = match self.node(set) {
+            _ if !is_conditional(set) => return None,
+            SetNode::Union(left, right) => {
+                let (base, other): (usize, usize) = by_choice(left, right);
+                (base, SetNode::Difference(other, base), true)
+            }
+            SetNode::Intersection(left, right) => {
+                let (base, other): (usize, usize) = by_choice(left, right);
+                (base, SetNode::Difference(base, other), false)
+            }
+            SetNode::Difference(base, other) => (base, SetNode::Intersection(base, other), false),
+            _ => return None,
+        };
+        matches!(self.node(base), SetNode::Ite(..)).then(|| (base, self.add(change, 0), adds))
     }
 
     fn as_singleton(&self, set: usize) -> Option<usize> {

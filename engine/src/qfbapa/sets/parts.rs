@@ -9,8 +9,8 @@ use crate::qfbapa::problem::Problem;
 use crate::qfbapa::sat::Lit;
 use crate::qfbapa::union_find::UnionFind;
 
-/// A set with more updates than this gets no size unless a formula asks for it.
-const MOST_UPDATES: usize = 64;
+/// A set with more updated subterms than this gets no size unless a formula asks for it.
+const MOST_UPDATES: usize = 200;
 
 #[derive(Default)]
 pub(crate) struct Part {
@@ -99,8 +99,11 @@ impl Sets {
                 && self.sizes.contains_key(&base)
                 && !self.sizes.contains_key(&set)
             {
-                let updates: usize = self.graph.singletons([set]).len();
-                problem.spend(20 * updates)?;
+                let updates: usize = self
+                    .graph
+                    .subterms([set], |each| !self.graph.is_plain(each))
+                    .len();
+                problem.spend(10 * updates)?;
                 if updates <= MOST_UPDATES {
                     self.size(problem, set)?;
                 }

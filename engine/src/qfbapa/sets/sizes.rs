@@ -1,6 +1,6 @@
 //! The size of a term, as the size of a term without singletons plus one change per update.
 
-use super::{SetNode, Sets};
+use super::{EMPTY, SetNode, Sets};
 use crate::Limit;
 use crate::qfbapa::congruence::Property;
 use crate::qfbapa::linear::Linear;
@@ -8,10 +8,11 @@ use crate::qfbapa::number::Number;
 use crate::qfbapa::problem::Problem;
 use crate::qfbapa::sat::Lit;
 
-/// A size is not negative, and is positive if `member` holds.
-pub(crate) struct SizeLemma {
-    set: usize,
-    member: Lit,
+pub(crate) enum SizeLemma {
+    /// The size of `set` is not negative, and is positive if `member` holds.
+    Inhabited { set: usize, member: Lit },
+    /// This form is never positive.
+    Bound(Linear),
 }
 
 impl Sets {
@@ -44,11 +45,13 @@ impl Sets {
             let value: Number = problem.value(size);
             seems_empty[set] = !value.is_positive();
             if value.is_negative() {
-                lemmas.push(SizeLemma {
-                    set,
-                    member: Lit::FALSE,
-                });
+                lemmas.push(SizeLemma::Bound(size.negated()));
             }
+            let broken = self
+                .operand_bounds(set)
+                .into_iter()
+                .filter(|excess| problem.value(excess).is_positive());
+            lemmas.extend(broken.map(SizeLemma::Bound));
         }
         for element in 0..problem.elements.count() {
             for &(property, member) in problem.theories.congruence.properties(element) {
@@ -56,7 +59,7 @@ impl Sets {
                     && seems_empty[set as usize]
                     && problem.holds(member)
                 {
-                    lemmas.push(SizeLemma {
+                    lemmas.push(SizeLemma::Inhabited {
                         set: set as usize,
                         member,
                     });
@@ -66,12 +69,36 @@ impl Sets {
         lemmas
     }
 
-    pub(crate) fn add_size_lemma(&self, problem: &mut Problem<'_>, lemma: &SizeLemma) {
-        let size: &Linear = &self.sizes[&lemma.set];
-        let natural: Lit = problem.non_positive(size.negated());
-        let zero: Lit = problem.non_positive(size.clone());
-        problem.add_clause(&[natural]);
-        problem.add_clause(&[!lemma.member, !zero]);
+    pub(crate) fn add_size_lemma(&self, problem: &mut Problem<'_>, lemma: SizeLemma) {
+        let excess: Linear = match lemma {
+            SizeLemma::Inhabited { set, member } => {
+                let zero: Lit = problem.non_positive(self.sizes[&set].clone());
+                problem.add_clause(&[!member, !zero]);
+                self.sizes[&set].negated()
+            }
+            SizeLemma::Bound(excess) => excess,
+        };
+        let bound: Lit = problem.non_positive(excess);
+        problem.add_clause(&[bound]);
+    }
+
+    /// Forms that are never positive, over the size of `set` and those of its operands that are known.
+    fn operand_bounds(&self, set: usize) -> Vec<Linear> {
+        let covers: &[[usize; 3]] = match self.graph.node(set) {
+            _ if !self.graph.is_plain(set) => &[],
+            SetNode::Union(left, right) => {
+                &[[left, set, EMPTY], [right, set, EMPTY], [set, left, right]]
+            }
+            SetNode::Intersection(left, right) => &[[set, left, EMPTY], [set, right, EMPTY]],
+            SetNode::Difference(left, right) => &[[set, left, EMPTY], [left, set, right]],
+            _ => &[],
+        };
+        let excess = |cover: &[usize; 3]| {
+            let [covered, first, second] = cover.map(|set| self.sizes.get(&set));
+            let (covered, first, second): (&Linear, &Linear, &Linear) = (covered?, first?, second?);
+            Some(covered.minus(first).minus(second))
+        };
+        covers.iter().filter_map(excess).collect()
     }
 
     /// The inner result fails with a term whose size is needed first.
@@ -91,9 +118,7 @@ impl Sets {
         }
         let mut steps: usize = 0;
         let Some((base, element, rank)) = self.graph.undo_update(set, &mut steps) else {
-            let unknown: usize = problem.theories.arithmetic.fresh_natural();
-            self.measured.push((set, unknown));
-            return Ok(Ok(Linear::unknown(unknown)));
+            return Ok(self.try_plain_size(problem, set));
         };
         problem.spend(steps)?;
         crate::qfbapa::check_size(20 * self.graph.count())?;
@@ -106,5 +131,31 @@ impl Sets {
             .indicator(after, rank)
             .minus(&problem.indicator(before, rank));
         Ok(Ok(self.sizes[&base].plus(&change)))
+    }
+
+    /// An operation on a chosen set has that set's size plus a change, so that the sizes along a
+    /// chain of conditional operations share their terms.
+    fn try_plain_size(&mut self, problem: &mut Problem<'_>, set: usize) -> Result<Linear, usize> {
+        let Some((base, change, adds)) = self.graph.as_change(set) else {
+            return Ok(self.measure(problem, set));
+        };
+        let before: Linear = self.sizes.get(&base).ok_or(base)?.clone();
+        let amount: Linear = self
+            .sizes
+            .get(&change)
+            .cloned()
+            .unwrap_or_else(|| self.measure(problem, change));
+        self.sizes.insert(change, amount.clone());
+        Ok(if adds {
+            before.plus(&amount)
+        } else {
+            before.minus(&amount)
+        })
+    }
+
+    fn measure(&mut self, problem: &mut Problem<'_>, set: usize) -> Linear {
+        let unknown: usize = problem.theories.arithmetic.fresh_natural();
+        self.measured.push((set, unknown));
+        Linear::unknown(unknown)
     }
 }
