@@ -130,11 +130,27 @@ impl Problem<'_> {
         chosen
     }
 
-    /// The Euclidean quotient by a positive constant.
+    /// The Euclidean quotient by a positive constant. Multiples of the divisor are taken out first,
+    /// so that coefficients stay small and nested remainders collapse.
     pub(super) fn quotient(&mut self, dividend: &Linear, divisor: Number) -> Linear {
-        if dividend.terms.gcd_with(&divisor) == divisor {
-            return dividend.clone().divided(&divisor).0;
+        let multiple = |term: &(usize, Number)| {
+            let is_large: bool = (&term.1 + &term.1).abs() > divisor;
+            is_large.then(|| (term.0, term.1.div_round(&divisor)))
+        };
+        let whole: Linear = dividend
+            .terms
+            .iter()
+            .filter_map(multiple)
+            .collect::<Vector>()
+            .into();
+        let rest: Linear = dividend.minus(&whole.scaled(&divisor));
+        match rest.as_constant() {
+            Some(constant) => whole.shifted(&constant.div_floor(&divisor)),
+            None => whole.plus(&self.named_quotient(&rest, divisor)),
         }
+    }
+
+    fn named_quotient(&mut self, dividend: &Linear, divisor: Number) -> Linear {
         let key: (Linear, Number) = (dividend.clone(), divisor.clone());
         if let Some(&known) = self.quotients.get(&key) {
             return Linear::unknown(known);

@@ -47,7 +47,7 @@ impl Arithmetic {
                 return Ok(false);
             }
             let unknown: usize = candidates[attempt as usize / 2 % candidates.len()];
-            let plane: Option<Vector> = if attempt < 4 || attempt.is_multiple_of(2) {
+            let plane: Option<Vector> = if is_plain(attempt) {
                 Some(Vector::unit(unknown))
             } else {
                 self.round_or_find_plane(unknown, budget)?
@@ -217,4 +217,10 @@ impl Arithmetic {
         }
         (total, scale)
     }
+}
+
+/// Whether to branch on a single unknown. That is cheap, but each such branch can lead the thorough
+/// step further along an unbounded direction, so it is left out for ever longer stretches.
+fn is_plain(attempt: u64) -> bool {
+    attempt < 4 || attempt.is_multiple_of(2) && (attempt < 32 || attempt.ilog2().is_multiple_of(2))
 }

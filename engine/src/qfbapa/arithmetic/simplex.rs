@@ -8,7 +8,7 @@ use crate::budget::Budget;
 use crate::qfbapa::linear::Vector;
 use crate::qfbapa::number::Number;
 
-/// After this many pivots of one check, Bland's rule takes over, which cannot cycle.
+/// After this many pivots of one check, and ten more for each row, Bland's rule takes over, which cannot cycle.
 const FREE_PIVOTS: usize = 200;
 
 #[derive(Default)]
@@ -167,9 +167,10 @@ impl Simplex {
     /// zero and yet negative when each of its variables is at its [limiting](Side::limiting) bound.
     pub(super) fn check(&mut self, budget: &mut Budget) -> Result<Option<Vector>, Limit> {
         let mut pivots: usize = 0;
-        while let Some((index, side)) = self.next_violation() {
+        let free: usize = FREE_PIVOTS + 10 * self.rows.len();
+        while let Some((index, side)) = self.next_violation(pivots > free) {
             let row: &Row = &self.rows[index];
-            let Some(entering) = self.choose_entering(row, side, pivots > FREE_PIVOTS) else {
+            let Some(entering) = self.choose_entering(row, side, pivots > free) else {
                 let mut form: Vector = row.terms.clone();
                 form.insert(row.basic, -&row.denominator);
                 return Ok(Some(if side == Side::Lower {
@@ -208,9 +209,10 @@ impl Simplex {
         }
     }
 
-    /// The row of the first variable that is out of bounds, and the bound that it breaks.
-    fn next_violation(&mut self) -> Option<(usize, Side)> {
-        let mut first: Option<(usize, usize, Side)> = None;
+    /// The shortest row that is out of bounds, or for Bland's rule that of the first such variable,
+    /// and the bound that it breaks.
+    fn next_violation(&mut self, bland: bool) -> Option<(usize, Side)> {
+        let mut first: Option<((usize, usize), usize, Side)> = None;
         self.steps += self.suspects.len() as u64;
         self.suspects.retain(|&index| {
             let row: &mut Row = &mut self.rows[index];
@@ -222,10 +224,11 @@ impl Simplex {
                         _ => side.excludes(&(bound * &row.denominator), &row.numerator),
                     })
             });
+            let key: (usize, usize) = (if bland { 0 } else { row.terms.len() }, row.basic);
             if let Some(side) = broken
-                && first.is_none_or(|(basic, _, _)| row.basic < basic)
+                && first.is_none_or(|(least, _, _)| key < least)
             {
-                first = Some((row.basic, index, side));
+                first = Some((key, index, side));
             }
             row.suspect = broken.is_some();
             row.suspect
