@@ -16,7 +16,8 @@ use super::sat::{Conflict, Lit, Theory, Trail, Verdict};
 use crate::Limit;
 use crate::budget::Budget;
 
-/// A sweep may take this many steps, or as many as all the work before it.
+/// A sweep may take this many steps, or as many as all the work before it, and goes on for as long
+/// as it finds equivalences.
 const LEAST_ALLOWANCE: u64 = 20_000_000;
 
 /// One question may take this fraction of the allowance.
@@ -120,7 +121,7 @@ impl Problem<'_> {
     }
 
     fn merge_equivalents(&mut self, allowance: u64) -> Result<(), Limit> {
-        let end: u64 = self.budget.spent().saturating_add(allowance);
+        let mut end: u64 = self.budget.spent().saturating_add(allowance);
         let mut lits: Vec<Lit> = self
             .theories
             .arithmetic
@@ -150,7 +151,10 @@ impl Problem<'_> {
                         candidates.refine(self.circuit.sat.trail());
                         continue;
                     }
-                    Verdict::Refuted(_) => self.equate(lit, leader),
+                    Verdict::Refuted(_) => {
+                        self.equate(lit, leader);
+                        end = end.max(self.budget.spent().saturating_add(allowance / SHARES));
+                    }
                     Verdict::Paused => {}
                 }
             }
