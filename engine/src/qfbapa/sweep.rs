@@ -36,7 +36,8 @@ pub(super) struct Sweeps {
 /// The clauses and equalities without any arithmetic, with scattered decisions and a deadline.
 struct Sampler<'a> {
     congruence: &'a mut Congruence,
-    /// `None` from the first conflict on.
+    /// `None` from the first conflict on, after which every decision is for false. So is one on an
+    /// equality, as merged elements are costly.
     seed: Option<u64>,
     deadline: u64,
     is_late: bool,
@@ -255,11 +256,8 @@ impl Theory for Sampler<'_> {
 
     fn phase(&self, variable: usize) -> Option<bool> {
         let scatter = |bits: u64| (bits ^ (bits >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let seed: u64 = self.seed?;
-        Some(
-            !self.congruence.is_equality(variable)
-                && scatter(scatter(seed) ^ scatter(variable as u64)) >> 63 == 1,
-        )
+        let is_drawn = |seed: u64| scatter(scatter(seed) ^ scatter(variable as u64)) >> 63 == 1;
+        Some(self.seed.is_some_and(is_drawn) && !self.congruence.is_equality(variable))
     }
 
     fn wants_pause(&mut self) -> bool {
