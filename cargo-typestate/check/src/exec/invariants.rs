@@ -1,0 +1,181 @@
+//! The validity of annotated values: where they are, and what must hold of them.
+
+use std::rc::Rc;
+
+use typestate_index::Substitution;
+use typestate_mir::{Name, Span};
+
+use super::formulas::Scope;
+use super::{Cell, Claim, Executor, Pointer, Record, Shape, Value};
+use crate::analysis::family::last_segment;
+use crate::logic::Prop;
+
+/// Why a value must be valid now.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Moment {
+    Return,
+    Call(Name),
+    Unknown,
+    Store,
+    Unlock,
+    Drop,
+    Cancel,
+    /// A `&mut` into the value is returned.
+    Escape,
+}
+
+/// One of the things that make a value valid.
+pub(super) struct Condition<'a> {
+    pub holds: Prop,
+    pub text: &'a str,
+    pub span: &'a Span,
+}
+
+impl Moment {
+    /// When the invariant must hold, and the label of that place.
+    fn words(&self) -> (String, &'static str) {
+        let (when, here): (&str, &str) = match self {
+            Moment::Return => ("on return", "returns here"),
+            Moment::Call(name) => return (format!("at the call of `{name}`"), "called while the invariant can be broken"),
+            Moment::Unknown => ("when other code gets the value", "handed over here"),
+            Moment::Store => ("when the value is stored", "stored here"),
+            Moment::Unlock => ("on release", "released here"),
+            Moment::Drop => ("when the value is dropped", "dropped here"),
+            Moment::Cancel => ("when the future is dropped", "the future can be dropped here"),
+            Moment::Escape => ("whatever the caller writes", "this lets the caller write into the value"),
+        };
+        (when.to_owned(), here)
+    }
+}
+
+impl<'a> Executor<'a> {
+    /// Proves the invariants of all that a value holds or refers to.
+    pub fn check_valid(&mut self, value: &Value, moment: &Moment) {
+        if self.in_formula() {
+            return;
+        }
+        for (exists, record) in self.doubtful_parts(value) {
+            self.provided(exists, |this| this.check_record(&record, moment));
+        }
+    }
+
+    /// Whether the invariants of all that a value holds or refers to hold.
+    pub fn validity(&mut self, value: &Value) -> Prop {
+        let parts: Vec<(Prop, Rc<Record>)> = self.doubtful_parts(value);
+        Prop::all(parts.into_iter().map(|(exists, record)| {
+            exists.implies(self.supposing(exists, |this| Prop::all(this.conditions(&record).iter().map(|condition| condition.holds))))
+        }))
+    }
+
+    pub(super) fn assume_valid(&mut self, value: &Value) {
+        let validity: Prop = self.validity(value);
+        self.assume(validity);
+    }
+
+    pub(super) fn assume_invariants(&mut self, record: &Rc<Record>) {
+        for condition in self.conditions(record) {
+            self.assume(condition.holds);
+        }
+    }
+
+    pub(super) fn check_record(&mut self, record: &Rc<Record>, moment: &Moment) {
+        for Condition { holds, text, span } in self.conditions(record) {
+            self.prove(holds, |_| {
+                let (when, here): (String, &str) = moment.words();
+                let name: &str = record.path().map_or("", |path| last_segment(path));
+                let mut claim: Claim = Claim::new(crate::Code::Invariant, format!("can break an invariant of `{name}`"), here);
+                claim.moment = Some(moment.clone());
+                let brief: &str = if *moment == Moment::Return { "on return" } else { "here" };
+                claim.clause(text, span, format!("must hold {when}")).about(vec![("self".to_owned(), Value::Record(record.clone()))], brief)
+            });
+        }
+    }
+
+    /// The invariants of a record's own type, and that its defined states exclude each other.
+    pub(super) fn conditions(&mut self, record: &Rc<Record>) -> Vec<Condition<'a>> {
+        let Some(annotations) = self.types.annotations(&record.ty) else { return Vec::new() };
+        let substitution: Rc<Substitution> = Rc::new(self.types.substitution(&record.ty));
+        let subject: [Value; 1] = [Value::Record(record.clone()).shared()];
+        let invariants = annotations.invariants.iter().map(|clause| Condition {
+            holds: self.holds(clause, &substitution, &subject, &Scope::default()),
+            text: &clause.text,
+            span: &clause.span,
+        });
+        let mut conditions: Vec<Condition> = invariants.collect();
+        conditions.extend(self.exclusions(record));
+        conditions
+    }
+
+    /// The annotated records that a value holds or refers to, and that may not be valid.
+    pub(super) fn doubtful_parts(&mut self, value: &Value) -> Vec<(Prop, Rc<Record>)> {
+        let mut found: Vec<(Prop, Rc<Record>)> = Vec::new();
+        self.walk(value, Prop::constant(true), &mut Vec::new(), &mut |this, exists, part| {
+            if let Value::Record(record) = part
+                && record.ghost.is_some()
+                && (record.origin.is_none() || this.types.contents(&record.ty).borrow)
+            {
+                found.push((exists, record.clone()));
+            }
+        });
+        found
+    }
+
+    /// Whether a value holds or refers to a closure, a function or a future.
+    pub fn holds_code(&mut self, value: &Value) -> bool {
+        let mut found: bool = false;
+        self.walk(value, Prop::constant(true), &mut Vec::new(), &mut |_, _, part| {
+            let is_code = |record: &Rc<Record>| matches!(record.shape, Shape::Closure(_) | Shape::Coroutine(_) | Shape::Deferred(_));
+            found |= matches!(part, Value::Function(_)) || part.as_record().is_some_and(is_code);
+        });
+        found
+    }
+
+    /// The `&mut`s that a value holds, which outlive it.
+    pub(super) fn borrows(&mut self, value: &Value) -> Vec<Value> {
+        match self.opened(value) {
+            Some(pointer @ Value::Pointer(_)) => vec![pointer],
+            Some(Value::Record(record)) => record.parts().flat_map(|(.., part)| self.borrows(part)).collect(),
+            Some(Value::Choice(choice)) => [self.borrows(&choice.1), self.borrows(&choice.2)].concat(),
+            Some(Value::Collection(collection)) => collection.known_values().iter().flat_map(|(_, item)| self.borrows(item)).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Pointers to the cells behind opaque `&mut`s that have been written.
+    pub(super) fn changed_heap(&self) -> Vec<Value> {
+        self.state.memory.keys().filter(|cell| matches!(cell, Cell::Heap(_))).map(|cell| Value::pointer(*cell)).collect()
+    }
+
+    /// Visits the parts of a value that are in sight, inner ones first, each with the condition that it exists.
+    fn walk(&mut self, value: &Value, exists: Prop, trail: &mut Vec<Rc<Pointer>>, visit: &mut dyn FnMut(&mut Self, Prop, &Value)) {
+        if exists.is_false() {
+            return;
+        }
+        match value {
+            Value::Opaque(_, ty) if self.types.contents(ty).borrow => {
+                if let Some(opened) = self.opened(value).filter(|opened| opened != value) {
+                    self.walk(&opened, exists, trail, visit);
+                }
+            }
+            Value::Shared(inner) => self.walk(inner, exists, trail, visit),
+            Value::Pointer(pointer) if !trail.contains(pointer) => {
+                let content: Value = self.load(value);
+                trail.push(pointer.clone());
+                self.walk(&content, exists, trail, visit);
+                trail.pop();
+            }
+            Value::Record(record) if record.origin.is_none() || self.types.contents(&record.ty).borrow => {
+                record.parts().for_each(|(_, active, part)| self.walk(part, exists & active, trail, visit));
+            }
+            Value::Collection(collection) if collection.has_value(&|item| !matches!(item, Value::Bool(_) | Value::Int(..))) => {
+                collection.known_values().iter().for_each(|(is_there, item)| self.walk(item, exists & *is_there, trail, visit));
+            }
+            Value::Choice(choice) => {
+                self.walk(&choice.1, exists & choice.0, trail, visit);
+                self.walk(&choice.2, exists & !choice.0, trail, visit);
+            }
+            _ => {}
+        }
+        visit(self, exists, value);
+    }
+}
