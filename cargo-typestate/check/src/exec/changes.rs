@@ -1,0 +1,126 @@
+//! What the rounds of a loop change, and the state that stands for all of them.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use typestate_mir::Ty;
+
+use super::{Cell, Collection, Executor, Kind, Moment, Record, Store, Value};
+use crate::analysis::family;
+use crate::logic::{Interval, Num, Prop, Set};
+
+pub(super) type Changes = BTreeMap<Cell, Change>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Change {
+    None,
+    /// It becomes any valid value of this type.
+    Whole(Ty),
+    Record { states: bool, version: bool, fields: Vec<Vec<Change>> },
+    Collection { keys: bool, positions: bool, store: bool },
+}
+
+impl Executor<'_> {
+    /// Widens `change` to cover the difference between two values.
+    pub(super) fn widen(&mut self, change: &Change, before: &Value, after: &Value) -> Change {
+        if before == after || *after == Value::Absent || matches!(change, Change::Whole(_)) {
+            return change.clone();
+        }
+        let whole = || Change::Whole(if family::is_vague(&before.ty()) { after.ty() } else { before.ty() });
+        let opened: (Value, Value) = match (before, after) {
+            // A variable that is not set on entry is not read before it is set.
+            (Value::Absent, _) => return if self.may_be_unfinished(after) { whole() } else { Change::None },
+            (Value::Opaque(a, _), Value::Opaque(b, _)) if a == b => return change.clone(),
+            (Value::Opaque(..), Value::Opaque(..)) => return whole(),
+            _ => (self.open(&before.clone().retyped(&after.ty())), self.open(after)),
+        };
+        match &opened {
+            (a, b) if a == b => change.clone(),
+            (Value::Record(a), Value::Record(b)) if a.shape == b.shape && a.active == b.active && a.fields().len() == b.fields().len() => self.widen_record(change, a, b),
+            (Value::Collection(a), Value::Collection(b)) if a.kind == b.kind => {
+                let (keys, positions, store) = match change {
+                    Change::Collection { keys, positions, store } => (*keys, *positions, *store),
+                    _ => (false, false, false),
+                };
+                let moves: bool = a.kind == Kind::Sequence && (a.length != b.length || a.start != b.start);
+                Change::Collection { keys: keys || a.keys != b.keys, positions: positions || moves, store: store || a.store != b.store }
+            }
+            _ => whole(),
+        }
+    }
+
+    /// Checks the parts of a value that the change makes opaque, and lets go of what they borrow.
+    pub(super) fn settle(&mut self, change: &Change, value: &Value) {
+        match (change, self.opened(value)) {
+            (Change::Whole(_), _) if !self.in_formula() => {
+                self.check_valid(value, &Moment::Store);
+                self.let_out(value);
+            }
+            (Change::Record { fields, .. }, Some(Value::Record(record))) => {
+                for ((changes, values), active) in fields.iter().zip(&record.variants).zip(&record.active) {
+                    self.provided(*active, |this| changes.iter().zip(values).for_each(|(change, value)| this.settle(change, value)));
+                }
+            }
+            (Change::Collection { store: true, .. }, Some(Value::Collection(collection))) => self.release_values(&collection),
+            _ => {}
+        }
+    }
+
+    /// The value with all that the change covers unknown.
+    pub(super) fn generalised(&mut self, change: &Change, value: &Value) -> Value {
+        match change {
+            Change::None => value.clone(),
+            Change::Whole(ty) => self.fresh(ty),
+            _ => match (change, self.open(value)) {
+                (Change::Record { states, version, fields }, Value::Record(record)) => {
+                    let mut changed: Record = record.edited();
+                    for (changes, values) in fields.iter().zip(&mut changed.variants) {
+                        changes.iter().zip(values).for_each(|(change, value)| *value = self.generalised(change, value));
+                    }
+                    if let Some(ghost) = &mut changed.ghost {
+                        let identity: Num = self.fresh_number(Interval::ALL);
+                        ghost.version = if *version { identity } else { ghost.version };
+                        if *states {
+                            ghost.states = self.states_with_identity(identity, &record.ty);
+                        }
+                    }
+                    changed.into()
+                }
+                (Change::Collection { keys, positions, store }, Value::Collection(collection)) => self.generalised_collection(&collection, (*keys, *positions, *store)).into(),
+                _ => self.fresh(&value.ty()),
+            },
+        }
+    }
+
+    fn generalised_collection(&mut self, collection: &Collection, (keys, positions, store): (bool, bool, bool)) -> Collection {
+        let keys: Set = if keys { self.fresh_set() } else { collection.keys };
+        let mut changed: Collection = collection.with_keys(keys);
+        if collection.kind == Kind::Sequence {
+            changed.length = if positions { self.fresh_number(self.length_bounds()) } else { collection.length };
+            changed.start = if positions { self.fresh_number(Interval::ALL) } else { collection.start };
+        }
+        if store {
+            changed.store = Rc::new(Store::Unknown(self.fresh_number(Interval::ALL)));
+        }
+        self.assume_well_formed(&changed);
+        changed
+    }
+
+    fn widen_record(&mut self, change: &Change, before: &Record, after: &Record) -> Change {
+        let (mut states, mut version, mut fields) = match change {
+            Change::Record { states, version, fields } => (*states, *version, fields.clone()),
+            _ => (false, false, before.variants.iter().map(|fields| vec![Change::None; fields.len()]).collect()),
+        };
+        if let (Some(a), Some(b)) = (&before.ghost, &after.ghost) {
+            states |= a.states != b.states;
+            version |= a.version != b.version;
+        }
+        let live = |(index, _): &(usize, &mut Vec<Change>)| before.active.get(*index).is_some_and(|active: &Prop| !active.is_false());
+        for (index, changes) in fields.iter_mut().enumerate().filter(live) {
+            for (change, (a, b)) in changes.iter_mut().zip(before.variants[index].iter().zip(&after.variants[index])) {
+                *change = self.widen(change, a, b);
+            }
+        }
+        Change::Record { states, version, fields }
+    }
+}

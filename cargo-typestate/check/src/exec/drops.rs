@@ -1,0 +1,189 @@
+//! The end of a value: destructors, unlocking, and `drop_in`.
+
+use std::rc::Rc;
+
+use typestate_index::FunctionId;
+use typestate_mir::{Span, Ty};
+
+use super::states::written;
+use super::{Claim, Code, Collection, Executor, Kind, Moment, Record, Shape, Value};
+use crate::analysis::family::{self, Family, last_segment};
+use crate::analysis::selection::has_contract;
+use crate::logic::{Interval, Num, Prop};
+
+/// How deep the values of a recursive type are opened when they are dropped.
+const DEPTH: usize = 6;
+
+/// The drop of a `self` whose transition gives it its last state only when the function returns.
+#[derive(Clone)]
+pub(super) struct Consumed {
+    pub guard: Prop,
+    pub record: Rc<Record>,
+    pub site: Option<Span>,
+}
+
+/// How a value ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Dropped,
+    /// Without its destructors.
+    Forgotten,
+}
+
+impl Executor<'_> {
+    pub fn drop_value(&mut self, value: Value) {
+        self.end(&value, End::Dropped, DEPTH);
+    }
+
+    /// Lets go of a value without running its destructors. For `drop_in` that counts as a drop.
+    pub fn forget(&mut self, value: &Value) {
+        if self.may_be_unfinished(value) {
+            self.end(value, End::Forgotten, DEPTH);
+        }
+    }
+
+    /// Drops some of the values of a collection, of which nothing more is known.
+    pub fn drop_some(&mut self, collection: &Collection, does_drop: Prop) {
+        self.provided(does_drop, |this| this.end_items(collection, End::Forgotten, DEPTH));
+    }
+
+    /// Whether the value owns one that has `drop_in`.
+    pub fn may_be_unfinished(&self, value: &Value) -> bool {
+        match value {
+            _ if !self.context.selection.has_drop_in => false,
+            Value::Record(record) if record.shape == Shape::Guard || Family::of(&record.ty) == Family::Counted => false,
+            Value::Record(record) if record.ghost.is_none() => record.parts().any(|(.., part)| self.may_be_unfinished(part)),
+            Value::Choice(choice) => self.may_be_unfinished(&choice.1) || self.may_be_unfinished(&choice.2),
+            _ => self.types.contents(&value.ty()).unfinished,
+        }
+    }
+
+    /// Proves that an annotated value may be dropped in its state.
+    pub(super) fn check_finished(&mut self, record: &Rc<Record>) {
+        let typestate = self.types.annotations(&record.ty).and_then(|annotations| annotations.typestate.as_ref());
+        let Some((allowed, span)) = typestate.and_then(|typestate| typestate.drop_in.as_ref()) else { return };
+        let holds: Prop = self.satisfies(record, allowed);
+        self.prove(holds, |this| {
+            let name: &str = record.path().map_or("", |path| last_segment(path));
+            let mut claim: Claim = Claim::new(crate::Code::Unfinished, format!("can drop a `{name}` outside `{}`", written(allowed)), "dropped here");
+            claim.states = this.state_claim(record, allowed, format!("a `{name}` may only be dropped in"), "this one".to_owned());
+            claim.clause("", span, "declared here")
+        });
+    }
+
+    fn end(&mut self, value: &Value, end: End, depth: usize) {
+        if self.in_formula() || self.state.is_dead {
+            return;
+        }
+        match value {
+            Value::Opaque(_, ty) if depth > 0 && self.matters_at_end(ty, end) => {
+                let opened: Value = self.open(value);
+                if opened != *value {
+                    self.end(&opened, end, depth - 1);
+                }
+            }
+            Value::Choice(choice) => {
+                self.provided(choice.0, |this| this.end(&choice.1, end, depth));
+                self.provided(!choice.0, |this| this.end(&choice.2, end, depth));
+            }
+            Value::Collection(collection) => self.end_items(collection, end, depth),
+            Value::Record(record) if record.shape == Shape::Guard => self.check_valid(&record.fields()[0], &Moment::Unlock),
+            Value::Record(record) if Family::of(&record.ty) == Family::Counted => {}
+            Value::Record(record) if let Shape::Model(model) = &record.shape => crate::models::drop(self, *model, record),
+            Value::Record(record) => self.end_record(record, end, depth),
+            _ => {}
+        }
+    }
+
+    fn matters_at_end(&self, ty: &Ty, end: End) -> bool {
+        let contents = self.types.contents(ty);
+        let has_effect: bool = contents.borrow || contents.raw_pointer || self.root.never_panics.is_some();
+        contents.unfinished || (end == End::Dropped && contents.destructor && has_effect)
+    }
+
+    fn end_record(&mut self, record: &Rc<Record>, end: End, depth: usize) {
+        let birth: Option<Num> = record.ghost.as_ref().map(|ghost| ghost.birth);
+        let is_consumed: bool = birth.is_some() && birth == self.root.receiver;
+        if is_consumed {
+            self.root.consumed.push(Consumed { guard: self.state.condition(), record: record.clone(), site: self.site() });
+        } else if birth.is_some() {
+            self.check_finished(record);
+        }
+        let destructor: Option<FunctionId> = self.types.adt(&record.ty).and_then(|adt| adt.destructor).filter(|_| end == End::Dropped && record.shape == Shape::Data);
+        let mut left: Rc<Record> = record.clone();
+        if let Some(function) = destructor {
+            if birth.is_some() && !is_consumed {
+                self.check_valid(&Value::Record(record.clone()), &Moment::Drop);
+            }
+            if let Value::Record(after) = self.destruct(function, record, is_consumed) {
+                left = after;
+            }
+        }
+        for (_, active, part) in left.parts().filter(|(.., part)| matches!(part, Value::Opaque(..) | Value::Record(_) | Value::Collection(_) | Value::Choice(_))) {
+            self.provided(active, |this| this.end(part, end, depth));
+        }
+    }
+
+    /// Runs `Drop::drop` if it can matter, and returns what it leaves.
+    fn destruct(&mut self, function: FunctionId, record: &Rc<Record>, is_excused: bool) -> Value {
+        let value: Value = Value::Record(record.clone());
+        if !self.matters_at_end(&record.ty, End::Dropped) && !self.holds_code(&value) && self.borrows(&value).is_empty() && self.doubtful_parts(&value).is_empty() {
+            return value;
+        }
+        let code: Code = Code { function, substitution: Rc::new(self.destructor_substitution(&record.ty)) };
+        let (borrowed, address): (Vec<Value>, Value) = (self.borrows(&value), self.temporary(value.clone()));
+        let args: [Value; 1] = [address.clone()];
+        let is_running: bool = self.frames.iter().any(|frame| frame.function == function);
+        let followed: Option<Value> = if has_contract(self.program, function) || is_running {
+            None
+        } else if self.is_helper(function) || self.holds_code(&value) {
+            Some(self.run(&code, args.to_vec(), self.excuse()))
+        } else {
+            self.on_trial(function, |this| {
+                let is_valid: Prop = if is_excused { Prop::constant(true) } else { this.validity(&value) };
+                let result: Value = this.run(&code, args.to_vec(), this.excuse() | is_valid);
+                let stays_valid: Prop = Prop::all(borrowed.iter().map(|pointer| this.validity(pointer)));
+                this.assume(is_valid.implies(stays_valid));
+                result
+            })
+        };
+        if followed.is_none() {
+            self.unfollowed.extend(self.is_helper(function).then_some(function));
+            self.check_call(&code, &args);
+            self.losing(|| "the destructor is not followed here".to_owned(), |this| this.apply_effects_unchecked(&code, &args));
+            borrowed.iter().for_each(|pointer| self.assume_valid(pointer));
+        }
+        let left: Value = self.take_temporary(&address);
+        self.open(&left)
+    }
+
+    /// A `Drop` impl has the parameters of its type, though perhaps under other names.
+    fn destructor_substitution(&self, ty: &Ty) -> typestate_index::Substitution {
+        let bound = typestate_mir::TraitRef { path: "std::ops::Drop".into(), args: Vec::new() };
+        let callee = typestate_mir::Callee { owner: typestate_mir::Owner::Trait(ty.clone(), bound), name: "drop".into(), args: Vec::new() };
+        match self.program.resolve(&callee) {
+            typestate_index::Resolution::Body(_, values) => values,
+            _ => self.types.substitution(ty),
+        }
+    }
+
+    fn end_items(&mut self, collection: &Collection, end: End, depth: usize) {
+        if collection.kind == Kind::Set {
+            return;
+        }
+        if self.types.contents(&collection.value_type()).unfinished && depth > 0 {
+            let at: Num = self.fresh_number(Interval::ALL);
+            let exists: Prop = if collection.kind == Kind::Map { collection.keys.contains(at) } else { collection.has_index(at) };
+            self.supposing(exists, |this| {
+                let item: Value = this.item(collection, at);
+                this.end(&item, End::Forgotten, depth - 1);
+            });
+        }
+        let has_parts = |item: &Value| matches!(item, Value::Record(_) | Value::Choice(_) | Value::Collection(_)) || !family::arguments(&item.ty()).is_empty();
+        if collection.has_value(&has_parts) {
+            for (is_there, item) in collection.known_values() {
+                self.provided(is_there, |this| this.end(&item, end, depth.saturating_sub(1)));
+            }
+        }
+    }
+}

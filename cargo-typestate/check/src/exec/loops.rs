@@ -1,0 +1,197 @@
+//! Loops. One round is run from a state that stands for the start of every round. What is known
+//! of that state is left open: the trace gets candidates, and the prover keeps the inductive ones.
+
+use std::rc::Rc;
+
+use typestate_index::{Assertion, AssertionKind};
+use typestate_mir::BlockId;
+
+use super::body::Pending;
+use super::changes::{Change, Changes};
+use super::measures::Measures;
+use super::{Checkpoint, Executor, LoopSummary, Point, State, Stop, Value};
+use crate::analysis::selection;
+use crate::logic::{Prop, Symbol};
+
+/// A loop over this many items, or fewer, is run round by round.
+const UNROLLED: usize = 8;
+
+/// How often the set of changes may grow.
+const WIDENINGS: usize = 24;
+
+/// The states in which one round leaves the loop, each with where it goes. The current paths are
+/// those that go round again.
+#[derive(Default)]
+pub struct Round(Vec<(BlockId, State)>);
+
+type Body<'r, 'a> = &'r mut dyn FnMut(&mut Executor<'a>) -> Round;
+
+impl Round {
+    pub fn and(mut self, other: Round) -> Round {
+        self.0.extend(other.0);
+        self
+    }
+}
+
+impl<'a> Executor<'a> {
+    /// Takes the paths where `goes_on` fails out of the loop.
+    pub fn leave_unless(&mut self, goes_on: Prop) -> Round {
+        let leaving: State = self.state.narrowed(!goes_on);
+        self.narrow(goes_on);
+        Round(vec![(0, leaving)])
+    }
+
+    /// Runs a loop of a model, and goes on after it.
+    pub fn repeat(&mut self, body: Body<'_, 'a>) {
+        let Round(exits) = self.iterate(&[], body);
+        self.state = self.join(exits.into_iter().map(|(_, state)| state).collect());
+    }
+
+    pub(super) fn run_loop(&mut self, head: BlockId, pending: &mut Pending) {
+        let written: Vec<(BlockId, &Assertion)> = self.written_invariants(head);
+        let Round(exits) = self.iterate(&written, &mut |this| {
+            let mut inner: Pending = Pending::default();
+            this.run_block(head, &mut inner);
+            this.run_blocks(&mut inner, Some(head));
+            let waiting = inner.0.into_iter().flat_map(|((_, block), states)| states.into_iter().map(move |state| (block, state)));
+            let (back, exits): (Vec<(BlockId, State)>, Vec<(BlockId, State)>) = waiting.partition(|(block, _)| *block == head);
+            this.state = this.join(back.into_iter().map(|(_, state)| state).collect());
+            Round(exits)
+        });
+        for (block, state) in exits {
+            self.state = state;
+            self.go_to(block, pending);
+        }
+    }
+
+    fn iterate(&mut self, written: &[(BlockId, &Assertion)], body: Body<'_, 'a>) -> Round {
+        let outer: Option<Option<usize>> = self.items_left.take();
+        let start: Checkpoint = self.checkpoint();
+        let round: Round = match self.unrolled(body).filter(|_| written.is_empty()) {
+            Some(round) => round,
+            None => {
+                self.turn_back(&start);
+                self.summarised(written, body)
+            }
+        };
+        self.items_left = outer.or(Some(None));
+        self.state = State::dead();
+        round
+    }
+
+    /// Runs every round of a loop that has a small and constant number of them.
+    fn unrolled(&mut self, body: Body<'_, 'a>) -> Option<Round> {
+        let mut round: Round = body(self);
+        let count: usize = self.items_left.take().flatten().filter(|count| *count <= UNROLLED).unwrap_or(0);
+        for _ in 0..count {
+            if !self.state.is_dead {
+                round = round.and(body(self));
+            }
+        }
+        self.state.is_dead.then_some(round)
+    }
+
+    fn summarised(&mut self, written: &[(BlockId, &Assertion)], body: Body<'_, 'a>) -> Round {
+        self.prove_written(written, "this can be false on entry to the loop");
+        let start: Checkpoint = self.checkpoint();
+        let mut changes: Changes = Changes::new();
+        for _ in 0..WIDENINGS {
+            self.settle_all(&changes);
+            let first: Symbol = Symbol::next();
+            self.unsettle_all(&changes);
+            let head: State = self.state.clone();
+            body(self);
+            self.end_round(&changes, &head, first);
+            let widened: Changes = self.widened(&changes, &head);
+            self.turn_back(&start);
+            if widened == changes || self.stop.is_some() {
+                return self.last_run(&changes, written, body);
+            }
+            changes = widened;
+        }
+        self.halt(Stop::OutOfFuel);
+        Round::default()
+    }
+
+    /// Runs the round that stays in the trace.
+    fn last_run(&mut self, changes: &Changes, written: &[(BlockId, &Assertion)], body: Body<'_, 'a>) -> Round {
+        let on_entry: Measures = self.measure(changes);
+        self.settle_all(changes);
+        let (entry, first_of_head): (Point, Symbol) = (self.point(), Symbol::next());
+        self.losing(|| "the checker may not have found this loop's invariant; a `loop_invariant!` would state it".to_owned(), |this| this.unsettle_all(changes));
+        let (head, first): (State, Symbol) = (self.state.clone(), Symbol::next());
+        let at_head: Measures = self.measure(changes);
+        let index: usize = self.trace.loops.len();
+        self.trace.loops.push(LoopSummary { entry, back: entry, candidates: Vec::new(), unknowns: first_of_head..first, values: Vec::new() });
+        for (block, assertion) in written {
+            let holds: Prop = self.statement_holds(*block, assertion);
+            self.assume(holds);
+        }
+        let round: Round = body(self);
+        self.prove_written(written, "this can be false after a round");
+        let at_end: Measures = if self.state.is_dead { at_head.clone() } else { self.measure(changes) };
+        let goes_on: Prop = self.state.condition_after(head.guard.len());
+        self.end_round(changes, &head, first_of_head);
+        if self.widened(changes, &head) != *changes {
+            self.unsupported("a loop whose changes do not settle");
+        }
+        let back: Point = self.point();
+        if let Some(summary) = self.trace.loops.get_mut(index) {
+            summary.back = back;
+            summary.propose([&on_entry, &at_head, &at_end], goes_on);
+        }
+        round
+    }
+
+    fn settle_all(&mut self, changes: &Changes) {
+        for (cell, change) in changes {
+            let content: Value = self.content(*cell);
+            self.settle(change, &content);
+        }
+    }
+
+    fn unsettle_all(&mut self, changes: &Changes) {
+        for (cell, change) in changes {
+            let content: Value = self.content(*cell);
+            let general: Value = self.generalised(change, &content);
+            self.state.memory.insert(*cell, general);
+        }
+    }
+
+    /// Lets go of what the next round will not see.
+    fn end_round(&mut self, changes: &Changes, head: &State, first: Symbol) {
+        if !self.state.is_dead {
+            self.settle_all(changes);
+            let older: Vec<Value> = head.memory.keys().map(|cell| Value::pointer(*cell)).collect();
+            self.release_heap_since(first, &older);
+        }
+    }
+
+    fn widened(&mut self, changes: &Changes, head: &State) -> Changes {
+        let mut widened: Changes = changes.clone();
+        let memory = if self.state.is_dead { Default::default() } else { self.state.memory.clone() };
+        for (cell, after) in &memory {
+            let before: Value = head.memory.get(cell).cloned().unwrap_or_else(|| self.first_content(*cell));
+            let change: Change = self.widen(changes.get(cell).unwrap_or(&Change::None), &before, after);
+            if change != Change::None {
+                widened.insert(*cell, change);
+            }
+        }
+        widened
+    }
+
+    fn prove_written(&mut self, written: &[(BlockId, &Assertion)], label: &str) {
+        for (block, assertion) in written {
+            let holds: Prop = self.statement_holds(*block, assertion);
+            self.prove_statement(holds, assertion, label);
+        }
+    }
+
+    fn written_invariants(&self, head: BlockId) -> Vec<(BlockId, &'a Assertion)> {
+        let (body, flow) = (&self.frame().body, Rc::clone(&self.frame().flow));
+        let mut blocks: Vec<BlockId> = flow.loops[&head].iter().copied().filter(|_| !self.in_formula()).collect();
+        blocks.sort_unstable();
+        let assertions = blocks.into_iter().filter_map(|block| Some((block, self.program.assertion(selection::section(&body.blocks[block].terminator.kind)?)?)));
+        assertions.filter(|(block, assertion)| assertion.kind == AssertionKind::LoopInvariant && flow.loop_around(*block) == Some(head)).collect()
+    }
+}
