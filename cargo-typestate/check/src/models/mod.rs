@@ -1,0 +1,198 @@
+//! What library functions do.
+//!
+//! A model is one entry of a table. It may decline a call, before it has changed anything; the
+//! call is then unknown code, which over-approximates it.
+
+mod adapters;
+mod comparisons;
+mod consumers;
+mod conversions;
+mod cursors;
+mod entries;
+mod formulas;
+mod gathering;
+mod integers;
+mod maps;
+mod options;
+mod pointers;
+mod sequences;
+mod sets;
+mod slices;
+mod streams;
+
+use std::rc::Rc;
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+use typestate_mir::{Callee, Owner, TraitRef, Ty};
+
+pub use cursors::visited;
+pub use formulas::{keys_where, optional_keys};
+
+use crate::analysis::family::{self, Family, crate_name, last_segment};
+use crate::exec::{Call, Executor, Record, Value};
+
+/// A library value whose fields only its model knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Modelled {
+    /// The `Context` of an `.await`.
+    AwaitContext,
+    /// An occupied or a vacant entry: the address of the map, and the key.
+    Slot,
+    Cursor(cursors::Yield),
+    Adapter(adapters::Adapter),
+}
+
+/// Whose function a model is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum On<'n> {
+    Type(Family),
+    Trait(&'n str),
+    Module(&'n str),
+}
+
+struct Model {
+    on: &'static [On<'static>],
+    /// Separated by spaces.
+    names: &'static str,
+    run: Run,
+}
+
+type Outcome = Option<Value>;
+
+/// A model by the number of its arguments. A function of the same name with other arguments is not meant.
+#[derive(Clone, Copy)]
+enum Run {
+    Any(fn(&mut Executor, &Call) -> Outcome),
+    One(fn(&mut Executor, &Call, &Value) -> Outcome),
+    Two(fn(&mut Executor, &Call, &Value, &Value) -> Outcome),
+    Three(fn(&mut Executor, &Call, &Value, &Value, &Value) -> Outcome),
+}
+
+const TABLES: [&[Model]; 15] = [
+    sets::MODELS,
+    maps::MODELS,
+    entries::MODELS,
+    sequences::MODELS,
+    slices::MODELS,
+    options::MODELS,
+    integers::MODELS,
+    comparisons::MODELS,
+    conversions::MODELS,
+    pointers::MODELS,
+    cursors::MODELS,
+    adapters::MODELS,
+    consumers::MODELS,
+    gathering::MODELS,
+    formulas::MODELS,
+];
+
+static INDEX: LazyLock<FxHashMap<(On, &str), Vec<Run>>> = LazyLock::new(|| {
+    let mut index: FxHashMap<(On, &str), Vec<Run>> = FxHashMap::default();
+    for model in TABLES.into_iter().flatten() {
+        for (on, name) in model.on.iter().flat_map(|on| model.names.split(' ').map(move |name| (*on, name))) {
+            index.entry((on, name)).or_default().push(model.run);
+        }
+    }
+    index
+});
+
+/// The result of a call, if a model takes it.
+pub fn call(x: &mut Executor, call: &Call) -> Outcome {
+    let on: On = match &call.callee.owner {
+        Owner::Type(ty) => On::Type(Family::of(ty)),
+        Owner::Trait(_, bound) if matches!(crate_name(&bound.path), "std" | "typestate") => On::Trait(last_segment(&bound.path)),
+        Owner::Trait(..) => return None,
+        Owner::Module(path) => On::Module(path),
+    };
+    let index: &FxHashMap<(On, &str), Vec<Run>> = &INDEX;
+    index.get(&(on, &*call.callee.name))?.iter().find_map(|run| match (run, &call.args[..]) {
+        (Run::Any(run), _) => run(x, call),
+        (Run::One(run), [a]) => run(x, call, a),
+        (Run::Two(run), [a, b]) => run(x, call, a, b),
+        (Run::Three(run), [a, b, c]) => run(x, call, a, b, c),
+        _ => None,
+    })
+}
+
+/// Drops what a modelled value owns.
+pub fn drop(x: &mut Executor, model: Modelled, record: &Record) {
+    match model {
+        Modelled::Cursor(yields) => cursors::drop_rest(x, yields, record),
+        _ => record.fields().iter().for_each(|field| x.drop_value(field.clone())),
+    }
+}
+
+/// The modelled functions: each owner as the manual names it, with the names of its functions.
+pub fn list() -> Vec<(String, Vec<&'static str>)> {
+    let mut owners: Vec<(String, Vec<&str>)> = Vec::new();
+    for (model, on) in TABLES.into_iter().flatten().flat_map(|model| model.on.iter().map(move |on| (model, on))) {
+        let owner: String = match on {
+            On::Type(Family::Formula) | On::Trait("Collection" | "Map" | "Interval") | On::Module("typestate") => continue,
+            On::Type(family) => format!("{family:?}"),
+            On::Trait(name) | On::Module(name) => format!("`{name}`"),
+        };
+        if !owners.iter().any(|(known, _)| *known == owner) {
+            owners.push((owner.clone(), Vec::new()));
+        }
+        owners.iter_mut().filter(|(known, _)| *known == owner).for_each(|(_, names)| names.extend(model.names.split(' ')));
+    }
+    for (_, names) in &mut owners {
+        names.sort_unstable();
+        names.dedup();
+    }
+    owners
+}
+
+const fn any(on: &'static [On], names: &'static str, run: fn(&mut Executor, &Call) -> Outcome) -> Model {
+    Model { on, names, run: Run::Any(run) }
+}
+
+const fn one(on: &'static [On], names: &'static str, run: fn(&mut Executor, &Call, &Value) -> Outcome) -> Model {
+    Model { on, names, run: Run::One(run) }
+}
+
+const fn two(on: &'static [On], names: &'static str, run: fn(&mut Executor, &Call, &Value, &Value) -> Outcome) -> Model {
+    Model { on, names, run: Run::Two(run) }
+}
+
+const fn three(on: &'static [On], names: &'static str, run: fn(&mut Executor, &Call, &Value, &Value, &Value) -> Outcome) -> Model {
+    Model { on, names, run: Run::Three(run) }
+}
+
+impl Call {
+    fn name(&self) -> &str {
+        &self.callee.name
+    }
+
+    /// The type whose method this is.
+    fn owner(&self) -> Ty {
+        match &self.callee.owner {
+            Owner::Type(ty) | Owner::Trait(ty, _) => ty.clone(),
+            Owner::Module(_) => family::unknown(),
+        }
+    }
+
+    /// The first argument of the method's trait.
+    fn trait_argument(&self) -> Option<&Ty> {
+        match &self.callee.owner {
+            Owner::Trait(_, bound) => bound.args.first(),
+            _ => None,
+        }
+    }
+
+    /// A call of `<ty as path<arguments>>::name`.
+    fn of_trait(ty: &Ty, (path, arguments): (&str, Vec<Ty>), name: &str, args: Vec<Value>, result: &Ty) -> Call {
+        let owner: Owner = Owner::Trait(ty.clone(), TraitRef { path: path.into(), args: arguments });
+        Call { callee: Rc::new(Callee { owner, name: name.into(), args: Vec::new() }), args, result: result.clone() }
+    }
+}
+
+fn unit() -> Outcome {
+    Some(Value::unit())
+}
+
+/// Calls a closure whose result type is only known from its body.
+fn apply(x: &mut Executor, function: &Value, args: Vec<Value>) -> Value {
+    x.call_value(function, args, &family::unknown())
+}
