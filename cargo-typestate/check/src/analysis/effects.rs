@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use typestate_index::{FunctionId, Program, Resolution};
-use typestate_mir::{Body, Local, Mutability, Name, Operand, Place, Projection, Rvalue, StatementKind, TerminatorKind, Ty, TyKind};
+use typestate_mir::{Body, Local, Mutability, Name, Operand, Owner, Place, Projection, Rvalue, StatementKind, TerminatorKind, Ty, TyKind};
 
 use super::places;
 use super::selection::contracts;
@@ -24,6 +24,8 @@ pub struct Effects {
     pub writes: BTreeSet<(Target, Write)>,
     /// What the result may be or point to.
     pub returns: BTreeSet<Alias>,
+    /// Whether a reference that it returns is certainly one of those.
+    pub returns_only_aliases: bool,
 }
 
 /// A place that is reached from an argument.
@@ -112,6 +114,7 @@ impl Effects {
         Effects {
             writes: arguments.clone().map(|target| (target, Write::BorrowedFields)).collect(),
             returns: arguments.filter(|_| may_return_them).map(|target| Alias { target, is_address: false, is_exact: false }).collect(),
+            returns_only_aliases: false,
         }
     }
 }
@@ -169,7 +172,10 @@ impl Analysis<'_, '_> {
                 analysis.terminator(&block.terminator.kind)?;
             }
         }
-        Some(Effects { writes: analysis.writes, returns: analysis.aliases.swap_remove(0) })
+        // Only a call can make a reference to something that is not reached from the arguments.
+        let lends = |terminator: &TerminatorKind| matches!(terminator, TerminatorKind::Call { destination, target: Some(_), .. } if may_borrow(&places::place_type(body, destination)) && !is_of_formula(terminator));
+        let returns_only_aliases: bool = !places::terminators(body).any(lends);
+        Some(Effects { writes: analysis.writes, returns: analysis.aliases.swap_remove(0), returns_only_aliases })
     }
 
     fn assignment(&mut self, place: &Place, rvalue: &Rvalue) -> Option<()> {
@@ -296,6 +302,10 @@ impl Analysis<'_, '_> {
         };
         self.aliases[place.local].iter().map(|alias| place.projection.iter().fold(alias.clone(), project)).collect()
     }
+}
+
+fn is_of_formula(terminator: &TerminatorKind) -> bool {
+    places::called(terminator).is_some_and(|callee| matches!(&callee.owner, Owner::Module(module) if &**module == "typestate"))
 }
 
 fn follow(aliases: &Aliases, path: &[Access]) -> Aliases {

@@ -6,4 +6,5 @@ pub mod flow;
 pub mod places;
 pub mod reads;
 pub mod selection;
+pub mod state_test;
 pub mod types;

@@ -20,8 +20,10 @@ pub struct Selection {
     pub roots: BTreeSet<FunctionId>,
     /// The functions that are checked as part of their callers.
     pub helpers: BTreeSet<FunctionId>,
-    /// The closures that can break something, by the function that holds them.
-    pub closures: BTreeMap<FunctionId, Vec<FunctionId>>,
+    /// The methods with a transition, by the path of their type.
+    pub transitions: BTreeMap<Name, Vec<FunctionId>>,
+    /// Whether any type has `drop_in`.
+    pub has_drop_in: bool,
 }
 
 struct Selector<'a> {
@@ -95,12 +97,14 @@ impl Selection {
         let mut pending: BTreeSet<FunctionId> = program.functions().filter(|id| selector.is_annotated(*id)).collect();
         let suspects: Vec<FunctionId> = program.mentioning(&selector.identifiers());
         for id in suspects.into_par_iter().filter(|id| selector.can_break(*id)).collect::<Vec<FunctionId>>() {
-            let holder: FunctionId = outermost(program, id);
-            if matches!(program.function(id).kind, FunctionKind::Closure { .. }) {
-                selection.closures.entry(holder).or_default().push(id);
-            }
-            pending.insert(holder);
+            pending.insert(outermost(program, id));
         }
+        for id in program.functions().filter(|id| !program.function(*id).contract.transitions.is_empty()) {
+            if let Some(path) = program.function(id).self_ty.as_ref().and_then(family::path_of) {
+                selection.transitions.entry(path.into()).or_default().push(id);
+            }
+        }
+        selection.has_drop_in = program.adts().any(|adt| types.contents(&family::named(&adt.path, Vec::new())).unfinished);
         while !pending.is_empty() {
             pending = selection.add(&selector, pending);
         }
@@ -110,7 +114,9 @@ impl Selection {
     /// Sorts functions into roots and helpers. Returns the helpers' callers that are still unsorted.
     fn add(&mut self, selector: &Selector, functions: BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
         let (private, others): (Vec<FunctionId>, Vec<FunctionId>) = functions.into_iter().partition(|id| selector.may_be_helper(*id));
-        self.roots.extend(others);
+        for id in others {
+            if selector.is_destructor_of_guard(id) { &mut self.helpers } else { &mut self.roots }.insert(id);
+        }
         let mut callers: BTreeSet<FunctionId> = BTreeSet::new();
         for (id, uses) in selector.uses(&private) {
             if selector.is_helper(id, &uses) {
@@ -199,6 +205,15 @@ impl Selector<'_> {
     fn may_be_helper(&self, id: FunctionId) -> bool {
         let function: &Function = self.program.function(id);
         function.kind == FunctionKind::Ordinary && function.is_private && function.self_ty.is_some() && !self.is_annotated(id)
+    }
+
+    /// Whether this is the destructor of a private guard that some function builds. It exists to
+    /// mend what the guard borrows, so it is checked wherever the guard is dropped.
+    fn is_destructor_of_guard(&self, id: FunctionId) -> bool {
+        let Some(ty) = self.program.function(id).self_ty.as_ref().filter(|ty| self.types.is_drop_guard(ty) && !self.is_annotated(id)) else { return false };
+        let Some(adt) = self.types.adt(ty).filter(|adt| adt.destructor == Some(id) && !adt.is_public) else { return false };
+        let builds = |body: &Body| places::assignments(body).any(|(place, rvalue)| matches!(rvalue, Rvalue::Aggregate { .. }) && family::path_of(&places::place_type(body, place)) == Some(&adt.path));
+        self.program.mentioning(&[last_segment(&adt.path)]).into_iter().any(|user| self.program.body(user).is_ok_and(|body| builds(&body)))
     }
 
     fn is_helper(&self, id: FunctionId, uses: &Uses) -> bool {

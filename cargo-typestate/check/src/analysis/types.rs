@@ -34,6 +34,9 @@ pub struct Contents {
     pub hidden_state: bool,
     /// A type whose definition cannot be read, and that is not the standard library's.
     pub foreign: bool,
+    /// A type whose definition cannot be read, and that has no model.
+    pub unread: bool,
+    pub float: bool,
     pub custom_clone: bool,
     /// Something that can change behind `&`.
     pub cell: bool,
@@ -89,8 +92,7 @@ impl<'a> Types<'a> {
 
     /// The values of the parameters of a struct or an enum.
     pub fn substitution(&self, ty: &Ty) -> Substitution {
-        let names: &[Name] = self.adt(ty).map_or(&[], |adt| &adt.generics);
-        names.iter().enumerate().map(|(index, name)| (name.clone(), family::argument(ty, index))).collect()
+        self.program.type_arguments(ty)
     }
 
     /// Whether dropping a value of this type runs code that writes to what the value borrows.
@@ -139,12 +141,15 @@ impl<'a> Types<'a> {
                 hold = Hold::Shared;
             }
             (_, Family::Counted) => hold = Hold::Shared,
-            (TyKind::Float(_) | TyKind::Dyn(_), _) => contents.custom_eq = true,
+            (TyKind::Float(_), _) => (contents.custom_eq, contents.float) = (true, true),
+            (TyKind::Dyn(_), _) => (contents.custom_eq, contents.unread) = (true, true),
+            (TyKind::Closure(_) | TyKind::Coroutine(_), _) | (_, Family::Entry | Family::OccupiedEntry | Family::VacantEntry) => contents.unread = true,
             (TyKind::Adt(path, _), Family::Other) => match self.program.adt(path) {
                 Some(adt) if seen.insert((&adt.path, hold)) => self.collect_definition(adt, hold, seen, contents),
                 Some(_) => {}
                 None if family::last_segment(path) == "PhantomData" => return,
                 None => {
+                    contents.unread = true;
                     contents.raw_pointer |= family::last_segment(path) == "NonNull";
                     contents.foreign |= family::crate_name(path) != "std";
                 }
@@ -208,6 +213,7 @@ fn library_layout(ty: &Ty) -> Option<Layout> {
     let variants: Vec<(&str, Vec<Ty>)> = match (&**ty, Family::of(ty)) {
         (TyKind::Tuple(parts), _) => vec![("", parts.clone())],
         (_, Family::Range) => vec![("Range", [arg(0), arg(0)].concat())],
+        (_, Family::RangeInclusive) => vec![("RangeInclusive", [arg(0), arg(0)].concat())],
         (_, Family::OpenRange) => vec![(family::last_segment(path), arg(0))],
         (_, Family::Option) => vec![("None", vec![]), ("Some", arg(0))],
         (_, Family::Result) => vec![("Ok", arg(0)), ("Err", arg(1))],

@@ -66,9 +66,6 @@ impl Executor<'_> {
         for (index, arg) in args.into_iter().enumerate().take(body.arg_count) {
             self.state.memory.insert(Cell::Local(self.frames.len(), index + 1), arg);
         }
-        if !self.in_formula() {
-            self.entered.insert(code.function);
-        }
         self.frames.push(Frame {
             function: code.function,
             body,
@@ -77,6 +74,7 @@ impl Executor<'_> {
             entry: Rc::new(self.state.memory.clone()),
             excuse,
             span: None,
+            block: 0,
             is_doomed: false,
             exits: Vec::new(),
             cancellations: Vec::new(),
@@ -216,7 +214,11 @@ impl Executor<'_> {
             TerminatorKind::Unreachable => None,
             TerminatorKind::Drop { place, target } => {
                 let (address, ty) = self.address(place, true);
-                let value: Value = self.replace(&address, Value::Absent);
+                let value: Value = self.load(&address);
+                // Behind a reference an assignment follows, and only `drop_in` needs to see the gap.
+                if self.owns(place) || self.may_be_unfinished(&value) {
+                    self.store(&address, Value::Absent);
+                }
                 self.drop_value(value.retyped(&ty));
                 Some(*target)
             }
@@ -309,7 +311,7 @@ impl Executor<'_> {
     }
 
     /// Notes the place that is being executed, if it is in the running function's own text.
-    fn arrive_at(&mut self, span: &Option<Span>) {
+    pub(super) fn arrive_at(&mut self, span: &Option<Span>) {
         let holder = self.program.function(crate::analysis::selection::outermost(self.program, self.frame().function));
         if span.as_ref().is_some_and(|span| holder.span.as_ref().is_none_or(|text| text.contains(span))) {
             self.frame_mut().span.clone_from(span);

@@ -22,7 +22,10 @@ impl Executor<'_> {
             Constant::Str(text) => self.text(text).shared(),
             Constant::Function(callee) => Value::Function(Rc::new(substitute_callee(callee, &self.frame().substitution))),
             Constant::ZeroSized(ty) => self.zero_sized(&self.ty(ty)),
-            Constant::Item(callee) => self.named_constant(&substitute_callee(callee, &self.frame().substitution)),
+            Constant::Item(callee) => {
+                let is_parameter: bool = matches!(&callee.owner, Owner::Type(owner) if **owner == TyKind::Param(callee.name.clone()));
+                self.named_constant(&substitute_callee(callee, &self.frame().substitution), is_parameter)
+            }
             Constant::Promoted(number) => match self.program.promoted(self.frame().function, *number) {
                 Some(function) => self.initialiser(function, self.frame().substitution.to_vec()),
                 None => self.fresh(&family::unknown()),
@@ -66,7 +69,7 @@ impl Executor<'_> {
         }
     }
 
-    fn named_constant(&mut self, item: &Callee) -> Value {
+    fn named_constant(&mut self, item: &Callee, is_parameter: bool) -> Value {
         if let Owner::Type(ty) = &item.owner && let TyKind::Int(int) = **ty {
             let Interval { low, high } = self.int_bounds(int);
             match (&*item.name, low, high) {
@@ -74,10 +77,8 @@ impl Executor<'_> {
                 _ => {}
             }
         }
-        let parameter = self.frame().substitution.iter().find(|(name, _)| *name == item.name);
-        let name: String = match (&item.owner, parameter) {
-            (Owner::Module(module), Some((_, value))) if module.is_empty() => value.to_string(),
-            (Owner::Module(module), None) if module.is_empty() => item.name.to_string(),
+        let name: String = match &item.owner {
+            Owner::Type(value) if is_parameter => value.to_string(),
             _ => match self.program.resolve(item) {
                 Resolution::Body(function, values) if self.program.function(function).kind == FunctionKind::Constant => {
                     return self.initialiser(function, values);

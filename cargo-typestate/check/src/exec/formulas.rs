@@ -181,6 +181,13 @@ impl Executor<'_> {
         self.evaluating(0, span, usize::MAX, Scope::default(), run);
     }
 
+    /// Runs code that a formula holds, outside that formula.
+    pub(super) fn as_part_of_formula(&mut self, run: impl FnOnce(&mut Self)) {
+        if let Some(span) = self.site() {
+            self.as_formula(&span, run);
+        }
+    }
+
     /// The running function's variables, by name.
     pub(super) fn variables(&mut self) -> Vec<(String, Value)> {
         let body = self.frame().body.clone();

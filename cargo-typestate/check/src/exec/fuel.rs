@@ -67,7 +67,7 @@ impl Executor<'_> {
             return None;
         }
         let (checkpoint, start): (Checkpoint, u64) = (self.checkpoint(), self.fuel.steps);
-        let (outer, entered) = (self.fuel.deadline.replace(start + self.fuel.allowance), self.entered.len());
+        let outer: Option<u64> = self.fuel.deadline.replace(start + self.fuel.allowance);
         let value: Value = action(self);
         let formula_steps: u64 = self.fuel.deadline.map_or(0, |deadline| deadline.saturating_sub(start + self.fuel.allowance));
         self.fuel.deadline = outer.map(|deadline| deadline + formula_steps);
@@ -77,7 +77,6 @@ impl Executor<'_> {
         }
         self.stop = None;
         self.was_frugal |= is_long;
-        self.entered.truncate(entered);
         self.fuel.given_up.insert((function, is_long));
         self.fuel.deadline = outer.map(|deadline| deadline + (self.fuel.steps - start));
         self.turn_back(&checkpoint);

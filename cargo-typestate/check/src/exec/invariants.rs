@@ -6,7 +6,7 @@ use typestate_index::Substitution;
 use typestate_mir::{Name, Span};
 
 use super::formulas::Scope;
-use super::{Cell, Claim, Executor, Pointer, Record, Shape, Value};
+use super::{Cell, Claim, Executor, Pointer, Record, Value};
 use crate::analysis::family::last_segment;
 use crate::logic::Prop;
 
@@ -124,21 +124,29 @@ impl<'a> Executor<'a> {
     pub fn holds_code(&mut self, value: &Value) -> bool {
         let mut found: bool = false;
         self.walk(value, Prop::constant(true), &mut Vec::new(), &mut |_, _, part| {
-            let is_code = |record: &Rc<Record>| matches!(record.shape, Shape::Closure(_) | Shape::Coroutine(_) | Shape::Deferred(_));
-            found |= matches!(part, Value::Function(_)) || part.as_record().is_some_and(is_code);
+            found |= matches!(part, Value::Function(_)) || part.as_record().is_some_and(|record| record.is_code());
         });
         found
     }
 
     /// The `&mut`s that a value holds, which outlive it.
-    pub(super) fn borrows(&mut self, value: &Value) -> Vec<Value> {
+    pub fn borrows(&mut self, value: &Value) -> Vec<Value> {
         match self.opened(value) {
             Some(pointer @ Value::Pointer(_)) => vec![pointer],
-            Some(Value::Record(record)) => record.parts().flat_map(|(.., part)| self.borrows(part)).collect(),
+            Some(Value::Record(record)) if !record.is_code() && (record.origin.is_none() || self.types.contents(&record.ty).borrow) => record.parts().flat_map(|(.., part)| self.borrows(part)).collect(),
             Some(Value::Choice(choice)) => [self.borrows(&choice.1), self.borrows(&choice.2)].concat(),
             Some(Value::Collection(collection)) => collection.known_values().iter().flat_map(|(_, item)| self.borrows(item)).collect(),
             _ => Vec::new(),
         }
+    }
+
+    /// The raw pointers that a value holds or refers to.
+    pub(super) fn raw_pointers(&mut self, value: &Value) -> Vec<Value> {
+        let mut found: Vec<Value> = Vec::new();
+        self.walk(value, Prop::constant(true), &mut Vec::new(), &mut |_, _, part| {
+            found.extend(matches!(part, Value::Pointer(pointer) if pointer.is_raw).then(|| part.clone()));
+        });
+        found
     }
 
     /// Pointers to the cells behind opaque `&mut`s that have been written.
@@ -164,7 +172,7 @@ impl<'a> Executor<'a> {
                 self.walk(&content, exists, trail, visit);
                 trail.pop();
             }
-            Value::Record(record) if record.origin.is_none() || self.types.contents(&record.ty).borrow => {
+            Value::Record(record) if !record.is_code() && (record.origin.is_none() || self.types.contents(&record.ty).borrow) => {
                 record.parts().for_each(|(_, active, part)| self.walk(part, exists & active, trail, visit));
             }
             Value::Collection(collection) if collection.has_value(&|item| !matches!(item, Value::Bool(_) | Value::Int(..))) => {

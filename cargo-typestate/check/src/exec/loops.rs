@@ -4,12 +4,13 @@
 use std::rc::Rc;
 
 use typestate_index::{Assertion, AssertionKind};
-use typestate_mir::BlockId;
+use typestate_mir::{Block, BlockId, Rvalue, Statement, StatementKind};
 
 use super::body::Pending;
 use super::changes::{Change, Changes};
 use super::measures::Measures;
 use super::{Checkpoint, Executor, LoopSummary, Point, State, Stop, Value};
+use crate::analysis::places::called;
 use crate::analysis::selection;
 use crate::logic::{Prop, Symbol};
 
@@ -23,6 +24,14 @@ const WIDENINGS: usize = 24;
 /// those that go round again.
 #[derive(Default)]
 pub struct Round(Vec<(BlockId, State)>);
+
+/// An item that a `filter` leaves out counts as a round of the loop that asked for it.
+pub(super) enum Skipping {
+    Never,
+    /// The frame at this depth is at the head of a loop, and has done nothing yet.
+    Allowed(usize),
+    Skipped(State),
+}
 
 type Body<'r, 'a> = &'r mut dyn FnMut(&mut Executor<'a>) -> Round;
 
@@ -41,6 +50,27 @@ impl<'a> Executor<'a> {
         Round(vec![(0, leaving)])
     }
 
+    /// As [`Self::leave_unless`], and stores a result on the paths that leave.
+    pub fn leave_with(&mut self, leaves: Prop, address: &Value, result: Value) -> Round {
+        let leaving: State = self.supposing(leaves, |this| {
+            this.store(address, result);
+            this.state.clone()
+        });
+        self.narrow(!leaves);
+        Round(vec![(0, leaving)])
+    }
+
+    /// Whether the running `next` may end the round instead of giving an item.
+    pub fn take_permission_to_skip(&mut self) -> bool {
+        matches!(std::mem::replace(&mut self.skipping, Skipping::Never), Skipping::Allowed(depth) if depth == self.frames.len())
+    }
+
+    /// Ends the round where `is_skipped` holds.
+    pub fn skip_round(&mut self, is_skipped: Prop) {
+        self.skipping = Skipping::Skipped(self.state.narrowed(is_skipped));
+        self.narrow(!is_skipped);
+    }
+
     /// Runs a loop of a model, and goes on after it.
     pub fn repeat(&mut self, body: Body<'_, 'a>) {
         let Round(exits) = self.iterate(&[], body);
@@ -51,7 +81,12 @@ impl<'a> Executor<'a> {
         let written: Vec<(BlockId, &Assertion)> = self.written_invariants(head);
         let Round(exits) = self.iterate(&written, &mut |this| {
             let mut inner: Pending = Pending::default();
+            this.skipping = if this.only_asks_for_item(head) { Skipping::Allowed(this.frames.len()) } else { Skipping::Never };
             this.run_block(head, &mut inner);
+            if let Skipping::Skipped(state) = std::mem::replace(&mut this.skipping, Skipping::Never) {
+                this.state = state;
+                this.go_to(head, &mut inner);
+            }
             this.run_blocks(&mut inner, Some(head));
             let waiting = inner.0.into_iter().flat_map(|((_, block), states)| states.into_iter().map(move |state| (block, state)));
             let (back, exits): (Vec<(BlockId, State)>, Vec<(BlockId, State)>) = waiting.partition(|(block, _)| *block == head);
@@ -178,6 +213,12 @@ impl<'a> Executor<'a> {
             }
         }
         widened
+    }
+
+    fn only_asks_for_item(&self, head: BlockId) -> bool {
+        let block: &Block = &self.frame().body.blocks[head];
+        let is_borrow = |statement: &Statement| matches!(&statement.kind, StatementKind::Assign(place, Rvalue::Ref(..)) if place.projection.is_empty());
+        block.statements.iter().all(is_borrow) && called(&block.terminator.kind).is_some_and(|callee| callee.name.starts_with("next"))
     }
 
     fn prove_written(&mut self, written: &[(BlockId, &Assertion)], label: &str) {

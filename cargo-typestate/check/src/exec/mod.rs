@@ -20,8 +20,11 @@ mod collection;
 mod constants;
 mod contracts;
 mod drops;
+mod elements;
 mod escape;
 mod formulas;
+mod frames;
+mod fuel;
 mod futures;
 mod identity;
 mod invariants;
@@ -42,9 +45,9 @@ mod verify;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use typestate_index::{FunctionId, Program, Substitution};
-use typestate_mir::{Body, Name, Span, Ty};
+use typestate_mir::{BlockId, Body, Name, Span, Ty};
 
 pub use calls::Call;
 pub use collection::{Collection, Kind, Store};
@@ -73,8 +76,6 @@ pub struct Executor<'a> {
     pub stop: Option<Stop>,
     /// The helpers whose bodies were not followed, which must then be checked on their own.
     pub unfollowed: Vec<FunctionId>,
-    /// The closures that have been executed.
-    pub entered: FxHashSet<FunctionId>,
     /// Whether a greater allowance would have followed more calls.
     pub was_frugal: bool,
     pub inputs: Vec<(String, Value)>,
@@ -86,7 +87,8 @@ pub struct Executor<'a> {
     formula: Option<formulas::Formula>,
     /// The elements for which the code is being run as for any element.
     binders: Vec<Term>,
-    fuel: calls::Fuel,
+    fuel: fuel::Fuel,
+    skipping: loops::Skipping,
     /// The places that a raw pointer out of sight may write at any time.
     exposed: Vec<Value>,
     temporaries: usize,
@@ -122,6 +124,8 @@ struct Frame {
     excuse: Prop,
     /// The last place in the function's own text that was executed.
     span: Option<Span>,
+    /// The block of the last call.
+    block: BlockId,
     is_doomed: bool,
     exits: Vec<State>,
     cancellations: Vec<State>,
@@ -140,7 +144,6 @@ impl<'a> Executor<'a> {
             axioms: Vec::new(),
             stop: None,
             unfollowed: Vec::new(),
-            entered: FxHashSet::default(),
             was_frugal: false,
             inputs: Vec::new(),
             items_left: None,
@@ -148,7 +151,8 @@ impl<'a> Executor<'a> {
             frames: Vec::new(),
             formula: None,
             binders: Vec::new(),
-            fuel: calls::Fuel::new(allowance),
+            fuel: fuel::Fuel::new(allowance),
+            skipping: loops::Skipping::Never,
             exposed: Vec::new(),
             temporaries: 0,
             effects: EffectTable::new(context.program),

@@ -1,6 +1,7 @@
 //! Paths: their conditions, how they split, and how they join.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use super::{Cell, Executor, Value};
 use crate::logic::Prop;
@@ -14,6 +15,8 @@ pub struct State {
     pub guard: Vec<Prop>,
     pub memory: Memory,
     pub is_dead: bool,
+    /// The present memory, while a formula reads the one on entry.
+    pub suspended: Vec<Rc<Memory>>,
 }
 
 impl State {
@@ -57,6 +60,13 @@ impl Executor<'_> {
         let guard: Prop = self.state.condition();
         let guarded = fact.conjuncts().into_iter().map(|part| guard.implies(part));
         self.trace.facts.extend(guarded.filter(|fact| !fact.is_true()));
+    }
+
+    /// As [`Self::assume`], for a fact that is costly and that few proofs need.
+    pub fn assume_if_needed(&mut self, fact: Prop) {
+        let known: usize = self.trace.facts.len();
+        self.assume(fact);
+        self.trace.hints.extend(&self.trace.facts[known..]);
     }
 
     /// Ends the paths where `condition` fails.

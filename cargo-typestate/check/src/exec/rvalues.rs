@@ -16,9 +16,12 @@ impl Executor<'_> {
     pub(super) fn operand(&mut self, operand: &Operand) -> Value {
         match operand {
             Operand::Constant(constant) => self.constant(constant),
-            Operand::Copy(place) => self.read(place),
-            Operand::Move(place) => {
+            Operand::Copy(place) | Operand::Move(place) => {
                 let value: Value = self.read(place);
+                // rustc copies what it knows to be the last use of a value.
+                if matches!(operand, Operand::Copy(_)) && !(self.may_be_unfinished(&value) && self.owns(place) && !self.is_copy(&value)) {
+                    return value;
+                }
                 if place.projection.is_empty() {
                     self.state.memory.remove(&self.local(place.local));
                 } else if !matches!(value, Value::Bool(_) | Value::Int(..)) && self.owns(place) {
@@ -158,8 +161,12 @@ impl Executor<'_> {
         self.typed_content(&address, &ty)
     }
 
+    fn is_copy(&self, value: &Value) -> bool {
+        self.types.adt(&value.ty()).is_some_and(|adt| adt.derives.iter().any(|name| &**name == "Copy"))
+    }
+
     /// Whether the place is reached without a reference, and through types whose fields are known.
-    fn owns(&self, place: &Place) -> bool {
+    pub(super) fn owns(&self, place: &Place) -> bool {
         let mut ty: Ty = self.ty(&self.frame().body.locals[place.local].ty);
         place.projection.iter().all(|projection| {
             let is_owned: bool = match projection {

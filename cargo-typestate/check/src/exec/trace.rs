@@ -2,16 +2,19 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
 use typestate_mir::{Name, Span};
 
-use super::{Executor, State, Value};
-use crate::logic::{Num, Prop, Symbol};
+use super::{Executor, Moment, State, Value};
+use crate::logic::{Num, Prop, Symbol, Term};
 use crate::{Code, Label};
 
 #[derive(Default)]
 pub struct Trace {
     /// In the order of execution. Each is guarded by the condition of its path.
     pub facts: Vec<Prop>,
+    /// The facts that are only used if a proof fails without them.
+    pub hints: FxHashSet<Prop>,
     pub obligations: Vec<Obligation>,
     pub loops: Vec<LoopSummary>,
     pub events: Vec<Event>,
@@ -21,8 +24,9 @@ pub struct Trace {
 /// A moment on some paths.
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
-    /// How many facts, and how many events, came before.
+    /// How many facts, heads of loops and events came before.
     pub facts: usize,
+    pub loops: usize,
     pub events: usize,
     pub guard: Prop,
 }
@@ -46,8 +50,10 @@ pub struct Claim {
     /// The label of the site.
     pub here: String,
     pub clause: Option<Label>,
-    /// The value that the claim is about, and the moment in words.
-    pub subject: Option<(Value, String)>,
+    /// The values that the claim is about, by name, and the moment in words.
+    pub subject: Option<(Vec<(String, Value)>, String)>,
+    /// Why an invariant must hold here.
+    pub moment: Option<Moment>,
     /// The source text of the formula, which tells the fields that matter.
     pub text: String,
     pub states: Option<StateClaim>,
@@ -78,9 +84,12 @@ pub struct StateCandidate {
 /// What may hold at the head of a loop.
 pub struct LoopSummary {
     pub entry: Point,
-    pub head: Point,
     pub back: Point,
     pub candidates: Vec<Candidate>,
+    /// The symbols that were made for the head.
+    pub unknowns: Range<Symbol>,
+    /// Those that stand for a measure, each between its values on entry and after a round.
+    pub values: Vec<[Term; 3]>,
 }
 
 /// One statement, as it reads on entry to a loop, at its head, and after one more round.
@@ -132,15 +141,15 @@ pub struct Checkpoint {
 impl Claim {
     pub fn new(code: Code, failure: impl Into<String>, here: impl Into<String>) -> Claim {
         let (failure, here): (String, String) = (failure.into(), here.into());
-        Claim { code, failure, here, clause: None, subject: None, text: String::new(), states: None, help: None }
+        Claim { code, failure, here, clause: None, subject: None, moment: None, text: String::new(), states: None, help: None }
     }
 
     pub fn clause(self, text: &str, span: &Span, label: impl Into<String>) -> Claim {
         Claim { clause: Some(Label { span: span.clone(), text: label.into() }), text: text.to_owned(), ..self }
     }
 
-    pub fn about(self, value: Value, moment: &str) -> Claim {
-        Claim { subject: Some((value, moment.to_owned())), ..self }
+    pub fn about(self, values: Vec<(String, Value)>, moment: &str) -> Claim {
+        Claim { subject: Some((values, moment.to_owned())), ..self }
     }
 
     pub fn help(self, help: impl Into<String>) -> Claim {
@@ -150,7 +159,7 @@ impl Claim {
 
 impl Executor<'_> {
     pub fn point(&self) -> Point {
-        Point { facts: self.trace.facts.len(), events: self.trace.events.len(), guard: self.state.condition() }
+        Point { facts: self.trace.facts.len(), loops: self.trace.loops.len(), events: self.trace.events.len(), guard: self.state.condition() }
     }
 
     /// Asks for a proof of `goal`, unless the running function's own check gives one, and goes on

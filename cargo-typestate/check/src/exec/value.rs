@@ -164,7 +164,8 @@ impl Value {
             Value::Shared(inner) => Arc::new(TyKind::Ref(Mutability::Shared, inner.ty())),
             Value::Record(record) => record.ty.clone(),
             Value::Collection(collection) => collection.ty.clone(),
-            Value::Absent | Value::Pointer(_) | Value::Function(_) | Value::Choice(_) => family::unknown(),
+            Value::Choice(choice) => Some(choice.1.ty()).filter(|ty| !family::is_vague(ty) && (choice.2 == Value::Absent || choice.2.ty() == *ty)).unwrap_or_else(|| if choice.1 == Value::Absent { choice.2.ty() } else { family::unknown() }),
+            Value::Absent | Value::Pointer(_) | Value::Function(_) => family::unknown(),
         }
     }
 
@@ -220,6 +221,11 @@ impl Record {
             TyKind::Adt(path, _) => Some(path),
             _ => None,
         }
+    }
+
+    /// Whether it is a closure or a future, whose fields only its body touches.
+    pub fn is_code(&self) -> bool {
+        matches!(self.shape, Shape::Closure(_) | Shape::Coroutine(_) | Shape::Deferred(_))
     }
 
     /// A copy to be changed.
