@@ -22,6 +22,12 @@ pub struct Finding {
     pub help: Vec<String>,
 }
 
+impl Finding {
+    pub(crate) fn new(code: Code, message: String, primary: Label) -> Finding {
+        Finding { code, message, primary, secondary: Vec::new(), notes: Vec::new(), help: Vec::new() }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Label {
     pub span: Span,

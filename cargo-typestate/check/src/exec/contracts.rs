@@ -29,7 +29,8 @@ impl<'a> Executor<'a> {
 
     pub(super) fn apply_contract(&mut self, code: &Code, args: &[Value], result: &Ty) -> Value {
         self.check_call(code, args);
-        self.complete_call(code, args, result)
+        let name: &Name = &self.program.function(code.function).name;
+        self.losing(|| format!("only what the contract of `{name}` says is known after this"), |this| this.complete_call(code, args, result))
     }
 
     /// Proves what a function may assume on entry.
@@ -59,7 +60,7 @@ impl<'a> Executor<'a> {
         let mut result: Value = match self.returned_place(code, args, result) {
             Some(address) => address,
             None if is_pure && self.is_uninterpreted(code.function) => self.pure_result(code, args, result),
-            None if is_pure => self.evaluate_pure(code, args),
+            None if is_pure && self.frames.iter().all(|frame| frame.function != code.function) => self.evaluate_pure(code, args),
             None => self.fresh(result),
         };
         let bound: Vec<Bound> = self.bound_contracts(code);

@@ -3,15 +3,15 @@
 use std::rc::Rc;
 
 use typestate_index::{FunctionId, FunctionKind};
-use typestate_mir::{Span, Ty};
+use typestate_mir::{Span, Ty, TyKind};
 
 use super::body::Exits;
 use super::contracts::Bound;
 use super::drops::Consumed;
 use super::formulas::Scope;
 use super::transitions::Ending;
-use super::{Claim, Code, EventKind, Executor, Moment, Point, Record, Value};
-use crate::analysis::family;
+use super::{Claim, Code, EventKind, Executor, Moment, Point, Record, Stop, Value};
+use crate::analysis::family::{self, Family};
 use crate::analysis::selection::{contracts, has_precondition, outermost};
 use crate::logic::{Num, Prop};
 
@@ -30,13 +30,22 @@ pub(super) struct Root {
     site: Option<Span>,
 }
 
+/// The last character of a function that has several lines.
+fn closing_brace(mut span: Span) -> Span {
+    if span.end.line > span.start.line {
+        span.start = span.end;
+        span.start.column = span.end.column.saturating_sub(1).max(1);
+    }
+    span
+}
+
 impl Executor<'_> {
     /// Runs a function on any arguments that it may be given. Returns the moment after its
     /// precondition was assumed, if it has one.
     pub fn verify(&mut self, id: FunctionId) -> Option<Point> {
         let code: Code = Code { function: id, substitution: Rc::default() };
         let function = self.program.function(id);
-        self.root = Root { function: Some(id), site: function.span.clone(), ..Root::default() };
+        self.root = Root { function: Some(id), site: Some(closing_brace(crate::function::place(self.context, function))), ..Root::default() };
         let bound: Vec<Bound> = self.bound_contracts(&code);
         let is_declaration: bool = function.kind == FunctionKind::TraitMethod { has_body: false };
         let signature: FunctionId = function.contract.requires.first().filter(|_| is_declaration).map_or(id, |clause| clause.host);
@@ -44,6 +53,7 @@ impl Executor<'_> {
         self.root.args = args.iter().map(|arg| if family::is_mutable_reference(&arg.ty()) { self.open(arg) } else { arg.clone() }).collect();
         let args: Vec<Value> = self.root.args.clone();
         self.inputs = self.parameter_names(signature).into_iter().zip(&args).map(|(name, arg)| (name, self.behind_references(arg))).collect();
+        self.refuse_shared_transitions(&bound, &args);
         let precondition: Prop = self.precondition(&bound, &args);
         self.assume(precondition);
         let entered: Option<Point> = bound.iter().any(|(contract, _)| has_precondition(contract)).then(|| self.point());
@@ -93,10 +103,26 @@ impl Executor<'_> {
         self.root.never_panics.is_some() && !self.in_formula()
     }
 
+    /// Other references to the value would not learn of its new state.
+    fn refuse_shared_transitions(&mut self, bound: &[Bound], args: &[Value]) {
+        let is_shared = |receiver: &&Value| matches!(*receiver.ty(), TyKind::Ref(..)) || Family::of(&receiver.ty()) == Family::Counted;
+        let Some(table) = args.first().filter(is_shared).and_then(|receiver| self.subject(receiver)).and_then(|receiver| self.state_table(&receiver.ty)) else { return };
+        for transition in bound.iter().flat_map(|(contract, _)| &contract.transitions).filter(|transition| transition.from.is_some()) {
+            if transition.to.iter().flat_map(|to| table.named(to)).any(|state| table.is_tracked(state)) {
+                let reason: String = "a transition of a tracked state needs `&mut self` or `self`".to_owned();
+                self.halt(Stop::Refused(reason, Some(transition.span.clone())));
+            }
+        }
+    }
+
     fn check_body(&mut self, code: &Code, bound: &[Bound], args: &[Value]) {
         let function = self.program.function(code.function);
         if let Some(span) = bound.iter().find_map(|(contract, _)| contract.pure.as_ref()) {
             self.as_formula(span, |this| drop(this.run(code, args.to_vec(), Prop::constant(true))));
+        }
+        // A loop that fills a map before the value is built must know which predicates matter.
+        if let Some(ty) = function.self_ty.as_ref().filter(|ty| !function.has_receiver && self.types.annotations(ty).is_some()) {
+            self.some_value_is_valid(ty);
         }
         self.root.never_panics = bound.iter().find_map(|(contract, _)| contract.never_panics.clone());
         let start: Option<Rc<Record>> = self.receiver_of_transition(code, args);

@@ -18,7 +18,6 @@ pub struct Lowering {
     numbers: FxHashMap<Term, Int>,
     sets: FxHashMap<Term, engine::Set>,
     pub(super) applications: BTreeMap<Symbol, Vec<Term>>,
-    /// The numbers that are said to be, or not to be, in a set.
     pub(super) elements: Vec<Num>,
     pub(super) ranges: Vec<Set>,
     pub(super) predicates: Vec<Set>,
@@ -34,9 +33,9 @@ impl Lowering {
         self.formulas.contains_key(&term) || self.numbers.contains_key(&term) || self.sets.contains_key(&term)
     }
 
-    /// The applications of symbols that have been translated.
-    pub fn unknowns(&self) -> impl Iterator<Item = Term> + '_ {
-        self.applications.values().flatten().copied()
+    /// The numbers that are said to be, or not to be, in a set.
+    pub fn elements(&self) -> &[Num] {
+        &self.elements
     }
 
     /// Whether a model's unnamed elements may contradict a range or a predicate.

@@ -20,6 +20,3 @@ pub use numbers::Num;
 pub use props::{Prop, StateTree};
 pub use rewrite::{Rewriter, subterms};
 pub use sets::Set;
-
-#[cfg(test)]
-mod tests;

@@ -1,0 +1,77 @@
+//! The facts that hold at a point, and those among them that bear on a goal.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::exec::{Candidate, LoopSummary, Point};
+use crate::logic::{Op, Prop, Term, subterms};
+
+pub struct Knowledge {
+    axioms: Vec<Prop>,
+    facts: Vec<Prop>,
+    hints: FxHashSet<Prop>,
+    pub loops: Vec<Loop>,
+    unknowns: FxHashMap<Prop, Rc<[Term]>>,
+}
+
+pub struct Loop {
+    pub summary: LoopSummary,
+    pub proved: Vec<Candidate>,
+    /// Taken to hold at the head while their induction is tried.
+    pub supposed: Vec<Candidate>,
+}
+
+impl Knowledge {
+    pub fn new(axioms: &[Prop], facts: &[Prop], hints: &FxHashSet<Prop>, loops: Vec<LoopSummary>) -> Knowledge {
+        let loops = loops.into_iter().map(|summary| Loop { summary, proved: Vec::new(), supposed: Vec::new() });
+        Knowledge { axioms: axioms.to_vec(), facts: facts.to_vec(), hints: hints.clone(), loops: loops.collect(), unknowns: FxHashMap::default() }
+    }
+
+    /// All that is known at a point, its path's condition included.
+    pub fn everything(&self, point: Point) -> Vec<Prop> {
+        let invariants = self.loops.iter().take(point.loops).flat_map(|each| {
+            each.proved.iter().chain(&each.supposed).map(|candidate| each.summary.entry.guard.implies(candidate.head))
+        });
+        let mut seen: FxHashSet<Prop> = FxHashSet::default();
+        let all = point.guard.conjuncts().into_iter().chain(self.axioms.iter().chain(&self.facts[..point.facts]).copied()).chain(invariants);
+        all.filter(|fact| !fact.is_true() && seen.insert(*fact)).collect()
+    }
+
+    /// The facts that share an unknown with the goals or the path, directly or through other facts.
+    pub fn bearing_on(&mut self, point: Point, goals: &[Prop], with_hints: bool) -> Vec<Prop> {
+        let mut facts: Vec<Prop> = self.everything(point);
+        facts.retain(|fact| with_hints || !self.hints.contains(fact));
+        let mut users: FxHashMap<Term, Vec<usize>> = FxHashMap::default();
+        let mut is_taken: Vec<bool> = vec![false; facts.len()];
+        for (index, fact) in facts.iter().enumerate() {
+            let unknowns: Rc<[Term]> = self.unknowns(*fact);
+            is_taken[index] = unknowns.is_empty();
+            unknowns.iter().for_each(|unknown| users.entry(*unknown).or_default().push(index));
+        }
+        let mut pending: Vec<Term> = goals.iter().chain([&point.guard]).flat_map(|goal| self.unknowns(*goal).to_vec()).collect();
+        while let Some(unknown) = pending.pop() {
+            for index in users.remove(&unknown).unwrap_or_default() {
+                if !std::mem::replace(&mut is_taken[index], true) {
+                    pending.extend(self.unknowns(facts[index]).iter());
+                }
+            }
+        }
+        facts.into_iter().zip(is_taken).filter_map(|(fact, is_taken)| is_taken.then_some(fact)).collect()
+    }
+
+    /// The applications in a fact, apart from those that only name the value that a field belongs to.
+    fn unknowns(&mut self, fact: Prop) -> Rc<[Term]> {
+        let find = || {
+            let is_unknown = |term: &Term| term.symbol().is_some();
+            let terms: Vec<Term> = subterms([fact.0]);
+            let mut found: FxHashSet<Term> = FxHashSet::default();
+            for node in terms.iter().map(|term| term.node()) {
+                let is_projection: bool = matches!(node.op, Op::Apply(_) | Op::ApplySet(_)) && node.args.len() == 1;
+                found.extend(node.args.iter().filter(|arg| is_unknown(arg) && !(is_projection && arg.bounds().high.is_none())));
+            }
+            found.into_iter().collect()
+        };
+        self.unknowns.entry(fact).or_insert_with(find).clone()
+    }
+}
