@@ -185,7 +185,7 @@ impl Executor<'_> {
     }
 
     /// Stands in for a body that is not followed: what it may write becomes unknown.
-    fn summarise(&mut self, code: &Code, args: &[Value], result: &Ty) -> Value {
+    pub(super) fn summarise(&mut self, code: &Code, args: &[Value], result: &Ty) -> Value {
         let name: &Name = &self.program.function(code.function).name;
         args.iter().for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
         let promises = |id: FunctionId| contracts(self.program, id).any(|contract| contract.never_panics.is_some());

@@ -21,7 +21,7 @@ impl Executor<'_> {
             }
             Value::Choice(choice) => self.branch(choice.0, |this| this.call_value(&choice.1, args.clone(), result), |this| this.call_value(&choice.2, args.clone(), result)),
             Value::Record(record) if record.shape == Shape::Boxed => self.call_value(&record.fields()[0], args, result),
-            Value::Record(record) if let Shape::Closure(code) = &record.shape => {
+            Value::Record(ref record) if let Shape::Closure(code) = &record.shape => {
                 if self.receiver_mutability(code).is_none() {
                     return self.run_closure(code, Value::Record(record.clone()), args);
                 }
@@ -81,7 +81,7 @@ impl Executor<'_> {
     fn call_at(&mut self, address: &Value, args: Vec<Value>, result: &Ty) -> Value {
         let content: Value = self.load(address);
         match self.open(&content) {
-            Value::Record(record) if let Shape::Closure(code) = &record.shape => {
+            Value::Record(ref record) if let Shape::Closure(code) = &record.shape => {
                 let receiver: Value = match self.receiver_mutability(code) {
                     Some(Mutability::Mutable) => address.clone(),
                     Some(Mutability::Shared) => content.shared(),

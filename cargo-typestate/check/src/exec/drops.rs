@@ -42,11 +42,6 @@ impl Executor<'_> {
         }
     }
 
-    /// Drops some of the values of a collection, of which nothing more is known.
-    pub fn drop_some(&mut self, collection: &Collection, does_drop: Prop) {
-        self.provided(does_drop, |this| this.end_items(collection, End::Forgotten, DEPTH));
-    }
-
     /// Whether the value owns one that has `drop_in`.
     pub fn may_be_unfinished(&self, value: &Value) -> bool {
         match value {

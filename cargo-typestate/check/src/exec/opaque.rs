@@ -81,7 +81,7 @@ impl Executor<'_> {
                 (_, Family::Integer, _) => return family::integer(&ty).map_or(Interval::ALL, |int| self.int_bounds(int)),
                 (TyKind::Ref(Mutability::Shared, _), ..) | (_, Family::Box | Family::Counted, _) => family::argument(&ty, 0),
                 (.., Some(layout)) if layout.is_fieldless_enum() => return Interval::new(0, layout.variants.len() - 1),
-                (.., Some(layout)) if let Some(field) = layout.only_field() => field.clone(),
+                (.., Some(ref layout)) if let Some(field) = layout.only_field() => field.clone(),
                 _ => break,
             };
         }

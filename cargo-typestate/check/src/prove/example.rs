@@ -163,10 +163,10 @@ impl Form {
 
     fn mention(&self, lowering: &mut Lowering) {
         match self {
-            Form::Number(number) => drop(lowering.number(*number)),
-            Form::Flag(flag) => drop(lowering.prop(*flag)),
-            Form::Keys(_, keys, length) => drop((lowering.set(*keys), lowering.number(*length))),
-            Form::Variant(variants) => variants.iter().for_each(|(_, active)| drop(lowering.prop(*active))),
+            Form::Number(number) => _ = lowering.number(*number),
+            Form::Flag(flag) => _ = lowering.prop(*flag),
+            Form::Keys(_, keys, length) => _ = (lowering.set(*keys), lowering.number(*length)),
+            Form::Variant(variants) => variants.iter().for_each(|(_, active)| _ = lowering.prop(*active)),
         }
     }
 }
