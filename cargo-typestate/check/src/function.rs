@@ -24,15 +24,35 @@ pub struct Checked {
 
 pub fn check(context: &Context, id: FunctionId) -> Checked {
     let (function, start): (&Function, Instant) = (context.program.function(id), Instant::now());
-    let mut checked: Checked = catch_unwind(AssertUnwindSafe(|| check_with_growing_allowance(context, id))).unwrap_or_else(|_| {
-        gave_up(context, function, "the checker has met an internal error", "please report this; `#[trusted]` leaves the function out meanwhile")
+    let mut checked: Checked = catch_unwind(AssertUnwindSafe(|| {
+        check_with_growing_allowance(context, id)
+    }))
+    .unwrap_or_else(|_| {
+        gave_up(
+            context,
+            function,
+            "the checker has met an internal error",
+            "please report this; `#[trusted]` leaves the function out meanwhile",
+        )
     });
-    checked.statistics = FunctionStatistics { path: function.path.clone(), span: function.span.clone(), time: start.elapsed(), ..checked.statistics };
+    checked.statistics = FunctionStatistics {
+        path: function.path.clone(),
+        span: function.span.clone(),
+        time: start.elapsed(),
+        ..checked.statistics
+    };
     checked
 }
 
 pub fn refusal(reason: &str, span: Span) -> Finding {
-    Finding::new(Code::Refused, format!("this annotation cannot be checked: {reason}"), Label { span, text: "outside the logic".to_owned() })
+    Finding::new(
+        Code::Refused,
+        format!("this annotation cannot be checked: {reason}"),
+        Label {
+            span,
+            text: "outside the logic".to_owned(),
+        },
+    )
 }
 
 fn check_with_growing_allowance(context: &Context, id: FunctionId) -> Checked {
@@ -43,54 +63,125 @@ fn check_with_growing_allowance(context: &Context, id: FunctionId) -> Checked {
     }
     let mut executor: Executor = Executor::new(context, ALLOWANCES[1]);
     let second: Checked = check_once(&mut executor, id);
-    if executor.stop.is_some() { first } else { second }
+    if executor.stop.is_some() {
+        first
+    } else {
+        second
+    }
 }
 
 fn check_once(executor: &mut Executor, id: FunctionId) -> Checked {
-    let (context, function): (&Context, &Function) = (executor.context, executor.program.function(id));
+    let (context, function): (&Context, &Function) =
+        (executor.context, executor.program.function(id));
     let entered: Option<Point> = executor.verify(id);
     match executor.stop.clone() {
         Some(Stop::Refused(reason, span)) => {
-            return Checked { findings: vec![refusal(&reason, span.unwrap_or_else(|| place(context, function)))], ..Checked::default() };
+            return Checked {
+                findings: vec![refusal(
+                    &reason,
+                    span.unwrap_or_else(|| place(context, function)),
+                )],
+                ..Checked::default()
+            };
         }
-        Some(_) => return gave_up(context, function, "it is too large, with the helpers that it calls", "split it, and give the parts contracts"),
+        Some(_) => {
+            return gave_up(
+                context,
+                function,
+                "it is too large, with the helpers that it calls",
+                "split it, and give the parts contracts",
+            );
+        }
         None => {}
     }
-    let mut checked: Checked = Checked { unfollowed: executor.unfollowed.clone(), ..Checked::default() };
-    checked.findings.extend(entered.and_then(|point| vacuity(executor, id, point)));
-    checked.findings.extend(prove::discharge(executor, &function.name, &mut checked.statistics));
+    let mut checked: Checked = Checked {
+        unfollowed: executor.unfollowed.clone(),
+        ..Checked::default()
+    };
+    checked
+        .findings
+        .extend(entered.and_then(|point| vacuity(executor, id, point)));
+    checked.findings.extend(prove::discharge(
+        executor,
+        &function.name,
+        &mut checked.statistics,
+    ));
     checked
 }
 
 /// The finding for a precondition that cannot hold, unless an invariant alone is to blame.
 fn vacuity(executor: &Executor, id: FunctionId, entered: Point) -> Option<Finding> {
-    let (function, truth): (&Function, Prop) = (executor.program.function(id), Prop::constant(true));
-    let before: Point = Point { facts: 0, guard: truth, ..entered };
+    let (function, truth): (&Function, Prop) =
+        (executor.program.function(id), Prop::constant(true));
+    let before: Point = Point {
+        facts: 0,
+        guard: truth,
+        ..entered
+    };
     let is_own: bool = crate::analysis::selection::has_precondition(&function.contract);
-    if !is_own || !prove::is_impossible(executor, entered, truth) || prove::is_impossible(executor, before, truth) {
+    if !is_own
+        || !prove::is_impossible(executor, entered, truth)
+        || prove::is_impossible(executor, before, truth)
+    {
         return None;
     }
-    let primary: Label = Label { span: first_line(place(executor.context, function)), text: "can never be called".to_owned() };
-    let mut finding: Finding = Finding::new(Code::Vacuous, format!("the precondition of `{}` can never hold", function.name), primary);
+    let primary: Label = Label {
+        span: first_line(place(executor.context, function)),
+        text: "can never be called".to_owned(),
+    };
+    let mut finding: Finding = Finding::new(
+        Code::Vacuous,
+        format!("the precondition of `{}` can never hold", function.name),
+        primary,
+    );
     let clauses = contracts(executor.program, id).flat_map(|contract| {
-        contract.requires.iter().map(|clause| &clause.span).chain(contract.transitions.iter().map(|transition| &transition.span))
+        contract.requires.iter().map(|clause| &clause.span).chain(
+            contract
+                .transitions
+                .iter()
+                .map(|transition| &transition.span),
+        )
     });
-    finding.secondary.extend(clauses.map(|span| Label { span: span.clone(), text: "required here".to_owned() }));
-    finding.notes.push("with the invariants of its arguments, no values meet it, so nothing is proved of the body".to_owned());
+    finding.secondary.extend(clauses.map(|span| Label {
+        span: span.clone(),
+        text: "required here".to_owned(),
+    }));
+    finding.notes.push(
+        "with the invariants of its arguments, no values meet it, so nothing is proved of the body"
+            .to_owned(),
+    );
     Some(finding)
 }
 
 fn gave_up(context: &Context, function: &Function, reason: &str, help: &str) -> Checked {
-    let primary: Label = Label { span: first_line(place(context, function)), text: "not checked".to_owned() };
-    let mut finding: Finding = Finding::new(Code::Unknown, format!("`{}` cannot be checked: {reason}", function.name), primary);
+    let primary: Label = Label {
+        span: first_line(place(context, function)),
+        text: "not checked".to_owned(),
+    };
+    let mut finding: Finding = Finding::new(
+        Code::Unknown,
+        format!("`{}` cannot be checked: {reason}", function.name),
+        primary,
+    );
     finding.help.push(help.to_owned());
-    Checked { findings: vec![finding], statistics: FunctionStatistics { failed: 1, ..FunctionStatistics::default() }, unfollowed: Vec::new() }
+    Checked {
+        findings: vec![finding],
+        statistics: FunctionStatistics {
+            failed: 1,
+            ..FunctionStatistics::default()
+        },
+        unfollowed: Vec::new(),
+    }
 }
 
 /// A function's text or, for a generated one, its type's name.
 pub fn place(context: &Context, function: &Function) -> Span {
     let of_type = || context.types.adt(function.self_ty.as_ref()?)?.span.clone();
-    function.span.clone().or_else(of_type).unwrap_or_else(crate::nowhere)
+    function
+        .span
+        .clone()
+        .or_else(of_type)
+        .unwrap_or_else(crate::nowhere)
 }
 
 /// The start of a span that may have many lines.

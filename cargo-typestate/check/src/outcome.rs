@@ -24,7 +24,14 @@ pub struct Finding {
 
 impl Finding {
     pub(crate) fn new(code: Code, message: String, primary: Label) -> Finding {
-        Finding { code, message, primary, secondary: Vec::new(), notes: Vec::new(), help: Vec::new() }
+        Finding {
+            code,
+            message,
+            primary,
+            secondary: Vec::new(),
+            notes: Vec::new(),
+            help: Vec::new(),
+        }
     }
 }
 

@@ -8,7 +8,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use typestate_index::{FunctionId, Program, Resolution};
-use typestate_mir::{Body, Local, Mutability, Name, Operand, Owner, Place, Projection, Rvalue, StatementKind, TerminatorKind, Ty, TyKind};
+use typestate_mir::{
+    Body, Local, Mutability, Name, Operand, Owner, Place, Projection, Rvalue, StatementKind,
+    TerminatorKind, Ty, TyKind,
+};
 
 use super::places;
 use super::selection::contracts;
@@ -85,7 +88,11 @@ struct Analysis<'t, 'a> {
 
 impl<'a> EffectTable<'a> {
     pub fn new(program: &'a Program) -> EffectTable<'a> {
-        EffectTable { program, known: FxHashMap::default(), depth: 0 }
+        EffectTable {
+            program,
+            known: FxHashMap::default(),
+            depth: 0,
+        }
     }
 
     /// The effects of a function's body. Absent if they could be anything.
@@ -93,14 +100,19 @@ impl<'a> EffectTable<'a> {
         if let Some(known) = self.known.get(&function) {
             return known.clone();
         }
-        let body = self.program.body(function).ok().filter(|_| self.depth < CALL_DEPTH)?;
+        let body = self
+            .program
+            .body(function)
+            .ok()
+            .filter(|_| self.depth < CALL_DEPTH)?;
         self.known.insert(function, None);
         self.depth += 1;
-        let effects: Option<Rc<Effects>> = if self.program.function(function).contract.trusted.is_some() {
-            Some(Rc::new(Effects::of_trusted(&body)))
-        } else {
-            Analysis::run(self, &body).map(Rc::new)
-        };
+        let effects: Option<Rc<Effects>> =
+            if self.program.function(function).contract.trusted.is_some() {
+                Some(Rc::new(Effects::of_trusted(&body)))
+            } else {
+                Analysis::run(self, &body).map(Rc::new)
+            };
         self.depth -= 1;
         self.known.insert(function, effects.clone());
         effects
@@ -109,11 +121,24 @@ impl<'a> EffectTable<'a> {
 
 impl Effects {
     fn of_trusted(body: &Body) -> Effects {
-        let arguments = (0..body.arg_count).map(|argument| Target { argument, path: Vec::new() });
+        let arguments = (0..body.arg_count).map(|argument| Target {
+            argument,
+            path: Vec::new(),
+        });
         let may_return_them: bool = may_borrow(&body.locals[0].ty);
         Effects {
-            writes: arguments.clone().map(|target| (target, Write::BorrowedFields)).collect(),
-            returns: arguments.filter(|_| may_return_them).map(|target| Alias { target, is_address: false, is_exact: false }).collect(),
+            writes: arguments
+                .clone()
+                .map(|target| (target, Write::BorrowedFields))
+                .collect(),
+            returns: arguments
+                .filter(|_| may_return_them)
+                .map(|target| Alias {
+                    target,
+                    is_address: false,
+                    is_exact: false,
+                })
+                .collect(),
             returns_only_aliases: false,
         }
     }
@@ -125,7 +150,9 @@ impl Alias {
         match access {
             _ if !self.is_exact => {}
             Some(Access::Deref) if self.is_address => self.is_address = false,
-            Some(access) if !self.is_address && self.target.path.len() < PATH_LENGTH => self.target.path.push(access),
+            Some(access) if !self.is_address && self.target.path.len() < PATH_LENGTH => {
+                self.target.path.push(access)
+            }
             _ => (self.is_address, self.is_exact) = (true, false),
         }
         self
@@ -138,7 +165,10 @@ impl Alias {
     }
 
     fn loosely(self) -> Alias {
-        Alias { is_exact: false, ..self }
+        Alias {
+            is_exact: false,
+            ..self
+        }
     }
 
     /// The write that stands for this one at the place that the value is the content of.
@@ -146,7 +176,13 @@ impl Alias {
         match (self.is_address, self.is_exact, write) {
             (false, true, _) => (self.target, write),
             (false, false, _) => (self.target, Write::Borrowed),
-            (true, true, Write::States | Write::BorrowedFields) => (Target { path: [self.target.path, vec![Access::Address]].concat(), ..self.target }, write),
+            (true, true, Write::States | Write::BorrowedFields) => (
+                Target {
+                    path: [self.target.path, vec![Access::Address]].concat(),
+                    ..self.target
+                },
+                write,
+            ),
             (true, ..) => (self.target, Write::Whole),
         }
     }
@@ -155,16 +191,33 @@ impl Alias {
 impl Analysis<'_, '_> {
     fn run(table: &mut EffectTable, body: &Body) -> Option<Effects> {
         let mut aliases: Vec<Aliases> = vec![Aliases::new(); body.locals.len()];
-        for argument in (0..body.arg_count).filter(|argument| may_borrow(&body.locals[argument + 1].ty)) {
-            let target: Target = Target { argument, path: Vec::new() };
-            aliases[argument + 1].insert(Alias { target, is_address: false, is_exact: true });
+        for argument in
+            (0..body.arg_count).filter(|argument| may_borrow(&body.locals[argument + 1].ty))
+        {
+            let target: Target = Target {
+                argument,
+                path: Vec::new(),
+            };
+            aliases[argument + 1].insert(Alias {
+                target,
+                is_address: false,
+                is_exact: true,
+            });
         }
-        let mut analysis: Analysis = Analysis { table, body, aliases, writes: BTreeSet::new(), has_grown: true };
+        let mut analysis: Analysis = Analysis {
+            table,
+            body,
+            aliases,
+            writes: BTreeSet::new(),
+            has_grown: true,
+        };
         while std::mem::take(&mut analysis.has_grown) {
             for block in &body.blocks {
                 for statement in &block.statements {
                     match &statement.kind {
-                        StatementKind::Assign(place, rvalue) => analysis.assignment(place, rvalue)?,
+                        StatementKind::Assign(place, rvalue) => {
+                            analysis.assignment(place, rvalue)?
+                        }
                         StatementKind::StorageDead(_) => {}
                         StatementKind::Unsupported(_) => return None,
                     }
@@ -175,15 +228,27 @@ impl Analysis<'_, '_> {
         // Only a call can make a reference to something that is not reached from the arguments.
         let lends = |terminator: &TerminatorKind| matches!(terminator, TerminatorKind::Call { destination, target: Some(_), .. } if may_borrow(&places::place_type(body, destination)) && !is_of_formula(terminator));
         let returns_only_aliases: bool = !places::terminators(body).any(lends);
-        Some(Effects { writes: analysis.writes, returns: analysis.aliases.swap_remove(0), returns_only_aliases })
+        Some(Effects {
+            writes: analysis.writes,
+            returns: analysis.aliases.swap_remove(0),
+            returns_only_aliases,
+        })
     }
 
     fn assignment(&mut self, place: &Place, rvalue: &Rvalue) -> Option<()> {
         let held: Aliases = match rvalue {
             Rvalue::Use(operand) => self.operand(operand),
-            Rvalue::Ref(Mutability::Mutable, source) => self.place(source).into_iter().map(Alias::address).collect(),
-            Rvalue::RawPtr(_, source) => self.escape(self.place(source).into_iter().map(Alias::address).collect()),
-            Rvalue::Cast(_, operand, _) | Rvalue::Repeat(operand) => self.operand(operand).into_iter().map(Alias::loosely).collect(),
+            Rvalue::Ref(Mutability::Mutable, source) => {
+                self.place(source).into_iter().map(Alias::address).collect()
+            }
+            Rvalue::RawPtr(_, source) => {
+                self.escape(self.place(source).into_iter().map(Alias::address).collect())
+            }
+            Rvalue::Cast(_, operand, _) | Rvalue::Repeat(operand) => self
+                .operand(operand)
+                .into_iter()
+                .map(Alias::loosely)
+                .collect(),
             Rvalue::Aggregate { fields, .. } => self.aggregate(place, fields),
             Rvalue::Unsupported(_) => return None,
             _ => Aliases::new(),
@@ -193,39 +258,94 @@ impl Analysis<'_, '_> {
     }
 
     fn aggregate(&mut self, place: &Place, fields: &[Operand]) -> Aliases {
-        let is_reference = |field: &Operand| places::operand_place(field).is_none_or(|place| matches!(*places::place_type(self.body, place), TyKind::Ref(..)));
+        let is_reference = |field: &Operand| {
+            places::operand_place(field).is_none_or(|place| {
+                matches!(*places::place_type(self.body, place), TyKind::Ref(..))
+            })
+        };
         // Dropping any other capture may run code.
-        let owned: Aliases = fields.iter().filter(|field| !is_reference(field)).flat_map(|field| self.operand(field)).collect();
+        let owned: Aliases = fields
+            .iter()
+            .filter(|field| !is_reference(field))
+            .flat_map(|field| self.operand(field))
+            .collect();
         let fields: Vec<Aliases> = fields.iter().map(|field| self.operand(field)).collect();
-        let all: Aliases = fields.iter().flatten().cloned().map(Alias::loosely).collect();
+        let all: Aliases = fields
+            .iter()
+            .flatten()
+            .cloned()
+            .map(Alias::loosely)
+            .collect();
         let ty: Ty = places::place_type(self.body, place);
-        let (TyKind::Closure(key) | TyKind::Coroutine(key)) = &*ty else { return all };
-        let function: Option<FunctionId> = self.table.program.closure(key).filter(|_| !all.is_empty());
-        let Some(effects) = function.and_then(|function| self.table.of(function)) else { return self.escape(all) };
+        let (TyKind::Closure(key) | TyKind::Coroutine(key)) = &*ty else {
+            return all;
+        };
+        let function: Option<FunctionId> =
+            self.table.program.closure(key).filter(|_| !all.is_empty());
+        let Some(effects) = function.and_then(|function| self.table.of(function)) else {
+            return self.escape(all);
+        };
         // Whoever runs it, its captures are only used as its body uses them.
-        let returned = effects.returns.iter().map(|alias| alias.clone().loosely().write(Write::Whole));
-        for (target, write) in effects.writes.iter().cloned().chain(returned).filter(|(target, _)| target.argument == 0) {
-            match target.path.strip_prefix(&[Access::Deref]).unwrap_or(&target.path) {
-                [Access::Field(index), rest @ ..] if *index < fields.len() => self.write(follow(&fields[*index], rest), write),
+        let returned = effects
+            .returns
+            .iter()
+            .map(|alias| alias.clone().loosely().write(Write::Whole));
+        for (target, write) in effects
+            .writes
+            .iter()
+            .cloned()
+            .chain(returned)
+            .filter(|(target, _)| target.argument == 0)
+        {
+            match target
+                .path
+                .strip_prefix(&[Access::Deref])
+                .unwrap_or(&target.path)
+            {
+                [Access::Field(index), rest @ ..] if *index < fields.len() => {
+                    self.write(follow(&fields[*index], rest), write)
+                }
                 _ => return self.escape(all),
             }
         }
         self.escape(owned);
-        if effects.returns.is_empty() { Aliases::new() } else { all }
+        if effects.returns.is_empty() {
+            Aliases::new()
+        } else {
+            all
+        }
     }
 
     fn terminator(&mut self, terminator: &TerminatorKind) -> Option<()> {
         match terminator {
             TerminatorKind::Unsupported(_) => return None,
             TerminatorKind::Drop { place, .. } => {
-                if !matches!(*places::place_type(self.body, place), TyKind::Coroutine(_) | TyKind::Closure(_)) || place.local != 1 {
+                if !matches!(
+                    *places::place_type(self.body, place),
+                    TyKind::Coroutine(_) | TyKind::Closure(_)
+                ) || place.local != 1
+                {
                     self.write(self.place(place), Write::Borrowed);
                 }
             }
-            TerminatorKind::Call { function, args, destination, .. } => {
+            TerminatorKind::Call {
+                function,
+                args,
+                destination,
+                ..
+            } => {
                 let args: Vec<Aliases> = args.iter().map(|arg| self.operand(arg)).collect();
-                let all: Aliases = args.iter().flatten().cloned().chain(self.operand(function)).collect();
-                let known: Option<Aliases> = if all.is_empty() { None } else { self.call(terminator, &args) };
+                let all: Aliases = args
+                    .iter()
+                    .flatten()
+                    .cloned()
+                    .chain(self.operand(function))
+                    .collect();
+                let known: Option<Aliases> = if all.is_empty() {
+                    None
+                } else {
+                    self.call(terminator, &args)
+                };
                 let held: Aliases = known.unwrap_or_else(|| self.escape(all));
                 self.assign(destination, held);
             }
@@ -236,19 +356,38 @@ impl Analysis<'_, '_> {
 
     fn call(&mut self, terminator: &TerminatorKind, args: &[Aliases]) -> Option<Aliases> {
         let program: &Program = self.table.program;
-        let Resolution::Body(callee, _) = program.resolve(places::called(terminator)?) else { return None };
+        let Resolution::Body(callee, _) = program.resolve(places::called(terminator)?) else {
+            return None;
+        };
         let effects: Rc<Effects> = self.table.of(callee)?;
-        let at = |target: &Target| args.get(target.argument).map(|arg| follow(arg, &target.path)).unwrap_or_default();
+        let at = |target: &Target| {
+            args.get(target.argument)
+                .map(|arg| follow(arg, &target.path))
+                .unwrap_or_default()
+        };
         for (target, write) in &effects.writes {
             self.write(at(target), *write);
         }
-        if contracts(program, callee).any(|contract| contract.transitions.iter().any(|transition| transition.from.is_some())) {
+        if contracts(program, callee).any(|contract| {
+            contract
+                .transitions
+                .iter()
+                .any(|transition| transition.from.is_some())
+        }) {
             self.write(args.first()?.clone(), Write::States);
         }
         let returned = effects.returns.iter().flat_map(|alias| {
             at(&alias.target).into_iter().map(|found| {
-                let found: Alias = if alias.is_address { found.address() } else { found };
-                if alias.is_exact { found } else { found.loosely() }
+                let found: Alias = if alias.is_address {
+                    found.address()
+                } else {
+                    found
+                };
+                if alias.is_exact {
+                    found
+                } else {
+                    found.loosely()
+                }
             })
         });
         Some(returned.collect())
@@ -270,8 +409,19 @@ impl Analysis<'_, '_> {
             for alias in held {
                 // A cursor that walks down a tree would give every path.
                 let is_crowded: bool = self.aliases[local].len() > 16;
-                let root: Target = Target { argument: alias.target.argument, path: Vec::new() };
-                let alias: Alias = if is_crowded { Alias { target: root, is_address: false, is_exact: false } } else { alias };
+                let root: Target = Target {
+                    argument: alias.target.argument,
+                    path: Vec::new(),
+                };
+                let alias: Alias = if is_crowded {
+                    Alias {
+                        target: root,
+                        is_address: false,
+                        is_exact: false,
+                    }
+                } else {
+                    alias
+                };
                 self.has_grown |= self.aliases[local].insert(alias);
             }
         }
@@ -284,11 +434,13 @@ impl Analysis<'_, '_> {
     }
 
     fn write(&mut self, at: Aliases, write: Write) {
-        self.writes.extend(at.into_iter().map(|alias| alias.write(write)));
+        self.writes
+            .extend(at.into_iter().map(|alias| alias.write(write)));
     }
 
     fn operand(&self, operand: &Operand) -> Aliases {
-        let place = places::operand_place(operand).filter(|place| may_borrow(&places::place_type(self.body, place)));
+        let place = places::operand_place(operand)
+            .filter(|place| may_borrow(&places::place_type(self.body, place)));
         place.map(|place| self.place(place)).unwrap_or_default()
     }
 
@@ -300,12 +452,17 @@ impl Analysis<'_, '_> {
             Projection::Cast(_) => alias,
             _ => alias.project(None),
         };
-        self.aliases[place.local].iter().map(|alias| place.projection.iter().fold(alias.clone(), project)).collect()
+        self.aliases[place.local]
+            .iter()
+            .map(|alias| place.projection.iter().fold(alias.clone(), project))
+            .collect()
     }
 }
 
 fn is_of_formula(terminator: &TerminatorKind) -> bool {
-    places::called(terminator).is_some_and(|callee| matches!(&callee.owner, Owner::Module(module) if &**module == "typestate"))
+    places::called(terminator).is_some_and(
+        |callee| matches!(&callee.owner, Owner::Module(module) if &**module == "typestate"),
+    )
 }
 
 fn follow(aliases: &Aliases, path: &[Access]) -> Aliases {
@@ -313,7 +470,10 @@ fn follow(aliases: &Aliases, path: &[Access]) -> Aliases {
         Access::Address => alias.address(),
         _ => alias.project(Some(access.clone())),
     };
-    aliases.iter().map(|alias| path.iter().fold(alias.clone(), step)).collect()
+    aliases
+        .iter()
+        .map(|alias| path.iter().fold(alias.clone(), step))
+        .collect()
 }
 
 /// Whether a value of this type may hold a pointer that can be written through. Lifetimes are
@@ -321,9 +481,19 @@ fn follow(aliases: &Aliases, path: &[Access]) -> Aliases {
 fn may_borrow(ty: &Ty) -> bool {
     use super::family::{Family, arguments};
     match (&**ty, Family::of(ty)) {
-        (TyKind::Ref(Mutability::Shared, _) | TyKind::Float(_) | TyKind::Never | TyKind::FnDef(_) | TyKind::FnPtr, _) => false,
+        (
+            TyKind::Ref(Mutability::Shared, _)
+            | TyKind::Float(_)
+            | TyKind::Never
+            | TyKind::FnDef(_)
+            | TyKind::FnPtr,
+            _,
+        ) => false,
         (_, Family::Bool | Family::Integer | Family::Text | Family::Range) => false,
-        (TyKind::Tuple(_), _) | (_, Family::Option | Family::Result | Family::ControlFlow | Family::Poll | Family::Box) => arguments(ty).iter().any(may_borrow),
+        (TyKind::Tuple(_), _)
+        | (_, Family::Option | Family::Result | Family::ControlFlow | Family::Poll | Family::Box) => {
+            arguments(ty).iter().any(may_borrow)
+        }
         (_, Family::Set | Family::Map | Family::Sequence) => arguments(ty).iter().any(may_borrow),
         _ => true,
     }

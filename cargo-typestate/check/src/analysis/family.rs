@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use typestate_mir::{IntTy, Mutability, Ty, TyKind};
 
-pub const USIZE: IntTy = IntTy { signed: false, bits: None };
+pub const USIZE: IntTy = IntTy {
+    signed: false,
+    bits: None,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Family {
@@ -58,10 +61,16 @@ impl Family {
             ("indexmap", "IndexSet") | ("ahash", "AHashSet") => Family::Set,
             ("std", "HashMap" | "BTreeMap") | ("hashbrown", "HashMap") => Family::Map,
             ("indexmap", "IndexMap") | ("ahash", "AHashMap") => Family::Map,
-            ("std", "Vec" | "VecDeque") | ("smallvec", "SmallVec") | ("arrayvec", "ArrayVec") => Family::Sequence,
+            ("std", "Vec" | "VecDeque") | ("smallvec", "SmallVec") | ("arrayvec", "ArrayVec") => {
+                Family::Sequence
+            }
             ("std" | "hashbrown" | "indexmap", "Entry") if is_map_entry => Family::Entry,
-            ("std" | "hashbrown" | "indexmap", "OccupiedEntry") if is_map_entry => Family::OccupiedEntry,
-            ("std" | "hashbrown" | "indexmap", "VacantEntry") if is_map_entry => Family::VacantEntry,
+            ("std" | "hashbrown" | "indexmap", "OccupiedEntry") if is_map_entry => {
+                Family::OccupiedEntry
+            }
+            ("std" | "hashbrown" | "indexmap", "VacantEntry") if is_map_entry => {
+                Family::VacantEntry
+            }
             ("std", "Option") => Family::Option,
             ("std", "Result") => Family::Result,
             ("std", "ControlFlow") => Family::ControlFlow,
@@ -69,7 +78,9 @@ impl Family {
             ("std", "Ordering") if path.contains("cmp") => Family::Ordering,
             ("std", "Range") if path.contains("ops") => Family::Range,
             ("std", "RangeInclusive") if path.contains("ops") => Family::RangeInclusive,
-            ("std", "RangeFrom" | "RangeTo" | "RangeToInclusive") if path.contains("ops") => Family::OpenRange,
+            ("std", "RangeFrom" | "RangeTo" | "RangeToInclusive") if path.contains("ops") => {
+                Family::OpenRange
+            }
             ("std", "Box") => Family::Box,
             ("std", "Rc" | "Arc") => Family::Counted,
             ("std", "Pin") => Family::Pin,
@@ -83,8 +94,11 @@ impl Family {
 
     fn of_sync_type(name: &str) -> Family {
         match name.strip_prefix("Owned").unwrap_or(name) {
-            "MutexGuard" | "RwLockReadGuard" | "RwLockWriteGuard" | "RwLockUpgradableReadGuard" => Family::Guard,
-            "Cell" | "RefCell" | "UnsafeCell" | "OnceCell" | "OnceLock" | "LazyCell" | "LazyLock" => Family::Cell,
+            "MutexGuard" | "RwLockReadGuard" | "RwLockWriteGuard" | "RwLockUpgradableReadGuard" => {
+                Family::Guard
+            }
+            "Cell" | "RefCell" | "UnsafeCell" | "OnceCell" | "OnceLock" | "LazyCell"
+            | "LazyLock" => Family::Cell,
             "Mutex" | "RwLock" | "ReentrantMutex" | "Weak" => Family::Cell,
             _ if name.starts_with("Atomic") => Family::Cell,
             _ => Family::Other,
@@ -112,9 +126,10 @@ pub fn path_of(ty: &Ty) -> Option<&str> {
 pub fn arguments(ty: &Ty) -> &[Ty] {
     match &**ty {
         TyKind::Tuple(parts) | TyKind::Adt(_, parts) | TyKind::Other(_, parts) => parts,
-        TyKind::Array(part, _) | TyKind::Slice(part) | TyKind::Ref(_, part) | TyKind::RawPtr(_, part) => {
-            std::slice::from_ref(part)
-        }
+        TyKind::Array(part, _)
+        | TyKind::Slice(part)
+        | TyKind::Ref(_, part)
+        | TyKind::RawPtr(_, part) => std::slice::from_ref(part),
         _ => &[],
     }
 }
@@ -127,7 +142,11 @@ pub fn argument(ty: &Ty, index: usize) -> Ty {
 pub fn element(ty: &Ty) -> Ty {
     let first: Ty = argument(ty, 0);
     match &*first {
-        TyKind::Array(element, _) if path_of(ty).is_some_and(|path| crate_name(path) == "smallvec") => element.clone(),
+        TyKind::Array(element, _)
+            if path_of(ty).is_some_and(|path| crate_name(path) == "smallvec") =>
+        {
+            element.clone()
+        }
         _ => first,
     }
 }
@@ -169,7 +188,10 @@ pub fn named(path: &str, arguments: Vec<Ty>) -> Ty {
 pub fn integer(ty: &Ty) -> Option<IntTy> {
     match **ty {
         TyKind::Int(int) => Some(int),
-        TyKind::Char => Some(IntTy { signed: false, bits: Some(32) }),
+        TyKind::Char => Some(IntTy {
+            signed: false,
+            bits: Some(32),
+        }),
         _ => None,
     }
 }

@@ -17,8 +17,17 @@ pub struct Flow {
 impl Flow {
     /// Fails if a loop has two entries, which Rust's syntax cannot produce.
     pub fn of(body: &Body) -> Option<Flow> {
-        let successors: Vec<Vec<BlockId>> = body.blocks.iter().map(|block| successors(&block.terminator.kind)).collect();
-        if successors.is_empty() || successors.iter().flatten().any(|block| *block >= successors.len()) {
+        let successors: Vec<Vec<BlockId>> = body
+            .blocks
+            .iter()
+            .map(|block| successors(&block.terminator.kind))
+            .collect();
+        if successors.is_empty()
+            || successors
+                .iter()
+                .flatten()
+                .any(|block| *block >= successors.len())
+        {
             return None;
         }
         let postorder: Vec<BlockId> = postorder(&successors);
@@ -27,7 +36,9 @@ impl Flow {
         let mut predecessors: Vec<Vec<BlockId>> = vec![Vec::new(); successors.len()];
         for (index, &block) in postorder.iter().enumerate() {
             rank[block] = postorder.len() - index;
-            successors[block].iter().for_each(|next| predecessors[*next].push(block));
+            successors[block]
+                .iter()
+                .for_each(|next| predecessors[*next].push(block));
             doomed[block] = match &successors[block][..] {
                 [] => called(&body.blocks[block].terminator.kind).is_some_and(is_panic),
                 next => next.iter().all(|next| doomed[*next]),
@@ -35,7 +46,10 @@ impl Flow {
         }
         let mut loops: FxHashMap<BlockId, FxHashSet<BlockId>> = FxHashMap::default();
         for &latch in &postorder {
-            for &head in successors[latch].iter().filter(|head| rank[**head] <= rank[latch]) {
+            for &head in successors[latch]
+                .iter()
+                .filter(|head| rank[**head] <= rank[latch])
+            {
                 let blocks: &mut FxHashSet<BlockId> = loops.entry(head).or_default();
                 blocks.insert(head);
                 let mut pending: Vec<BlockId> = vec![latch];
@@ -49,13 +63,22 @@ impl Flow {
                 }
             }
         }
-        Some(Flow { rank, loops, doomed })
+        Some(Flow {
+            rank,
+            loops,
+            doomed,
+        })
     }
 
     /// The head of the innermost loop that holds `block`.
     pub fn loop_around(&self, block: BlockId) -> Option<BlockId> {
-        let around = self.loops.iter().filter(|(_, blocks)| blocks.contains(&block));
-        around.min_by_key(|(_, blocks)| blocks.len()).map(|(head, _)| *head)
+        let around = self
+            .loops
+            .iter()
+            .filter(|(_, blocks)| blocks.contains(&block));
+        around
+            .min_by_key(|(_, blocks)| blocks.len())
+            .map(|(head, _)| *head)
     }
 }
 
@@ -68,10 +91,23 @@ pub fn is_panic(callee: &Callee) -> bool {
 /// An `.await` is taken to finish or to be cancelled, so a yield only leads to the destructors.
 fn successors(terminator: &TerminatorKind) -> Vec<BlockId> {
     match terminator {
-        TerminatorKind::Goto(target) | TerminatorKind::Drop { target, .. } | TerminatorKind::Assert { target, .. } => vec![*target],
-        TerminatorKind::Switch { targets, otherwise, .. } => targets.iter().map(|(_, target)| *target).chain([*otherwise]).collect(),
-        TerminatorKind::Call { target, .. } | TerminatorKind::Yield { drop: target, .. } => target.iter().copied().collect(),
-        TerminatorKind::Return | TerminatorKind::Unreachable | TerminatorKind::CoroutineDrop | TerminatorKind::Unsupported(_) => Vec::new(),
+        TerminatorKind::Goto(target)
+        | TerminatorKind::Drop { target, .. }
+        | TerminatorKind::Assert { target, .. } => vec![*target],
+        TerminatorKind::Switch {
+            targets, otherwise, ..
+        } => targets
+            .iter()
+            .map(|(_, target)| *target)
+            .chain([*otherwise])
+            .collect(),
+        TerminatorKind::Call { target, .. } | TerminatorKind::Yield { drop: target, .. } => {
+            target.iter().copied().collect()
+        }
+        TerminatorKind::Return
+        | TerminatorKind::Unreachable
+        | TerminatorKind::CoroutineDrop
+        | TerminatorKind::Unsupported(_) => Vec::new(),
     }
 }
 

@@ -1,7 +1,8 @@
 //! The types, names and uses of a body's places.
 
 use typestate_mir::{
-    Body, Callee, Constant, Mutability, Name, Operand, Place, Projection, Rvalue, StatementKind, TerminatorKind, Ty,
+    Body, Callee, Constant, Mutability, Name, Operand, Place, Projection, Rvalue, StatementKind,
+    TerminatorKind, Ty,
 };
 
 use super::family;
@@ -12,12 +13,19 @@ pub fn projected(base: &Ty, projection: &Projection) -> Ty {
     match projection {
         Projection::Field(_, ty) | Projection::Cast(ty) => ty.clone(),
         Projection::Downcast(_) | Projection::Subslice => base.clone(),
-        Projection::Deref | Projection::Index(_) | Projection::ConstantIndex { .. } => family::argument(base, 0),
+        Projection::Deref | Projection::Index(_) | Projection::ConstantIndex { .. } => {
+            family::argument(base, 0)
+        }
     }
 }
 
 pub fn place_type(body: &Body, place: &Place) -> Ty {
-    place.projection.iter().fold(body.locals[place.local].ty.clone(), |ty, projection| projected(&ty, projection))
+    place
+        .projection
+        .iter()
+        .fold(body.locals[place.local].ty.clone(), |ty, projection| {
+            projected(&ty, projection)
+        })
 }
 
 pub fn operand_place(operand: &Operand) -> Option<&Place> {
@@ -30,16 +38,22 @@ pub fn operand_place(operand: &Operand) -> Option<&Place> {
 /// The function of a direct call.
 pub fn called(terminator: &TerminatorKind) -> Option<&Callee> {
     match terminator {
-        TerminatorKind::Call { function: Operand::Constant(Constant::Function(callee)), .. } => Some(callee),
+        TerminatorKind::Call {
+            function: Operand::Constant(Constant::Function(callee)),
+            ..
+        } => Some(callee),
         _ => None,
     }
 }
 
 pub fn assignments(body: &Body) -> impl Iterator<Item = (&Place, &Rvalue)> {
-    body.blocks.iter().flat_map(|block| &block.statements).filter_map(|statement| match &statement.kind {
-        StatementKind::Assign(place, rvalue) => Some((place, rvalue)),
-        _ => None,
-    })
+    body.blocks
+        .iter()
+        .flat_map(|block| &block.statements)
+        .filter_map(|statement| match &statement.kind {
+            StatementKind::Assign(place, rvalue) => Some((place, rvalue)),
+            _ => None,
+        })
 }
 
 pub fn terminators(body: &Body) -> impl Iterator<Item = &TerminatorKind> {
@@ -49,7 +63,10 @@ pub fn terminators(body: &Body) -> impl Iterator<Item = &TerminatorKind> {
 /// The operands of a body, apart from the functions that it calls directly.
 pub fn operands(body: &Body) -> impl Iterator<Item = &Operand> {
     let in_statements = assignments(body).flat_map(|(_, rvalue)| match rvalue {
-        Rvalue::Use(one) | Rvalue::Repeat(one) | Rvalue::Cast(_, one, _) | Rvalue::Unary(_, one) => vec![one],
+        Rvalue::Use(one)
+        | Rvalue::Repeat(one)
+        | Rvalue::Cast(_, one, _)
+        | Rvalue::Unary(_, one) => vec![one],
         Rvalue::Binary(_, left, right) | Rvalue::Checked(_, left, right) => vec![left, right],
         Rvalue::Aggregate { fields, .. } => fields.iter().collect(),
         _ => Vec::new(),
@@ -72,7 +89,9 @@ pub fn function_values(body: &Body) -> impl Iterator<Item = &Callee> {
 /// The places that a body reads or borrows.
 pub fn read_places(body: &Body) -> impl Iterator<Item = &Place> {
     let borrowed = assignments(body).filter_map(|(_, rvalue)| match rvalue {
-        Rvalue::Ref(_, place) | Rvalue::RawPtr(_, place) | Rvalue::Discriminant(place) => Some(place),
+        Rvalue::Ref(_, place) | Rvalue::RawPtr(_, place) | Rvalue::Discriminant(place) => {
+            Some(place)
+        }
         _ => None,
     });
     borrowed.chain(operands(body).filter_map(operand_place))
@@ -81,7 +100,9 @@ pub fn read_places(body: &Body) -> impl Iterator<Item = &Place> {
 /// The places that a body assigns or borrows mutably.
 pub fn written_places(body: &Body) -> impl Iterator<Item = &Place> {
     let in_statements = assignments(body).flat_map(|(place, rvalue)| match rvalue {
-        Rvalue::Ref(Mutability::Mutable, borrowed) | Rvalue::RawPtr(_, borrowed) => vec![place, borrowed],
+        Rvalue::Ref(Mutability::Mutable, borrowed) | Rvalue::RawPtr(_, borrowed) => {
+            vec![place, borrowed]
+        }
         _ => vec![place],
     });
     in_statements.chain(terminators(body).filter_map(|terminator| match terminator {
@@ -107,26 +128,39 @@ pub fn fields(body: &Body, place: &Place) -> Vec<(Name, usize)> {
 pub fn describe(types: &Types, body: &Body, place: &Place) -> Option<String> {
     let mut place: Place = place.clone();
     for _ in 0..8 {
-        let is_prefix = |start: &Place| start.local == place.local && place.projection.starts_with(&start.projection);
-        if let Some(variable) = body.variables.iter().find(|variable| is_prefix(&variable.place)) {
+        let is_prefix = |start: &Place| {
+            start.local == place.local && place.projection.starts_with(&start.projection)
+        };
+        if let Some(variable) = body
+            .variables
+            .iter()
+            .find(|variable| is_prefix(&variable.place))
+        {
             let mut text: String = variable.name.to_string();
             let mut ty: Ty = place_type(body, &variable.place);
             for projection in &place.projection[variable.place.projection.len()..] {
-                if let (Projection::Field(index, _), Some(layout)) = (projection, types.layout(&ty)) && !layout.is_enum {
+                if let (Projection::Field(index, _), Some(layout)) = (projection, types.layout(&ty))
+                    && !layout.is_enum
+                {
                     text = format!("{text}.{}", layout.variants[0].fields.get(*index)?.0);
                 }
                 ty = projected(&ty, projection);
             }
             return Some(text);
         }
-        let (_, source) = assignments(body).find(|(target, _)| target.local == place.local && target.projection.is_empty())?;
+        let (_, source) = assignments(body)
+            .find(|(target, _)| target.local == place.local && target.projection.is_empty())?;
         let (source, skipped): (&Place, usize) = match source {
             Rvalue::Ref(_, source) => (source, place.projection.len().min(1)),
             Rvalue::Use(operand) => (operand_place(operand)?, 0),
             _ => return None,
         };
-        let projection: Vec<Projection> = [&source.projection[..], &place.projection[skipped..]].concat();
-        place = Place { local: source.local, projection };
+        let projection: Vec<Projection> =
+            [&source.projection[..], &place.projection[skipped..]].concat();
+        place = Place {
+            local: source.local,
+            projection,
+        };
     }
     None
 }

@@ -1,7 +1,9 @@
 //! The fields that the invariants and the definitions of states read.
 
 use rustc_hash::FxHashSet;
-use typestate_index::{Adt, Classification, Clause, FunctionId, FunctionKind, Program, Resolution, TypeAnnotations};
+use typestate_index::{
+    Adt, Classification, Clause, FunctionId, FunctionKind, Program, Resolution, TypeAnnotations,
+};
 use typestate_mir::{Body, Name, TerminatorKind, Ty, TyKind};
 
 use super::types::Types;
@@ -9,18 +11,33 @@ use super::{family, places};
 
 /// The numbers of the fields of `adt` on which its validity depends.
 pub fn validity_fields(program: &Program, types: &Types, adt: &Adt) -> Vec<usize> {
-    let count: usize = adt.variants.iter().map(|variant| variant.fields.len()).max().unwrap_or(0);
-    let Some(annotations) = &adt.annotations else { return Vec::new() };
-    let mut pending: Vec<FunctionId> = validity_clauses(annotations).map(|clause| clause.host).collect();
+    let count: usize = adt
+        .variants
+        .iter()
+        .map(|variant| variant.fields.len())
+        .max()
+        .unwrap_or(0);
+    let Some(annotations) = &adt.annotations else {
+        return Vec::new();
+    };
+    let mut pending: Vec<FunctionId> = validity_clauses(annotations)
+        .map(|clause| clause.host)
+        .collect();
     let mut seen: FxHashSet<FunctionId> = FxHashSet::default();
     let mut read: FxHashSet<usize> = FxHashSet::default();
     while let Some(function) = pending.pop() {
         if !seen.insert(function) {
             continue;
         }
-        let Ok(body) = program.body(function) else { return (0..count).collect() };
+        let Ok(body) = program.body(function) else {
+            return (0..count).collect();
+        };
         let fields = places::read_places(&body).flat_map(|place| places::fields(&body, place));
-        read.extend(fields.filter(|(path, _): &(Name, usize)| *path == adt.path).map(|(_, index)| index));
+        read.extend(
+            fields
+                .filter(|(path, _): &(Name, usize)| *path == adt.path)
+                .map(|(_, index)| index),
+        );
         if !follow_calls(program, types, adt, &body, &mut pending) {
             return (0..count).collect();
         }
@@ -29,18 +46,34 @@ pub fn validity_fields(program: &Program, types: &Types, adt: &Adt) -> Vec<usize
 }
 
 /// Queues what `body` calls. Fails if the whole value goes where its reads cannot be followed.
-fn follow_calls(program: &Program, types: &Types, adt: &Adt, body: &Body, pending: &mut Vec<FunctionId>) -> bool {
+fn follow_calls(
+    program: &Program,
+    types: &Types,
+    adt: &Adt,
+    body: &Body,
+    pending: &mut Vec<FunctionId>,
+) -> bool {
     pending.extend(body.locals.iter().filter_map(|local| match &*local.ty {
         TyKind::Closure(key) => program.closure(key),
         _ => None,
     }));
     places::terminators(body).all(|terminator| {
-        let TerminatorKind::Call { args, .. } = terminator else { return true };
-        let argument_types = args.iter().filter_map(places::operand_place).map(|place| places::place_type(body, place));
-        if !argument_types.into_iter().any(|ty: Ty| mentions(types, &ty, &adt.path)) {
+        let TerminatorKind::Call { args, .. } = terminator else {
+            return true;
+        };
+        let argument_types = args
+            .iter()
+            .filter_map(places::operand_place)
+            .map(|place| places::place_type(body, place));
+        if !argument_types
+            .into_iter()
+            .any(|ty: Ty| mentions(types, &ty, &adt.path))
+        {
             return true;
         }
-        let Some(Resolution::Body(callee, values)) = places::called(terminator).map(|callee| program.resolve(callee)) else {
+        let Some(Resolution::Body(callee, values)) =
+            places::called(terminator).map(|callee| program.resolve(callee))
+        else {
             return false;
         };
         let function = program.function(callee);
@@ -48,13 +81,22 @@ fn follow_calls(program: &Program, types: &Types, adt: &Adt, body: &Body, pendin
             // Every state's definition is followed anyway.
             FunctionKind::StateTest(_) => true,
             FunctionKind::AbstractSet(name) => {
-                let sets = adt.annotations.iter().flat_map(|annotations| &annotations.abstract_sets);
-                let definition = sets.into_iter().find(|set| set.name == *name).and_then(|set| set.definition.as_ref());
+                let sets = adt
+                    .annotations
+                    .iter()
+                    .flat_map(|annotations| &annotations.abstract_sets);
+                let definition = sets
+                    .into_iter()
+                    .find(|set| set.name == *name)
+                    .and_then(|set| set.definition.as_ref());
                 definition.map(|clause| pending.push(clause.host)).is_some()
             }
             _ => {
                 pending.push(callee);
-                let is_generic_over_it = |(name, ty): &(Name, Ty)| (&**name != "Self" || function.of_trait.is_some()) && mentions(types, ty, &adt.path);
+                let is_generic_over_it = |(name, ty): &(Name, Ty)| {
+                    (&**name != "Self" || function.of_trait.is_some())
+                        && mentions(types, ty, &adt.path)
+                };
                 function.contract.trusted.is_none() && !values.iter().any(is_generic_over_it)
             }
         }
@@ -63,16 +105,29 @@ fn follow_calls(program: &Program, types: &Types, adt: &Adt, body: &Body, pendin
 
 /// Whether a value of this type may be, or lead to, a value of the type at `path`.
 fn mentions(types: &Types, ty: &Ty, path: &str) -> bool {
-    let is_view = |ty: &Ty| types.layout(ty).is_some_and(|layout| {
-        let mut fields = layout.variants.iter().flat_map(|variant| &variant.fields);
-        fields.any(|(_, field)| matches!(**field, TyKind::Ref(..)) && family::path_of(family::peeled(field)) == Some(path))
-    });
-    family::path_of(ty) == Some(path) || is_view(ty) || family::arguments(ty).iter().any(|part| mentions(types, part, path))
+    let is_view = |ty: &Ty| {
+        types.layout(ty).is_some_and(|layout| {
+            let mut fields = layout.variants.iter().flat_map(|variant| &variant.fields);
+            fields.any(|(_, field)| {
+                matches!(**field, TyKind::Ref(..))
+                    && family::path_of(family::peeled(field)) == Some(path)
+            })
+        })
+    };
+    family::path_of(ty) == Some(path)
+        || is_view(ty)
+        || family::arguments(ty)
+            .iter()
+            .any(|part| mentions(types, part, path))
 }
 
 fn validity_clauses(annotations: &TypeAnnotations) -> impl Iterator<Item = &Clause> {
     let mut clauses: Vec<&Clause> = annotations.invariants.iter().collect();
-    let mut pending: Vec<&Classification> = annotations.typestate.iter().flat_map(|states| &states.classifications).collect();
+    let mut pending: Vec<&Classification> = annotations
+        .typestate
+        .iter()
+        .flat_map(|states| &states.classifications)
+        .collect();
     while let Some(classification) = pending.pop() {
         for state in &classification.states {
             clauses.extend(&state.definition);

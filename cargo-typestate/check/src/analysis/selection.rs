@@ -7,8 +7,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
-use typestate_index::{Contract, Function, FunctionId, FunctionKind, Program, Resolution, StateFormula};
-use typestate_mir::{Body, Callee, CastKind, Constant, Name, Operand, Owner, Rvalue, TerminatorKind, Ty};
+use typestate_index::{
+    Contract, Function, FunctionId, FunctionKind, Program, Resolution, StateFormula,
+};
+use typestate_mir::{
+    Body, Callee, CastKind, Constant, Name, Operand, Owner, Rvalue, TerminatorKind, Ty,
+};
 
 use super::family::{self, last_segment};
 use super::types::Types;
@@ -40,29 +44,42 @@ struct Uses {
 }
 
 /// A function's own attributes, and those that it inherits from its trait.
-pub fn contracts<'a>(program: &'a Program, id: FunctionId) -> impl Iterator<Item = &'a Contract> + Clone {
+pub fn contracts<'a>(
+    program: &'a Program,
+    id: FunctionId,
+) -> impl Iterator<Item = &'a Contract> + Clone {
     let function: &Function = program.function(id);
-    let inherited = function.declaration.map(|declaration| &program.function(declaration).contract);
+    let inherited = function
+        .declaration
+        .map(|declaration| &program.function(declaration).contract);
     inherited.into_iter().chain([&function.contract])
 }
 
 /// Whether callers go by the function's attributes rather than by its body.
 pub fn has_contract(program: &Program, id: FunctionId) -> bool {
     contracts(program, id).any(|contract| {
-        let clauses: usize = contract.requires.len() + contract.ensures.len() + contract.transitions.len();
+        let clauses: usize =
+            contract.requires.len() + contract.ensures.len() + contract.transitions.len();
         clauses > 0 || contract.trusted.is_some()
     })
 }
 
 pub fn has_precondition(contract: &Contract) -> bool {
-    let restricts = |from: &Option<StateFormula>| from.as_ref().is_some_and(|from| *from != StateFormula::Any);
-    !contract.requires.is_empty() || contract.transitions.iter().any(|transition| restricts(&transition.from))
+    let restricts =
+        |from: &Option<StateFormula>| from.as_ref().is_some_and(|from| *from != StateFormula::Any);
+    !contract.requires.is_empty()
+        || contract
+            .transitions
+            .iter()
+            .any(|transition| restricts(&transition.from))
 }
 
 /// The function that holds a closure or a coroutine, or else the function itself.
 pub fn outermost(program: &Program, id: FunctionId) -> FunctionId {
     match program.function(id).kind {
-        FunctionKind::Closure { parent } | FunctionKind::Coroutine { parent } => outermost(program, parent),
+        FunctionKind::Closure { parent } | FunctionKind::Coroutine { parent } => {
+            outermost(program, parent)
+        }
         _ => id,
     }
 }
@@ -79,10 +96,15 @@ pub fn targets(program: &Program, callee: &Callee) -> Vec<FunctionId> {
 /// The number of the section that a call opens.
 pub fn section(terminator: &TerminatorKind) -> Option<u64> {
     let callee: &Callee = places::called(terminator)?;
-    let TerminatorKind::Call { args, .. } = terminator else { return None };
+    let TerminatorKind::Call { args, .. } = terminator else {
+        return None;
+    };
     match (&callee.owner, &args[..]) {
         (Owner::Module(module), [Operand::Constant(Constant::Int { magnitude, .. })])
-            if &**module == "typestate" && &*callee.name == "section" => u64::try_from(*magnitude).ok(),
+            if &**module == "typestate" && &*callee.name == "section" =>
+        {
+            u64::try_from(*magnitude).ok()
+        }
         _ => None,
     }
 }
@@ -90,21 +112,50 @@ pub fn section(terminator: &TerminatorKind) -> Option<u64> {
 impl Selection {
     pub fn of(program: &Program, types: &Types) -> Selection {
         let guarded = program.adts().flat_map(|adt| {
-            reads::validity_fields(program, types, adt).into_iter().map(|index| (adt.path.clone(), index))
+            reads::validity_fields(program, types, adt)
+                .into_iter()
+                .map(|index| (adt.path.clone(), index))
         });
-        let selector: Selector = Selector { program, types, guarded_fields: guarded.collect() };
+        let selector: Selector = Selector {
+            program,
+            types,
+            guarded_fields: guarded.collect(),
+        };
         let mut selection: Selection = Selection::default();
-        let mut pending: BTreeSet<FunctionId> = program.functions().filter(|id| selector.is_annotated(*id)).collect();
+        let mut pending: BTreeSet<FunctionId> = program
+            .functions()
+            .filter(|id| selector.is_annotated(*id))
+            .collect();
         let suspects: Vec<FunctionId> = program.mentioning(&selector.identifiers());
-        for id in suspects.into_par_iter().filter(|id| selector.can_break(*id)).collect::<Vec<FunctionId>>() {
+        for id in suspects
+            .into_par_iter()
+            .filter(|id| selector.can_break(*id))
+            .collect::<Vec<FunctionId>>()
+        {
             pending.insert(outermost(program, id));
         }
-        for id in program.functions().filter(|id| !program.function(*id).contract.transitions.is_empty()) {
-            if let Some(path) = program.function(id).self_ty.as_ref().and_then(family::path_of) {
-                selection.transitions.entry(path.into()).or_default().push(id);
+        for id in program
+            .functions()
+            .filter(|id| !program.function(*id).contract.transitions.is_empty())
+        {
+            if let Some(path) = program
+                .function(id)
+                .self_ty
+                .as_ref()
+                .and_then(family::path_of)
+            {
+                selection
+                    .transitions
+                    .entry(path.into())
+                    .or_default()
+                    .push(id);
             }
         }
-        selection.has_drop_in = program.adts().any(|adt| types.contents(&family::named(&adt.path, Vec::new())).unfinished);
+        selection.has_drop_in = program.adts().any(|adt| {
+            types
+                .contents(&family::named(&adt.path, Vec::new()))
+                .unfinished
+        });
         while !pending.is_empty() {
             pending = selection.add(&selector, pending);
         }
@@ -112,10 +163,21 @@ impl Selection {
     }
 
     /// Sorts functions into roots and helpers. Returns the helpers' callers that are still unsorted.
-    fn add(&mut self, selector: &Selector, functions: BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
-        let (private, others): (Vec<FunctionId>, Vec<FunctionId>) = functions.into_iter().partition(|id| selector.may_be_helper(*id));
+    fn add(
+        &mut self,
+        selector: &Selector,
+        functions: BTreeSet<FunctionId>,
+    ) -> BTreeSet<FunctionId> {
+        let (private, others): (Vec<FunctionId>, Vec<FunctionId>) = functions
+            .into_iter()
+            .partition(|id| selector.may_be_helper(*id));
         for id in others {
-            if selector.is_destructor_of_guard(id) { &mut self.helpers } else { &mut self.roots }.insert(id);
+            if selector.is_destructor_of_guard(id) {
+                &mut self.helpers
+            } else {
+                &mut self.roots
+            }
+            .insert(id);
         }
         let mut callers: BTreeSet<FunctionId> = BTreeSet::new();
         for (id, uses) in selector.uses(&private) {
@@ -133,17 +195,27 @@ impl Selection {
 
 impl Selector<'_> {
     fn is_annotated(&self, id: FunctionId) -> bool {
-        let has_promise = |contract: &Contract| contract.never_panics.is_some() || contract.pure.is_some();
-        self.program.function(id).is_local && (has_contract(self.program, id) || contracts(self.program, id).any(has_promise))
+        let has_promise =
+            |contract: &Contract| contract.never_panics.is_some() || contract.pure.is_some();
+        self.program.function(id).is_local
+            && (has_contract(self.program, id) || contracts(self.program, id).any(has_promise))
     }
 
     /// Words of which at least one occurs in each body that can break something.
     fn identifiers(&self) -> Vec<&str> {
         let program: &Program = self.program;
-        let types = program.adts().filter(|adt| adt.annotations.is_some() || self.needs_its_drop(&family::named(&adt.path, Vec::new())));
-        let functions = program.functions().filter(|id| contracts(program, *id).any(has_precondition));
-        let words = types.map(|adt| last_segment(&adt.path)).chain(functions.map(|id| &*program.function(id).name));
-        let words: BTreeSet<&str> = words.chain(program.assertions().next().map(|_| "section")).collect();
+        let types = program.adts().filter(|adt| {
+            adt.annotations.is_some() || self.needs_its_drop(&family::named(&adt.path, Vec::new()))
+        });
+        let functions = program
+            .functions()
+            .filter(|id| contracts(program, *id).any(has_precondition));
+        let words = types
+            .map(|adt| last_segment(&adt.path))
+            .chain(functions.map(|id| &*program.function(id).name));
+        let words: BTreeSet<&str> = words
+            .chain(program.assertions().next().map(|_| "section"))
+            .collect();
         words.into_iter().collect()
     }
 
@@ -153,24 +225,40 @@ impl Selector<'_> {
 
     fn can_break(&self, id: FunctionId) -> bool {
         let holder: &Function = self.program.function(outermost(self.program, id));
-        if !matches!(holder.kind, FunctionKind::Ordinary | FunctionKind::TraitMethod { .. } | FunctionKind::Constant) {
+        if !matches!(
+            holder.kind,
+            FunctionKind::Ordinary | FunctionKind::TraitMethod { .. } | FunctionKind::Constant
+        ) {
             return false;
         }
-        let Ok(body) = self.program.body(id) else { return true };
-        let mut written = places::written_places(&body).flat_map(|place| places::fields(&body, place));
+        let Ok(body) = self.program.body(id) else {
+            return true;
+        };
+        let mut written =
+            places::written_places(&body).flat_map(|place| places::fields(&body, place));
         let mut sections = places::terminators(&body).filter_map(section);
-        let mut used = places::terminators(&body).filter_map(places::called).chain(places::function_values(&body));
+        let mut used = places::terminators(&body)
+            .filter_map(places::called)
+            .chain(places::function_values(&body));
         written.any(|field| self.guarded_fields.contains(&field))
             || sections.any(|section| self.program.assertion(section).is_some())
             || used.any(|callee| self.needs_its_calls(callee))
-            || body.locals.iter().any(|local| self.needs_its_drop(&local.ty))
+            || body
+                .locals
+                .iter()
+                .any(|local| self.needs_its_drop(&local.ty))
             || self.builds_or_hides(&body)
     }
 
     fn needs_its_calls(&self, callee: &Callee) -> bool {
         targets(self.program, callee).into_iter().any(|id| {
-            let builds = || self.program.body(id).is_ok_and(|body| self.types.annotations(&body.locals[0].ty).is_some());
-            contracts(self.program, id).any(has_precondition) || (self.program.function(id).kind == FunctionKind::Constructor && builds())
+            let builds = || {
+                self.program
+                    .body(id)
+                    .is_ok_and(|body| self.types.annotations(&body.locals[0].ty).is_some())
+            };
+            contracts(self.program, id).any(has_precondition)
+                || (self.program.function(id).kind == FunctionKind::Constructor && builds())
         })
     }
 
@@ -181,15 +269,27 @@ impl Selector<'_> {
         let is_unsupported = |block: &typestate_mir::Block| {
             let mut statements = block.statements.iter();
             matches!(block.terminator.kind, TerminatorKind::Unsupported(_))
-                || statements.any(|statement| matches!(statement.kind, typestate_mir::StatementKind::Unsupported(_)))
+                || statements.any(|statement| {
+                    matches!(statement.kind, typestate_mir::StatementKind::Unsupported(_))
+                })
         };
         let builds = places::assignments(body).any(|(place, rvalue)| match rvalue {
             Rvalue::Aggregate { .. } => is_annotated(&places::place_type(body, place)),
-            Rvalue::Cast(CastKind::Transmute | CastKind::PtrToPtr | CastKind::Other, operand, ty) => {
-                let source: Option<Ty> = places::operand_place(operand).map(|place| places::place_type(body, place));
-                source.iter().chain([ty]).any(|ty| is_annotated(ty) || family::arguments(ty).iter().any(is_annotated))
+            Rvalue::Cast(
+                CastKind::Transmute | CastKind::PtrToPtr | CastKind::Other,
+                operand,
+                ty,
+            ) => {
+                let source: Option<Ty> =
+                    places::operand_place(operand).map(|place| places::place_type(body, place));
+                source
+                    .iter()
+                    .chain([ty])
+                    .any(|ty| is_annotated(ty) || family::arguments(ty).iter().any(is_annotated))
             }
-            Rvalue::Unsupported(_) => reaches_annotated(&places::place_type(body, place)) || self.borrows_annotated(body),
+            Rvalue::Unsupported(_) => {
+                reaches_annotated(&places::place_type(body, place)) || self.borrows_annotated(body)
+            }
             _ => false,
         });
         let mut constants = places::operands(body);
@@ -199,52 +299,117 @@ impl Selector<'_> {
     }
 
     fn borrows_annotated(&self, body: &Body) -> bool {
-        body.locals.iter().any(|local| !matches!(*local.ty, typestate_mir::TyKind::Ref(typestate_mir::Mutability::Shared, _)) && self.types.contents(&local.ty).annotated)
+        body.locals.iter().any(|local| {
+            !matches!(
+                *local.ty,
+                typestate_mir::TyKind::Ref(typestate_mir::Mutability::Shared, _)
+            ) && self.types.contents(&local.ty).annotated
+        })
     }
 
     fn may_be_helper(&self, id: FunctionId) -> bool {
         let function: &Function = self.program.function(id);
-        function.kind == FunctionKind::Ordinary && function.is_private && function.self_ty.is_some() && !self.is_annotated(id)
+        function.kind == FunctionKind::Ordinary
+            && function.is_private
+            && function.self_ty.is_some()
+            && !self.is_annotated(id)
     }
 
     /// Whether this is the destructor of a private guard that some function builds. It exists to
     /// mend what the guard borrows, so it is checked wherever the guard is dropped.
     fn is_destructor_of_guard(&self, id: FunctionId) -> bool {
-        let Some(ty) = self.program.function(id).self_ty.as_ref().filter(|ty| self.types.is_drop_guard(ty) && !self.is_annotated(id)) else { return false };
-        let Some(adt) = self.types.adt(ty).filter(|adt| adt.destructor == Some(id) && !adt.is_public) else { return false };
-        let builds = |body: &Body| places::assignments(body).any(|(place, rvalue)| matches!(rvalue, Rvalue::Aggregate { .. }) && family::path_of(&places::place_type(body, place)) == Some(&adt.path));
-        self.program.mentioning(&[last_segment(&adt.path)]).into_iter().any(|user| self.program.body(user).is_ok_and(|body| builds(&body)))
+        let Some(ty) = self
+            .program
+            .function(id)
+            .self_ty
+            .as_ref()
+            .filter(|ty| self.types.is_drop_guard(ty) && !self.is_annotated(id))
+        else {
+            return false;
+        };
+        let Some(adt) = self
+            .types
+            .adt(ty)
+            .filter(|adt| adt.destructor == Some(id) && !adt.is_public)
+        else {
+            return false;
+        };
+        let builds = |body: &Body| {
+            places::assignments(body).any(|(place, rvalue)| {
+                matches!(rvalue, Rvalue::Aggregate { .. })
+                    && family::path_of(&places::place_type(body, place)) == Some(&adt.path)
+            })
+        };
+        self.program
+            .mentioning(&[last_segment(&adt.path)])
+            .into_iter()
+            .any(|user| self.program.body(user).is_ok_and(|body| builds(&body)))
     }
 
     fn is_helper(&self, id: FunctionId, uses: &Uses) -> bool {
-        let owner = |id: FunctionId| self.program.function(id).self_ty.as_ref().and_then(family::path_of);
+        let owner = |id: FunctionId| {
+            self.program
+                .function(id)
+                .self_ty
+                .as_ref()
+                .and_then(family::path_of)
+        };
         // A drop guard exists to be used while what it borrows is broken.
-        let is_of_guard: bool = self.program.function(id).self_ty.as_ref().is_some_and(|ty| self.types.is_drop_guard(ty));
+        let is_of_guard: bool = self
+            .program
+            .function(id)
+            .self_ty
+            .as_ref()
+            .is_some_and(|ty| self.types.is_drop_guard(ty));
         !uses.is_untraceable
             && uses.callers.iter().any(|caller| *caller != id)
-            && (is_of_guard || uses.callers.iter().all(|caller| owner(*caller) == owner(id)))
+            && (is_of_guard
+                || uses
+                    .callers
+                    .iter()
+                    .all(|caller| owner(*caller) == owner(id)))
     }
 
     fn uses(&self, functions: &[FunctionId]) -> BTreeMap<FunctionId, Uses> {
         let program: &Program = self.program;
-        let mut uses: BTreeMap<FunctionId, Uses> = functions.iter().map(|id| (*id, Uses::default())).collect();
-        let names: BTreeSet<&str> = functions.iter().map(|id| &*program.function(*id).name).collect();
+        let mut uses: BTreeMap<FunctionId, Uses> =
+            functions.iter().map(|id| (*id, Uses::default())).collect();
+        let names: BTreeSet<&str> = functions
+            .iter()
+            .map(|id| &*program.function(*id).name)
+            .collect();
         if names.is_empty() {
             return uses;
         }
         for user in program.mentioning(&names.iter().copied().collect::<Vec<&str>>()) {
             let Ok(body) = program.body(user) else {
-                uses.values_mut().for_each(|uses| uses.is_untraceable = true);
+                uses.values_mut()
+                    .for_each(|uses| uses.is_untraceable = true);
                 break;
             };
             let caller: FunctionId = outermost(program, user);
-            let calls = places::terminators(&body).filter_map(places::called).map(|callee| (callee, true));
-            for (callee, is_call) in calls.chain(places::function_values(&body).map(|callee| (callee, false))) {
-                let found: Vec<FunctionId> = if names.contains(&*callee.name) { targets(program, callee) } else { Vec::new() };
+            let calls = places::terminators(&body)
+                .filter_map(places::called)
+                .map(|callee| (callee, true));
+            for (callee, is_call) in
+                calls.chain(places::function_values(&body).map(|callee| (callee, false)))
+            {
+                let found: Vec<FunctionId> = if names.contains(&*callee.name) {
+                    targets(program, callee)
+                } else {
+                    Vec::new()
+                };
                 for target in &found {
-                    let Some(uses) = uses.get_mut(target) else { continue };
+                    let Some(uses) = uses.get_mut(target) else {
+                        continue;
+                    };
                     uses.is_untraceable |= !is_call || found.len() > 1;
-                    if matches!(program.function(caller).kind, FunctionKind::Ordinary | FunctionKind::TraitMethod { .. } | FunctionKind::Constant) {
+                    if matches!(
+                        program.function(caller).kind,
+                        FunctionKind::Ordinary
+                            | FunctionKind::TraitMethod { .. }
+                            | FunctionKind::Constant
+                    ) {
                         uses.callers.insert(caller);
                     }
                 }

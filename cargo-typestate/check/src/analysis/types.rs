@@ -69,9 +69,15 @@ impl<'a> Types<'a> {
         let with_manual = |name: &str| -> FxHashSet<Name> {
             let functions = program.functions().map(|id| program.function(id));
             let manual = functions.filter(|function| {
-                !function.is_derived && function.of_trait.as_ref().is_some_and(|of| &*of.path == name)
+                !function.is_derived
+                    && function
+                        .of_trait
+                        .as_ref()
+                        .is_some_and(|of| &*of.path == name)
             });
-            manual.filter_map(|function| Some(family::path_of(function.self_ty.as_ref()?)?.into())).collect()
+            manual
+                .filter_map(|function| Some(family::path_of(function.self_ty.as_ref()?)?.into()))
+                .collect()
         };
         Types {
             program,
@@ -110,7 +116,11 @@ impl<'a> Types<'a> {
     }
 
     pub fn layout(&self, ty: &Ty) -> Option<Arc<Layout>> {
-        cached(&self.layouts, ty, || self.defined_layout(ty).or_else(|| library_layout(ty)).map(Arc::new))
+        cached(&self.layouts, ty, || {
+            self.defined_layout(ty)
+                .or_else(|| library_layout(ty))
+                .map(Arc::new)
+        })
     }
 
     fn defined_layout(&self, ty: &Ty) -> Option<Layout> {
@@ -119,12 +129,25 @@ impl<'a> Types<'a> {
         let variants = adt.variants.iter().map(|variant| VariantLayout {
             name: variant.name.clone(),
             discriminant: variant.discriminant,
-            fields: variant.fields.iter().map(|field| (field.name.clone(), substitute(&field.ty, &values))).collect(),
+            fields: variant
+                .fields
+                .iter()
+                .map(|field| (field.name.clone(), substitute(&field.ty, &values)))
+                .collect(),
         });
-        Some(Layout { is_enum: adt.kind == AdtKind::Enum, variants: variants.collect() })
+        Some(Layout {
+            is_enum: adt.kind == AdtKind::Enum,
+            variants: variants.collect(),
+        })
     }
 
-    fn collect(&self, ty: &Ty, mut hold: Hold, seen: &mut FxHashSet<(&'a str, Hold)>, contents: &mut Contents) {
+    fn collect(
+        &self,
+        ty: &Ty,
+        mut hold: Hold,
+        seen: &mut FxHashSet<(&'a str, Hold)>,
+        contents: &mut Contents,
+    ) {
         match (&**ty, Family::of(ty)) {
             (TyKind::Ref(Mutability::Shared, _), _) => hold = Hold::Shared,
             (TyKind::Ref(..), _) | (_, Family::Guard) => {
@@ -143,9 +166,14 @@ impl<'a> Types<'a> {
             (_, Family::Counted) => hold = Hold::Shared,
             (TyKind::Float(_), _) => (contents.custom_eq, contents.float) = (true, true),
             (TyKind::Dyn(_), _) => (contents.custom_eq, contents.unread) = (true, true),
-            (TyKind::Closure(_) | TyKind::Coroutine(_), _) | (_, Family::Entry | Family::OccupiedEntry | Family::VacantEntry) => contents.unread = true,
+            (TyKind::Closure(_) | TyKind::Coroutine(_), _)
+            | (_, Family::Entry | Family::OccupiedEntry | Family::VacantEntry) => {
+                contents.unread = true
+            }
             (TyKind::Adt(path, _), Family::Other) => match self.program.adt(path) {
-                Some(adt) if seen.insert((&adt.path, hold)) => self.collect_definition(adt, hold, seen, contents),
+                Some(adt) if seen.insert((&adt.path, hold)) => {
+                    self.collect_definition(adt, hold, seen, contents)
+                }
                 Some(_) => {}
                 None if family::last_segment(path) == "PhantomData" => return,
                 None => {
@@ -161,13 +189,28 @@ impl<'a> Types<'a> {
         }
     }
 
-    fn collect_definition(&self, adt: &'a Adt, hold: Hold, seen: &mut FxHashSet<(&'a str, Hold)>, contents: &mut Contents) {
-        let typestate = adt.annotations.as_ref().and_then(|annotations| annotations.typestate.as_ref());
+    fn collect_definition(
+        &self,
+        adt: &'a Adt,
+        hold: Hold,
+        seen: &mut FxHashSet<(&'a str, Hold)>,
+        contents: &mut Contents,
+    ) {
+        let typestate = adt
+            .annotations
+            .as_ref()
+            .and_then(|annotations| annotations.typestate.as_ref());
         contents.annotated |= adt.annotations.is_some();
-        contents.unfinished |= hold == Hold::Owned && typestate.is_some_and(|states| states.drop_in.is_some());
+        contents.unfinished |=
+            hold == Hold::Owned && typestate.is_some_and(|states| states.drop_in.is_some());
         contents.destructor |= hold == Hold::Owned && adt.destructor.is_some();
-        let has_ghost: bool = typestate.is_some() || adt.annotations.iter().any(|annotations| !annotations.abstract_sets.is_empty());
-        contents.hidden_state |= has_ghost && adt.derives.iter().any(|derive| &**derive == "PartialEq");
+        let has_ghost: bool = typestate.is_some()
+            || adt
+                .annotations
+                .iter()
+                .any(|annotations| !annotations.abstract_sets.is_empty());
+        contents.hidden_state |=
+            has_ghost && adt.derives.iter().any(|derive| &**derive == "PartialEq");
         contents.custom_eq |= self.manual_eq.contains(&adt.path);
         contents.custom_clone |= hold == Hold::Owned && self.manual_clone.contains(&adt.path);
         for field in adt.variants.iter().flat_map(|variant| &variant.fields) {
@@ -178,12 +221,19 @@ impl<'a> Types<'a> {
 
 impl Layout {
     pub fn variant(&self, name: &str) -> Option<usize> {
-        self.variants.iter().position(|variant| &*variant.name == name)
+        self.variants
+            .iter()
+            .position(|variant| &*variant.name == name)
     }
 
     /// Whether this is an enum whose variants hold nothing.
     pub fn is_fieldless_enum(&self) -> bool {
-        self.is_enum && !self.variants.is_empty() && self.variants.iter().all(|variant| variant.fields.is_empty())
+        self.is_enum
+            && !self.variants.is_empty()
+            && self
+                .variants
+                .iter()
+                .all(|variant| variant.fields.is_empty())
     }
 
     /// The type of the field, if this is a struct or a tuple with only one.
@@ -209,7 +259,12 @@ fn cached<T: Clone>(cache: &RwLock<FxHashMap<Ty, T>>, ty: &Ty, compute: impl FnO
 fn library_layout(ty: &Ty) -> Option<Layout> {
     let arg = |index: usize| vec![family::argument(ty, index)];
     let path: &str = family::path_of(ty).unwrap_or_default();
-    let entry = |kind: &str| vec![family::named(&path.replace("::Entry", &format!("::{kind}Entry")), family::arguments(ty).to_vec())];
+    let entry = |kind: &str| {
+        vec![family::named(
+            &path.replace("::Entry", &format!("::{kind}Entry")),
+            family::arguments(ty).to_vec(),
+        )]
+    };
     let variants: Vec<(&str, Vec<Ty>)> = match (&**ty, Family::of(ty)) {
         (TyKind::Tuple(parts), _) => vec![("", parts.clone())],
         (_, Family::Range) => vec![("Range", [arg(0), arg(0)].concat())],
@@ -220,16 +275,32 @@ fn library_layout(ty: &Ty) -> Option<Layout> {
         (_, Family::ControlFlow) => vec![("Continue", arg(1)), ("Break", arg(0))],
         (_, Family::Poll) => vec![("Ready", arg(0)), ("Pending", vec![])],
         (_, Family::Ordering) => vec![("Less", vec![]), ("Equal", vec![]), ("Greater", vec![])],
-        (_, Family::Entry) if path.contains("btree") => vec![("Vacant", entry("Vacant")), ("Occupied", entry("Occupied"))],
+        (_, Family::Entry) if path.contains("btree") => {
+            vec![("Vacant", entry("Vacant")), ("Occupied", entry("Occupied"))]
+        }
         (_, Family::Entry) => vec![("Occupied", entry("Occupied")), ("Vacant", entry("Vacant"))],
         _ => return None,
     };
-    let first: i128 = if Family::of(ty) == Family::Ordering { -1 } else { 0 };
+    let first: i128 = if Family::of(ty) == Family::Ordering {
+        -1
+    } else {
+        0
+    };
     let is_enum: bool = variants.len() > 1;
-    let variants = variants.into_iter().zip(first..).map(|((name, fields), discriminant)| VariantLayout {
-        name: name.into(),
-        discriminant: Some(discriminant),
-        fields: fields.into_iter().enumerate().map(|(index, ty)| (index.to_string().into(), ty)).collect(),
-    });
-    Some(Layout { is_enum, variants: variants.collect() })
+    let variants = variants
+        .into_iter()
+        .zip(first..)
+        .map(|((name, fields), discriminant)| VariantLayout {
+            name: name.into(),
+            discriminant: Some(discriminant),
+            fields: fields
+                .into_iter()
+                .enumerate()
+                .map(|(index, ty)| (index.to_string().into(), ty))
+                .collect(),
+        });
+    Some(Layout {
+        is_enum,
+        variants: variants.collect(),
+    })
 }

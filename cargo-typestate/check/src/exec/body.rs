@@ -5,7 +5,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use typestate_index::{FunctionId, FunctionKind};
-use typestate_mir::{AssertKind, BinaryOp, BlockId, Body, Operand, Place, Rvalue, Span, Statement, StatementKind, TerminatorKind};
+use typestate_mir::{
+    AssertKind, BinaryOp, BlockId, Body, Operand, Place, Rvalue, Span, Statement, StatementKind,
+    TerminatorKind,
+};
 
 use super::{Cell, Claim, Code, EventKind, Executor, Frame, State, Stop, Value};
 use crate::analysis::flow::Flow;
@@ -34,13 +37,24 @@ impl Executor<'_> {
 
     pub(super) fn run_to_exits(&mut self, code: &Code, args: Vec<Value>, excuse: Prop) -> Exits {
         if !self.enter(code, args, excuse) {
-            return Exits { returned: State::dead(), result: Value::Absent, cancelled: State::dead() };
+            return Exits {
+                returned: State::dead(),
+                result: Value::Absent,
+                cancelled: State::dead(),
+            };
         }
         self.run_from(0);
         let depth: usize = self.frames.len() - 1;
-        let (exits, cancellations) = (std::mem::take(&mut self.frame_mut().exits), std::mem::take(&mut self.frame_mut().cancellations));
-        let (mut returned, mut cancelled): (State, State) = (self.join(exits), self.join(cancellations));
-        let result: Value = returned.memory.remove(&Cell::Local(depth, 0)).unwrap_or_else(Value::unit);
+        let (exits, cancellations) = (
+            std::mem::take(&mut self.frame_mut().exits),
+            std::mem::take(&mut self.frame_mut().cancellations),
+        );
+        let (mut returned, mut cancelled): (State, State) =
+            (self.join(exits), self.join(cancellations));
+        let result: Value = returned
+            .memory
+            .remove(&Cell::Local(depth, 0))
+            .unwrap_or_else(Value::unit);
         for state in [&mut returned, &mut cancelled] {
             let locals = state.memory.split_off(&Cell::Local(depth, 0));
             self.state = std::mem::take(state);
@@ -48,7 +62,11 @@ impl Executor<'_> {
             *state = std::mem::take(&mut self.state);
         }
         self.frames.pop();
-        Exits { returned, result, cancelled }
+        Exits {
+            returned,
+            result,
+            cancelled,
+        }
     }
 
     /// Pushes a frame, unless the body cannot be run.
@@ -64,7 +82,9 @@ impl Executor<'_> {
             return false;
         }
         for (index, arg) in args.into_iter().enumerate().take(body.arg_count) {
-            self.state.memory.insert(Cell::Local(self.frames.len(), index + 1), arg);
+            self.state
+                .memory
+                .insert(Cell::Local(self.frames.len(), index + 1), arg);
         }
         self.frames.push(Frame {
             function: code.function,
@@ -92,14 +112,25 @@ impl Executor<'_> {
     /// Runs the waiting blocks of the loop with this head, or of the whole body.
     pub(super) fn run_blocks(&mut self, pending: &mut Pending, within: Option<BlockId>) {
         let flow: Rc<Flow> = self.frame().flow.clone();
-        let is_inside = |block: BlockId| within.is_none_or(|head| block != head && flow.loops[&head].contains(&block));
-        while let Some(next @ (_, block)) = pending.0.keys().copied().find(|(_, block)| is_inside(*block)) {
+        let is_inside = |block: BlockId| {
+            within.is_none_or(|head| block != head && flow.loops[&head].contains(&block))
+        };
+        while let Some(next @ (_, block)) = pending
+            .0
+            .keys()
+            .copied()
+            .find(|(_, block)| is_inside(*block))
+        {
             let states: Vec<State> = pending.0.remove(&next).unwrap_or_default();
             self.state = self.join(states);
             if self.state.is_dead {
                 continue;
             }
-            if flow.loops.contains_key(&block) { self.run_loop(block, pending) } else { self.run_block(block, pending) }
+            if flow.loops.contains_key(&block) {
+                self.run_loop(block, pending)
+            } else {
+                self.run_block(block, pending)
+            }
         }
         self.state = State::dead();
     }
@@ -108,7 +139,10 @@ impl Executor<'_> {
         let body: Arc<Body> = self.frame().body.clone();
         self.frame_mut().is_doomed = self.frame().flow.doomed[block];
         self.spend_step();
-        let is_coroutine: bool = matches!(self.program.function(self.frame().function).kind, FunctionKind::Coroutine { .. });
+        let is_coroutine: bool = matches!(
+            self.program.function(self.frame().function).kind,
+            FunctionKind::Coroutine { .. }
+        );
         for statement in &body.blocks[block].statements {
             if self.state.is_dead {
                 return;
@@ -120,7 +154,10 @@ impl Executor<'_> {
             }
         }
         let terminator = &body.blocks[block].terminator;
-        if !matches!(terminator.kind, TerminatorKind::Goto(_) | TerminatorKind::CoroutineDrop) {
+        if !matches!(
+            terminator.kind,
+            TerminatorKind::Goto(_) | TerminatorKind::CoroutineDrop
+        ) {
             self.arrive_at(&terminator.span);
         }
         if !self.state.is_dead {
@@ -131,7 +168,11 @@ impl Executor<'_> {
     pub(super) fn go_to(&mut self, block: BlockId, pending: &mut Pending) {
         let state: State = std::mem::replace(&mut self.state, State::dead());
         if !state.is_dead {
-            pending.0.entry((self.frame().flow.rank[block], block)).or_default().push(state);
+            pending
+                .0
+                .entry((self.frame().flow.rank[block], block))
+                .or_default()
+                .push(state);
         }
     }
 
@@ -146,8 +187,12 @@ impl Executor<'_> {
             self.halt(Stop::Unsupported);
         } else {
             self.demand(Prop::constant(false), |_| {
-                Claim::new(crate::Code::Unknown, format!("cannot be checked: it uses {what}"), "not supported")
-                    .help("move this into a small `#[trusted]` function with a contract")
+                Claim::new(
+                    crate::Code::Unknown,
+                    format!("cannot be checked: it uses {what}"),
+                    "not supported",
+                )
+                .help("move this into a small `#[trusted]` function with a contract")
             });
         }
         self.state.is_dead = true;
@@ -159,8 +204,19 @@ impl Executor<'_> {
         if self.in_formula() {
             return self.narrow(is_fine);
         }
-        if let Some(promise) = self.root.never_panics.clone().filter(|_| !self.is_covered_against_panics()) {
-            self.demand(is_fine, |_| Claim::new(crate::Code::Panic, "can panic", reason).clause("", &promise, "promised here"));
+        if let Some(promise) = self
+            .root
+            .never_panics
+            .clone()
+            .filter(|_| !self.is_covered_against_panics())
+        {
+            self.demand(is_fine, |_| {
+                Claim::new(crate::Code::Panic, "can panic", reason).clause(
+                    "",
+                    &promise,
+                    "promised here",
+                )
+            });
         }
         self.assume(is_fine);
     }
@@ -173,7 +229,12 @@ impl Executor<'_> {
                 self.assign(place, value);
             }
             StatementKind::StorageDead(local) => {
-                if let Some(value) = self.state.memory.remove(&self.local(*local)).filter(|value| self.may_be_unfinished(value)) {
+                if let Some(value) = self
+                    .state
+                    .memory
+                    .remove(&self.local(*local))
+                    .filter(|value| self.may_be_unfinished(value))
+                {
                     self.arrive_at(&statement.span);
                     self.forget(&value);
                 }
@@ -201,14 +262,28 @@ impl Executor<'_> {
         self.store(&address, value.retyped(&ty));
     }
 
-    fn run_terminator(&mut self, block: BlockId, terminator: &TerminatorKind, pending: &mut Pending) {
+    fn run_terminator(
+        &mut self,
+        block: BlockId,
+        terminator: &TerminatorKind,
+        pending: &mut Pending,
+    ) {
         let next: Option<BlockId> = match terminator {
             TerminatorKind::Goto(target) => Some(*target),
-            TerminatorKind::Switch { value, targets, otherwise } => return self.switch(value, targets, *otherwise, pending),
+            TerminatorKind::Switch {
+                value,
+                targets,
+                otherwise,
+            } => return self.switch(value, targets, *otherwise, pending),
             TerminatorKind::Return | TerminatorKind::CoroutineDrop => {
                 let state: State = std::mem::replace(&mut self.state, State::dead());
                 let frame: &mut Frame = self.frame_mut();
-                if matches!(terminator, TerminatorKind::Return) { &mut frame.exits } else { &mut frame.cancellations }.push(state);
+                if matches!(terminator, TerminatorKind::Return) {
+                    &mut frame.exits
+                } else {
+                    &mut frame.cancellations
+                }
+                .push(state);
                 None
             }
             TerminatorKind::Unreachable => None,
@@ -222,12 +297,22 @@ impl Executor<'_> {
                 self.drop_value(value.retyped(&ty));
                 Some(*target)
             }
-            TerminatorKind::Call { function, args, destination, target } => {
+            TerminatorKind::Call {
+                function,
+                args,
+                destination,
+                target,
+            } => {
                 let result: Value = self.run_call(block, function, args, destination);
                 self.assign(destination, result);
                 *target
             }
-            TerminatorKind::Assert { condition, expected, kind, target } => {
+            TerminatorKind::Assert {
+                condition,
+                expected,
+                kind,
+                target,
+            } => {
                 self.assert(condition, *expected, *kind);
                 Some(*target)
             }
@@ -252,8 +337,12 @@ impl Executor<'_> {
         let value: Value = self.operand(condition);
         let is_fine: Prop = self.truth(&value).iff(Prop::constant(expected));
         match kind {
-            AssertKind::Overflow(BinaryOp::Sub) if self.checks_unsigned(condition) => self.may_wrap_unless(is_fine),
-            AssertKind::Overflow(_) | AssertKind::NegationOverflow => self.panic_unless(is_fine, "this can overflow"),
+            AssertKind::Overflow(BinaryOp::Sub) if self.checks_unsigned(condition) => {
+                self.may_wrap_unless(is_fine)
+            }
+            AssertKind::Overflow(_) | AssertKind::NegationOverflow => {
+                self.panic_unless(is_fine, "this can overflow")
+            }
             AssertKind::DivisionByZero => self.panic_unless(is_fine, "this can divide by zero"),
             AssertKind::Bounds => self.panic_unless(is_fine, "this index can be out of bounds"),
             AssertKind::Other => {}
@@ -272,11 +361,21 @@ impl Executor<'_> {
 
     /// Whether the operand is the overflow flag of an operation on unsigned integers.
     fn checks_unsigned(&mut self, flag: &Operand) -> bool {
-        let pair = operand_place(flag).map(|place| self.ty(&self.frame().body.locals[place.local].ty));
-        pair.and_then(|pair| crate::analysis::family::integer(&crate::analysis::family::argument(&pair, 0))).is_none_or(|int| !int.signed)
+        let pair =
+            operand_place(flag).map(|place| self.ty(&self.frame().body.locals[place.local].ty));
+        pair.and_then(|pair| {
+            crate::analysis::family::integer(&crate::analysis::family::argument(&pair, 0))
+        })
+        .is_none_or(|int| !int.signed)
     }
 
-    fn switch(&mut self, operand: &Operand, targets: &[(u128, BlockId)], otherwise: BlockId, pending: &mut Pending) {
+    fn switch(
+        &mut self,
+        operand: &Operand,
+        targets: &[(u128, BlockId)],
+        otherwise: BlockId,
+        pending: &mut Pending,
+    ) {
         let value: Value = self.operand(operand);
         let value: Value = self.open(&value);
         let last = &self.frame().body.blocks[otherwise];
@@ -302,7 +401,12 @@ impl Executor<'_> {
             Value::Int(number, int) => {
                 let wanted: Num = self.wrapped(Num::constant(bits), *int);
                 match self.discriminants.get(number) {
-                    Some(cases) => Prop::any(cases.iter().filter(|case| Num::constant(case.0) == wanted).map(|case| case.1)),
+                    Some(cases) => Prop::any(
+                        cases
+                            .iter()
+                            .filter(|case| Num::constant(case.0) == wanted)
+                            .map(|case| case.1),
+                    ),
                     None => number.equals(wanted),
                 }
             }
@@ -312,8 +416,14 @@ impl Executor<'_> {
 
     /// Notes the place that is being executed, if it is in the running function's own text.
     pub(super) fn arrive_at(&mut self, span: &Option<Span>) {
-        let holder = self.program.function(crate::analysis::selection::outermost(self.program, self.frame().function));
-        if span.as_ref().is_some_and(|span| holder.span.as_ref().is_none_or(|text| text.contains(span))) {
+        let holder = self.program.function(crate::analysis::selection::outermost(
+            self.program,
+            self.frame().function,
+        ));
+        if span
+            .as_ref()
+            .is_some_and(|span| holder.span.as_ref().is_none_or(|text| text.contains(span)))
+        {
             self.frame_mut().span.clone_from(span);
         }
     }

@@ -21,9 +21,16 @@ pub struct Call {
 }
 
 impl Executor<'_> {
-    pub(super) fn run_call(&mut self, block: BlockId, function: &Operand, args: &[Operand], destination: &Place) -> Value {
+    pub(super) fn run_call(
+        &mut self,
+        block: BlockId,
+        function: &Operand,
+        args: &[Operand],
+        destination: &Place,
+    ) -> Value {
         self.frame_mut().block = block;
-        if let Some(section) = selection::section(&self.frame().body.blocks[block].terminator.kind) {
+        if let Some(section) = selection::section(&self.frame().body.blocks[block].terminator.kind)
+        {
             return self.open_section(block, section).into();
         }
         let function: Value = self.operand(function);
@@ -41,7 +48,10 @@ impl Executor<'_> {
             self.state.is_dead = true;
             return Value::Absent;
         }
-        if let Some(value) = self.call_formula_support(call).or_else(|| self.call_future(call)) {
+        if let Some(value) = self
+            .call_formula_support(call)
+            .or_else(|| self.call_future(call))
+        {
             return value;
         }
         let resolution: Resolution = self.resolve(call);
@@ -55,11 +65,28 @@ impl Executor<'_> {
             return value.retyped(&call.result);
         }
         match resolution {
-            Resolution::Body(function, values) => self.call_function(&Code { function, substitution: Rc::new(values) }, call),
-            Resolution::Virtual(function, values) => self.call_virtual(&Code { function, substitution: Rc::new(values) }, call),
+            Resolution::Body(function, values) => self.call_function(
+                &Code {
+                    function,
+                    substitution: Rc::new(values),
+                },
+                call,
+            ),
+            Resolution::Virtual(function, values) => self.call_virtual(
+                &Code {
+                    function,
+                    substitution: Rc::new(values),
+                },
+                call,
+            ),
             Resolution::Ambiguous(candidates) => {
-                if candidates.iter().any(|id| contracts(self.program, *id).any(has_precondition) || self.is_helper(*id)) {
-                    return self.unsupported(&format!("a call of `{}` whose implementation it cannot tell", call.callee.name));
+                if candidates.iter().any(|id| {
+                    contracts(self.program, *id).any(has_precondition) || self.is_helper(*id)
+                }) {
+                    return self.unsupported(&format!(
+                        "a call of `{}` whose implementation it cannot tell",
+                        call.callee.name
+                    ));
                 }
                 self.call_unknown(call)
             }
@@ -70,7 +97,10 @@ impl Executor<'_> {
     /// What the user calls an argument of the call being executed.
     pub(super) fn argument_name(&self, index: usize) -> Option<String> {
         let frame = self.frames.last()?;
-        let TerminatorKind::Call { args, .. } = &frame.body.blocks[frame.block].terminator.kind else { return None };
+        let TerminatorKind::Call { args, .. } = &frame.body.blocks[frame.block].terminator.kind
+        else {
+            return None;
+        };
         describe(self.types, &frame.body, operand_place(args.get(index)?)?)
     }
 
@@ -80,14 +110,22 @@ impl Executor<'_> {
         if function.is_local {
             return self.context.selection.helpers.contains(&id);
         }
-        function.is_private && function.self_ty.as_ref().is_some_and(|ty| self.types.contents(ty).annotated)
+        function.is_private
+            && function
+                .self_ty
+                .as_ref()
+                .is_some_and(|ty| self.types.contents(ty).annotated)
     }
 
     /// Runs the body of a function without a contract, or goes by a summary of it.
     pub(super) fn follow(&mut self, code: &Code, args: Vec<Value>, result: &Ty) -> Value {
         let is_helper: bool = self.is_helper(code.function);
         let outer: Prop = self.excuse();
-        let repetitions: usize = self.frames.iter().filter(|frame| frame.function == code.function).count();
+        let repetitions: usize = self
+            .frames
+            .iter()
+            .filter(|frame| frame.function == code.function)
+            .count();
         if self.in_formula() {
             // The function being checked may well be the one that its own contract mentions.
             return match repetitions {
@@ -97,7 +135,11 @@ impl Executor<'_> {
         }
         let followed: Option<Value> = match (repetitions, is_helper) {
             (0, true) => Some(self.run(code, args.clone(), outer)),
-            (0, false) => self.on_trial(code.function, |this| this.run_checked_elsewhere(code, &args, |this, excuse| this.run(code, args.clone(), excuse))),
+            (0, false) => self.on_trial(code.function, |this| {
+                this.run_checked_elsewhere(code, &args, |this, excuse| {
+                    this.run(code, args.clone(), excuse)
+                })
+            }),
             _ => None,
         };
         followed.unwrap_or_else(|| {
@@ -107,7 +149,12 @@ impl Executor<'_> {
     }
 
     /// Runs a body that has a check of its own. That check answers for it if the arguments are valid.
-    pub(super) fn run_checked_elsewhere(&mut self, code: &Code, args: &[Value], run: impl FnOnce(&mut Self, Prop) -> Value) -> Value {
+    pub(super) fn run_checked_elsewhere(
+        &mut self,
+        code: &Code,
+        args: &[Value],
+        run: impl FnOnce(&mut Self, Prop) -> Value,
+    ) -> Value {
         let outer: Prop = self.excuse();
         // Its own check knew neither these closures nor these types.
         if args.iter().any(|arg| self.holds_code(arg)) || self.has_unfinished_parameter(code) {
@@ -118,8 +165,16 @@ impl Executor<'_> {
         let result: Value = run(self, outer | is_valid);
         if !self.state.is_dead {
             let mut left: Vec<Value> = args.iter().flat_map(|arg| self.borrows(arg)).collect();
-            left.extend(self.changed_heap().into_iter().filter(|cell| !heap.contains(cell)));
-            let stays_valid: Prop = Prop::all(left.iter().chain([&result]).map(|value| self.validity(value)));
+            left.extend(
+                self.changed_heap()
+                    .into_iter()
+                    .filter(|cell| !heap.contains(cell)),
+            );
+            let stays_valid: Prop = Prop::all(
+                left.iter()
+                    .chain([&result])
+                    .map(|value| self.validity(value)),
+            );
             self.assume(is_valid.implies(stays_valid));
         }
         result
@@ -127,29 +182,48 @@ impl Executor<'_> {
 
     /// Whether a generic parameter stands for a type that may only be dropped in some states.
     pub(super) fn has_unfinished_parameter(&self, code: &Code) -> bool {
-        let is_generic = |name: &Name| &**name != "Self" || matches!(self.program.function(code.function).kind, FunctionKind::TraitMethod { .. });
-        code.substitution.iter().any(|(name, ty)| is_generic(name) && self.types.contents(ty).unfinished)
+        let is_generic = |name: &Name| {
+            &**name != "Self"
+                || matches!(
+                    self.program.function(code.function).kind,
+                    FunctionKind::TraitMethod { .. }
+                )
+        };
+        code.substitution
+            .iter()
+            .any(|(name, ty)| is_generic(name) && self.types.contents(ty).unfinished)
     }
 
     pub(super) fn excuse(&self) -> Prop {
-        self.frames.last().map_or(Prop::constant(false), |frame| frame.excuse)
+        self.frames
+            .last()
+            .map_or(Prop::constant(false), |frame| frame.excuse)
     }
 
     /// Resolves a call. A trait object that was made in sight stands for its value's type.
     fn resolve(&mut self, call: &Call) -> Resolution {
         let resolution: Resolution = self.program.resolve(&call.callee);
-        let (Resolution::Virtual(..), typestate_mir::Owner::Trait(ty, bound), Some(receiver)) = (&resolution, &call.callee.owner, call.args.first()) else {
+        let (Resolution::Virtual(..), typestate_mir::Owner::Trait(ty, bound), Some(receiver)) =
+            (&resolution, &call.callee.owner, call.args.first())
+        else {
             return resolution;
         };
-        if !matches!(**ty, TyKind::Dyn(_)) || !matches!(receiver, Value::Pointer(_) | Value::Shared(_)) {
+        if !matches!(**ty, TyKind::Dyn(_))
+            || !matches!(receiver, Value::Pointer(_) | Value::Shared(_))
+        {
             return resolution;
         }
         let actual: Ty = self.load(receiver).ty();
         if self.types.adt(&actual).is_none() {
             return resolution;
         }
-        let callee: Callee = Callee { owner: typestate_mir::Owner::Trait(actual, bound.clone()), ..Callee::clone(&call.callee) };
-        Some(self.program.resolve(&callee)).filter(|exact| matches!(exact, Resolution::Body(..))).unwrap_or(resolution)
+        let callee: Callee = Callee {
+            owner: typestate_mir::Owner::Trait(actual, bound.clone()),
+            ..Callee::clone(&call.callee)
+        };
+        Some(self.program.resolve(&callee))
+            .filter(|exact| matches!(exact, Resolution::Body(..)))
+            .unwrap_or(resolution)
     }
 
     fn call_function(&mut self, code: &Code, call: &Call) -> Value {
@@ -159,9 +233,15 @@ impl Executor<'_> {
             FunctionKind::StateTest(name) => self.test_state(&args[0], name).into(),
             FunctionKind::AbstractSet(name) => self.abstract_set(&args[0], name, &call.result),
             _ if self.is_uninterpreted(code.function) => self.call_pure(code, &args, &call.result),
-            _ if self.in_formula() && function.contract.trusted.is_some() => self.refuse_call(&function.name),
-            _ if self.in_formula() || !has_contract(self.program, code.function) => self.follow(code, args, &call.result),
-            _ if function.is_async => Value::record(Shape::Deferred(code.clone()), call.result.clone(), args),
+            _ if self.in_formula() && function.contract.trusted.is_some() => {
+                self.refuse_call(&function.name)
+            }
+            _ if self.in_formula() || !has_contract(self.program, code.function) => {
+                self.follow(code, args, &call.result)
+            }
+            _ if function.is_async => {
+                Value::record(Shape::Deferred(code.clone()), call.result.clone(), args)
+            }
             _ => self.apply_contract(code, &args, &call.result),
         }
     }
@@ -175,7 +255,11 @@ impl Executor<'_> {
             return self.refuse_call(&function.name);
         }
         if function.is_async && has_contract(self.program, code.function) {
-            return Value::record(Shape::Deferred(code.clone()), call.result.clone(), call.args.clone());
+            return Value::record(
+                Shape::Deferred(code.clone()),
+                call.result.clone(),
+                call.args.clone(),
+            );
         }
         if has_contract(self.program, code.function) {
             return self.apply_contract(code, &call.args, &call.result);
@@ -187,12 +271,23 @@ impl Executor<'_> {
     /// Stands in for a body that is not followed: what it may write becomes unknown.
     pub(super) fn summarise(&mut self, code: &Code, args: &[Value], result: &Ty) -> Value {
         let name: &Name = &self.program.function(code.function).name;
-        args.iter().for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
-        let promises = |id: FunctionId| contracts(self.program, id).any(|contract| contract.never_panics.is_some());
-        if self.root.never_panics.is_some() && self.program.function(code.function).is_local && !promises(code.function) && !self.is_covered_against_panics() {
+        args.iter()
+            .for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
+        let promises = |id: FunctionId| {
+            contracts(self.program, id).any(|contract| contract.never_panics.is_some())
+        };
+        if self.root.never_panics.is_some()
+            && self.program.function(code.function).is_local
+            && !promises(code.function)
+            && !self.is_covered_against_panics()
+        {
             self.demand(Prop::constant(false), |_| {
-                Claim::new(crate::Code::Unknown, "cannot be shown not to panic", format!("`{name}` is recursive, too long or not supported"))
-                    .help(format!("put `#[never_panics]` on `{name}`"))
+                Claim::new(
+                    crate::Code::Unknown,
+                    "cannot be shown not to panic",
+                    format!("`{name}` is recursive, too long or not supported"),
+                )
+                .help(format!("put `#[never_panics]` on `{name}`"))
             });
         }
         self.losing(

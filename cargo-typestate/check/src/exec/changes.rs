@@ -16,8 +16,16 @@ pub(super) enum Change {
     None,
     /// It becomes any valid value of this type.
     Whole(Ty),
-    Record { states: bool, version: bool, fields: Vec<Vec<Change>> },
-    Collection { keys: bool, positions: bool, store: bool },
+    Record {
+        states: bool,
+        version: bool,
+        fields: Vec<Vec<Change>>,
+    },
+    Collection {
+        keys: bool,
+        positions: bool,
+        store: bool,
+    },
 }
 
 impl Executor<'_> {
@@ -26,24 +34,54 @@ impl Executor<'_> {
         if before == after || *after == Value::Absent || matches!(change, Change::Whole(_)) {
             return change.clone();
         }
-        let whole = || Change::Whole(if family::is_vague(&before.ty()) { after.ty() } else { before.ty() });
+        let whole = || {
+            Change::Whole(if family::is_vague(&before.ty()) {
+                after.ty()
+            } else {
+                before.ty()
+            })
+        };
         let opened: (Value, Value) = match (before, after) {
             // A variable that is not set on entry is not read before it is set.
-            (Value::Absent, _) => return if self.may_be_unfinished(after) { whole() } else { Change::None },
+            (Value::Absent, _) => {
+                return if self.may_be_unfinished(after) {
+                    whole()
+                } else {
+                    Change::None
+                };
+            }
             (Value::Opaque(a, _), Value::Opaque(b, _)) if a == b => return change.clone(),
             (Value::Opaque(..), Value::Opaque(..)) => return whole(),
-            _ => (self.open(&before.clone().retyped(&after.ty())), self.open(after)),
+            _ => (
+                self.open(&before.clone().retyped(&after.ty())),
+                self.open(after),
+            ),
         };
         match &opened {
             (a, b) if a == b => change.clone(),
-            (Value::Record(a), Value::Record(b)) if a.shape == b.shape && a.active == b.active && a.fields().len() == b.fields().len() => self.widen_record(change, a, b),
+            (Value::Record(a), Value::Record(b))
+                if a.shape == b.shape
+                    && a.active == b.active
+                    && a.fields().len() == b.fields().len() =>
+            {
+                self.widen_record(change, a, b)
+            }
             (Value::Collection(a), Value::Collection(b)) if a.kind == b.kind => {
                 let (keys, positions, store) = match change {
-                    Change::Collection { keys, positions, store } => (*keys, *positions, *store),
+                    Change::Collection {
+                        keys,
+                        positions,
+                        store,
+                    } => (*keys, *positions, *store),
                     _ => (false, false, false),
                 };
-                let moves: bool = a.kind == Kind::Sequence && (a.length != b.length || a.start != b.start);
-                Change::Collection { keys: keys || a.keys != b.keys, positions: positions || moves, store: store || a.store != b.store }
+                let moves: bool =
+                    a.kind == Kind::Sequence && (a.length != b.length || a.start != b.start);
+                Change::Collection {
+                    keys: keys || a.keys != b.keys,
+                    positions: positions || moves,
+                    store: store || a.store != b.store,
+                }
             }
             _ => whole(),
         }
@@ -57,11 +95,20 @@ impl Executor<'_> {
                 self.let_out(value);
             }
             (Change::Record { fields, .. }, Some(Value::Record(record))) => {
-                for ((changes, values), active) in fields.iter().zip(&record.variants).zip(&record.active) {
-                    self.provided(*active, |this| changes.iter().zip(values).for_each(|(change, value)| this.settle(change, value)));
+                for ((changes, values), active) in
+                    fields.iter().zip(&record.variants).zip(&record.active)
+                {
+                    self.provided(*active, |this| {
+                        changes
+                            .iter()
+                            .zip(values)
+                            .for_each(|(change, value)| this.settle(change, value))
+                    });
                 }
             }
-            (Change::Collection { store: true, .. }, Some(Value::Collection(collection))) => self.release_values(&collection),
+            (Change::Collection { store: true, .. }, Some(Value::Collection(collection))) => {
+                self.release_values(&collection)
+            }
             _ => {}
         }
     }
@@ -72,10 +119,20 @@ impl Executor<'_> {
             Change::None => value.clone(),
             Change::Whole(ty) => self.fresh(ty),
             _ => match (change, self.open(value)) {
-                (Change::Record { states, version, fields }, Value::Record(record)) => {
+                (
+                    Change::Record {
+                        states,
+                        version,
+                        fields,
+                    },
+                    Value::Record(record),
+                ) => {
                     let mut changed: Record = record.edited();
                     for (changes, values) in fields.iter().zip(&mut changed.variants) {
-                        changes.iter().zip(values).for_each(|(change, value)| *value = self.generalised(change, value));
+                        changes
+                            .iter()
+                            .zip(values)
+                            .for_each(|(change, value)| *value = self.generalised(change, value));
                     }
                     if let Some(ghost) = &mut changed.ghost {
                         let identity: Num = self.fresh_number(Interval::ALL);
@@ -86,18 +143,43 @@ impl Executor<'_> {
                     }
                     changed.into()
                 }
-                (Change::Collection { keys, positions, store }, Value::Collection(collection)) => self.generalised_collection(&collection, (*keys, *positions, *store)).into(),
+                (
+                    Change::Collection {
+                        keys,
+                        positions,
+                        store,
+                    },
+                    Value::Collection(collection),
+                ) => self
+                    .generalised_collection(&collection, (*keys, *positions, *store))
+                    .into(),
                 _ => self.fresh(&value.ty()),
             },
         }
     }
 
-    fn generalised_collection(&mut self, collection: &Collection, (keys, positions, store): (bool, bool, bool)) -> Collection {
-        let keys: Set = if keys { self.fresh_set() } else { collection.keys };
+    fn generalised_collection(
+        &mut self,
+        collection: &Collection,
+        (keys, positions, store): (bool, bool, bool),
+    ) -> Collection {
+        let keys: Set = if keys {
+            self.fresh_set()
+        } else {
+            collection.keys
+        };
         let mut changed: Collection = collection.with_keys(keys);
         if collection.kind == Kind::Sequence {
-            changed.length = if positions { self.fresh_number(self.length_bounds()) } else { collection.length };
-            changed.start = if positions { self.fresh_number(Interval::ALL) } else { collection.start };
+            changed.length = if positions {
+                self.fresh_number(self.length_bounds())
+            } else {
+                collection.length
+            };
+            changed.start = if positions {
+                self.fresh_number(Interval::ALL)
+            } else {
+                collection.start
+            };
         }
         if store {
             changed.store = Rc::new(Store::Unknown(self.fresh_number(Interval::ALL)));
@@ -108,19 +190,43 @@ impl Executor<'_> {
 
     fn widen_record(&mut self, change: &Change, before: &Record, after: &Record) -> Change {
         let (mut states, mut version, mut fields) = match change {
-            Change::Record { states, version, fields } => (*states, *version, fields.clone()),
-            _ => (false, false, before.variants.iter().map(|fields| vec![Change::None; fields.len()]).collect()),
+            Change::Record {
+                states,
+                version,
+                fields,
+            } => (*states, *version, fields.clone()),
+            _ => (
+                false,
+                false,
+                before
+                    .variants
+                    .iter()
+                    .map(|fields| vec![Change::None; fields.len()])
+                    .collect(),
+            ),
         };
         if let (Some(a), Some(b)) = (&before.ghost, &after.ghost) {
             states |= a.states != b.states;
             version |= a.version != b.version;
         }
-        let live = |(index, _): &(usize, &mut Vec<Change>)| before.active.get(*index).is_some_and(|active: &Prop| !active.is_false());
+        let live = |(index, _): &(usize, &mut Vec<Change>)| {
+            before
+                .active
+                .get(*index)
+                .is_some_and(|active: &Prop| !active.is_false())
+        };
         for (index, changes) in fields.iter_mut().enumerate().filter(live) {
-            for (change, (a, b)) in changes.iter_mut().zip(before.variants[index].iter().zip(&after.variants[index])) {
+            for (change, (a, b)) in changes
+                .iter_mut()
+                .zip(before.variants[index].iter().zip(&after.variants[index]))
+            {
                 *change = self.widen(change, a, b);
             }
         }
-        Change::Record { states, version, fields }
+        Change::Record {
+            states,
+            version,
+            fields,
+        }
     }
 }

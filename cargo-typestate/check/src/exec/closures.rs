@@ -16,18 +16,32 @@ impl Executor<'_> {
         match self.open(function) {
             _ if self.state.is_dead => Value::Absent,
             Value::Function(callee) => {
-                let call: Call = Call { result: self.result_type(&callee, result), callee, args };
+                let call: Call = Call {
+                    result: self.result_type(&callee, result),
+                    callee,
+                    args,
+                };
                 self.call(&call)
             }
-            Value::Choice(choice) => self.branch(choice.0, |this| this.call_value(&choice.1, args.clone(), result), |this| this.call_value(&choice.2, args.clone(), result)),
-            Value::Record(record) if record.shape == Shape::Boxed => self.call_value(&record.fields()[0], args, result),
+            Value::Choice(choice) => self.branch(
+                choice.0,
+                |this| this.call_value(&choice.1, args.clone(), result),
+                |this| this.call_value(&choice.2, args.clone(), result),
+            ),
+            Value::Record(record) if record.shape == Shape::Boxed => {
+                self.call_value(&record.fields()[0], args, result)
+            }
             Value::Record(ref record) if let Shape::Closure(code) = &record.shape => {
                 if self.receiver_mutability(code).is_none() {
                     return self.run_closure(code, Value::Record(record.clone()), args);
                 }
-                self.borrowing(Value::Record(record.clone()), |this, closure| this.call_value(closure, args, result))
+                self.borrowing(Value::Record(record.clone()), |this, closure| {
+                    this.call_value(closure, args, result)
+                })
             }
-            address @ (Value::Pointer(_) | Value::Shared(_)) => self.call_at(&address, args, result),
+            address @ (Value::Pointer(_) | Value::Shared(_)) => {
+                self.call_at(&address, args, result)
+            }
             _ => self.call_opaque(function, &args, result),
         }
     }
@@ -66,15 +80,23 @@ impl Executor<'_> {
 
     /// Any valid arguments for a body.
     pub(super) fn fresh_arguments(&mut self, code: &Code) -> Vec<Value> {
-        let Ok(body) = self.program.body(code.function) else { return vec![Value::Absent] };
-        let types = body.locals[1..=body.arg_count].iter().map(|local| substitute(&local.ty, &code.substitution));
+        let Ok(body) = self.program.body(code.function) else {
+            return vec![Value::Absent];
+        };
+        let types = body.locals[1..=body.arg_count]
+            .iter()
+            .map(|local| substitute(&local.ty, &code.substitution));
         types.map(|ty: Ty| self.fresh(&ty)).collect()
     }
 
     /// A closure, or an `async` block, is answered for by the check of the function that holds it.
     pub(super) fn excuse_of_holder(&self, function: FunctionId) -> Option<Prop> {
         let holder: FunctionId = outermost(self.program, function);
-        let frame = self.frames.iter().rev().find(|frame| outermost(self.program, frame.function) == holder);
+        let frame = self
+            .frames
+            .iter()
+            .rev()
+            .find(|frame| outermost(self.program, frame.function) == holder);
         frame.map(|frame| frame.excuse)
     }
 
@@ -85,7 +107,9 @@ impl Executor<'_> {
                 let receiver: Value = match self.receiver_mutability(code) {
                     Some(Mutability::Mutable) => address.clone(),
                     Some(Mutability::Shared) => content.shared(),
-                    None if matches!(address, Value::Pointer(_)) => self.replace(address, Value::Absent),
+                    None if matches!(address, Value::Pointer(_)) => {
+                        self.replace(address, Value::Absent)
+                    }
                     None => content,
                 };
                 self.run_closure(code, receiver, args)
@@ -94,7 +118,10 @@ impl Executor<'_> {
                 let inner: Value = self.project(address, Step::Field(0, 0));
                 self.call_at(&inner, args, result)
             }
-            inner @ (Value::Pointer(_) | Value::Shared(_) | Value::Function(_) | Value::Choice(_)) => self.call_value(&inner, args, result),
+            inner @ (Value::Pointer(_)
+            | Value::Shared(_)
+            | Value::Function(_)
+            | Value::Choice(_)) => self.call_value(&inner, args, result),
             _ => self.call_opaque(address, &args, result),
         }
     }
@@ -103,15 +130,22 @@ impl Executor<'_> {
         if self.in_formula() {
             self.refuse("it calls a function that is not known".to_owned());
         }
-        self.losing(|| "the checker does not know what this call does".to_owned(), |this| {
-            args.iter().chain([function]).for_each(|arg| this.release_to_unknown(arg));
-            this.disturb_exposed();
-            this.fresh(result)
-        })
+        self.losing(
+            || "the checker does not know what this call does".to_owned(),
+            |this| {
+                args.iter()
+                    .chain([function])
+                    .for_each(|arg| this.release_to_unknown(arg));
+                this.disturb_exposed();
+                this.fresh(result)
+            },
+        )
     }
 
     fn run_closure(&mut self, code: &Code, receiver: Value, args: Vec<Value>) -> Value {
-        let excuse: Prop = self.excuse_of_holder(code.function).unwrap_or_else(|| Prop::constant(false));
+        let excuse: Prop = self
+            .excuse_of_holder(code.function)
+            .unwrap_or_else(|| Prop::constant(false));
         self.run(code, [receiver].into_iter().chain(args).collect(), excuse)
     }
 
@@ -128,7 +162,10 @@ impl Executor<'_> {
     fn result_type(&self, callee: &typestate_mir::Callee, known: &Ty) -> Ty {
         match self.program.resolve(callee) {
             typestate_index::Resolution::Body(id, values) if family::is_vague(known) => {
-                self.program.body(id).map_or_else(|_| known.clone(), |body| substitute(&body.locals[0].ty, &values))
+                self.program.body(id).map_or_else(
+                    |_| known.clone(),
+                    |body| substitute(&body.locals[0].ty, &values),
+                )
             }
             _ => known.clone(),
         }

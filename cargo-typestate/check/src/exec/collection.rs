@@ -61,22 +61,38 @@ impl Kind {
 impl Collection {
     pub fn empty(kind: Kind, ty: &Ty) -> Collection {
         let store: Rc<Store> = Rc::new(Store::Unknown(Num::zero()));
-        Collection { kind, ty: ty.clone(), keys: Set::empty(), length: Num::zero(), store, start: Num::zero(), origin: None }
+        Collection {
+            kind,
+            ty: ty.clone(),
+            keys: Set::empty(),
+            length: Num::zero(),
+            store,
+            start: Num::zero(),
+            origin: None,
+        }
     }
 
     /// A set as formulas have them.
     pub fn of_keys(keys: Set, element: Ty) -> Collection {
-        Collection::empty(Kind::Set, &family::named("typestate::Set", vec![element])).with_keys(keys)
+        Collection::empty(Kind::Set, &family::named("typestate::Set", vec![element]))
+            .with_keys(keys)
     }
 
     /// A set or a map with other keys.
     pub fn with_keys(&self, keys: Set) -> Collection {
-        Collection { keys, length: keys.size(), ..self.edited() }
+        Collection {
+            keys,
+            length: keys.size(),
+            ..self.edited()
+        }
     }
 
     /// A copy to be changed.
     pub fn edited(&self) -> Collection {
-        Collection { origin: None, ..self.clone() }
+        Collection {
+            origin: None,
+            ..self.clone()
+        }
     }
 
     pub fn key_type(&self) -> Ty {
@@ -84,7 +100,11 @@ impl Collection {
     }
 
     pub fn value_type(&self) -> Ty {
-        if self.kind == Kind::Map { family::argument(&self.ty, 1) } else { self.key_type() }
+        if self.kind == Kind::Map {
+            family::argument(&self.ty, 1)
+        } else {
+            self.key_type()
+        }
     }
 
     pub fn is_empty(&self) -> Prop {
@@ -101,28 +121,48 @@ impl Collection {
 
     /// Whether the store's entry at `slot` is part of the collection.
     fn has_slot(&self, slot: Num) -> Prop {
-        if self.kind == Kind::Map { self.keys.contains(slot) } else { self.has_index(slot - self.start) }
+        if self.kind == Kind::Map {
+            self.keys.contains(slot)
+        } else {
+            self.has_index(slot - self.start)
+        }
     }
 
     /// The values that were put in and are still there, each with the condition for that.
     pub fn known_values(&self) -> Vec<(Prop, Value)> {
-        let entries: Vec<(Prop, Num, Value)> = Store::fold(&self.store, &mut |layer: Layer<Vec<(Prop, Num, Value)>>| match layer {
+        let entries: Vec<(Prop, Num, Value)> = Store::fold(&self.store, &mut |layer: Layer<
+            Vec<(Prop, Num, Value)>,
+        >| match layer
+        {
             Layer::Unknown(_) => Vec::new(),
             Layer::Put(mut entries, slot, value) => {
-                entries.iter_mut().for_each(|entry| entry.0 = entry.0 & !entry.1.equals(slot));
+                entries
+                    .iter_mut()
+                    .for_each(|entry| entry.0 = entry.0 & !entry.1.equals(slot));
                 entries.push((Prop::constant(true), slot, value.clone()));
                 entries
             }
             Layer::Choice(condition, mut then, mut otherwise) => {
                 for entry in &mut then {
-                    let twin = otherwise.iter().position(|other| other.1 == entry.1 && other.2 == entry.2);
-                    entry.0 = condition.choose(entry.0, twin.map_or(Prop::constant(false), |twin| otherwise.remove(twin).0));
+                    let twin = otherwise
+                        .iter()
+                        .position(|other| other.1 == entry.1 && other.2 == entry.2);
+                    entry.0 = condition.choose(
+                        entry.0,
+                        twin.map_or(Prop::constant(false), |twin| otherwise.remove(twin).0),
+                    );
                 }
-                then.extend(otherwise.into_iter().map(|(holds, slot, value)| (!condition & holds, slot, value)));
+                then.extend(
+                    otherwise
+                        .into_iter()
+                        .map(|(holds, slot, value)| (!condition & holds, slot, value)),
+                );
                 then
             }
         });
-        let present = entries.into_iter().map(|(holds, slot, value)| (holds & self.has_slot(slot), value));
+        let present = entries
+            .into_iter()
+            .map(|(holds, slot, value)| (holds & self.has_slot(slot), value));
         present.filter(|(holds, _)| !holds.is_false()).collect()
     }
 
@@ -139,7 +179,9 @@ impl Collection {
 impl Store {
     pub fn put(store: &Rc<Store>, slot: Num, value: Value) -> Rc<Store> {
         match &**store {
-            Store::Put(earlier, last, _) if *last == slot => Rc::new(Store::Put(earlier.clone(), slot, value)),
+            Store::Put(earlier, last, _) if *last == slot => {
+                Rc::new(Store::Put(earlier.clone(), slot, value))
+            }
             _ => Rc::new(Store::Put(store.clone(), slot, value)),
         }
     }
@@ -149,16 +191,24 @@ impl Store {
         Store::fold_unseen(store, visit, &mut FxHashMap::default())
     }
 
-    fn fold_unseen<T: Clone>(store: &Rc<Store>, visit: &mut dyn FnMut(Layer<T>) -> T, seen: &mut FxHashMap<*const Store, T>) -> T {
+    fn fold_unseen<T: Clone>(
+        store: &Rc<Store>,
+        visit: &mut dyn FnMut(Layer<T>) -> T,
+        seen: &mut FxHashMap<*const Store, T>,
+    ) -> T {
         if let Some(result) = seen.get(&Rc::as_ptr(store)) {
             return result.clone();
         }
         let layer: Layer<T> = match &**store {
             Store::Unknown(identity) => Layer::Unknown(*identity),
-            Store::Put(earlier, slot, value) => Layer::Put(Store::fold_unseen(earlier, visit, seen), *slot, value),
-            Store::Choice(condition, then, otherwise) => {
-                Layer::Choice(*condition, Store::fold_unseen(then, visit, seen), Store::fold_unseen(otherwise, visit, seen))
+            Store::Put(earlier, slot, value) => {
+                Layer::Put(Store::fold_unseen(earlier, visit, seen), *slot, value)
             }
+            Store::Choice(condition, then, otherwise) => Layer::Choice(
+                *condition,
+                Store::fold_unseen(then, visit, seen),
+                Store::fold_unseen(otherwise, visit, seen),
+            ),
         };
         let result: T = visit(layer);
         seen.insert(Rc::as_ptr(store), result.clone());
@@ -170,17 +220,32 @@ impl Executor<'_> {
     pub(super) fn collection_with_identity(&mut self, identity: Num, ty: &Ty) -> Collection {
         let kind: Kind = Kind::of(ty).unwrap_or(Kind::Set);
         let mut sizes: Interval = self.length_bounds();
-        if let Interval { low: Some(low), high: Some(high) } = self.key_bounds(&family::element(ty)) {
+        if let Interval {
+            low: Some(low),
+            high: Some(high),
+        } = self.key_bounds(&family::element(ty))
+        {
             sizes.high = sizes.high.min(Some(high - low + 1));
         }
         let keys: Set = Set::apply(Symbol::function("keys", sizes), &[identity.0]);
         let length: Num = match (&**ty, kind) {
             (TyKind::Array(_, Some(length)), _) => Num::constant(*length),
-            (_, Kind::Sequence) => Num::apply(Symbol::function("length", self.length_bounds()), &[identity.0]),
+            (_, Kind::Sequence) => Num::apply(
+                Symbol::function("length", self.length_bounds()),
+                &[identity.0],
+            ),
             _ => keys.size(),
         };
         let store: Rc<Store> = Rc::new(Store::Unknown(identity));
-        let collection: Collection = Collection { kind, ty: ty.clone(), keys, length, store, start: Num::zero(), origin: Some(identity) };
+        let collection: Collection = Collection {
+            kind,
+            ty: ty.clone(),
+            keys,
+            length,
+            store,
+            start: Num::zero(),
+            origin: Some(identity),
+        };
         self.assume_well_formed(&collection);
         collection
     }
@@ -190,8 +255,16 @@ impl Executor<'_> {
             return origin;
         }
         let store: Num = self.store_identity(&collection.store);
-        let parts = [collection.keys.0, collection.length.0, collection.start.0, store.0];
-        let identity: Num = Num::apply(Symbol::function(&format!("{:?}", collection.kind), Interval::ALL), &parts);
+        let parts = [
+            collection.keys.0,
+            collection.length.0,
+            collection.start.0,
+            store.0,
+        ];
+        let identity: Num = Num::apply(
+            Symbol::function(&format!("{:?}", collection.kind), Interval::ALL),
+            &parts,
+        );
         let twin: Collection = self.collection_with_identity(identity, &collection.ty);
         self.assume(twin.keys.equals(collection.keys) & twin.length.equals(collection.length));
         identity
@@ -200,7 +273,10 @@ impl Executor<'_> {
     fn store_identity(&mut self, store: &Rc<Store>) -> Num {
         Store::fold(store, &mut |layer: Layer<Num>| match layer {
             Layer::Unknown(identity) => identity,
-            Layer::Put(earlier, slot, value) => Num::apply(Symbol::function("put", Interval::ALL), &[earlier.0, slot.0, self.identity(value).0]),
+            Layer::Put(earlier, slot, value) => Num::apply(
+                Symbol::function("put", Interval::ALL),
+                &[earlier.0, slot.0, self.identity(value).0],
+            ),
             Layer::Choice(condition, then, otherwise) => Num::choose(condition, then, otherwise),
         })
     }
@@ -209,13 +285,19 @@ impl Executor<'_> {
     pub fn assume_well_formed(&mut self, collection: &Collection) {
         if collection.kind == Kind::Sequence {
             let size: Num = collection.keys.size();
-            self.assume(size.at_most(collection.length) & (collection.is_empty() | size.is_positive()));
+            self.assume(
+                size.at_most(collection.length) & (collection.is_empty() | size.is_positive()),
+            );
         }
     }
 
     /// The value of a map at a key, or of a sequence at an index. It means nothing if there is none.
     pub fn item(&mut self, collection: &Collection, at: Num) -> Value {
-        let slot: Num = if collection.kind == Kind::Map { at } else { collection.start + at };
+        let slot: Num = if collection.kind == Kind::Map {
+            at
+        } else {
+            collection.start + at
+        };
         let value: Value = Store::fold(&collection.store, &mut |layer: Layer<Value>| match layer {
             Layer::Unknown(identity) => self.unknown_item(collection, identity, slot),
             Layer::Put(earlier, put, value) => self.merge(slot.equals(put), value, &earlier),
@@ -223,7 +305,11 @@ impl Executor<'_> {
         });
         if collection.kind == Kind::Sequence && !self.types.contents(&collection.ty).borrow {
             let key: Num = self.key(&value);
-            self.assume(collection.has_index(at).implies(collection.keys.contains(key)));
+            self.assume(
+                collection
+                    .has_index(at)
+                    .implies(collection.keys.contains(key)),
+            );
         }
         value
     }
@@ -241,17 +327,29 @@ impl Executor<'_> {
     /// The collection with another value at a key or an index that it has.
     pub fn with_item(&mut self, collection: &Collection, at: Num, value: Value) -> Collection {
         if collection.kind == Kind::Map {
-            return Collection { store: Store::put(&collection.store, at, value), ..collection.edited() };
+            return Collection {
+                store: Store::put(&collection.store, at, value),
+                ..collection.edited()
+            };
         }
         let old: Value = self.item(collection, at);
         let keys: Set = self.without_one(collection, &old).with(self.key(&value));
-        Collection { keys, store: Store::put(&collection.store, collection.start + at, value), ..collection.edited() }
+        Collection {
+            keys,
+            store: Store::put(&collection.store, collection.start + at, value),
+            ..collection.edited()
+        }
     }
 
     /// The keys of a sequence once one occurrence of `element` is gone.
     pub fn without_one(&mut self, sequence: &Collection, element: &Value) -> Set {
         let key: Num = self.key(element);
-        let is_repeated: Prop = match sequence.length.as_constant().and_then(|length| u8::try_from(length).ok()).filter(|length| *length <= 8) {
+        let is_repeated: Prop = match sequence
+            .length
+            .as_constant()
+            .and_then(|length| u8::try_from(length).ok())
+            .filter(|length| *length <= 8)
+        {
             Some(length) => {
                 let count: Num = (0..length).fold(Num::zero(), |count, index| {
                     let other: Value = self.item(sequence, Num::constant(index));
@@ -262,13 +360,23 @@ impl Executor<'_> {
             None => self.coin(),
         };
         let keys: Set = Set::choose(is_repeated, sequence.keys, sequence.keys.without(key));
-        let rest: Collection = Collection { keys, length: sequence.length - 1, ..sequence.clone() };
-        self.provided(sequence.keys.contains(key), |this| this.assume_well_formed(&rest));
+        let rest: Collection = Collection {
+            keys,
+            length: sequence.length - 1,
+            ..sequence.clone()
+        };
+        self.provided(sequence.keys.contains(key), |this| {
+            this.assume_well_formed(&rest)
+        });
         keys
     }
 
     /// The keys of a map whose entries satisfy `test`, which must have no effects.
-    pub fn keys_where(&mut self, map: &Collection, test: &mut dyn FnMut(&mut Self, Num, Value) -> Prop) -> Set {
+    pub fn keys_where(
+        &mut self,
+        map: &Collection,
+        test: &mut dyn FnMut(&mut Self, Num, Value) -> Prop,
+    ) -> Set {
         Store::fold(&map.store, &mut |layer: Layer<Set>| match layer {
             Layer::Unknown(store) => self.keys_satisfying(map.keys, |this, key| {
                 let value: Value = this.unknown_item(map, store, key);
@@ -308,8 +416,17 @@ impl Executor<'_> {
 
     /// A sequence with these keys and this length, in an unknown order.
     pub fn reordered(&mut self, sequence: &Collection, keys: Set, length: Num) -> Collection {
-        let store: Rc<Store> = self.losing(|| "the order of the elements is not followed here".to_owned(), |this| this.forget_values(sequence));
-        let reordered: Collection = Collection { keys, length, store, start: Num::zero(), ..sequence.edited() };
+        let store: Rc<Store> = self.losing(
+            || "the order of the elements is not followed here".to_owned(),
+            |this| this.forget_values(sequence),
+        );
+        let reordered: Collection = Collection {
+            keys,
+            length,
+            store,
+            start: Num::zero(),
+            ..sequence.edited()
+        };
         self.assume_well_formed(&reordered);
         reordered
     }

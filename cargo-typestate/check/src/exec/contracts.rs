@@ -20,32 +20,59 @@ impl<'a> Executor<'a> {
     pub(super) fn bound_contracts(&self, code: &Code) -> Vec<Bound<'a>> {
         let function = self.program.function(code.function);
         let inherited = function.declaration.map(|declaration| {
-            let values = self.program.inherited_substitution(code.function).into_iter();
-            let values: Substitution = values.map(|(name, ty)| (name, substitute(&ty, &code.substitution))).collect();
-            (&self.program.function(declaration).contract, Rc::new(values))
+            let values = self
+                .program
+                .inherited_substitution(code.function)
+                .into_iter();
+            let values: Substitution = values
+                .map(|(name, ty)| (name, substitute(&ty, &code.substitution)))
+                .collect();
+            (
+                &self.program.function(declaration).contract,
+                Rc::new(values),
+            )
         });
-        inherited.into_iter().chain([(&function.contract, code.substitution.clone())]).collect()
+        inherited
+            .into_iter()
+            .chain([(&function.contract, code.substitution.clone())])
+            .collect()
     }
 
     pub(super) fn apply_contract(&mut self, code: &Code, args: &[Value], result: &Ty) -> Value {
         self.check_call(code, args);
         let name: &Name = &self.program.function(code.function).name;
-        self.losing(|| format!("only what the contract of `{name}` says is known after this"), |this| this.complete_call(code, args, result))
+        self.losing(
+            || format!("only what the contract of `{name}` says is known after this"),
+            |this| this.complete_call(code, args, result),
+        )
     }
 
     /// Proves what a function may assume on entry.
     pub(super) fn check_call(&mut self, code: &Code, args: &[Value]) {
         let name: &Name = &self.program.function(code.function).name;
-        args.iter().for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
+        args.iter()
+            .for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
         for (contract, substitution) in self.bound_contracts(code) {
             for clause in &contract.requires {
                 let holds: Prop = self.holds(clause, &substitution, args, &Scope::default());
                 self.prove(holds, |this| this.precondition_claim(code, args, clause));
             }
             for transition in &contract.transitions {
-                let (Some(from), Some(receiver)) = (&transition.from, args.first().and_then(|receiver| self.subject(receiver))) else { continue };
+                let (Some(from), Some(receiver)) = (
+                    &transition.from,
+                    args.first().and_then(|receiver| self.subject(receiver)),
+                ) else {
+                    continue;
+                };
                 let holds: Prop = self.satisfies(&receiver, from);
-                self.prove(holds, |this| this.start_claim(name, (&receiver, 0), from, (&transition.text, &transition.span)));
+                self.prove(holds, |this| {
+                    this.start_claim(
+                        name,
+                        (&receiver, 0),
+                        from,
+                        (&transition.text, &transition.span),
+                    )
+                });
             }
         }
         self.rule_out_panics(code, args);
@@ -56,19 +83,42 @@ impl<'a> Executor<'a> {
         let entry = Some(Rc::new(self.state.memory.clone()));
         let start: Option<Rc<Record>> = self.receiver_of_transition(code, args);
         self.apply_effects_unchecked(code, args);
-        let is_pure: bool = contracts(self.program, code.function).any(|contract| contract.pure.is_some());
+        let is_pure: bool =
+            contracts(self.program, code.function).any(|contract| contract.pure.is_some());
         let mut result: Value = match self.returned_place(code, args, result) {
             Some(address) => address,
-            None if is_pure && self.is_uninterpreted(code.function) => self.pure_result(code, args, result),
-            None if is_pure && self.frames.iter().all(|frame| frame.function != code.function) => self.evaluate_pure(code, args),
+            None if is_pure && self.is_uninterpreted(code.function) => {
+                self.pure_result(code, args, result)
+            }
+            None if is_pure
+                && self
+                    .frames
+                    .iter()
+                    .all(|frame| frame.function != code.function) =>
+            {
+                self.evaluate_pure(code, args)
+            }
             None => self.fresh(result),
         };
         let bound: Vec<Bound> = self.bound_contracts(code);
         let mut described: Prop = Prop::constant(false);
         for (contract, substitution) in &bound {
             for transition in &contract.transitions {
-                let arms: Vec<Prop> = self.arms(transition, substitution, args, &Scope { entry: entry.clone(), result: Some(result.clone()) });
-                let ending: Ending = Ending { transition, start: start.clone().filter(|_| transition.from.is_some()), arms, is_proved: false };
+                let arms: Vec<Prop> = self.arms(
+                    transition,
+                    substitution,
+                    args,
+                    &Scope {
+                        entry: entry.clone(),
+                        result: Some(result.clone()),
+                    },
+                );
+                let ending: Ending = Ending {
+                    transition,
+                    start: start.clone().filter(|_| transition.from.is_some()),
+                    arms,
+                    is_proved: false,
+                };
                 (result, described) = self.end_transition(&ending, args.first(), result);
             }
         }
@@ -76,7 +126,10 @@ impl<'a> Executor<'a> {
         if !described.is_false() {
             self.assume_valid(&result);
         }
-        let scope: Scope = Scope { entry, result: Some(result.clone()) };
+        let scope: Scope = Scope {
+            entry,
+            result: Some(result.clone()),
+        };
         for (contract, substitution) in &bound {
             for clause in &contract.ensures {
                 let holds: Prop = self.holds(clause, substitution, args, &scope);
@@ -86,18 +139,38 @@ impl<'a> Executor<'a> {
         self.lend(code, args, result)
     }
 
-    pub(super) fn receiver_of_transition(&mut self, code: &Code, args: &[Value]) -> Option<Rc<Record>> {
-        let mut transitions = contracts(self.program, code.function).flat_map(|contract| &contract.transitions);
-        transitions.any(|transition| transition.from.is_some()).then(|| self.subject(args.first()?))?
+    pub(super) fn receiver_of_transition(
+        &mut self,
+        code: &Code,
+        args: &[Value],
+    ) -> Option<Rc<Record>> {
+        let mut transitions =
+            contracts(self.program, code.function).flat_map(|contract| &contract.transitions);
+        transitions
+            .any(|transition| transition.from.is_some())
+            .then(|| self.subject(args.first()?))?
     }
 
     /// What a function may assume on entry, apart from the invariants.
     pub(super) fn precondition(&mut self, bound: &[Bound], args: &[Value]) -> Prop {
         let mut parts: Vec<Prop> = Vec::new();
         for (contract, substitution) in bound {
-            parts.extend(contract.requires.iter().map(|clause| self.holds(clause, substitution, args, &Scope::default())));
-            for from in contract.transitions.iter().filter_map(|transition| transition.from.as_ref()) {
-                parts.extend(args.first().and_then(|receiver| self.subject(receiver)).map(|receiver| self.satisfies(&receiver, from)));
+            parts.extend(
+                contract
+                    .requires
+                    .iter()
+                    .map(|clause| self.holds(clause, substitution, args, &Scope::default())),
+            );
+            for from in contract
+                .transitions
+                .iter()
+                .filter_map(|transition| transition.from.as_ref())
+            {
+                parts.extend(
+                    args.first()
+                        .and_then(|receiver| self.subject(receiver))
+                        .map(|receiver| self.satisfies(&receiver, from)),
+                );
             }
         }
         Prop::all(parts)
@@ -106,7 +179,8 @@ impl<'a> Executor<'a> {
     /// Whether the function is `#[pure]` and its body is not read.
     pub(super) fn is_uninterpreted(&self, id: FunctionId) -> bool {
         let function = self.program.function(id);
-        let is_hidden: bool = function.contract.trusted.is_some() || function.kind == FunctionKind::TraitMethod { has_body: false };
+        let is_hidden: bool = function.contract.trusted.is_some()
+            || function.kind == FunctionKind::TraitMethod { has_body: false };
         is_hidden && contracts(self.program, id).any(|contract| contract.pure.is_some())
     }
 
@@ -115,14 +189,25 @@ impl<'a> Executor<'a> {
         let bound: Vec<Bound> = self.bound_contracts(code);
         let result: Value = self.pure_result(code, args, result);
         // A contract may mention its own function.
-        if self.frames.iter().any(|frame| bound.iter().any(|(contract, _)| contract.ensures.iter().chain(&contract.requires).any(|clause| clause.host == frame.function))) {
+        if self.frames.iter().any(|frame| {
+            bound.iter().any(|(contract, _)| {
+                contract
+                    .ensures
+                    .iter()
+                    .chain(&contract.requires)
+                    .any(|clause| clause.host == frame.function)
+            })
+        }) {
             return result;
         }
         if !self.in_formula() {
             self.check_call(code, args);
         }
         let may_be_called: Prop = self.precondition(&bound, args);
-        let scope: Scope = Scope { entry: None, result: Some(result.clone()) };
+        let scope: Scope = Scope {
+            entry: None,
+            result: Some(result.clone()),
+        };
         for (contract, substitution) in &bound {
             for clause in &contract.ensures {
                 let holds: Prop = self.holds(clause, substitution, args, &scope);
@@ -135,18 +220,41 @@ impl<'a> Executor<'a> {
 
     /// Under `#[never_panics]`, follows a callee that does not promise the same.
     pub(super) fn rule_out_panics(&mut self, code: &Code, args: &[Value]) {
-        let promises = |id: FunctionId| contracts(self.program, id).any(|contract| contract.never_panics.is_some() || contract.trusted.is_some());
-        if self.root.never_panics.is_none() || self.in_formula() || promises(code.function) || self.is_covered_against_panics() {
+        let promises = |id: FunctionId| {
+            contracts(self.program, id)
+                .any(|contract| contract.never_panics.is_some() || contract.trusted.is_some())
+        };
+        if self.root.never_panics.is_none()
+            || self.in_formula()
+            || promises(code.function)
+            || self.is_covered_against_panics()
+        {
             return;
         }
         let is_dispatched: bool = self.is_dispatched(code);
-        let others: Vec<FunctionId> = if is_dispatched { self.program.implementations(code.function) } else { Vec::new() };
+        let others: Vec<FunctionId> = if is_dispatched {
+            self.program.implementations(code.function)
+        } else {
+            Vec::new()
+        };
         let is_running = |id: &FunctionId| self.frames.iter().any(|frame| frame.function == *id);
-        let bodies = others.into_iter().chain([code.function]).filter(|id| self.program.function(*id).is_local && !promises(*id) && self.program.body(*id).is_ok());
-        for function in bodies.filter(|id| !is_running(id)).collect::<Vec<FunctionId>>() {
+        let bodies = others.into_iter().chain([code.function]).filter(|id| {
+            self.program.function(*id).is_local && !promises(*id) && self.program.body(*id).is_ok()
+        });
+        for function in bodies
+            .filter(|id| !is_running(id))
+            .collect::<Vec<FunctionId>>()
+        {
             self.aside(|this| {
                 let is_declared: bool = function == code.function;
-                let code: Code = if is_declared { code.clone() } else { Code { function, substitution: Rc::default() } };
+                let code: Code = if is_declared {
+                    code.clone()
+                } else {
+                    Code {
+                        function,
+                        substitution: Rc::default(),
+                    }
+                };
                 let mut args: Vec<Value> = args.to_vec();
                 if !is_declared && this.program.function(function).has_receiver {
                     args[0] = this.fresh_arguments(&code).swap_remove(0);
@@ -161,9 +269,12 @@ impl<'a> Executor<'a> {
 
     /// Whether any implementation of this trait method may be the one that runs.
     pub(super) fn is_dispatched(&self, code: &Code) -> bool {
-        let is_concrete = |(name, ty): &(Name, Ty)| &**name == "Self" && self.types.adt(ty).is_some();
+        let is_concrete =
+            |(name, ty): &(Name, Ty)| &**name == "Self" && self.types.adt(ty).is_some();
         match self.program.function(code.function).kind {
-            FunctionKind::TraitMethod { has_body } => !has_body || !code.substitution.iter().any(is_concrete),
+            FunctionKind::TraitMethod { has_body } => {
+                !has_body || !code.substitution.iter().any(is_concrete)
+            }
             _ => false,
         }
     }
@@ -171,11 +282,25 @@ impl<'a> Executor<'a> {
     fn pure_result(&mut self, code: &Code, args: &[Value], result: &Ty) -> Value {
         let function = self.program.function(code.function);
         let declared: FunctionId = function.declaration.unwrap_or(code.function);
-        let generics = code.substitution.iter().filter(|(name, _)| &**name != "Self" || !function.has_receiver).map(|(_, ty)| ty.to_string());
-        let receiver = args.first().filter(|_| function.has_receiver).map(|receiver| self.behind_references(receiver).ty().to_string());
-        let name: String = format!("{}<{}>", self.program.function(declared).path, generics.chain(receiver).collect::<Vec<String>>().join(", "));
+        let generics = code
+            .substitution
+            .iter()
+            .filter(|(name, _)| &**name != "Self" || !function.has_receiver)
+            .map(|(_, ty)| ty.to_string());
+        let receiver = args
+            .first()
+            .filter(|_| function.has_receiver)
+            .map(|receiver| self.behind_references(receiver).ty().to_string());
+        let name: String = format!(
+            "{}<{}>",
+            self.program.function(declared).path,
+            generics.chain(receiver).collect::<Vec<String>>().join(", ")
+        );
         let args: Vec<Term> = args.iter().map(|arg| self.observable(arg)).collect();
-        self.with_identity(Num::apply(Symbol::function(&name, self.identity_bounds(result)), &args), result)
+        self.with_identity(
+            Num::apply(Symbol::function(&name, self.identity_bounds(result)), &args),
+            result,
+        )
     }
 
     /// The result of a `#[pure]` function with a contract, as a formula would see it.
@@ -193,24 +318,58 @@ impl<'a> Executor<'a> {
             && let Some(index) = parameters.iter().position(|name| name == parameter)
             && let Some(record) = args.get(index).and_then(|arg| self.subject(arg))
         {
-            return self.start_claim(name, (&record, index), &wanted, (&clause.text, &clause.span));
+            return self.start_claim(
+                name,
+                (&record, index),
+                &wanted,
+                (&clause.text, &clause.span),
+            );
         }
-        let shown: Vec<(String, Value)> = parameters.into_iter().zip(args).map(|(name, arg)| (name, self.behind_references(arg))).collect();
-        Claim::new(crate::Code::Precondition, format!("can call `{name}` without meeting its precondition"), "called here")
-            .clause(&clause.text, &clause.span, "required here")
-            .about(shown, "at the call")
+        let shown: Vec<(String, Value)> = parameters
+            .into_iter()
+            .zip(args)
+            .map(|(name, arg)| (name, self.behind_references(arg)))
+            .collect();
+        Claim::new(
+            crate::Code::Precondition,
+            format!("can call `{name}` without meeting its precondition"),
+            "called here",
+        )
+        .clause(&clause.text, &clause.span, "required here")
+        .about(shown, "at the call")
     }
 
-    fn start_claim(&mut self, callee: &Name, (record, index): (&Rc<Record>, usize), wanted: &StateFormula, (text, span): (&str, &Span)) -> Claim {
-        let value: String = self.argument_name(index).map_or_else(|| "the value".to_owned(), |name| format!("`{name}`"));
-        let mut claim: Claim = Claim::new(crate::Code::Precondition, format!("can call `{callee}` outside `{}`", written(wanted)), "called here");
+    fn start_claim(
+        &mut self,
+        callee: &Name,
+        (record, index): (&Rc<Record>, usize),
+        wanted: &StateFormula,
+        (text, span): (&str, &Span),
+    ) -> Claim {
+        let value: String = self
+            .argument_name(index)
+            .map_or_else(|| "the value".to_owned(), |name| format!("`{name}`"));
+        let mut claim: Claim = Claim::new(
+            crate::Code::Precondition,
+            format!("can call `{callee}` outside `{}`", written(wanted)),
+            "called here",
+        );
         claim.states = self.state_claim(record, wanted, format!("`{callee}` needs"), value);
         claim.clause(text, span, "required here")
     }
 
     pub(super) fn parameter_names(&self, function: FunctionId) -> Vec<String> {
-        let Ok(body) = self.program.body(function) else { return Vec::new() };
-        let name = |local: usize| body.variables.iter().find(|variable| variable.place.as_local() == Some(local)).map(|variable| variable.name.to_string());
-        (1..=body.arg_count).map(|local| name(local).unwrap_or_else(|| format!("argument {local}"))).collect()
+        let Ok(body) = self.program.body(function) else {
+            return Vec::new();
+        };
+        let name = |local: usize| {
+            body.variables
+                .iter()
+                .find(|variable| variable.place.as_local() == Some(local))
+                .map(|variable| variable.name.to_string())
+        };
+        (1..=body.arg_count)
+            .map(|local| name(local).unwrap_or_else(|| format!("argument {local}")))
+            .collect()
     }
 }

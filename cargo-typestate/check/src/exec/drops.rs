@@ -46,22 +46,45 @@ impl Executor<'_> {
     pub fn may_be_unfinished(&self, value: &Value) -> bool {
         match value {
             _ if !self.context.selection.has_drop_in => false,
-            Value::Record(record) if record.shape == Shape::Guard || Family::of(&record.ty) == Family::Counted => false,
-            Value::Record(record) if record.ghost.is_none() => record.parts().any(|(.., part)| self.may_be_unfinished(part)),
-            Value::Choice(choice) => self.may_be_unfinished(&choice.1) || self.may_be_unfinished(&choice.2),
+            Value::Record(record)
+                if record.shape == Shape::Guard || Family::of(&record.ty) == Family::Counted =>
+            {
+                false
+            }
+            Value::Record(record) if record.ghost.is_none() => record
+                .parts()
+                .any(|(.., part)| self.may_be_unfinished(part)),
+            Value::Choice(choice) => {
+                self.may_be_unfinished(&choice.1) || self.may_be_unfinished(&choice.2)
+            }
             _ => self.types.contents(&value.ty()).unfinished,
         }
     }
 
     /// Proves that an annotated value may be dropped in its state.
     pub(super) fn check_finished(&mut self, record: &Rc<Record>) {
-        let typestate = self.types.annotations(&record.ty).and_then(|annotations| annotations.typestate.as_ref());
-        let Some((allowed, span)) = typestate.and_then(|typestate| typestate.drop_in.as_ref()) else { return };
+        let typestate = self
+            .types
+            .annotations(&record.ty)
+            .and_then(|annotations| annotations.typestate.as_ref());
+        let Some((allowed, span)) = typestate.and_then(|typestate| typestate.drop_in.as_ref())
+        else {
+            return;
+        };
         let holds: Prop = self.satisfies(record, allowed);
         self.prove(holds, |this| {
             let name: &str = record.path().map_or("", |path| last_segment(path));
-            let mut claim: Claim = Claim::new(crate::Code::Unfinished, format!("can drop a `{name}` outside `{}`", written(allowed)), "dropped here");
-            claim.states = this.state_claim(record, allowed, format!("a `{name}` may only be dropped in"), "this one".to_owned());
+            let mut claim: Claim = Claim::new(
+                crate::Code::Unfinished,
+                format!("can drop a `{name}` outside `{}`", written(allowed)),
+                "dropped here",
+            );
+            claim.states = this.state_claim(
+                record,
+                allowed,
+                format!("a `{name}` may only be dropped in"),
+                "this one".to_owned(),
+            );
             claim.clause("", span, "declared here")
         });
     }
@@ -82,9 +105,13 @@ impl Executor<'_> {
                 self.provided(!choice.0, |this| this.end(&choice.2, end, depth));
             }
             Value::Collection(collection) => self.end_items(collection, end, depth),
-            Value::Record(record) if record.shape == Shape::Guard => self.check_valid(&record.fields()[0], &Moment::Unlock),
+            Value::Record(record) if record.shape == Shape::Guard => {
+                self.check_valid(&record.fields()[0], &Moment::Unlock)
+            }
             Value::Record(record) if Family::of(&record.ty) == Family::Counted => {}
-            Value::Record(record) if let Shape::Model(model) = &record.shape => crate::models::drop(self, *model, record),
+            Value::Record(record) if let Shape::Model(model) = &record.shape => {
+                crate::models::drop(self, *model, record)
+            }
             Value::Record(record) => self.end_record(record, end, depth),
             _ => {}
         }
@@ -92,7 +119,8 @@ impl Executor<'_> {
 
     fn matters_at_end(&self, ty: &Ty, end: End) -> bool {
         let contents = self.types.contents(ty);
-        let has_effect: bool = contents.borrow || contents.raw_pointer || self.root.never_panics.is_some();
+        let has_effect: bool =
+            contents.borrow || contents.raw_pointer || self.root.never_panics.is_some();
         contents.unfinished || (end == End::Dropped && contents.destructor && has_effect)
     }
 
@@ -100,11 +128,19 @@ impl Executor<'_> {
         let birth: Option<Num> = record.ghost.as_ref().map(|ghost| ghost.birth);
         let is_consumed: bool = birth.is_some() && birth == self.root.receiver;
         if is_consumed {
-            self.root.consumed.push(Consumed { guard: self.state.condition(), record: record.clone(), site: self.site() });
+            self.root.consumed.push(Consumed {
+                guard: self.state.condition(),
+                record: record.clone(),
+                site: self.site(),
+            });
         } else if birth.is_some() {
             self.check_finished(record);
         }
-        let destructor: Option<FunctionId> = self.types.adt(&record.ty).and_then(|adt| adt.destructor).filter(|_| end == End::Dropped && record.shape == Shape::Data);
+        let destructor: Option<FunctionId> = self
+            .types
+            .adt(&record.ty)
+            .and_then(|adt| adt.destructor)
+            .filter(|_| end == End::Dropped && record.shape == Shape::Data);
         let mut left: Rc<Record> = record.clone();
         if let Some(function) = destructor {
             if birth.is_some() && !is_consumed {
@@ -114,7 +150,12 @@ impl Executor<'_> {
                 left = after;
             }
         }
-        for (_, active, part) in left.parts().filter(|(.., part)| matches!(part, Value::Opaque(..) | Value::Record(_) | Value::Collection(_) | Value::Choice(_))) {
+        for (_, active, part) in left.parts().filter(|(.., part)| {
+            matches!(
+                part,
+                Value::Opaque(..) | Value::Record(_) | Value::Collection(_) | Value::Choice(_)
+            )
+        }) {
             self.provided(active, |this| this.end(part, end, depth));
         }
     }
@@ -122,11 +163,19 @@ impl Executor<'_> {
     /// Runs `Drop::drop` if it can matter, and returns what it leaves.
     fn destruct(&mut self, function: FunctionId, record: &Rc<Record>, is_excused: bool) -> Value {
         let value: Value = Value::Record(record.clone());
-        if !self.matters_at_end(&record.ty, End::Dropped) && !self.holds_code(&value) && self.borrows(&value).is_empty() && self.doubtful_parts(&value).is_empty() {
+        if !self.matters_at_end(&record.ty, End::Dropped)
+            && !self.holds_code(&value)
+            && self.borrows(&value).is_empty()
+            && self.doubtful_parts(&value).is_empty()
+        {
             return value;
         }
-        let code: Code = Code { function, substitution: Rc::new(self.destructor_substitution(&record.ty)) };
-        let (borrowed, address): (Vec<Value>, Value) = (self.borrows(&value), self.temporary(value.clone()));
+        let code: Code = Code {
+            function,
+            substitution: Rc::new(self.destructor_substitution(&record.ty)),
+        };
+        let (borrowed, address): (Vec<Value>, Value) =
+            (self.borrows(&value), self.temporary(value.clone()));
         let args: [Value; 1] = [address.clone()];
         let is_running: bool = self.frames.iter().any(|frame| frame.function == function);
         let followed: Option<Value> = if has_contract(self.program, function) || is_running {
@@ -135,18 +184,29 @@ impl Executor<'_> {
             Some(self.run(&code, args.to_vec(), self.excuse()))
         } else {
             self.on_trial(function, |this| {
-                let is_valid: Prop = if is_excused { Prop::constant(true) } else { this.validity(&value) };
+                let is_valid: Prop = if is_excused {
+                    Prop::constant(true)
+                } else {
+                    this.validity(&value)
+                };
                 let result: Value = this.run(&code, args.to_vec(), this.excuse() | is_valid);
-                let stays_valid: Prop = Prop::all(borrowed.iter().map(|pointer| this.validity(pointer)));
+                let stays_valid: Prop =
+                    Prop::all(borrowed.iter().map(|pointer| this.validity(pointer)));
                 this.assume(is_valid.implies(stays_valid));
                 result
             })
         };
         if followed.is_none() {
-            self.unfollowed.extend(self.is_helper(function).then_some(function));
+            self.unfollowed
+                .extend(self.is_helper(function).then_some(function));
             self.check_call(&code, &args);
-            self.losing(|| "the destructor is not followed here".to_owned(), |this| this.apply_effects_unchecked(&code, &args));
-            borrowed.iter().for_each(|pointer| self.assume_valid(pointer));
+            self.losing(
+                || "the destructor is not followed here".to_owned(),
+                |this| this.apply_effects_unchecked(&code, &args),
+            );
+            borrowed
+                .iter()
+                .for_each(|pointer| self.assume_valid(pointer));
         }
         let left: Value = self.take_temporary(&address);
         self.open(&left)
@@ -154,8 +214,15 @@ impl Executor<'_> {
 
     /// A `Drop` impl has the parameters of its type, though perhaps under other names.
     fn destructor_substitution(&self, ty: &Ty) -> typestate_index::Substitution {
-        let bound = typestate_mir::TraitRef { path: "std::ops::Drop".into(), args: Vec::new() };
-        let callee = typestate_mir::Callee { owner: typestate_mir::Owner::Trait(ty.clone(), bound), name: "drop".into(), args: Vec::new() };
+        let bound = typestate_mir::TraitRef {
+            path: "std::ops::Drop".into(),
+            args: Vec::new(),
+        };
+        let callee = typestate_mir::Callee {
+            owner: typestate_mir::Owner::Trait(ty.clone(), bound),
+            name: "drop".into(),
+            args: Vec::new(),
+        };
         match self.program.resolve(&callee) {
             typestate_index::Resolution::Body(_, values) => values,
             _ => self.types.substitution(ty),
@@ -168,16 +235,27 @@ impl Executor<'_> {
         }
         if self.types.contents(&collection.value_type()).unfinished && depth > 0 {
             let at: Num = self.fresh_number(Interval::ALL);
-            let exists: Prop = if collection.kind == Kind::Map { collection.keys.contains(at) } else { collection.has_index(at) };
+            let exists: Prop = if collection.kind == Kind::Map {
+                collection.keys.contains(at)
+            } else {
+                collection.has_index(at)
+            };
             self.supposing(exists, |this| {
                 let item: Value = this.item(collection, at);
                 this.end(&item, End::Forgotten, depth - 1);
             });
         }
-        let has_parts = |item: &Value| matches!(item, Value::Record(_) | Value::Choice(_) | Value::Collection(_)) || !family::arguments(&item.ty()).is_empty();
+        let has_parts = |item: &Value| {
+            matches!(
+                item,
+                Value::Record(_) | Value::Choice(_) | Value::Collection(_)
+            ) || !family::arguments(&item.ty()).is_empty()
+        };
         if collection.has_value(&has_parts) {
             for (is_there, item) in collection.known_values() {
-                self.provided(is_there, |this| this.end(&item, end, depth.saturating_sub(1)));
+                self.provided(is_there, |this| {
+                    this.end(&item, end, depth.saturating_sub(1))
+                });
             }
         }
     }

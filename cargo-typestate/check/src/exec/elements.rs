@@ -11,17 +11,32 @@ impl Executor<'_> {
         self.supposing(condition, |this| {
             let decisions: usize = this.state.guard.len();
             let answer: Value = action(this);
-            if this.state.is_dead { Prop::constant(false) } else { this.state.condition_after(decisions) & this.truth(&answer) }
+            if this.state.is_dead {
+                Prop::constant(false)
+            } else {
+                this.state.condition_after(decisions) & this.truth(&answer)
+            }
         })
     }
 
     /// Runs `action` for any `element` that meets `condition`. If it writes anything, it is undone.
-    pub fn without_effects(&mut self, element: Num, condition: Prop, action: impl FnOnce(&mut Self) -> Value) -> Option<Value> {
+    pub fn without_effects(
+        &mut self,
+        element: Num,
+        condition: Prop,
+        action: impl FnOnce(&mut Self) -> Value,
+    ) -> Option<Value> {
         let start: Checkpoint = self.checkpoint();
         self.binders.push(element.0);
-        let (result, end): (Value, State) = self.supposing(condition, |this| (action(this), this.state.clone()));
+        let (result, end): (Value, State) =
+            self.supposing(condition, |this| (action(this), this.state.clone()));
         self.binders.pop();
-        if !end.is_dead && end.memory.iter().all(|(cell, value)| self.content(*cell) == *value) {
+        if !end.is_dead
+            && end
+                .memory
+                .iter()
+                .all(|(cell, value)| self.content(*cell) == *value)
+        {
             return Some(result);
         }
         self.turn_back(&start);
@@ -30,7 +45,11 @@ impl Executor<'_> {
 
     /// Notes a predicate of `keys_where`, so that loops keep track of the keys that satisfy it.
     pub fn note_predicate(&mut self, map: &Ty, predicate: &Value) {
-        if !self.predicates.iter().any(|(ty, known)| ty == map && known.ty() == predicate.ty()) {
+        if !self
+            .predicates
+            .iter()
+            .any(|(ty, known)| ty == map && known.ty() == predicate.ty())
+        {
             self.predicates.push((map.clone(), predicate.clone()));
         }
     }

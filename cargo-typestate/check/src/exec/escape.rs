@@ -28,7 +28,10 @@ impl Executor<'_> {
     }
 
     pub fn release(&mut self, value: &Value, moment: &Moment) {
-        if self.in_formula() || self.state.is_dead || matches!(value, Value::Absent | Value::Bool(_) | Value::Int(..)) {
+        if self.in_formula()
+            || self.state.is_dead
+            || matches!(value, Value::Absent | Value::Bool(_) | Value::Int(..))
+        {
             return;
         }
         self.check_valid(value, moment);
@@ -45,7 +48,9 @@ impl Executor<'_> {
 
     /// The values that a collection is known to hold stay in it, but out of sight.
     pub fn release_values(&mut self, collection: &Collection) {
-        if !self.in_formula() && collection.has_value(&|item| !matches!(item, Value::Bool(_) | Value::Int(..))) {
+        if !self.in_formula()
+            && collection.has_value(&|item| !matches!(item, Value::Bool(_) | Value::Int(..)))
+        {
             for (is_there, item) in collection.known_values() {
                 self.provided(is_there, |this| {
                     this.check_valid(&item, &Moment::Store);
@@ -58,10 +63,17 @@ impl Executor<'_> {
     /// Checks, and puts away, the heap cells whose `&mut` came into sight after `start`.
     pub(super) fn release_heap_since(&mut self, start: Symbol, older: &[Value]) {
         let is_new = |symbol: Symbol| symbol >= start && symbol.kind() == SymbolKind::Fresh;
-        for pointer in self.changed_heap().into_iter().filter(|pointer| !older.contains(pointer)) {
+        for pointer in self
+            .changed_heap()
+            .into_iter()
+            .filter(|pointer| !older.contains(pointer))
+        {
             if let Value::Pointer(place) = &pointer
                 && let Cell::Heap(identity) = place.cell
-                && subterms([identity.0]).iter().filter_map(|term| term.symbol()).any(is_new)
+                && subterms([identity.0])
+                    .iter()
+                    .filter_map(|term| term.symbol())
+                    .any(is_new)
             {
                 self.leave_behind(&pointer, &Moment::Unknown);
                 self.state.memory.remove(&place.cell);
@@ -82,7 +94,8 @@ impl Executor<'_> {
         let content: Value = self.load(pointer);
         for inner in self.borrows(&content) {
             // A whole heap cell is checked on its own.
-            if !matches!(&inner, Value::Pointer(place) if place.path.is_empty() && matches!(place.cell, Cell::Heap(_))) {
+            if !matches!(&inner, Value::Pointer(place) if place.path.is_empty() && matches!(place.cell, Cell::Heap(_)))
+            {
                 self.check_valid(&inner, &Moment::Store);
                 self.unsettle(&inner, Keep::Nothing);
             }
@@ -106,8 +119,15 @@ impl Executor<'_> {
     }
 
     pub(super) fn disturb_exposed(&mut self) {
-        for pointer in if self.in_formula() { Vec::new() } else { self.exposed.clone() } {
-            self.losing(|| "a raw pointer that is out of sight can be written through here".to_owned(), |this| this.unsettle(&pointer, Keep::Nothing));
+        for pointer in if self.in_formula() {
+            Vec::new()
+        } else {
+            self.exposed.clone()
+        } {
+            self.losing(
+                || "a raw pointer that is out of sight can be written through here".to_owned(),
+                |this| this.unsettle(&pointer, Keep::Nothing),
+            );
         }
     }
 
@@ -127,11 +147,19 @@ impl Executor<'_> {
             let keys: Set = self.fresh_set();
             return self.reordered(collection, keys, collection.length);
         }
-        Collection { store: self.forget_values(collection), ..collection.edited() }
+        Collection {
+            store: self.forget_values(collection),
+            ..collection.edited()
+        }
     }
 
     fn unsettle_borrows_to(&mut self, depth: usize, value: &Value, keep: Keep) {
-        let Some(depth) = depth.checked_sub(usize::from(matches!(value, Value::Opaque(..) | Value::Pointer(_)))) else { return };
+        let Some(depth) = depth.checked_sub(usize::from(matches!(
+            value,
+            Value::Opaque(..) | Value::Pointer(_)
+        ))) else {
+            return;
+        };
         match value {
             Value::Pointer(_) => self.unsettle_to(depth, value, keep),
             Value::Opaque(_, ty) if self.types.contents(ty).borrow => {
@@ -141,8 +169,12 @@ impl Executor<'_> {
                 }
             }
             Value::Choice(choice) => {
-                self.provided(choice.0, |this| this.unsettle_borrows_to(depth, &choice.1, keep));
-                self.provided(!choice.0, |this| this.unsettle_borrows_to(depth, &choice.2, keep));
+                self.provided(choice.0, |this| {
+                    this.unsettle_borrows_to(depth, &choice.1, keep)
+                });
+                self.provided(!choice.0, |this| {
+                    this.unsettle_borrows_to(depth, &choice.2, keep)
+                });
             }
             Value::Record(record) if !record.is_code() && !self.borrows_nothing(value) => {
                 for (_, active, part) in record.parts() {
@@ -151,7 +183,9 @@ impl Executor<'_> {
             }
             Value::Collection(collection) if !self.borrows_nothing(value) => {
                 for (is_there, item) in collection.known_values() {
-                    self.provided(is_there, |this| this.unsettle_borrows_to(depth, &item, keep));
+                    self.provided(is_there, |this| {
+                        this.unsettle_borrows_to(depth, &item, keep)
+                    });
                 }
             }
             _ => {}
@@ -163,13 +197,22 @@ impl Executor<'_> {
     }
 
     fn unsettle_to(&mut self, depth: usize, pointer: &Value, keep: Keep) {
-        let Value::Pointer(place) = pointer else { return };
+        let Value::Pointer(place) = pointer else {
+            return;
+        };
         let content: Value = self.load(pointer);
         self.unsettle_borrows_to(depth, &content, keep);
-        let changed: Value = match self.opened(&content).filter(|_| place.path.last() != Some(&Step::Items)).unwrap_or_else(|| self.open(&content)) {
+        let changed: Value = match self
+            .opened(&content)
+            .filter(|_| place.path.last() != Some(&Step::Items))
+            .unwrap_or_else(|| self.open(&content))
+        {
             Value::Absent | Value::Function(_) => return,
             Value::Record(record) if matches!(record.shape, Shape::Closure(_)) => return,
-            Value::Collection(collection) if place.path.last() == Some(&Step::Items) || matches!(*collection.ty, typestate_mir::TyKind::Slice(_)) => {
+            Value::Collection(collection)
+                if place.path.last() == Some(&Step::Items)
+                    || matches!(*collection.ty, typestate_mir::TyKind::Slice(_)) =>
+            {
                 self.with_unknown_items(&collection).into()
             }
             _ if keep == Keep::States => self.with_states_only(&content, DEPTH),
@@ -181,15 +224,31 @@ impl Executor<'_> {
     /// A value of which only the tracked states are those of `value`. It is not yet known to be valid.
     fn with_states_only(&mut self, value: &Value, depth: usize) -> Value {
         let ty: Ty = value.ty();
-        let record: Option<Rc<Record>> = (depth > 0 && self.types.contents(&ty).annotated).then(|| self.open(value).as_record().cloned()).flatten();
-        let Some(record) = record.filter(|record| matches!(record.shape, Shape::Data | Shape::Boxed)) else { return self.fresh(&ty) };
+        let record: Option<Rc<Record>> = (depth > 0 && self.types.contents(&ty).annotated)
+            .then(|| self.open(value).as_record().cloned())
+            .flatten();
+        let Some(record) =
+            record.filter(|record| matches!(record.shape, Shape::Data | Shape::Boxed))
+        else {
+            return self.fresh(&ty);
+        };
         let mut changed: Record = record.edited();
         if record.variants.len() > 1 {
             let identity = self.fresh_number(Interval::ALL);
-            let Some(layout) = self.types.layout(&ty).filter(|_| record.ghost.is_some()) else { return self.fresh(&ty) };
-            changed = Record { ghost: record.ghost.clone(), origin: None, ..self.record_with_identity(identity, &ty, &layout) };
+            let Some(layout) = self.types.layout(&ty).filter(|_| record.ghost.is_some()) else {
+                return self.fresh(&ty);
+            };
+            changed = Record {
+                ghost: record.ghost.clone(),
+                origin: None,
+                ..self.record_with_identity(identity, &ty, &layout)
+            };
         } else {
-            changed.variants.iter_mut().flatten().for_each(|field| *field = self.with_states_only(field, depth - 1));
+            changed
+                .variants
+                .iter_mut()
+                .flatten()
+                .for_each(|field| *field = self.with_states_only(field, depth - 1));
         }
         if let Some(ghost) = &mut changed.ghost {
             ghost.version = self.fresh_number(Interval::ALL);
@@ -220,7 +279,9 @@ impl Executor<'_> {
                 self.provided(choice.0, |this| this.run_code_in(&choice.1));
                 self.provided(!choice.0, |this| this.run_code_in(&choice.2));
             }
-            Value::Record(record) if let Shape::Closure(code) = &record.shape => self.call_freely(address, code),
+            Value::Record(record) if let Shape::Closure(code) = &record.shape => {
+                self.call_freely(address, code)
+            }
             Value::Record(record) if record.is_code() => self.poll_freely(address, record),
             Value::Record(record) => {
                 for (step, active, _) in record.parts() {
@@ -239,15 +300,27 @@ impl Executor<'_> {
 
     /// A guard whose destructor has no check of its own must keep what it borrows valid.
     fn try_destructors(&mut self, value: &Value) {
-        let has_helper = |ty: &Ty| self.types.adt(ty).and_then(|adt| adt.destructor).is_some_and(|destructor| self.is_helper(destructor));
+        let has_helper = |ty: &Ty| {
+            self.types
+                .adt(ty)
+                .and_then(|adt| adt.destructor)
+                .is_some_and(|destructor| self.is_helper(destructor))
+        };
         match value {
             Value::Record(record) if has_helper(&record.ty) => self.aside(|this| {
                 let borrowed: Vec<Value> = this.borrows(value);
                 this.drop_value(value.clone());
-                borrowed.iter().for_each(|pointer| this.check_valid(pointer, &Moment::Unknown));
+                borrowed
+                    .iter()
+                    .for_each(|pointer| this.check_valid(pointer, &Moment::Unknown));
             }),
-            Value::Record(record) if record.origin.is_none() && Family::of(&record.ty) != Family::Guard => {
-                for (_, active, part) in record.parts().filter(|(.., part)| part.as_record().is_some()) {
+            Value::Record(record)
+                if record.origin.is_none() && Family::of(&record.ty) != Family::Guard =>
+            {
+                for (_, active, part) in record
+                    .parts()
+                    .filter(|(.., part)| part.as_record().is_some())
+                {
                     self.provided(active, |this| this.try_destructors(part));
                 }
             }
@@ -259,17 +332,47 @@ impl Executor<'_> {
     fn release_function(&mut self, callee: &Rc<Callee>) {
         for id in targets(self.program, callee) {
             let function = self.program.function(id);
-            if let Some(contract) = contracts(self.program, id).find(|contract| has_precondition(contract)) {
-                let transitions = contract.transitions.iter().map(|transition| (&transition.text, &transition.span));
-                let clause = contract.requires.iter().map(|clause| (&clause.text, &clause.span)).chain(transitions).next();
-                self.aside(|this| this.prove(Prop::constant(false), |_| {
-                    let claim: Claim = Claim::new(crate::Code::Precondition, format!("uses `{}` as a value, so its precondition cannot be checked", function.name), "used as a value here");
-                    clause.into_iter().fold(claim, |claim, (text, span)| claim.clause(text, span, "required here")).help("call it from a closure that meets the precondition")
-                }));
-            } else if function.kind == FunctionKind::Constructor || (self.root.never_panics.is_some() && function.is_local) {
+            if let Some(contract) =
+                contracts(self.program, id).find(|contract| has_precondition(contract))
+            {
+                let transitions = contract
+                    .transitions
+                    .iter()
+                    .map(|transition| (&transition.text, &transition.span));
+                let clause = contract
+                    .requires
+                    .iter()
+                    .map(|clause| (&clause.text, &clause.span))
+                    .chain(transitions)
+                    .next();
                 self.aside(|this| {
-                    let args: Vec<Value> = this.fresh_arguments(&Code { function: id, substitution: Rc::default() });
-                    let built: Value = this.call_value(&Value::Function(callee.clone()), args, &family::unknown());
+                    this.prove(Prop::constant(false), |_| {
+                        let claim: Claim = Claim::new(
+                            crate::Code::Precondition,
+                            format!(
+                                "uses `{}` as a value, so its precondition cannot be checked",
+                                function.name
+                            ),
+                            "used as a value here",
+                        );
+                        clause
+                            .into_iter()
+                            .fold(claim, |claim, (text, span)| {
+                                claim.clause(text, span, "required here")
+                            })
+                            .help("call it from a closure that meets the precondition")
+                    })
+                });
+            } else if function.kind == FunctionKind::Constructor
+                || (self.root.never_panics.is_some() && function.is_local)
+            {
+                self.aside(|this| {
+                    let args: Vec<Value> = this.fresh_arguments(&Code {
+                        function: id,
+                        substitution: Rc::default(),
+                    });
+                    let built: Value =
+                        this.call_value(&Value::Function(callee.clone()), args, &family::unknown());
                     this.check_valid(&built, &Moment::Unknown);
                 });
             }

@@ -37,8 +37,14 @@ impl Executor<'_> {
 
     /// Whether the running code is the formula itself, and not a function that it calls.
     pub fn in_formula_text(&self) -> bool {
-        let holder = |depth: usize| self.frames.get(depth).map(|frame| outermost(self.program, frame.function));
-        self.formula.as_ref().is_some_and(|formula| holder(formula.depth) == holder(self.frames.len().saturating_sub(1)))
+        let holder = |depth: usize| {
+            self.frames
+                .get(depth)
+                .map(|frame| outermost(self.program, frame.function))
+        };
+        self.formula.as_ref().is_some_and(|formula| {
+            holder(formula.depth) == holder(self.frames.len().saturating_sub(1))
+        })
     }
 
     pub fn refuse(&mut self, reason: String) {
@@ -52,15 +58,32 @@ impl Executor<'_> {
     }
 
     /// Whether a clause holds. It does not where it would panic.
-    pub(super) fn holds(&mut self, clause: &Clause, substitution: &Rc<Substitution>, args: &[Value], scope: &Scope) -> Prop {
+    pub(super) fn holds(
+        &mut self,
+        clause: &Clause,
+        substitution: &Rc<Substitution>,
+        args: &[Value],
+        scope: &Scope,
+    ) -> Prop {
         let values: Vec<(Prop, Value)> = self.run_clause(clause, substitution, args, scope);
         self.is_true_somewhere(values)
     }
 
     /// The value of a clause that is not a condition.
-    pub(super) fn clause_value(&mut self, clause: &Clause, substitution: &Rc<Substitution>, args: &[Value], scope: &Scope) -> Value {
+    pub(super) fn clause_value(
+        &mut self,
+        clause: &Clause,
+        substitution: &Rc<Substitution>,
+        args: &[Value],
+        scope: &Scope,
+    ) -> Value {
         let values: Vec<(Prop, Value)> = self.run_clause(clause, substitution, args, scope);
-        values.into_iter().rev().fold(Value::Absent, |others, (condition, value)| self.merge_present(condition, &value, &others))
+        values
+            .into_iter()
+            .rev()
+            .fold(Value::Absent, |others, (condition, value)| {
+                self.merge_present(condition, &value, &others)
+            })
     }
 
     /// Meets a section, and says whether to enter it.
@@ -69,7 +92,8 @@ impl Executor<'_> {
             return Prop::constant(formula.section == section);
         }
         if let Some(assertion) = self.program.assertion(section) {
-            let is_at_head: bool = assertion.kind == AssertionKind::LoopInvariant && self.frame().flow.loop_around(block).is_some();
+            let is_at_head: bool = assertion.kind == AssertionKind::LoopInvariant
+                && self.frame().flow.loop_around(block).is_some();
             if !is_at_head {
                 let holds: Prop = self.statement_holds(block, assertion);
                 match assertion.kind {
@@ -85,15 +109,35 @@ impl Executor<'_> {
     pub(super) fn statement_holds(&mut self, block: BlockId, assertion: &Assertion) -> Prop {
         let body = self.frame().body.clone();
         let terminator: &TerminatorKind = &body.blocks[block].terminator.kind;
-        let (Some(section), TerminatorKind::Call { destination, target: Some(target), .. }) = (selection::section(terminator), terminator) else {
+        let (
+            Some(section),
+            TerminatorKind::Call {
+                destination,
+                target: Some(target),
+                ..
+            },
+        ) = (selection::section(terminator), terminator)
+        else {
             return Prop::constant(false);
         };
-        let (scope, span) = (Scope { entry: Some(self.frame().entry.clone()), result: None }, self.frame().span.clone());
+        let (scope, span) = (
+            Scope {
+                entry: Some(self.frame().entry.clone()),
+                result: None,
+            },
+            self.frame().span.clone(),
+        );
         let exits: usize = self.frame().exits.len();
-        let values: Vec<(Prop, Value)> = self.evaluating(section, &assertion.span, self.frames.len() - 1, scope, |this| {
-            this.assign(destination, Prop::constant(true).into());
-            this.run_from(*target);
-        });
+        let values: Vec<(Prop, Value)> = self.evaluating(
+            section,
+            &assertion.span,
+            self.frames.len() - 1,
+            scope,
+            |this| {
+                this.assign(destination, Prop::constant(true).into());
+                this.run_from(*target);
+            },
+        );
         self.frame_mut().exits.truncate(exits);
         self.frame_mut().span = span;
         self.is_true_somewhere(values)
@@ -103,8 +147,16 @@ impl Executor<'_> {
         let before: Option<Span> = self.frame_mut().span.clone();
         self.arrive_at(&Some(assertion.span.clone()));
         self.prove(holds, |this| {
-            let what: &str = if assertion.kind == AssertionKind::Prove { "`prove!`" } else { "`loop_invariant!`" };
-            let mut claim: Claim = Claim::new(crate::Code::Assertion, format!("has a {what} that can fail"), label);
+            let what: &str = if assertion.kind == AssertionKind::Prove {
+                "`prove!`"
+            } else {
+                "`loop_invariant!`"
+            };
+            let mut claim: Claim = Claim::new(
+                crate::Code::Assertion,
+                format!("has a {what} that can fail"),
+                label,
+            );
             claim.text.clone_from(&assertion.text);
             claim.about(this.variables(), "here")
         });
@@ -119,13 +171,20 @@ impl Executor<'_> {
         let formula: &mut Formula = self.formula.as_mut()?;
         Some(match (&*call.callee.name, &call.args[..]) {
             ("value", [value]) => {
-                formula.values.push((self.state.condition_after(formula.decisions), value.clone()));
+                formula
+                    .values
+                    .push((self.state.condition_after(formula.decisions), value.clone()));
                 self.state.is_dead = true;
                 Value::Absent
             }
-            ("result", []) => formula.scope.result.clone().unwrap_or_else(|| self.fresh(&call.result)),
+            ("result", []) => formula
+                .scope
+                .result
+                .clone()
+                .unwrap_or_else(|| self.fresh(&call.result)),
             ("old_begin", []) => {
-                let (entry, depth): (Option<Rc<Memory>>, usize) = (formula.scope.entry.clone(), formula.depth);
+                let (entry, depth): (Option<Rc<Memory>>, usize) =
+                    (formula.scope.entry.clone(), formula.depth);
                 self.look_back(entry, depth);
                 Value::unit()
             }
@@ -141,31 +200,70 @@ impl Executor<'_> {
 
     /// Puts the memory on entry in place, but for the locals that did not exist then.
     fn look_back(&mut self, entry: Option<Rc<Memory>>, depth: usize) {
-        if matches!(self.program.function(self.frame().function).kind, FunctionKind::Closure { .. }) {
+        if matches!(
+            self.program.function(self.frame().function).kind,
+            FunctionKind::Closure { .. }
+        ) {
             return self.refuse("it uses `old` inside a closure".to_owned());
         }
         let present: Rc<Memory> = Rc::new(self.state.memory.clone());
         if let Some(entry) = entry {
-            self.state.memory.retain(|cell, _| !matches!(cell, Cell::Heap(_)));
+            self.state
+                .memory
+                .retain(|cell, _| !matches!(cell, Cell::Heap(_)));
             let is_own = |cell: &Cell| matches!(cell, Cell::Local(at, _) if *at > depth);
-            self.state.memory.extend(entry.iter().filter(|(cell, _)| !is_own(cell)).map(|(cell, value)| (*cell, value.clone())));
+            self.state.memory.extend(
+                entry
+                    .iter()
+                    .filter(|(cell, _)| !is_own(cell))
+                    .map(|(cell, value)| (*cell, value.clone())),
+            );
         }
         self.state.suspended.push(present);
     }
 
-    fn run_clause(&mut self, clause: &Clause, substitution: &Rc<Substitution>, args: &[Value], scope: &Scope) -> Vec<(Prop, Value)> {
-        let code: Code = Code { function: clause.host, substitution: substitution.clone() };
-        self.evaluating(clause.section, &clause.span, self.frames.len(), scope.clone(), |this| {
-            let returned: Value = this.run(&code, args.to_vec(), Prop::constant(true));
-            // The sections of an `async fn` are in the future that it returns.
-            if let Some((code, future)) = this.coroutine_in(&returned) {
-                this.run(&code, vec![future], Prop::constant(true));
-            }
-        })
+    fn run_clause(
+        &mut self,
+        clause: &Clause,
+        substitution: &Rc<Substitution>,
+        args: &[Value],
+        scope: &Scope,
+    ) -> Vec<(Prop, Value)> {
+        let code: Code = Code {
+            function: clause.host,
+            substitution: substitution.clone(),
+        };
+        self.evaluating(
+            clause.section,
+            &clause.span,
+            self.frames.len(),
+            scope.clone(),
+            |this| {
+                let returned: Value = this.run(&code, args.to_vec(), Prop::constant(true));
+                // The sections of an `async fn` are in the future that it returns.
+                if let Some((code, future)) = this.coroutine_in(&returned) {
+                    this.run(&code, vec![future], Prop::constant(true));
+                }
+            },
+        )
     }
 
-    fn evaluating(&mut self, section: u64, span: &Span, depth: usize, scope: Scope, run: impl FnOnce(&mut Self)) -> Vec<(Prop, Value)> {
-        let formula: Formula = Formula { section, span: span.clone(), depth, decisions: self.state.guard.len(), scope, values: Vec::new() };
+    fn evaluating(
+        &mut self,
+        section: u64,
+        span: &Span,
+        depth: usize,
+        scope: Scope,
+        run: impl FnOnce(&mut Self),
+    ) -> Vec<(Prop, Value)> {
+        let formula: Formula = Formula {
+            section,
+            span: span.clone(),
+            depth,
+            decisions: self.state.guard.len(),
+            scope,
+            values: Vec::new(),
+        };
         let outer: Option<Formula> = self.formula.replace(formula);
         let state: State = self.state.clone();
         self.within(state, run);
@@ -173,7 +271,11 @@ impl Executor<'_> {
     }
 
     fn is_true_somewhere(&mut self, values: Vec<(Prop, Value)>) -> Prop {
-        Prop::any(values.into_iter().map(|(condition, value)| condition & self.truth(&value)))
+        Prop::any(
+            values
+                .into_iter()
+                .map(|(condition, value)| condition & self.truth(&value)),
+        )
     }
 
     /// Runs code that must only read, as the body of a `#[pure]` function must.
@@ -191,9 +293,23 @@ impl Executor<'_> {
     /// The running function's variables, by name.
     pub(super) fn variables(&mut self) -> Vec<(String, Value)> {
         let body = self.frame().body.clone();
-        let plain = body.variables.iter().filter(|variable| variable.place.projection.is_empty());
-        let present = plain.filter_map(|variable| Some((variable.name.to_string(), self.state.memory.get(&self.local(variable.place.local))?.clone())));
+        let plain = body
+            .variables
+            .iter()
+            .filter(|variable| variable.place.projection.is_empty());
+        let present = plain.filter_map(|variable| {
+            Some((
+                variable.name.to_string(),
+                self.state
+                    .memory
+                    .get(&self.local(variable.place.local))?
+                    .clone(),
+            ))
+        });
         let present: Vec<(String, Value)> = present.collect();
-        present.into_iter().map(|(name, value)| (name, self.behind_references(&value))).collect()
+        present
+            .into_iter()
+            .map(|(name, value)| (name, self.behind_references(&value)))
+            .collect()
     }
 }

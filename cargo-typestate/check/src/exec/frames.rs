@@ -31,25 +31,59 @@ impl Executor<'_> {
             self.expose_raw_pointers(arg);
         }
         match effects {
-            Some(effects) => effects.writes.iter().for_each(|(target, write)| self.apply_write(args, target, *write)),
-            None => args.iter().for_each(|arg| self.unsettle_borrows(arg, Keep::Nothing)),
+            Some(effects) => effects
+                .writes
+                .iter()
+                .for_each(|(target, write)| self.apply_write(args, target, *write)),
+            None => args
+                .iter()
+                .for_each(|arg| self.unsettle_borrows(arg, Keep::Nothing)),
         }
         self.disturb_exposed();
     }
 
     pub(super) fn assume_borrowed_valid(&mut self, args: &[Value]) {
-        for pointer in args.iter().flat_map(|arg| self.borrows(arg)).collect::<Vec<Value>>() {
+        for pointer in args
+            .iter()
+            .flat_map(|arg| self.borrows(arg))
+            .collect::<Vec<Value>>()
+        {
             self.assume_valid(&pointer);
         }
     }
 
     /// The place that a function returns a `&mut` to, if it is always the same.
-    pub(super) fn returned_place(&mut self, code: &Code, args: &[Value], result: &Ty) -> Option<Value> {
-        let effects: Rc<Effects> = self.effects_of(code).filter(|_| family::is_mutable_reference(result))?;
-        let [Alias { target, is_address, is_exact: true }] = &effects.returns.iter().collect::<Vec<&Alias>>()[..] else { return None };
-        let is_in_variant: bool = target.path.iter().any(|access| matches!(access, Access::Variant(_)));
-        let (address, rest) = self.locate(args, target).filter(|_| !is_in_variant && effects.returns_only_aliases)?;
-        let place: Value = if *is_address { address } else { self.load(&address) };
+    pub(super) fn returned_place(
+        &mut self,
+        code: &Code,
+        args: &[Value],
+        result: &Ty,
+    ) -> Option<Value> {
+        let effects: Rc<Effects> = self
+            .effects_of(code)
+            .filter(|_| family::is_mutable_reference(result))?;
+        let [
+            Alias {
+                target,
+                is_address,
+                is_exact: true,
+            },
+        ] = &effects.returns.iter().collect::<Vec<&Alias>>()[..]
+        else {
+            return None;
+        };
+        let is_in_variant: bool = target
+            .path
+            .iter()
+            .any(|access| matches!(access, Access::Variant(_)));
+        let (address, rest) = self
+            .locate(args, target)
+            .filter(|_| !is_in_variant && effects.returns_only_aliases)?;
+        let place: Value = if *is_address {
+            address
+        } else {
+            self.load(&address)
+        };
         (rest == 0 && matches!(place, Value::Pointer(_))).then_some(place)
     }
 
@@ -59,11 +93,26 @@ impl Executor<'_> {
         if matches!(result, Value::Pointer(_)) || !self.may_hold_borrow(&ty) {
             return result;
         }
-        let everything = || (0..args.len()).map(|argument| Target { argument, path: Vec::new() }).collect();
-        let targets: Vec<Target> = self.effects_of(code).map_or_else(everything, |effects| effects.returns.iter().map(|alias| alias.target.clone()).collect());
+        let everything = || {
+            (0..args.len())
+                .map(|argument| Target {
+                    argument,
+                    path: Vec::new(),
+                })
+                .collect()
+        };
+        let targets: Vec<Target> = self.effects_of(code).map_or_else(everything, |effects| {
+            effects
+                .returns
+                .iter()
+                .map(|alias| alias.target.clone())
+                .collect()
+        });
         let mut lent: Vec<Value> = Vec::new();
         for target in &targets {
-            let Some((address, _)) = self.locate(args, target) else { continue };
+            let Some((address, _)) = self.locate(args, target) else {
+                continue;
+            };
             let content: Value = self.load(&address);
             lent.extend(self.borrows(&content));
             lent.extend(matches!(address, Value::Pointer(_)).then_some(address));
@@ -71,18 +120,21 @@ impl Executor<'_> {
         if lent.is_empty() {
             return result;
         }
-        self.losing(|| "a `&mut` that this returns can be written through".to_owned(), |this| {
-            for address in &lent {
-                match lent_type(&ty) {
-                    Some(pointee) => {
-                        let content: Value = this.load(address);
-                        let changed: Value = this.with_unknown_parts(&content, &pointee, DEPTH);
-                        this.store(address, changed);
+        self.losing(
+            || "a `&mut` that this returns can be written through".to_owned(),
+            |this| {
+                for address in &lent {
+                    match lent_type(&ty) {
+                        Some(pointee) => {
+                            let content: Value = this.load(address);
+                            let changed: Value = this.with_unknown_parts(&content, &pointee, DEPTH);
+                            this.store(address, changed);
+                        }
+                        None => this.unsettle(address, Keep::Nothing),
                     }
-                    None => this.unsettle(address, Keep::Nothing),
                 }
-            }
-        });
+            },
+        );
         self.assume_borrowed_valid(args);
         result
     }
@@ -94,24 +146,44 @@ impl Executor<'_> {
     }
 
     fn effects_of(&mut self, code: &Code) -> Option<Rc<Effects>> {
-        if self.is_dispatched(code) { None } else { self.effects.of(code.function) }
+        if self.is_dispatched(code) {
+            None
+        } else {
+            self.effects.of(code.function)
+        }
     }
 
     /// Whether nothing checks what the function does with an argument that it owns.
     fn loses_track_of(&self, code: &Code, index: usize) -> bool {
-        let has_transition: bool = contracts(self.program, code.function).flat_map(|contract| &contract.transitions).any(|transition| transition.from.is_some());
+        let has_transition: bool = contracts(self.program, code.function)
+            .flat_map(|contract| &contract.transitions)
+            .any(|transition| transition.from.is_some());
         let is_declared: bool = match self.program.body(code.function) {
-            Ok(body) => body.locals.get(index + 1).is_some_and(|local| self.types.contents(&local.ty).unfinished),
+            Ok(body) => body
+                .locals
+                .get(index + 1)
+                .is_some_and(|local| self.types.contents(&local.ty).unfinished),
             Err(_) => !self.has_unfinished_parameter(code),
         };
-        let is_trusted: bool = self.program.function(code.function).contract.trusted.is_some();
+        let is_trusted: bool = self
+            .program
+            .function(code.function)
+            .contract
+            .trusted
+            .is_some();
         !(index == 0 && has_transition) && (is_trusted || !is_declared)
     }
 
     fn apply_write(&mut self, args: &[Value], target: &Target, write: Write) {
-        let Some((address, rest)) = self.locate(args, target) else { return };
+        let Some((address, rest)) = self.locate(args, target) else {
+            return;
+        };
         let is_address: bool = target.path.last() == Some(&Access::Address);
-        let value: Value = if is_address { address.clone() } else { self.load(&address) };
+        let value: Value = if is_address {
+            address.clone()
+        } else {
+            self.load(&address)
+        };
         match write {
             _ if rest > usize::from(is_address) => {
                 let content: Value = self.load(&address);
@@ -128,7 +200,10 @@ impl Executor<'_> {
                 Some(mut record) => {
                     let identity: Num = self.fresh_number(Interval::ALL);
                     let states = self.states_with_identity(identity, &record.ty);
-                    record.ghost.iter_mut().for_each(|ghost| ghost.states.clone_from(&states));
+                    record
+                        .ghost
+                        .iter_mut()
+                        .for_each(|ghost| ghost.states.clone_from(&states));
                     self.store(&value, record.into());
                 }
                 None => self.unsettle_borrows(&value, Keep::Nothing),
@@ -139,7 +214,10 @@ impl Executor<'_> {
     /// A copy to be changed of the annotated record at an address.
     fn annotated_at(&mut self, address: &Value) -> Option<Record> {
         let content: Value = self.load(address);
-        self.open(&content).as_record().filter(|record| record.ghost.is_some()).map(|record| record.edited())
+        self.open(&content)
+            .as_record()
+            .filter(|record| record.ghost.is_some())
+            .map(|record| record.edited())
     }
 
     /// The address of a target, or of as much of its path as can be followed, and how many steps are left.
@@ -151,12 +229,20 @@ impl Executor<'_> {
             let next: Option<Value> = match (access, self.open(&content)) {
                 (Access::Deref, pointer @ Value::Pointer(_)) => Some(pointer),
                 (Access::Deref, Value::Shared(_)) | (_, Value::Absent) => return None,
-                (Access::Deref, Value::Record(record)) if record.shape == Shape::Boxed => Some(self.project(&address, Step::Field(0, 0))),
-                (Access::Variant(name), Value::Record(record)) => self.types.layout(&record.ty).and_then(|layout| layout.variant(name)).map(|number| {
-                    variant = number;
-                    address.clone()
-                }),
-                (Access::Field(field), Value::Record(record)) if matches!(record.shape, Shape::Data | Shape::Coroutine(_)) => {
+                (Access::Deref, Value::Record(record)) if record.shape == Shape::Boxed => {
+                    Some(self.project(&address, Step::Field(0, 0)))
+                }
+                (Access::Variant(name), Value::Record(record)) => self
+                    .types
+                    .layout(&record.ty)
+                    .and_then(|layout| layout.variant(name))
+                    .map(|number| {
+                        variant = number;
+                        address.clone()
+                    }),
+                (Access::Field(field), Value::Record(record))
+                    if matches!(record.shape, Shape::Data | Shape::Coroutine(_)) =>
+                {
                     Some(self.project(&address, Step::Field(std::mem::take(&mut variant), *field)))
                 }
                 _ => None,
@@ -172,16 +258,28 @@ impl Executor<'_> {
     /// The value after any writes through a `&mut` to a part of this type.
     fn with_unknown_parts(&mut self, value: &Value, part: &Ty, depth: usize) -> Value {
         let ty: Ty = value.ty();
-        if ty == *part || depth == 0 || family::is_vague(&ty) || family::path_of(&ty).is_some_and(|path| Some(path) == family::path_of(part)) {
+        if ty == *part
+            || depth == 0
+            || family::is_vague(&ty)
+            || family::path_of(&ty).is_some_and(|path| Some(path) == family::path_of(part))
+        {
             return self.fresh(&ty);
         }
         match self.open(value) {
             Value::Bool(_) | Value::Int(..) | Value::Shared(_) => value.clone(),
             Value::Collection(collection) if collection.kind == Kind::Set => value.clone(),
             Value::Collection(collection) => self.with_unknown_items(&collection).into(),
-            Value::Record(record) if matches!(record.shape, Shape::Data | Shape::Boxed) && !self.has_opaque_sets(&record.ty) => {
+            Value::Record(record)
+                if matches!(record.shape, Shape::Data | Shape::Boxed)
+                    && !self.has_opaque_sets(&record.ty) =>
+            {
                 let mut changed: Record = record.edited();
-                for field in changed.variants.iter_mut().flatten().filter(|field| **field != Value::Absent) {
+                for field in changed
+                    .variants
+                    .iter_mut()
+                    .flatten()
+                    .filter(|field| **field != Value::Absent)
+                {
                     *field = self.with_unknown_parts(field, part, depth - 1);
                 }
                 changed.into()
@@ -195,11 +293,16 @@ impl Executor<'_> {
 fn lent_type(ty: &Ty) -> Option<Ty> {
     match (&**ty, Family::of(ty)) {
         (TyKind::Ref(Mutability::Mutable, pointee), _) => {
-            let is_whole: bool = matches!(**pointee, TyKind::Bool | TyKind::Int(_) | TyKind::Adt(..) | TyKind::Param(_));
+            let is_whole: bool = matches!(
+                **pointee,
+                TyKind::Bool | TyKind::Int(_) | TyKind::Adt(..) | TyKind::Param(_)
+            );
             is_whole.then(|| pointee.clone())
         }
         (_, Family::Option) => lent_type(&family::argument(ty, 0)),
-        (_, Family::Result) if !matches!(*family::argument(ty, 1), TyKind::Ref(..)) => lent_type(&family::argument(ty, 0)),
+        (_, Family::Result) if !matches!(*family::argument(ty, 1), TyKind::Ref(..)) => {
+            lent_type(&family::argument(ty, 0))
+        }
         _ => None,
     }
 }

@@ -25,7 +25,12 @@ pub(super) struct Fuel {
 
 impl Fuel {
     pub fn new(allowance: u64) -> Fuel {
-        Fuel { steps: 0, allowance, deadline: None, given_up: FxHashSet::default() }
+        Fuel {
+            steps: 0,
+            allowance,
+            deadline: None,
+            given_up: FxHashSet::default(),
+        }
     }
 
     fn is_exhausted(&self) -> bool {
@@ -37,10 +42,20 @@ impl Executor<'_> {
     pub fn spend_step(&mut self) {
         self.fuel.steps += 1;
         // What a formula costs says nothing about the call that is on trial.
-        if let Some(deadline) = self.fuel.deadline.as_mut().filter(|_| self.formula.is_some()) {
+        if let Some(deadline) = self
+            .fuel
+            .deadline
+            .as_mut()
+            .filter(|_| self.formula.is_some())
+        {
             *deadline += 1;
         }
-        if self.fuel.is_exhausted() || self.fuel.deadline.is_some_and(|deadline| self.fuel.steps > deadline) {
+        if self.fuel.is_exhausted()
+            || self
+                .fuel
+                .deadline
+                .is_some_and(|deadline| self.fuel.steps > deadline)
+        {
             self.halt(Stop::OutOfFuel);
         }
     }
@@ -59,17 +74,26 @@ impl Executor<'_> {
 
     /// Runs `action`, which follows a call of `function`, and undoes it if it takes too long or
     /// meets something that is not supported.
-    pub(super) fn on_trial(&mut self, function: FunctionId, action: impl FnOnce(&mut Self) -> Value) -> Option<Value> {
+    pub(super) fn on_trial(
+        &mut self,
+        function: FunctionId,
+        action: impl FnOnce(&mut Self) -> Value,
+    ) -> Option<Value> {
         if self.in_formula() || self.stop.is_some() {
             return Some(action(self));
         }
-        if [true, false].iter().any(|is_long| self.fuel.given_up.contains(&(function, *is_long))) {
+        if [true, false]
+            .iter()
+            .any(|is_long| self.fuel.given_up.contains(&(function, *is_long)))
+        {
             return None;
         }
         let (checkpoint, start): (Checkpoint, u64) = (self.checkpoint(), self.fuel.steps);
         let outer: Option<u64> = self.fuel.deadline.replace(start + self.fuel.allowance);
         let value: Value = action(self);
-        let formula_steps: u64 = self.fuel.deadline.map_or(0, |deadline| deadline.saturating_sub(start + self.fuel.allowance));
+        let formula_steps: u64 = self.fuel.deadline.map_or(0, |deadline| {
+            deadline.saturating_sub(start + self.fuel.allowance)
+        });
         self.fuel.deadline = outer.map(|deadline| deadline + formula_steps);
         let is_long: bool = matches!(self.stop, Some(Stop::OutOfFuel));
         if self.fuel.is_exhausted() || matches!(self.stop, None | Some(Stop::Refused(..))) {

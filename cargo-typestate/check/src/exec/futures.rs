@@ -17,13 +17,24 @@ impl Executor<'_> {
     pub(super) fn call_future(&mut self, call: &Call) -> Option<Value> {
         match (&call.callee.owner, &*call.callee.name, &call.args[..]) {
             (Owner::Module(module), "get_context", _) if module.starts_with("std::future") => {
-                Some(self.temporary(Value::record(Shape::Model(Modelled::AwaitContext), family::argument(&call.result, 0), Vec::new())))
+                Some(self.temporary(Value::record(
+                    Shape::Model(Modelled::AwaitContext),
+                    family::argument(&call.result, 0),
+                    Vec::new(),
+                )))
             }
-            (Owner::Trait(ty, bound), "into_future", [future]) if last_segment(&bound.path) == "IntoFuture" => {
+            (Owner::Trait(ty, bound), "into_future", [future])
+                if last_segment(&bound.path) == "IntoFuture" =>
+            {
                 (*ty == call.result || self.holds_future(future)).then(|| future.clone())
             }
-            (Owner::Trait(_, bound), "poll", [future, context]) if &*bound.path == "std::future::Future" => {
-                let is_await: bool = self.load(context).as_record().is_some_and(|record| record.shape == Shape::Model(Modelled::AwaitContext));
+            (Owner::Trait(_, bound), "poll", [future, context])
+                if &*bound.path == "std::future::Future" =>
+            {
+                let is_await: bool = self
+                    .load(context)
+                    .as_record()
+                    .is_some_and(|record| record.shape == Shape::Model(Modelled::AwaitContext));
                 is_await.then(|| {
                     self.take_temporary(context);
                     self.await_at(future, &call.result)
@@ -47,9 +58,14 @@ impl Executor<'_> {
         let is_polled: Prop = self.coin();
         let rest: Value = self.fresh(&family::unknown());
         self.store(address, rest);
-        self.provided(!is_polled, |this| this.drop_value(Value::Record(future.clone())));
+        self.provided(!is_polled, |this| {
+            this.drop_value(Value::Record(future.clone()))
+        });
         self.provided(is_polled, |this| {
-            let outcome: Value = this.run_future(future, &family::named("std::task::Poll", vec![family::unknown()]));
+            let outcome: Value = this.run_future(
+                future,
+                &family::named("std::task::Poll", vec![family::unknown()]),
+            );
             this.release(&outcome, &Moment::Return);
         });
     }
@@ -65,7 +81,9 @@ impl Executor<'_> {
     fn await_at(&mut self, address: &Value, poll: &Ty) -> Value {
         let content: Value = self.load(address);
         match self.opened(&content).unwrap_or(content) {
-            Value::Record(future) if matches!(future.shape, Shape::Coroutine(_) | Shape::Deferred(_)) => {
+            Value::Record(future)
+                if matches!(future.shape, Shape::Coroutine(_) | Shape::Deferred(_)) =>
+            {
                 self.store(address, Value::Absent);
                 self.run_future(&future, poll)
             }
@@ -75,11 +93,15 @@ impl Executor<'_> {
             }
             inner @ Value::Pointer(_) => self.await_at(&inner, poll),
             _ => {
-                self.losing(|| "the checker does not know what this future does".to_owned(), |this| {
-                    this.release_to_unknown(address);
-                    this.disturb_exposed();
-                });
-                let (is_ready, output): (Prop, Value) = (self.coin(), self.fresh(&family::argument(poll, 0)));
+                self.losing(
+                    || "the checker does not know what this future does".to_owned(),
+                    |this| {
+                        this.release_to_unknown(address);
+                        this.disturb_exposed();
+                    },
+                );
+                let (is_ready, output): (Prop, Value) =
+                    (self.coin(), self.fresh(&family::argument(poll, 0)));
                 Value::either(poll.clone(), is_ready, vec![output], Vec::new())
             }
         }
@@ -93,10 +115,14 @@ impl Executor<'_> {
             Shape::Deferred(code) => {
                 self.check_call(code, args);
                 let is_ready: Prop = self.coin();
-                let result: Value = self.branch(is_ready, |this| this.complete_call(code, args, &output), |this| {
-                    this.apply_effects(code, args);
-                    Value::Absent
-                });
+                let result: Value = self.branch(
+                    is_ready,
+                    |this| this.complete_call(code, args, &output),
+                    |this| {
+                        this.apply_effects(code, args);
+                        Value::Absent
+                    },
+                );
                 Value::either(poll.clone(), is_ready, vec![result], Vec::new())
             }
             Shape::Coroutine(code) => self.follow_coroutine(code, future, poll),
@@ -106,32 +132,61 @@ impl Executor<'_> {
 
     fn follow_coroutine(&mut self, code: &Code, future: &Rc<Record>, poll: &Ty) -> Value {
         let holder: FunctionId = outermost(self.program, code.function);
-        let is_running: bool = self.frames.iter().any(|frame| frame.function == code.function);
-        let is_whole_body: bool = self.program.function(holder).is_async && self.excuse_of_holder(holder).is_none() && self.root.function != Some(holder);
-        let run = |this: &mut Self, excuse: Prop| this.run_coroutine(code, Value::Record(future.clone()), excuse, poll);
+        let is_running: bool = self
+            .frames
+            .iter()
+            .any(|frame| frame.function == code.function);
+        let is_whole_body: bool = self.program.function(holder).is_async
+            && self.excuse_of_holder(holder).is_none()
+            && self.root.function != Some(holder);
+        let run = |this: &mut Self, excuse: Prop| {
+            this.run_coroutine(code, Value::Record(future.clone()), excuse, poll)
+        };
         let followed: Option<Value> = if is_running {
             None
         } else if !is_whole_body {
-            Some(run(self, self.excuse_of_holder(holder).unwrap_or_else(|| Prop::constant(false))))
+            Some(run(
+                self,
+                self.excuse_of_holder(holder)
+                    .unwrap_or_else(|| Prop::constant(false)),
+            ))
         } else if self.is_helper(holder) {
             Some(run(self, self.excuse()))
         } else {
-            self.on_trial(code.function, |this| this.run_checked_elsewhere(code, future.fields(), run))
+            self.on_trial(code.function, |this| {
+                this.run_checked_elsewhere(code, future.fields(), run)
+            })
         };
         followed.unwrap_or_else(|| {
-            self.unfollowed.extend(self.is_helper(holder).then_some(holder));
+            self.unfollowed
+                .extend(self.is_helper(holder).then_some(holder));
             // As data, so that its captures are written and its body is not run once more.
-            let captures: Value = Value::record(Shape::Data, future.ty.clone(), future.fields().to_vec());
+            let captures: Value =
+                Value::record(Shape::Data, future.ty.clone(), future.fields().to_vec());
             self.summarise(code, &[captures], poll)
         })
     }
 
     fn run_coroutine(&mut self, code: &Code, future: Value, excuse: Prop, poll: &Ty) -> Value {
-        let Exits { mut returned, result, mut cancelled } = self.run_to_exits(code, vec![future], excuse);
+        let Exits {
+            mut returned,
+            result,
+            mut cancelled,
+        } = self.run_to_exits(code, vec![future], excuse);
         let outcome: Value = self.temporary(Value::Absent);
-        let Value::Pointer(place) = &outcome else { return Value::Absent };
+        let Value::Pointer(place) = &outcome else {
+            return Value::Absent;
+        };
         let with = |state: &mut State, is_ready: bool, result: Value| {
-            state.memory.insert(place.cell, Value::either(poll.clone(), Prop::constant(is_ready), vec![result], Vec::new()));
+            state.memory.insert(
+                place.cell,
+                Value::either(
+                    poll.clone(),
+                    Prop::constant(is_ready),
+                    vec![result],
+                    Vec::new(),
+                ),
+            );
         };
         with(&mut returned, true, result);
         with(&mut cancelled, false, Value::Absent);

@@ -52,16 +52,29 @@ impl Executor<'_> {
 
     /// The keys that values of a type may have.
     pub fn key_bounds(&self, ty: &Ty) -> Interval {
-        if self.has_plain_equality(ty) { self.identity_bounds(ty) } else { Interval::ALL }
+        if self.has_plain_equality(ty) {
+            self.identity_bounds(ty)
+        } else {
+            Interval::ALL
+        }
     }
 
     /// What `==` gives, for a type on which it is lawful.
     pub fn equal(&mut self, left: &Value, right: &Value) -> Prop {
-        let (left, right): (Value, Value) = (self.behind_references(left), self.behind_references(right));
+        let (left, right): (Value, Value) =
+            (self.behind_references(left), self.behind_references(right));
         let is_explicit = |value: &Value| matches!(value, Value::Record(record) if record.shape == Shape::Data && record.origin.is_none());
-        if (is_explicit(&left) || is_explicit(&right)) && self.has_plain_equality(&left.ty()) && self.has_plain_equality(&right.ty()) {
-            let opened: (Value, Value) = (self.open(&left.clone().retyped(&right.ty())), self.open(&right.clone().retyped(&left.ty())));
-            if let (Value::Record(a), Value::Record(b)) = &opened && a.variants.len() == b.variants.len() {
+        if (is_explicit(&left) || is_explicit(&right))
+            && self.has_plain_equality(&left.ty())
+            && self.has_plain_equality(&right.ty())
+        {
+            let opened: (Value, Value) = (
+                self.open(&left.clone().retyped(&right.ty())),
+                self.open(&right.clone().retyped(&left.ty())),
+            );
+            if let (Value::Record(a), Value::Record(b)) = &opened
+                && a.variants.len() == b.variants.len()
+            {
                 return self.equal_records(a, b);
             }
         }
@@ -75,7 +88,11 @@ impl Executor<'_> {
     pub fn observable(&mut self, value: &Value) -> Term {
         let value: Value = self.behind_references(value);
         let contents = self.types.contents(&value.ty());
-        if contents.custom_eq || contents.hidden_state { self.identity(&value).0 } else { self.key(&value).0 }
+        if contents.custom_eq || contents.hidden_state {
+            self.identity(&value).0
+        } else {
+            self.key(&value).0
+        }
     }
 
     /// Whether equal values hold the same. Tracked states and opaque sets take no part in `==`.
@@ -89,7 +106,9 @@ impl Executor<'_> {
         for (index, (first, second)) in a.variants.iter().zip(&b.variants).enumerate() {
             let both: Prop = a.active[index] & b.active[index];
             if !both.is_false() {
-                cases.push(both & Prop::all(first.iter().zip(second).map(|(a, b)| self.equal(a, b))));
+                cases.push(
+                    both & Prop::all(first.iter().zip(second).map(|(a, b)| self.equal(a, b))),
+                );
             }
         }
         Prop::any(cases)
@@ -99,7 +118,9 @@ impl Executor<'_> {
         match value {
             Value::Bool(prop) => Num::indicator(*prop),
             Value::Int(number, _) => *number,
-            Value::Opaque(_, ty) if matches!(**ty, TyKind::Ref(..)) || self.is_small_product(ty) && depth > 0 => {
+            Value::Opaque(_, ty)
+                if matches!(**ty, TyKind::Ref(..)) || self.is_small_product(ty) && depth > 0 =>
+            {
                 let opened: Value = self.open(value);
                 self.identity_to(depth, &opened)
             }
@@ -109,12 +130,19 @@ impl Executor<'_> {
                 self.identity_to(depth, &pointee)
             }
             Value::Choice(choice) => {
-                let (then, otherwise): (Num, Num) = (self.identity_to(depth, &choice.1), self.identity_to(depth, &choice.2));
+                let (then, otherwise): (Num, Num) = (
+                    self.identity_to(depth, &choice.1),
+                    self.identity_to(depth, &choice.2),
+                );
                 Num::choose(choice.0, then, otherwise)
             }
             Value::Collection(collection) => self.collection_identity(collection),
-            Value::Record(record) if matches!(record.shape, Shape::Data | Shape::Boxed) => self.record_identity(depth, record),
-            Value::Record(_) | Value::Function(_) | Value::Absent => self.fresh_number(Interval::ALL),
+            Value::Record(record) if matches!(record.shape, Shape::Data | Shape::Boxed) => {
+                self.record_identity(depth, record)
+            }
+            Value::Record(_) | Value::Function(_) | Value::Absent => {
+                self.fresh_number(Interval::ALL)
+            }
         }
     }
 
@@ -122,8 +150,17 @@ impl Executor<'_> {
     fn is_small_product(&self, ty: &Ty) -> bool {
         let contents = self.types.contents(ty);
         let is_small = |count: usize| (1..=4).contains(&count);
-        let fields = |ty: &Ty| self.types.layout(ty).map_or(0, |layout| layout.variants.iter().map(|variant| variant.fields.len()).sum());
-        contents.borrow && Family::of(ty) != Family::Guard && fields(ty) > 0 || !contents.annotated && self.has_plain_equality(ty) && is_small(fields(ty))
+        let fields = |ty: &Ty| {
+            self.types.layout(ty).map_or(0, |layout| {
+                layout
+                    .variants
+                    .iter()
+                    .map(|variant| variant.fields.len())
+                    .sum()
+            })
+        };
+        contents.borrow && Family::of(ty) != Family::Guard && fields(ty) > 0
+            || !contents.annotated && self.has_plain_equality(ty) && is_small(fields(ty))
     }
 
     fn record_identity(&mut self, depth: usize, record: &Rc<Record>) -> Num {
@@ -133,17 +170,28 @@ impl Executor<'_> {
         }
         let below: usize = depth.saturating_sub(1);
         let identity: Num = match (&record.ghost, &record.variants[..]) {
-            (None, [fields]) if fields.len() == 1 && self.types.layout(&record.ty).is_none_or(|layout| !layout.is_enum) => {
+            (None, [fields])
+                if fields.len() == 1
+                    && self
+                        .types
+                        .layout(&record.ty)
+                        .is_none_or(|layout| !layout.is_enum) =>
+            {
                 return self.identity_to(below, &fields[0]);
             }
             (None, variants) if variants.iter().all(Vec::is_empty) => {
                 let cases = record.active.iter().enumerate();
-                return cases.fold(Num::zero(), |sum, (index, active)| sum + Num::indicator(*active).times(&index.into()));
+                return cases.fold(Num::zero(), |sum, (index, active)| {
+                    sum + Num::indicator(*active).times(&index.into())
+                });
             }
             _ => self.constructed_identity(below, record),
         };
         // A value is determined by its parts.
-        match record.origin.filter(|_| !self.types.contents(&record.ty).borrow) {
+        match record
+            .origin
+            .filter(|_| !self.types.contents(&record.ty).borrow)
+        {
             Some(origin) => {
                 self.assume(origin.equals(identity));
                 origin
@@ -158,13 +206,25 @@ impl Executor<'_> {
     fn constructed_identity(&mut self, depth: usize, record: &Record) -> Num {
         let name: &str = family::path_of(&record.ty).unwrap_or("tuple");
         let mut identity: Option<Num> = None;
-        for (index, (fields, active)) in record.variants.iter().zip(&record.active).enumerate().filter(|(_, (_, active))| !active.is_false()) {
-            let mut parts: Vec<Term> = fields.iter().map(|field| self.identity_to(depth, field).0).collect();
+        for (index, (fields, active)) in record
+            .variants
+            .iter()
+            .zip(&record.active)
+            .enumerate()
+            .filter(|(_, (_, active))| !active.is_false())
+        {
+            let mut parts: Vec<Term> = fields
+                .iter()
+                .map(|field| self.identity_to(depth, field).0)
+                .collect();
             if let Some(ghost) = &record.ghost {
                 parts.extend(ghost.states.iter().map(|state| Num::indicator(*state).0));
                 parts.extend(self.has_opaque_sets(&record.ty).then_some(ghost.version.0));
             }
-            let built: Num = Num::apply(Symbol::function(&format!("{name}#{index}/{}", parts.len()), Interval::ALL), &parts);
+            let built: Num = Num::apply(
+                Symbol::function(&format!("{name}#{index}/{}", parts.len()), Interval::ALL),
+                &parts,
+            );
             identity = Some(identity.map_or(built, |others| Num::choose(*active, built, others)));
         }
         identity.unwrap_or_else(Num::zero)
@@ -172,13 +232,26 @@ impl Executor<'_> {
 
     /// Says that the value with this identity has the parts of `record`.
     fn assume_parts(&mut self, depth: usize, identity: Num, record: &Record) {
-        let Some(layout) = self.types.layout(&record.ty).filter(|layout| layout.variants.len() == record.variants.len()) else { return };
+        let Some(layout) = self
+            .types
+            .layout(&record.ty)
+            .filter(|layout| layout.variants.len() == record.variants.len())
+        else {
+            return;
+        };
         // Not opened: the record may be broken, and an opened value is taken to be valid.
         let parts: Record = self.record_with_identity(identity, &record.ty, &layout);
-        let mut facts: Vec<Prop> = parts.active.iter().zip(&record.active).map(|(a, b)| a.iff(*b)).collect();
+        let mut facts: Vec<Prop> = parts
+            .active
+            .iter()
+            .zip(&record.active)
+            .map(|(a, b)| a.iff(*b))
+            .collect();
         facts.push(self.same_tracked_states(&parts, record));
         for (step, active, field) in record.parts() {
-            let super::Step::Field(variant, index) = step else { continue };
+            let super::Step::Field(variant, index) = step else {
+                continue;
+            };
             let part: Num = match &parts.variants[variant][index] {
                 Value::Opaque(identity, _) => *identity,
                 scalar => self.identity_to(0, scalar),

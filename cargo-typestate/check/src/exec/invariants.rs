@@ -36,13 +36,24 @@ impl Moment {
     fn words(&self) -> (String, &'static str) {
         let (when, here): (&str, &str) = match self {
             Moment::Return => ("on return", "returns here"),
-            Moment::Call(name) => return (format!("at the call of `{name}`"), "called while the invariant can be broken"),
+            Moment::Call(name) => {
+                return (
+                    format!("at the call of `{name}`"),
+                    "called while the invariant can be broken",
+                );
+            }
             Moment::Unknown => ("when other code gets the value", "handed over here"),
             Moment::Store => ("when the value is stored", "stored here"),
             Moment::Unlock => ("on release", "released here"),
             Moment::Drop => ("when the value is dropped", "dropped here"),
-            Moment::Cancel => ("when the future is dropped", "the future can be dropped here"),
-            Moment::Escape => ("whatever the caller writes", "this lets the caller write into the value"),
+            Moment::Cancel => (
+                "when the future is dropped",
+                "the future can be dropped here",
+            ),
+            Moment::Escape => (
+                "whatever the caller writes",
+                "this lets the caller write into the value",
+            ),
         };
         (when.to_owned(), here)
     }
@@ -63,7 +74,13 @@ impl<'a> Executor<'a> {
     pub fn validity(&mut self, value: &Value) -> Prop {
         let parts: Vec<(Prop, Rc<Record>)> = self.doubtful_parts(value);
         Prop::all(parts.into_iter().map(|(exists, record)| {
-            exists.implies(self.supposing(exists, |this| Prop::all(this.conditions(&record).iter().map(|condition| condition.holds))))
+            exists.implies(self.supposing(exists, |this| {
+                Prop::all(
+                    this.conditions(&record)
+                        .iter()
+                        .map(|condition| condition.holds),
+                )
+            }))
         }))
     }
 
@@ -83,17 +100,30 @@ impl<'a> Executor<'a> {
             self.prove(holds, |_| {
                 let (when, here): (String, &str) = moment.words();
                 let name: &str = record.path().map_or("", |path| last_segment(path));
-                let mut claim: Claim = Claim::new(crate::Code::Invariant, format!("can break an invariant of `{name}`"), here);
+                let mut claim: Claim = Claim::new(
+                    crate::Code::Invariant,
+                    format!("can break an invariant of `{name}`"),
+                    here,
+                );
                 claim.moment = Some(moment.clone());
-                let brief: &str = if *moment == Moment::Return { "on return" } else { "here" };
-                claim.clause(text, span, format!("must hold {when}")).about(vec![("self".to_owned(), Value::Record(record.clone()))], brief)
+                let brief: &str = if *moment == Moment::Return {
+                    "on return"
+                } else {
+                    "here"
+                };
+                claim.clause(text, span, format!("must hold {when}")).about(
+                    vec![("self".to_owned(), Value::Record(record.clone()))],
+                    brief,
+                )
             });
         }
     }
 
     /// The invariants of a record's own type, and that its defined states exclude each other.
     pub(super) fn conditions(&mut self, record: &Rc<Record>) -> Vec<Condition<'a>> {
-        let Some(annotations) = self.types.annotations(&record.ty) else { return Vec::new() };
+        let Some(annotations) = self.types.annotations(&record.ty) else {
+            return Vec::new();
+        };
         let substitution: Rc<Substitution> = Rc::new(self.types.substitution(&record.ty));
         let subject: [Value; 1] = [Value::Record(record.clone()).shared()];
         let invariants = annotations.invariants.iter().map(|clause| Condition {
@@ -109,23 +139,34 @@ impl<'a> Executor<'a> {
     /// The annotated records that a value holds or refers to, and that may not be valid.
     pub(super) fn doubtful_parts(&mut self, value: &Value) -> Vec<(Prop, Rc<Record>)> {
         let mut found: Vec<(Prop, Rc<Record>)> = Vec::new();
-        self.walk(value, Prop::constant(true), &mut Vec::new(), &mut |this, exists, part| {
-            if let Value::Record(record) = part
-                && record.ghost.is_some()
-                && (record.origin.is_none() || this.types.contents(&record.ty).borrow)
-            {
-                found.push((exists, record.clone()));
-            }
-        });
+        self.walk(
+            value,
+            Prop::constant(true),
+            &mut Vec::new(),
+            &mut |this, exists, part| {
+                if let Value::Record(record) = part
+                    && record.ghost.is_some()
+                    && (record.origin.is_none() || this.types.contents(&record.ty).borrow)
+                {
+                    found.push((exists, record.clone()));
+                }
+            },
+        );
         found
     }
 
     /// Whether a value holds or refers to a closure, a function or a future.
     pub fn holds_code(&mut self, value: &Value) -> bool {
         let mut found: bool = false;
-        self.walk(value, Prop::constant(true), &mut Vec::new(), &mut |_, _, part| {
-            found |= matches!(part, Value::Function(_)) || part.as_record().is_some_and(|record| record.is_code());
-        });
+        self.walk(
+            value,
+            Prop::constant(true),
+            &mut Vec::new(),
+            &mut |_, _, part| {
+                found |= matches!(part, Value::Function(_))
+                    || part.as_record().is_some_and(|record| record.is_code());
+            },
+        );
         found
     }
 
@@ -133,9 +174,23 @@ impl<'a> Executor<'a> {
     pub fn borrows(&mut self, value: &Value) -> Vec<Value> {
         match self.opened(value) {
             Some(pointer @ Value::Pointer(_)) => vec![pointer],
-            Some(Value::Record(record)) if !record.is_code() && (record.origin.is_none() || self.types.contents(&record.ty).borrow) => record.parts().flat_map(|(.., part)| self.borrows(part)).collect(),
-            Some(Value::Choice(choice)) => [self.borrows(&choice.1), self.borrows(&choice.2)].concat(),
-            Some(Value::Collection(collection)) => collection.known_values().iter().flat_map(|(_, item)| self.borrows(item)).collect(),
+            Some(Value::Record(record))
+                if !record.is_code()
+                    && (record.origin.is_none() || self.types.contents(&record.ty).borrow) =>
+            {
+                record
+                    .parts()
+                    .flat_map(|(.., part)| self.borrows(part))
+                    .collect()
+            }
+            Some(Value::Choice(choice)) => {
+                [self.borrows(&choice.1), self.borrows(&choice.2)].concat()
+            }
+            Some(Value::Collection(collection)) => collection
+                .known_values()
+                .iter()
+                .flat_map(|(_, item)| self.borrows(item))
+                .collect(),
             _ => Vec::new(),
         }
     }
@@ -143,19 +198,37 @@ impl<'a> Executor<'a> {
     /// The raw pointers that a value holds or refers to.
     pub(super) fn raw_pointers(&mut self, value: &Value) -> Vec<Value> {
         let mut found: Vec<Value> = Vec::new();
-        self.walk(value, Prop::constant(true), &mut Vec::new(), &mut |_, _, part| {
-            found.extend(matches!(part, Value::Pointer(pointer) if pointer.is_raw).then(|| part.clone()));
-        });
+        self.walk(
+            value,
+            Prop::constant(true),
+            &mut Vec::new(),
+            &mut |_, _, part| {
+                found.extend(
+                    matches!(part, Value::Pointer(pointer) if pointer.is_raw).then(|| part.clone()),
+                );
+            },
+        );
         found
     }
 
     /// Pointers to the cells behind opaque `&mut`s that have been written.
     pub(super) fn changed_heap(&self) -> Vec<Value> {
-        self.state.memory.keys().filter(|cell| matches!(cell, Cell::Heap(_))).map(|cell| Value::pointer(*cell)).collect()
+        self.state
+            .memory
+            .keys()
+            .filter(|cell| matches!(cell, Cell::Heap(_)))
+            .map(|cell| Value::pointer(*cell))
+            .collect()
     }
 
     /// Visits the parts of a value that are in sight, inner ones first, each with the condition that it exists.
-    fn walk(&mut self, value: &Value, exists: Prop, trail: &mut Vec<Rc<Pointer>>, visit: &mut dyn FnMut(&mut Self, Prop, &Value)) {
+    fn walk(
+        &mut self,
+        value: &Value,
+        exists: Prop,
+        trail: &mut Vec<Rc<Pointer>>,
+        visit: &mut dyn FnMut(&mut Self, Prop, &Value),
+    ) {
         if exists.is_false() {
             return;
         }
@@ -172,11 +245,22 @@ impl<'a> Executor<'a> {
                 self.walk(&content, exists, trail, visit);
                 trail.pop();
             }
-            Value::Record(record) if !record.is_code() && (record.origin.is_none() || self.types.contents(&record.ty).borrow) => {
-                record.parts().for_each(|(_, active, part)| self.walk(part, exists & active, trail, visit));
+            Value::Record(record)
+                if !record.is_code()
+                    && (record.origin.is_none() || self.types.contents(&record.ty).borrow) =>
+            {
+                record
+                    .parts()
+                    .for_each(|(_, active, part)| self.walk(part, exists & active, trail, visit));
             }
-            Value::Collection(collection) if collection.has_value(&|item| !matches!(item, Value::Bool(_) | Value::Int(..))) => {
-                collection.known_values().iter().for_each(|(is_there, item)| self.walk(item, exists & *is_there, trail, visit));
+            Value::Collection(collection)
+                if collection
+                    .has_value(&|item| !matches!(item, Value::Bool(_) | Value::Int(..))) =>
+            {
+                collection
+                    .known_values()
+                    .iter()
+                    .for_each(|(is_there, item)| self.walk(item, exists & *is_there, trail, visit));
             }
             Value::Choice(choice) => {
                 self.walk(&choice.1, exists & choice.0, trail, visit);

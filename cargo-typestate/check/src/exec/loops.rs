@@ -81,15 +81,23 @@ impl<'a> Executor<'a> {
         let written: Vec<(BlockId, &Assertion)> = self.written_invariants(head);
         let Round(exits) = self.iterate(&written, &mut |this| {
             let mut inner: Pending = Pending::default();
-            this.skipping = if this.only_asks_for_item(head) { Skipping::Allowed(this.frames.len()) } else { Skipping::Never };
+            this.skipping = if this.only_asks_for_item(head) {
+                Skipping::Allowed(this.frames.len())
+            } else {
+                Skipping::Never
+            };
             this.run_block(head, &mut inner);
-            if let Skipping::Skipped(state) = std::mem::replace(&mut this.skipping, Skipping::Never) {
+            if let Skipping::Skipped(state) = std::mem::replace(&mut this.skipping, Skipping::Never)
+            {
                 this.state = state;
                 this.go_to(head, &mut inner);
             }
             this.run_blocks(&mut inner, Some(head));
-            let waiting = inner.0.into_iter().flat_map(|((_, block), states)| states.into_iter().map(move |state| (block, state)));
-            let (back, exits): (Vec<(BlockId, State)>, Vec<(BlockId, State)>) = waiting.partition(|(block, _)| *block == head);
+            let waiting = inner.0.into_iter().flat_map(|((_, block), states)| {
+                states.into_iter().map(move |state| (block, state))
+            });
+            let (back, exits): (Vec<(BlockId, State)>, Vec<(BlockId, State)>) =
+                waiting.partition(|(block, _)| *block == head);
             this.state = this.join(back.into_iter().map(|(_, state)| state).collect());
             Round(exits)
         });
@@ -117,7 +125,12 @@ impl<'a> Executor<'a> {
     /// Runs every round of a loop that has a small and constant number of them.
     fn unrolled(&mut self, body: Body<'_, 'a>) -> Option<Round> {
         let mut round: Round = body(self);
-        let count: usize = self.items_left.take().flatten().filter(|count| *count <= UNROLLED).unwrap_or(0);
+        let count: usize = self
+            .items_left
+            .take()
+            .flatten()
+            .filter(|count| *count <= UNROLLED)
+            .unwrap_or(0);
         for _ in 0..count {
             if !self.state.is_dead {
                 round = round.and(body(self));
@@ -149,7 +162,12 @@ impl<'a> Executor<'a> {
     }
 
     /// Runs the round that stays in the trace.
-    fn last_run(&mut self, changes: &Changes, written: &[(BlockId, &Assertion)], body: Body<'_, 'a>) -> Round {
+    fn last_run(
+        &mut self,
+        changes: &Changes,
+        written: &[(BlockId, &Assertion)],
+        body: Body<'_, 'a>,
+    ) -> Round {
         let on_entry: Measures = self.measure(changes);
         self.settle_all(changes);
         let (entry, first_of_head): (Point, Symbol) = (self.point(), Symbol::next());
@@ -157,14 +175,24 @@ impl<'a> Executor<'a> {
         let (head, first): (State, Symbol) = (self.state.clone(), Symbol::next());
         let at_head: Measures = self.measure(changes);
         let index: usize = self.trace.loops.len();
-        self.trace.loops.push(LoopSummary { entry, back: entry, candidates: Vec::new(), unknowns: first_of_head..first, values: Vec::new() });
+        self.trace.loops.push(LoopSummary {
+            entry,
+            back: entry,
+            candidates: Vec::new(),
+            unknowns: first_of_head..first,
+            values: Vec::new(),
+        });
         for (block, assertion) in written {
             let holds: Prop = self.statement_holds(*block, assertion);
             self.assume(holds);
         }
         let round: Round = body(self);
         self.prove_written(written, "this can be false after a round");
-        let at_end: Measures = if self.state.is_dead { at_head.clone() } else { self.measure(changes) };
+        let at_end: Measures = if self.state.is_dead {
+            at_head.clone()
+        } else {
+            self.measure(changes)
+        };
         let goes_on: Prop = self.state.condition_after(head.guard.len());
         self.end_round(changes, &head, first_of_head);
         if self.widened(changes, &head) != *changes {
@@ -197,17 +225,30 @@ impl<'a> Executor<'a> {
     fn end_round(&mut self, changes: &Changes, head: &State, first: Symbol) {
         if !self.state.is_dead {
             self.settle_all(changes);
-            let older: Vec<Value> = head.memory.keys().map(|cell| Value::pointer(*cell)).collect();
+            let older: Vec<Value> = head
+                .memory
+                .keys()
+                .map(|cell| Value::pointer(*cell))
+                .collect();
             self.release_heap_since(first, &older);
         }
     }
 
     fn widened(&mut self, changes: &Changes, head: &State) -> Changes {
         let mut widened: Changes = changes.clone();
-        let memory = if self.state.is_dead { Default::default() } else { self.state.memory.clone() };
+        let memory = if self.state.is_dead {
+            Default::default()
+        } else {
+            self.state.memory.clone()
+        };
         for (cell, after) in &memory {
-            let before: Value = head.memory.get(cell).cloned().unwrap_or_else(|| self.first_content(*cell));
-            let change: Change = self.widen(changes.get(cell).unwrap_or(&Change::None), &before, after);
+            let before: Value = head
+                .memory
+                .get(cell)
+                .cloned()
+                .unwrap_or_else(|| self.first_content(*cell));
+            let change: Change =
+                self.widen(changes.get(cell).unwrap_or(&Change::None), &before, after);
             if change != Change::None {
                 widened.insert(*cell, change);
             }
@@ -218,7 +259,8 @@ impl<'a> Executor<'a> {
     fn only_asks_for_item(&self, head: BlockId) -> bool {
         let block: &Block = &self.frame().body.blocks[head];
         let is_borrow = |statement: &Statement| matches!(&statement.kind, StatementKind::Assign(place, Rvalue::Ref(..)) if place.projection.is_empty());
-        block.statements.iter().all(is_borrow) && called(&block.terminator.kind).is_some_and(|callee| callee.name.starts_with("next"))
+        block.statements.iter().all(is_borrow)
+            && called(&block.terminator.kind).is_some_and(|callee| callee.name.starts_with("next"))
     }
 
     fn prove_written(&mut self, written: &[(BlockId, &Assertion)], label: &str) {
@@ -230,9 +272,24 @@ impl<'a> Executor<'a> {
 
     fn written_invariants(&self, head: BlockId) -> Vec<(BlockId, &'a Assertion)> {
         let (body, flow) = (&self.frame().body, Rc::clone(&self.frame().flow));
-        let mut blocks: Vec<BlockId> = flow.loops[&head].iter().copied().filter(|_| !self.in_formula()).collect();
+        let mut blocks: Vec<BlockId> = flow.loops[&head]
+            .iter()
+            .copied()
+            .filter(|_| !self.in_formula())
+            .collect();
         blocks.sort_unstable();
-        let assertions = blocks.into_iter().filter_map(|block| Some((block, self.program.assertion(selection::section(&body.blocks[block].terminator.kind)?)?)));
-        assertions.filter(|(block, assertion)| assertion.kind == AssertionKind::LoopInvariant && flow.loop_around(*block) == Some(head)).collect()
+        let assertions = blocks.into_iter().filter_map(|block| {
+            Some((
+                block,
+                self.program
+                    .assertion(selection::section(&body.blocks[block].terminator.kind)?)?,
+            ))
+        });
+        assertions
+            .filter(|(block, assertion)| {
+                assertion.kind == AssertionKind::LoopInvariant
+                    && flow.loop_around(*block) == Some(head)
+            })
+            .collect()
     }
 }

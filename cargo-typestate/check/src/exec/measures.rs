@@ -41,28 +41,58 @@ impl Executor<'_> {
     }
 
     fn measure_contract(&mut self, measures: &mut Measures) {
-        let Some(function) = self.root.function else { return };
-        let (args, scope): (Vec<Value>, Scope) = (self.root.args.clone(), Scope { entry: Some(Rc::default()), result: None });
-        for (contract, substitution) in self.bound_contracts(&Code { function, substitution: Rc::default() }) {
-            for clause in contract.requires.iter().chain(&contract.ensures).filter(|clause| !clause.text.contains("result")) {
+        let Some(function) = self.root.function else {
+            return;
+        };
+        let (args, scope): (Vec<Value>, Scope) = (
+            self.root.args.clone(),
+            Scope {
+                entry: Some(Rc::default()),
+                result: None,
+            },
+        );
+        for (contract, substitution) in self.bound_contracts(&Code {
+            function,
+            substitution: Rc::default(),
+        }) {
+            for clause in contract
+                .requires
+                .iter()
+                .chain(&contract.ensures)
+                .filter(|clause| !clause.text.contains("result"))
+            {
                 let holds: Prop = self.holds(clause, &substitution, &args, &scope);
                 measures.stated.insert(clause.section.to_string(), holds);
             }
         }
     }
 
-    fn measure_change(&mut self, measures: &mut Measures, name: &str, change: &Change, value: &Value) {
+    fn measure_change(
+        &mut self,
+        measures: &mut Measures,
+        name: &str,
+        change: &Change,
+        value: &Value,
+    ) {
         match (change, self.open(value)) {
             (Change::None, _) => {}
             (Change::Record { fields, .. }, Value::Record(record)) => {
                 self.measure_annotations(measures, name, &record);
-                for (variant, (changes, values)) in fields.iter().zip(&record.variants).enumerate() {
+                for (variant, (changes, values)) in fields.iter().zip(&record.variants).enumerate()
+                {
                     for (index, (change, value)) in changes.iter().zip(values).enumerate() {
-                        self.measure_change(measures, &format!("{name}.{variant}.{index}"), change, value);
+                        self.measure_change(
+                            measures,
+                            &format!("{name}.{variant}.{index}"),
+                            change,
+                            value,
+                        );
                     }
                 }
                 if let Shape::Model(Modelled::Cursor(_)) = record.shape {
-                    measures.visited.extend(crate::models::visited(&record).map(|set| (name.to_owned(), set)));
+                    measures
+                        .visited
+                        .extend(crate::models::visited(&record).map(|set| (name.to_owned(), set)));
                 }
             }
             _ => self.measure_value(measures, name, value, DEPTH),
@@ -76,9 +106,22 @@ impl Executor<'_> {
             Value::Collection(collection) => self.measure_collection(measures, name, &collection),
             Value::Record(record) if record.active.len() > 1 => {
                 self.measure_annotations(measures, name, &record);
-                let distinct: usize = if record.active.len() == 2 { 1 } else { record.active.len() };
-                measures.flags.extend(record.active.iter().take(distinct).enumerate().map(|(index, active)| (format!("{name}#{index}"), *active)));
-                if Family::of(&record.ty) == Family::Option && !self.types.contents(&family::argument(&record.ty, 0)).borrow {
+                let distinct: usize = if record.active.len() == 2 {
+                    1
+                } else {
+                    record.active.len()
+                };
+                measures.flags.extend(
+                    record
+                        .active
+                        .iter()
+                        .take(distinct)
+                        .enumerate()
+                        .map(|(index, active)| (format!("{name}#{index}"), *active)),
+                );
+                if Family::of(&record.ty) == Family::Option
+                    && !self.types.contents(&family::argument(&record.ty, 0)).borrow
+                {
                     let keys: Set = crate::models::optional_keys(self, &record);
                     measures.sets.insert(name.to_owned(), keys);
                     self.measure_content(measures, name, &record);
@@ -96,11 +139,17 @@ impl Executor<'_> {
 
     /// The states of the value in an `Option`, which count as holding where there is none.
     fn measure_content(&mut self, measures: &mut Measures, name: &str, option: &Record) {
-        let Some(table) = self.state_table(&family::argument(&option.ty, 0)) else { return };
+        let Some(table) = self.state_table(&family::argument(&option.ty, 0)) else {
+            return;
+        };
         let content: Option<Rc<Record>> = self.subject(&option.variants[1][0]);
         for state in 0..table.states.len() {
-            let holds: Prop = content.as_ref().map_or(Prop::constant(true), |content| self.is_in(content, state));
-            measures.stated.insert(format!("{name}?{state}"), option.active[1].implies(holds));
+            let holds: Prop = content
+                .as_ref()
+                .map_or(Prop::constant(true), |content| self.is_in(content, state));
+            measures
+                .stated
+                .insert(format!("{name}?{state}"), option.active[1].implies(holds));
         }
     }
 
@@ -108,7 +157,9 @@ impl Executor<'_> {
         measures.sets.insert(name.to_owned(), collection.keys);
         measures.numbers.insert(name.to_owned(), collection.length);
         if collection.kind == Kind::Sequence {
-            measures.stated.insert(format!("{name} distinct"), collection.is_distinct());
+            measures
+                .stated
+                .insert(format!("{name} distinct"), collection.is_distinct());
         }
         if let Store::Unknown(identity) = *collection.store {
             measures.stores.insert(name.to_owned(), identity);
@@ -116,28 +167,53 @@ impl Executor<'_> {
         for (index, (ty, predicate)) in self.predicates.clone().into_iter().enumerate() {
             if ty == collection.ty {
                 let mut keys: Set = Set::empty();
-                self.as_part_of_formula(|this| keys = crate::models::keys_where(this, collection, &predicate));
+                self.as_part_of_formula(|this| {
+                    keys = crate::models::keys_where(this, collection, &predicate)
+                });
                 measures.sets.insert(format!("{name} where {index}"), keys);
-                measures.numbers.insert(format!("{name} where {index}"), keys.size());
+                measures
+                    .numbers
+                    .insert(format!("{name} where {index}"), keys.size());
             }
         }
     }
 
     fn measure_annotations(&mut self, measures: &mut Measures, name: &str, record: &Rc<Record>) {
-        let Some(annotations) = self.types.annotations(&record.ty).filter(|_| record.ghost.is_some() && !self.in_formula()) else { return };
+        let Some(annotations) = self
+            .types
+            .annotations(&record.ty)
+            .filter(|_| record.ghost.is_some() && !self.in_formula())
+        else {
+            return;
+        };
         for (index, condition) in self.conditions(record).into_iter().enumerate() {
-            measures.stated.insert(format!("{name} invariant {index}"), condition.holds);
+            measures
+                .stated
+                .insert(format!("{name} invariant {index}"), condition.holds);
         }
-        for state in 0..self.state_table(&record.ty).map_or(0, |table| table.states.len()) {
+        for state in 0..self
+            .state_table(&record.ty)
+            .map_or(0, |table| table.states.len())
+        {
             let holds: Prop = self.is_in(record, state);
             measures.stated.insert(format!("{name} is {state}"), holds);
-            measures.stated.insert(format!("{name} is not {state}"), !holds);
+            measures
+                .stated
+                .insert(format!("{name} is not {state}"), !holds);
             measures.flags.insert(format!("{name} is {state}"), holds);
         }
         for set in &annotations.abstract_sets {
-            if let Value::Collection(set_value) = self.abstract_set(&Value::Record(record.clone()), &set.name, &family::unknown()) {
-                measures.sets.insert(format!("{name}.{}", set.name), set_value.keys);
-                measures.numbers.insert(format!("{name}.{}", set.name), set_value.length);
+            if let Value::Collection(set_value) = self.abstract_set(
+                &Value::Record(record.clone()),
+                &set.name,
+                &family::unknown(),
+            ) {
+                measures
+                    .sets
+                    .insert(format!("{name}.{}", set.name), set_value.keys);
+                measures
+                    .numbers
+                    .insert(format!("{name}.{}", set.name), set_value.length);
             }
         }
     }

@@ -17,10 +17,14 @@ impl Executor<'_> {
             Value::Shared(value) => Rc::unwrap_or_clone(value),
             Value::Pointer(pointer) => {
                 let root: Value = self.content(pointer.cell);
-                pointer.path.iter().fold(root, |value, step| self.step(&value, step))
+                pointer
+                    .path
+                    .iter()
+                    .fold(root, |value, step| self.step(&value, step))
             }
             Value::Choice(choice) => {
-                let (then, otherwise): (Value, Value) = (self.load(&choice.1), self.load(&choice.2));
+                let (then, otherwise): (Value, Value) =
+                    (self.load(&choice.1), self.load(&choice.2));
                 self.merge(choice.0, &then, &otherwise)
             }
             Value::Absent => Value::Absent,
@@ -31,7 +35,11 @@ impl Executor<'_> {
     pub fn store(&mut self, address: &Value, value: Value) {
         match self.open(address) {
             Value::Pointer(pointer) => {
-                let root: Value = if pointer.path.is_empty() { Value::Absent } else { self.content(pointer.cell) };
+                let root: Value = if pointer.path.is_empty() {
+                    Value::Absent
+                } else {
+                    self.content(pointer.cell)
+                };
                 let root: Value = self.written(&root, &pointer.path, value);
                 self.state.memory.insert(pointer.cell, root);
             }
@@ -40,7 +48,11 @@ impl Executor<'_> {
                     this.store(address, value.clone());
                     Value::Absent
                 };
-                self.branch(choice.0, |this| store(&choice.1, this), |this| store(&choice.2, this));
+                self.branch(
+                    choice.0,
+                    |this| store(&choice.1, this),
+                    |this| store(&choice.2, this),
+                );
             }
             _ => self.release_to_unknown(&value),
         }
@@ -58,7 +70,10 @@ impl Executor<'_> {
         match self.open(address) {
             Value::Pointer(pointer) => pointer.join(step).into(),
             Value::Choice(choice) => {
-                let (then, otherwise): (Value, Value) = (self.project(&choice.1, step.clone()), self.project(&choice.2, step));
+                let (then, otherwise): (Value, Value) = (
+                    self.project(&choice.1, step.clone()),
+                    self.project(&choice.2, step),
+                );
                 self.merge(choice.0, &then, &otherwise)
             }
             other => {
@@ -76,10 +91,15 @@ impl Executor<'_> {
         };
         match value {
             Value::Choice(choice) => {
-                let (then, otherwise) = (self.behind_references(&choice.1), self.behind_references(&choice.2));
+                let (then, otherwise) = (
+                    self.behind_references(&choice.1),
+                    self.behind_references(&choice.2),
+                );
                 self.merge_present(choice.0, &then, &otherwise)
             }
-            Value::Record(record) if record.shape == Shape::Boxed => self.behind_references(&record.fields()[0]),
+            Value::Record(record) if record.shape == Shape::Boxed => {
+                self.behind_references(&record.fields()[0])
+            }
             _ if is_reference(value) => {
                 let pointee: Value = self.load(value);
                 self.behind_references(&pointee)
@@ -108,19 +128,29 @@ impl Executor<'_> {
     /// Puts a value where a model can borrow it. [`Self::take_temporary`] gets it back.
     pub fn temporary(&mut self, value: Value) -> Value {
         self.temporaries += 1;
-        self.state.memory.insert(Cell::Temporary(self.temporaries), value);
+        self.state
+            .memory
+            .insert(Cell::Temporary(self.temporaries), value);
         Value::pointer(Cell::Temporary(self.temporaries))
     }
 
     pub fn take_temporary(&mut self, temporary: &Value) -> Value {
         match temporary {
-            Value::Pointer(pointer) => self.state.memory.remove(&pointer.cell).unwrap_or(Value::Absent),
+            Value::Pointer(pointer) => self
+                .state
+                .memory
+                .remove(&pointer.cell)
+                .unwrap_or(Value::Absent),
             _ => Value::Absent,
         }
     }
 
     pub(super) fn content(&self, cell: Cell) -> Value {
-        self.state.memory.get(&cell).cloned().unwrap_or_else(|| self.first_content(cell))
+        self.state
+            .memory
+            .get(&cell)
+            .cloned()
+            .unwrap_or_else(|| self.first_content(cell))
     }
 
     pub(super) fn local(&self, local: Local) -> Cell {
@@ -131,7 +161,11 @@ impl Executor<'_> {
     pub(super) fn address(&mut self, place: &Place, is_written: bool) -> (Value, Ty) {
         let mut ty: Ty = self.ty(&self.frame().body.locals[place.local].ty);
         let cell: Cell = self.local(place.local);
-        let mut address: Value = if is_written { Value::pointer(cell) } else { self.content(cell).shared() };
+        let mut address: Value = if is_written {
+            Value::pointer(cell)
+        } else {
+            self.content(cell).shared()
+        };
         let mut variant: Option<&Name> = None;
         for projection in &place.projection {
             if let Projection::Downcast(name) = projection {
@@ -148,7 +182,9 @@ impl Executor<'_> {
             }
             address = match projection {
                 Projection::Deref => self.dereference(&address, &base, &next),
-                Projection::Field(index, _) => self.field(&address, &base, (variant.take(), *index), &next),
+                Projection::Field(index, _) => {
+                    self.field(&address, &base, (variant.take(), *index), &next)
+                }
                 Projection::Cast(_) | Projection::Downcast(_) => address,
                 _ => self.element(&address, &base, projection, &next),
             };
@@ -162,7 +198,9 @@ impl Executor<'_> {
         let stored: Value = self.load(address);
         let value: Value = match stored.clone() {
             Value::Absent if !self.state.is_dead => self.fresh(ty),
-            Value::Opaque(identity, old) if family::is_vague(&old) && !family::is_vague(ty) => self.with_identity(identity, ty),
+            Value::Opaque(identity, old) if family::is_vague(&old) && !family::is_vague(ty) => {
+                self.with_identity(identity, ty)
+            }
             other => return other,
         };
         if matches!(address, Value::Pointer(_)) {
@@ -174,44 +212,87 @@ impl Executor<'_> {
     /// The address of what the pointer or the box `base`, which lies at `address`, refers to.
     pub(super) fn dereference(&mut self, address: &Value, base: &Value, pointee: &Ty) -> Value {
         match self.open(base) {
-            Value::Record(record) if matches!(record.shape, Shape::Boxed | Shape::Guard) => self.project(address, Step::Field(0, 0)),
+            Value::Record(record) if matches!(record.shape, Shape::Boxed | Shape::Guard) => {
+                self.project(address, Step::Field(0, 0))
+            }
             reference @ (Value::Shared(_) | Value::Pointer(_)) => reference,
             Value::Choice(choice) => {
-                let (then, otherwise) = (self.dereference(address, &choice.1, pointee), self.dereference(address, &choice.2, pointee));
+                let (then, otherwise) = (
+                    self.dereference(address, &choice.1, pointee),
+                    self.dereference(address, &choice.2, pointee),
+                );
                 self.merge(choice.0, &then, &otherwise)
             }
-            _ => self.losing(|| "the checker does not know what this points to".to_owned(), |this| {
-                this.disturb_exposed();
-                this.fresh_pointer(pointee)
-            }),
+            _ => self.losing(
+                || "the checker does not know what this points to".to_owned(),
+                |this| {
+                    this.disturb_exposed();
+                    this.fresh_pointer(pointee)
+                },
+            ),
         }
     }
 
-    fn field(&mut self, address: &Value, base: &Value, (variant, index): (Option<&Name>, usize), ty: &Ty) -> Value {
+    fn field(
+        &mut self,
+        address: &Value,
+        base: &Value,
+        (variant, index): (Option<&Name>, usize),
+        ty: &Ty,
+    ) -> Value {
         match self.open(base) {
-            Value::Record(record) if !matches!(record.shape, Shape::Boxed | Shape::Guard | Shape::Model(_)) => {
+            Value::Record(record)
+                if !matches!(record.shape, Shape::Boxed | Shape::Guard | Shape::Model(_)) =>
+            {
                 let layout = self.types.layout(&record.ty);
                 let number: Option<usize> = variant.map_or(Some(0), |name| layout?.variant(name));
-                match number.filter(|number| record.variants.get(*number).is_some_and(|fields| index < fields.len())) {
+                match number.filter(|number| {
+                    record
+                        .variants
+                        .get(*number)
+                        .is_some_and(|fields| index < fields.len())
+                }) {
                     Some(number) => self.project(address, Step::Field(number, index)),
                     None => self.unsupported("a field that the type's definition does not have"),
                 }
             }
             Value::Opaque(identity, whole) if matches!(address, Value::Shared(_)) => {
-                let name: String = format!("{}#{}.{index}", family::path_of(&whole).unwrap_or_default(), variant.map_or("", |name| name));
-                let part: Value = if self.types.contents(ty).borrow { self.fresh(ty) } else { self.part(&name, identity, ty) };
+                let name: String = format!(
+                    "{}#{}.{index}",
+                    family::path_of(&whole).unwrap_or_default(),
+                    variant.map_or("", |name| name)
+                );
+                let part: Value = if self.types.contents(ty).borrow {
+                    self.fresh(ty)
+                } else {
+                    self.part(&name, identity, ty)
+                };
                 part.shared()
             }
             _ => self.unseen_part(address, ty),
         }
     }
 
-    fn element(&mut self, address: &Value, base: &Value, projection: &Projection, ty: &Ty) -> Value {
-        let Value::Collection(sequence) = self.open(base) else { return self.unseen_part(address, ty) };
+    fn element(
+        &mut self,
+        address: &Value,
+        base: &Value,
+        projection: &Projection,
+        ty: &Ty,
+    ) -> Value {
+        let Value::Collection(sequence) = self.open(base) else {
+            return self.unseen_part(address, ty);
+        };
         let index: Num = match projection {
             Projection::Index(local) => self.number(&self.content(self.local(*local))),
-            Projection::ConstantIndex { offset, from_end: false } => Num::constant(*offset),
-            Projection::ConstantIndex { offset, from_end: true } => sequence.length - Num::constant(*offset),
+            Projection::ConstantIndex {
+                offset,
+                from_end: false,
+            } => Num::constant(*offset),
+            Projection::ConstantIndex {
+                offset,
+                from_end: true,
+            } => sequence.length - Num::constant(*offset),
             _ => {
                 let items: Value = self.project(address, Step::Items);
                 return self.unseen_part(&items, ty);
@@ -222,21 +303,30 @@ impl Executor<'_> {
 
     /// The address of a part that cannot be told from the rest of the value.
     fn unseen_part(&mut self, address: &Value, ty: &Ty) -> Value {
-        self.losing(|| "the checker does not follow this part of the value".to_owned(), |this| {
-            this.release_to_unknown(address);
-            this.fresh_pointer(ty)
-        })
+        self.losing(
+            || "the checker does not follow this part of the value".to_owned(),
+            |this| {
+                this.release_to_unknown(address);
+                this.fresh_pointer(ty)
+            },
+        )
     }
 
     pub(super) fn step(&mut self, value: &Value, step: &Step) -> Value {
         match (self.open(value), step) {
             (_, Step::Items) => value.clone(),
-            (Value::Record(record), Step::Field(variant, index)) => {
-                record.variants.get(*variant).and_then(|fields| fields.get(*index)).cloned().unwrap_or(Value::Absent)
+            (Value::Record(record), Step::Field(variant, index)) => record
+                .variants
+                .get(*variant)
+                .and_then(|fields| fields.get(*index))
+                .cloned()
+                .unwrap_or(Value::Absent),
+            (Value::Collection(collection), Step::Item(at)) if collection.kind != Kind::Set => {
+                self.item(&collection, *at)
             }
-            (Value::Collection(collection), Step::Item(at)) if collection.kind != Kind::Set => self.item(&collection, *at),
             (Value::Choice(choice), _) => {
-                let (then, otherwise): (Value, Value) = (self.step(&choice.1, step), self.step(&choice.2, step));
+                let (then, otherwise): (Value, Value) =
+                    (self.step(&choice.1, step), self.step(&choice.2, step));
                 self.merge(choice.0, &then, &otherwise)
             }
             _ => Value::Absent,
@@ -245,21 +335,37 @@ impl Executor<'_> {
 
     /// `whole` with `value` at `path`.
     fn written(&mut self, whole: &Value, path: &[Step], value: Value) -> Value {
-        let Some((step, rest)) = path.split_first().filter(|(step, _)| **step != Step::Items) else { return value };
+        let Some((step, rest)) = path.split_first().filter(|(step, _)| **step != Step::Items)
+        else {
+            return value;
+        };
         match (self.open(whole), step) {
-            (Value::Record(record), Step::Field(variant, index)) if record.variants.get(*variant).is_some_and(|fields| *index < fields.len()) => {
+            (Value::Record(record), Step::Field(variant, index))
+                if record
+                    .variants
+                    .get(*variant)
+                    .is_some_and(|fields| *index < fields.len()) =>
+            {
                 let mut record: Record = record.edited();
-                record.variants[*variant][*index] = self.written(&record.variants[*variant][*index], rest, value);
+                record.variants[*variant][*index] =
+                    self.written(&record.variants[*variant][*index], rest, value);
                 self.note_write(&mut record, *variant, *index);
                 record.into()
             }
             (Value::Collection(collection), Step::Item(at)) if collection.kind != Kind::Set => {
-                let old: Value = if rest.is_empty() { Value::Absent } else { self.item(&collection, *at) };
+                let old: Value = if rest.is_empty() {
+                    Value::Absent
+                } else {
+                    self.item(&collection, *at)
+                };
                 let item: Value = self.written(&old, rest, value);
                 self.with_item(&collection, *at, item).into()
             }
             (Value::Choice(choice), _) => {
-                let (then, otherwise): (Value, Value) = (self.written(&choice.1, path, value.clone()), self.written(&choice.2, path, value));
+                let (then, otherwise): (Value, Value) = (
+                    self.written(&choice.1, path, value.clone()),
+                    self.written(&choice.2, path, value),
+                );
                 self.merge(choice.0, &then, &otherwise)
             }
             (Value::Absent, _) => Value::Absent,
@@ -268,12 +374,17 @@ impl Executor<'_> {
     }
 
     fn note_write(&mut self, record: &mut Record, variant: usize, index: usize) {
-        let Some(ghost) = &mut record.ghost else { return };
+        let Some(ghost) = &mut record.ghost else {
+            return;
+        };
         if self.has_opaque_sets(&record.ty) {
             ghost.version = self.fresh_number(Interval::ALL);
         }
         if let Some(layout) = self.types.layout(&record.ty) {
-            self.record(EventKind::Changed(ghost.birth, layout.variants[variant].fields[index].0.clone()));
+            self.record(EventKind::Changed(
+                ghost.birth,
+                layout.variants[variant].fields[index].0.clone(),
+            ));
         }
     }
 }

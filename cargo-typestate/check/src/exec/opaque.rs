@@ -64,23 +64,44 @@ impl Executor<'_> {
     pub fn int_bounds(&self, int: IntTy) -> Interval {
         let bits: u16 = int.bits.unwrap_or(self.context.settings.pointer_bits);
         let count: BigInt = BigInt::from(1) << (bits - u16::from(int.signed));
-        Interval::new(if int.signed { -count.clone() } else { BigInt::ZERO }, count - 1)
+        Interval::new(
+            if int.signed {
+                -count.clone()
+            } else {
+                BigInt::ZERO
+            },
+            count - 1,
+        )
     }
 
     pub fn length_bounds(&self) -> Interval {
-        Interval { low: Some(BigInt::ZERO), ..self.int_bounds(IntTy { signed: true, bits: None }) }
+        Interval {
+            low: Some(BigInt::ZERO),
+            ..self.int_bounds(IntTy {
+                signed: true,
+                bits: None,
+            })
+        }
     }
 
     /// The identities of a type's values. A wrapper has the identity of what it wraps.
     pub fn identity_bounds(&self, ty: &Ty) -> Interval {
         let mut ty: Ty = ty.clone();
         for _ in 0..8 {
-            let layout = self.types.layout(&ty).filter(|_| self.types.annotations(&ty).is_none());
+            let layout = self
+                .types
+                .layout(&ty)
+                .filter(|_| self.types.annotations(&ty).is_none());
             ty = match (&*ty, Family::of(&ty), layout) {
                 (_, Family::Bool, _) => return Interval::new(0, 1),
-                (_, Family::Integer, _) => return family::integer(&ty).map_or(Interval::ALL, |int| self.int_bounds(int)),
-                (TyKind::Ref(Mutability::Shared, _), ..) | (_, Family::Box | Family::Counted, _) => family::argument(&ty, 0),
-                (.., Some(layout)) if layout.is_fieldless_enum() => return Interval::new(0, layout.variants.len() - 1),
+                (_, Family::Integer, _) => {
+                    return family::integer(&ty).map_or(Interval::ALL, |int| self.int_bounds(int));
+                }
+                (TyKind::Ref(Mutability::Shared, _), ..)
+                | (_, Family::Box | Family::Counted, _) => family::argument(&ty, 0),
+                (.., Some(layout)) if layout.is_fieldless_enum() => {
+                    return Interval::new(0, layout.variants.len() - 1);
+                }
                 (.., Some(ref layout)) if let Some(field) = layout.only_field() => field.clone(),
                 _ => break,
             };
@@ -93,7 +114,8 @@ impl Executor<'_> {
         match value {
             Value::Opaque(identity, ty) => self.open_opaque(*identity, ty),
             Value::Choice(choice) => {
-                let (then, otherwise): (Value, Value) = (self.open(&choice.1), self.open(&choice.2));
+                let (then, otherwise): (Value, Value) =
+                    (self.open(&choice.1), self.open(&choice.2));
                 self.merge_present(choice.0, &then, &otherwise)
             }
             _ => value.clone(),
@@ -103,14 +125,21 @@ impl Executor<'_> {
     /// What the value was opened to, if it has been.
     pub fn opened(&self, value: &Value) -> Option<Value> {
         match value {
-            Value::Opaque(identity, ty) => self.opened.values.get(&(*identity, ty.clone())).cloned(),
+            Value::Opaque(identity, ty) => {
+                self.opened.values.get(&(*identity, ty.clone())).cloned()
+            }
             _ => Some(value.clone()),
         }
     }
 
     pub fn first_content(&self, cell: Cell) -> Value {
         match cell {
-            Cell::Heap(identity) => self.opened.pointees.get(&identity).cloned().unwrap_or(Value::Absent),
+            Cell::Heap(identity) => self
+                .opened
+                .pointees
+                .get(&identity)
+                .cloned()
+                .unwrap_or(Value::Absent),
             _ => Value::Absent,
         }
     }
@@ -136,7 +165,10 @@ impl Executor<'_> {
         let value: Value = match self.opened.values.get(&key) {
             Some(value) => value.clone(),
             None if node.op == Op::Choose => {
-                let (then, otherwise) = (self.open_opaque(Num(node.args[1]), ty), self.open_opaque(Num(node.args[2]), ty));
+                let (then, otherwise) = (
+                    self.open_opaque(Num(node.args[1]), ty),
+                    self.open_opaque(Num(node.args[2]), ty),
+                );
                 self.merge(Prop(node.args[0]), &then, &otherwise)
             }
             None => self.on_every_path(|this| this.spell_out(identity, ty)),
@@ -174,15 +206,36 @@ impl Executor<'_> {
 
     fn spell_out(&mut self, identity: Num, ty: &Ty) -> Value {
         let wrap = |shape: Shape, content: Value| -> Value {
-            Record { origin: Some(identity), ..Record::new(shape, ty.clone(), vec![Prop::constant(true)], vec![vec![content]]) }.into()
+            Record {
+                origin: Some(identity),
+                ..Record::new(
+                    shape,
+                    ty.clone(),
+                    vec![Prop::constant(true)],
+                    vec![vec![content]],
+                )
+            }
+            .into()
         };
         match (&**ty, Family::of(ty)) {
-            (TyKind::Ref(Mutability::Shared, pointee), _) => self.with_identity(identity, pointee).shared(),
-            (TyKind::Ref(Mutability::Mutable, pointee), _) => self.pointer_with_identity(identity, pointee),
+            (TyKind::Ref(Mutability::Shared, pointee), _) => {
+                self.with_identity(identity, pointee).shared()
+            }
+            (TyKind::Ref(Mutability::Mutable, pointee), _) => {
+                self.pointer_with_identity(identity, pointee)
+            }
             (_, Family::Pin) => self.open(&Value::Opaque(identity, family::argument(ty, 0))),
-            (_, Family::Box | Family::Counted) => wrap(Shape::Boxed, self.with_identity(identity, &family::argument(ty, 0))),
-            (_, Family::Guard) => wrap(Shape::Guard, self.part("guarded", identity, &family::guarded(ty))),
-            (_, Family::Set | Family::Map | Family::Sequence | Family::Formula) => self.collection_with_identity(identity, ty).into(),
+            (_, Family::Box | Family::Counted) => wrap(
+                Shape::Boxed,
+                self.with_identity(identity, &family::argument(ty, 0)),
+            ),
+            (_, Family::Guard) => wrap(
+                Shape::Guard,
+                self.part("guarded", identity, &family::guarded(ty)),
+            ),
+            (_, Family::Set | Family::Map | Family::Sequence | Family::Formula) => {
+                self.collection_with_identity(identity, ty).into()
+            }
             _ => match self.types.layout(ty) {
                 Some(layout) => self.record_with_identity(identity, ty, &layout).into(),
                 None => Value::Opaque(identity, ty.clone()),
@@ -190,7 +243,12 @@ impl Executor<'_> {
         }
     }
 
-    pub(super) fn record_with_identity(&mut self, identity: Num, ty: &Ty, layout: &Layout) -> Record {
+    pub(super) fn record_with_identity(
+        &mut self,
+        identity: Num,
+        ty: &Ty,
+        layout: &Layout,
+    ) -> Record {
         let is_annotated: bool = self.types.annotations(ty).is_some();
         let name: &str = family::path_of(ty).unwrap_or("tuple");
         let count: usize = layout.variants.len();
@@ -198,16 +256,43 @@ impl Executor<'_> {
             self.assume(identity.within(&Interval::new(0, count - 1)));
             identity
         } else {
-            Num::apply(Symbol::function(&format!("{name}#variant"), Interval::new(0, count.max(1) - 1)), &[identity.0])
+            Num::apply(
+                Symbol::function(
+                    &format!("{name}#variant"),
+                    Interval::new(0, count.max(1) - 1),
+                ),
+                &[identity.0],
+            )
         };
-        let active: Vec<Prop> = (0..count).map(|index| tag.equals(Num::constant(index))).collect();
+        let active: Vec<Prop> = (0..count)
+            .map(|index| tag.equals(Num::constant(index)))
+            .collect();
         let variants: Vec<Vec<Value>> = match layout.only_field().filter(|_| !is_annotated) {
             Some(field) => vec![vec![self.with_identity(identity, field)]],
             None => (layout.variants.iter())
-                .map(|variant| variant.fields.iter().map(|(field, ty)| self.part(&format!("{name}#{}.{field}", variant.name), identity, ty)).collect())
+                .map(|variant| {
+                    variant
+                        .fields
+                        .iter()
+                        .map(|(field, ty)| {
+                            self.part(&format!("{name}#{}.{field}", variant.name), identity, ty)
+                        })
+                        .collect()
+                })
                 .collect(),
         };
-        let ghost: Option<Ghost> = is_annotated.then(|| Ghost { birth: identity, version: identity, states: self.states_with_identity(identity, ty) });
-        Record { shape: Shape::Data, ty: ty.clone(), active, variants, ghost, origin: Some(identity) }
+        let ghost: Option<Ghost> = is_annotated.then(|| Ghost {
+            birth: identity,
+            version: identity,
+            states: self.states_with_identity(identity, ty),
+        });
+        Record {
+            shape: Shape::Data,
+            ty: ty.clone(),
+            active,
+            variants,
+            ghost,
+            origin: Some(identity),
+        }
     }
 }

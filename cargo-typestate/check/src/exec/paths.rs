@@ -21,7 +21,10 @@ pub struct State {
 
 impl State {
     pub fn dead() -> State {
-        State { is_dead: true, ..State::default() }
+        State {
+            is_dead: true,
+            ..State::default()
+        }
     }
 
     pub fn condition(&self) -> Prop {
@@ -30,7 +33,11 @@ impl State {
 
     /// The decisions after the first `count`.
     pub fn condition_after(&self, count: usize) -> Prop {
-        if self.is_dead { Prop::constant(false) } else { Prop::all(self.guard.iter().skip(count).copied()) }
+        if self.is_dead {
+            Prop::constant(false)
+        } else {
+            Prop::all(self.guard.iter().skip(count).copied())
+        }
     }
 
     /// The part of this state where `condition` holds.
@@ -47,7 +54,11 @@ impl State {
     }
 
     fn shared_decisions(&self, other: &State) -> usize {
-        self.guard.iter().zip(&other.guard).take_while(|(a, b)| a == b).count()
+        self.guard
+            .iter()
+            .zip(&other.guard)
+            .take_while(|(a, b)| a == b)
+            .count()
     }
 }
 
@@ -59,7 +70,9 @@ impl Executor<'_> {
         }
         let guard: Prop = self.state.condition();
         let guarded = fact.conjuncts().into_iter().map(|part| guard.implies(part));
-        self.trace.facts.extend(guarded.filter(|fact| !fact.is_true()));
+        self.trace
+            .facts
+            .extend(guarded.filter(|fact| !fact.is_true()));
     }
 
     /// As [`Self::assume`], for a fact that is costly and that few proofs need.
@@ -75,13 +88,26 @@ impl Executor<'_> {
     }
 
     /// Runs each action where it applies, and joins the results.
-    pub fn branch(&mut self, condition: Prop, then: impl FnOnce(&mut Self) -> Value, otherwise: impl FnOnce(&mut Self) -> Value) -> Value {
+    pub fn branch(
+        &mut self,
+        condition: Prop,
+        then: impl FnOnce(&mut Self) -> Value,
+        otherwise: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
         let other: State = self.state.narrowed(!condition);
         self.narrow(condition);
-        let then_value: Value = if self.state.is_dead { Value::Absent } else { then(self) };
+        let then_value: Value = if self.state.is_dead {
+            Value::Absent
+        } else {
+            then(self)
+        };
         let first: State = std::mem::replace(&mut self.state, other);
         self.state.is_dead |= self.stop.is_some();
-        let other_value: Value = if self.state.is_dead { Value::Absent } else { otherwise(self) };
+        let other_value: Value = if self.state.is_dead {
+            Value::Absent
+        } else {
+            otherwise(self)
+        };
         let selector: Prop = match (first.is_dead, self.state.is_dead) {
             (false, false) => condition,
             (is_dead, _) => Prop::constant(!is_dead),
@@ -133,7 +159,9 @@ impl Executor<'_> {
     pub fn join(&mut self, mut states: Vec<State>) -> State {
         states.retain(|state| !state.is_dead && self.stop.is_none());
         states.sort_by(|a, b| a.guard.cmp(&b.guard));
-        while let Some(index) = (1..states.len()).max_by_key(|index| states[index - 1].shared_decisions(&states[*index])) {
+        while let Some(index) = (1..states.len())
+            .max_by_key(|index| states[index - 1].shared_decisions(&states[*index]))
+        {
             let second: State = states.remove(index);
             let first: State = std::mem::take(&mut states[index - 1]);
             states[index - 1] = self.join_two(first, second);
@@ -143,18 +171,29 @@ impl Executor<'_> {
 
     fn join_two(&mut self, mut first: State, mut second: State) -> State {
         let shared: usize = first.shared_decisions(&second);
-        let (one, other): (Prop, Prop) = (first.condition_after(shared), second.condition_after(shared));
+        let (one, other): (Prop, Prop) = (
+            first.condition_after(shared),
+            second.condition_after(shared),
+        );
         let selector: Prop = match (first.guard.get(shared), second.guard.get(shared)) {
             (Some(a), Some(b)) if *a == !*b => *a,
             _ => one,
         };
         first.guard.truncate(shared);
-        first.guard.extend(Some(one | other).filter(|either| !either.is_true()));
+        first
+            .guard
+            .extend(Some(one | other).filter(|either| !either.is_true()));
         for cell in second.memory.keys() {
-            first.memory.entry(*cell).or_insert_with(|| self.first_content(*cell));
+            first
+                .memory
+                .entry(*cell)
+                .or_insert_with(|| self.first_content(*cell));
         }
         for (cell, value) in &mut first.memory {
-            let other: Value = second.memory.remove(cell).unwrap_or_else(|| self.first_content(*cell));
+            let other: Value = second
+                .memory
+                .remove(cell)
+                .unwrap_or_else(|| self.first_content(*cell));
             *value = self.merge(selector, value, &other);
         }
         first

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use typestate_mir::{CastKind, IntTy, Mutability, Name, Operand, Place, Projection, Rvalue, Ty, TyKind, UnaryOp};
+use typestate_mir::{
+    CastKind, IntTy, Mutability, Name, Operand, Place, Projection, Rvalue, Ty, TyKind, UnaryOp,
+};
 
 use super::{Code, Collection, EventKind, Executor, Ghost, Kind, Pointer, Record, Shape, Value};
 use crate::analysis::family::{self, USIZE};
@@ -19,7 +21,11 @@ impl Executor<'_> {
             Operand::Copy(place) | Operand::Move(place) => {
                 let value: Value = self.read(place);
                 // rustc copies what it knows to be the last use of a value.
-                if matches!(operand, Operand::Copy(_)) && !(self.may_be_unfinished(&value) && self.owns(place) && !self.is_copy(&value)) {
+                if matches!(operand, Operand::Copy(_))
+                    && !(self.may_be_unfinished(&value)
+                        && self.owns(place)
+                        && !self.is_copy(&value))
+                {
                     return value;
                 }
                 if place.projection.is_empty() {
@@ -52,7 +58,9 @@ impl Executor<'_> {
             Rvalue::Repeat(operand) => {
                 let element: Value = self.operand(operand);
                 let array: Value = self.fresh(&ty(self));
-                self.collection(&array).map_or(array, |array| self.repeated(&element, array.length, &array.ty).into())
+                self.collection(&array).map_or(array, |array| {
+                    self.repeated(&element, array.length, &array.ty).into()
+                })
             }
             Rvalue::Cast(kind, operand, target) => {
                 let value: Value = self.operand(operand);
@@ -60,7 +68,9 @@ impl Executor<'_> {
             }
             Rvalue::Binary(op, left, right) => {
                 let (left, right): (Value, Value) = (self.operand(left), self.operand(right));
-                self.binary(*op, &left, &right).unwrap_or_else(|| self.offset_or_compare(&left, &right, &ty(self), &format!("{op:?}")))
+                self.binary(*op, &left, &right).unwrap_or_else(|| {
+                    self.offset_or_compare(&left, &right, &ty(self), &format!("{op:?}"))
+                })
             }
             Rvalue::Checked(op, left, right) => {
                 let (left, right): (Value, Value) = (self.operand(left), self.operand(right));
@@ -69,11 +79,15 @@ impl Executor<'_> {
             }
             Rvalue::Unary(op, operand) => {
                 let value: Value = self.operand(operand);
-                self.unary(*op, &value).unwrap_or_else(|| self.fresh(&ty(self)))
+                self.unary(*op, &value)
+                    .unwrap_or_else(|| self.fresh(&ty(self)))
             }
             Rvalue::Discriminant(place) => {
                 let value: Value = self.read(place);
-                let int: IntTy = family::integer(&ty(self)).unwrap_or(IntTy { signed: true, bits: None });
+                let int: IntTy = family::integer(&ty(self)).unwrap_or(IntTy {
+                    signed: true,
+                    bits: None,
+                });
                 Value::Int(self.discriminant(&value, int), int)
             }
             Rvalue::Aggregate { variant, fields } => {
@@ -88,30 +102,61 @@ impl Executor<'_> {
     /// A tuple, an array, a struct, a variant, a closure or a coroutine.
     pub fn aggregate(&mut self, ty: &Ty, variant: Option<&Name>, fields: Vec<Value>) -> Value {
         if let TyKind::Closure(key) | TyKind::Coroutine(key) = &**ty {
-            let Some(function) = self.program.closure(key) else { return self.unsupported("a closure whose body cannot be found") };
-            let code: Code = Code { function, substitution: self.frame().substitution.clone() };
-            let shape: Shape = if matches!(**ty, TyKind::Closure(_)) { Shape::Closure(code) } else { Shape::Coroutine(code) };
+            let Some(function) = self.program.closure(key) else {
+                return self.unsupported("a closure whose body cannot be found");
+            };
+            let code: Code = Code {
+                function,
+                substitution: self.frame().substitution.clone(),
+            };
+            let shape: Shape = if matches!(**ty, TyKind::Closure(_)) {
+                Shape::Closure(code)
+            } else {
+                Shape::Coroutine(code)
+            };
             return Value::record(shape, ty.clone(), fields);
         }
         if matches!(**ty, TyKind::Array(..)) && fields.len() <= ARRAY_LENGTH {
             let array: Collection = Collection::empty(Kind::Sequence, ty);
-            return fields.into_iter().fold(array, |array, element| self.pushed(&array, element)).into();
+            return fields
+                .into_iter()
+                .fold(array, |array, element| self.pushed(&array, element))
+                .into();
         }
         let layout = self.types.layout(ty);
-        let index: Option<usize> = layout.as_ref().and_then(|layout| if layout.is_enum { layout.variant(variant?) } else { Some(0) });
-        let Some((layout, index)) = layout.zip(index).filter(|(layout, index)| layout.variants[*index].fields.len() == fields.len()) else {
+        let index: Option<usize> = layout.as_ref().and_then(|layout| {
+            if layout.is_enum {
+                layout.variant(variant?)
+            } else {
+                Some(0)
+            }
+        });
+        let Some((layout, index)) = layout
+            .zip(index)
+            .filter(|(layout, index)| layout.variants[*index].fields.len() == fields.len())
+        else {
             if self.types.annotations(ty).is_some() {
                 return self.unsupported("a literal that does not match its type's definition");
             }
             return self.foreign_aggregate(ty, variant, &fields);
         };
-        let mut variants: Vec<Vec<Value>> = layout.variants.iter().map(|variant| vec![Value::Absent; variant.fields.len()]).collect();
+        let mut variants: Vec<Vec<Value>> = layout
+            .variants
+            .iter()
+            .map(|variant| vec![Value::Absent; variant.fields.len()])
+            .collect();
         variants[index] = fields;
-        let active: Vec<Prop> = (0..variants.len()).map(|other| Prop::constant(other == index)).collect();
+        let active: Vec<Prop> = (0..variants.len())
+            .map(|other| Prop::constant(other == index))
+            .collect();
         let mut record: Record = Record::new(Shape::Data, ty.clone(), active, variants);
         if self.types.annotations(ty).is_some() {
             let birth: Num = self.fresh_number(Interval::ALL);
-            record.ghost = Some(Ghost { birth, version: birth, states: self.first_states(ty) });
+            record.ghost = Some(Ghost {
+                birth,
+                version: birth,
+                states: self.first_states(ty),
+            });
             self.record(EventKind::Built(birth));
         }
         record.into()
@@ -130,27 +175,48 @@ impl Executor<'_> {
     /// A sequence of `length` copies of `element`.
     pub fn repeated(&mut self, element: &Value, length: Num, ty: &Ty) -> Collection {
         self.release_to_unknown(element);
-        let keys: Set = Set::choose(length.is_positive(), Set::single(self.key(element)), Set::empty());
+        let keys: Set = Set::choose(
+            length.is_positive(),
+            Set::single(self.key(element)),
+            Set::empty(),
+        );
         self.reordered(&Collection::empty(Kind::Sequence, ty), keys, length)
     }
 
     pub fn discriminant(&mut self, value: &Value, int: IntTy) -> Num {
         let opened: Value = self.open(value);
         let layout = self.types.layout(&opened.ty());
-        let known: Option<Vec<i128>> = layout.and_then(|layout| layout.variants.iter().map(|variant| variant.discriminant).collect());
+        let known: Option<Vec<i128>> = layout.and_then(|layout| {
+            layout
+                .variants
+                .iter()
+                .map(|variant| variant.discriminant)
+                .collect()
+        });
         match (&opened, known) {
             (Value::Record(record), Some(known)) if known.len() == record.active.len() => {
-                let cases: Vec<(i128, Prop)> = known.into_iter().zip(record.active.iter().copied()).collect();
-                let number: Num = cases.iter().fold(Num::zero(), |sum, (value, holds)| sum + Num::indicator(*holds).times(&(*value).into()));
+                let cases: Vec<(i128, Prop)> = known
+                    .into_iter()
+                    .zip(record.active.iter().copied())
+                    .collect();
+                let number: Num = cases.iter().fold(Num::zero(), |sum, (value, holds)| {
+                    sum + Num::indicator(*holds).times(&(*value).into())
+                });
                 self.discriminants.insert(number, cases);
                 number
             }
             _ => {
                 let identity: Num = self.identity(&opened);
                 let name: String = format!("{}#discriminant", opened.ty());
-                self.losing(|| "the checker does not know this enum's variants".to_owned(), |this| {
-                    Num::apply(Symbol::approximation(&name, this.int_bounds(int)), &[identity.0])
-                })
+                self.losing(
+                    || "the checker does not know this enum's variants".to_owned(),
+                    |this| {
+                        Num::apply(
+                            Symbol::approximation(&name, this.int_bounds(int)),
+                            &[identity.0],
+                        )
+                    },
+                )
             }
         }
     }
@@ -162,7 +228,9 @@ impl Executor<'_> {
     }
 
     fn is_copy(&self, value: &Value) -> bool {
-        self.types.adt(&value.ty()).is_some_and(|adt| adt.derives.iter().any(|name| &**name == "Copy"))
+        self.types
+            .adt(&value.ty())
+            .is_some_and(|adt| adt.derives.iter().any(|name| &**name == "Copy"))
     }
 
     /// Whether the place is reached without a reference, and through types whose fields are known.
@@ -171,7 +239,10 @@ impl Executor<'_> {
         place.projection.iter().all(|projection| {
             let is_owned: bool = match projection {
                 Projection::Deref => !matches!(*ty, TyKind::Ref(..) | TyKind::RawPtr(..)),
-                Projection::Field(..) => self.types.layout(&ty).is_some() || matches!(*ty, TyKind::Closure(_) | TyKind::Coroutine(_)),
+                Projection::Field(..) => {
+                    self.types.layout(&ty).is_some()
+                        || matches!(*ty, TyKind::Closure(_) | TyKind::Coroutine(_))
+                }
                 Projection::Downcast(_) | Projection::Cast(_) => true,
                 _ => false,
             };
@@ -182,7 +253,9 @@ impl Executor<'_> {
 
     /// A value of a type whose fields are not known. Built from equal parts, it is the same value.
     fn foreign_aggregate(&mut self, ty: &Ty, variant: Option<&Name>, fields: &[Value]) -> Value {
-        fields.iter().for_each(|field| self.release_to_unknown(field));
+        fields
+            .iter()
+            .for_each(|field| self.release_to_unknown(field));
         match variant.filter(|_| fields.is_empty()) {
             Some(variant) => self.approximate(&format!("{ty}::{variant}"), &[], ty),
             None => self.fresh(ty),
@@ -191,8 +264,16 @@ impl Executor<'_> {
 
     fn made_raw(&mut self, address: &Value) -> Value {
         match address {
-            Value::Pointer(pointer) => Pointer { is_raw: true, ..Pointer::clone(pointer) }.into(),
-            Value::Choice(choice) => Value::Choice(Rc::new((choice.0, self.made_raw(&choice.1), self.made_raw(&choice.2)))),
+            Value::Pointer(pointer) => Pointer {
+                is_raw: true,
+                ..Pointer::clone(pointer)
+            }
+            .into(),
+            Value::Choice(choice) => Value::Choice(Rc::new((
+                choice.0,
+                self.made_raw(&choice.1),
+                self.made_raw(&choice.2),
+            ))),
             other => other.clone(),
         }
     }
@@ -213,12 +294,19 @@ impl Executor<'_> {
     /// An operation on floats or pointers.
     fn offset_or_compare(&mut self, left: &Value, right: &Value, ty: &Ty, name: &str) -> Value {
         if matches!(*left.ty(), TyKind::Float(_)) {
-            return self.approximate(&format!("{}::{name}", left.ty()), &[left.clone(), right.clone()], ty);
+            return self.approximate(
+                &format!("{}::{name}", left.ty()),
+                &[left.clone(), right.clone()],
+                ty,
+            );
         }
         if !matches!(**ty, TyKind::Bool) {
             self.expose(left);
         }
-        self.losing(|| "the checker does not follow this operation".to_owned(), |this| this.fresh(ty))
+        self.losing(
+            || "the checker does not follow this operation".to_owned(),
+            |this| this.fresh(ty),
+        )
     }
 
     fn cast(&mut self, kind: CastKind, value: Value, target: &Ty) -> Value {
@@ -227,26 +315,44 @@ impl Executor<'_> {
         match (kind, family::integer(target)) {
             (CastKind::IntToInt, Some(int)) => {
                 let number: Num = self.number(&value);
-                Value::Int(if is_exact { number } else { self.wrapped_if_needed(number, int) }, int)
+                Value::Int(
+                    if is_exact {
+                        number
+                    } else {
+                        self.wrapped_if_needed(number, int)
+                    },
+                    int,
+                )
             }
             (CastKind::Unsize | CastKind::Subtype, _) => value,
             (CastKind::ToFnPointer, _) => {
                 self.release_to_unknown(&value);
                 self.fresh(target)
             }
-            (CastKind::PtrToPtr, _) if self.load(&value).ty() == family::argument(target, 0) => value,
-            (CastKind::Other, _) if matches!(*source, TyKind::Float(_) | TyKind::Int(_)) && matches!(**target, TyKind::Float(_) | TyKind::Int(_)) => {
+            (CastKind::PtrToPtr, _) if self.load(&value).ty() == family::argument(target, 0) => {
+                value
+            }
+            (CastKind::Other, _)
+                if matches!(*source, TyKind::Float(_) | TyKind::Int(_))
+                    && matches!(**target, TyKind::Float(_) | TyKind::Int(_)) =>
+            {
                 self.approximate(&format!("{source} as {target}"), &[value], target)
             }
-            _ if self.types.contents(target).annotated || self.is_annotated_behind(&value) => self.unsupported("a cast from or to an annotated type"),
-            _ => self.losing(|| "the checker does not follow this cast".to_owned(), |this| {
-                this.expose(&value);
-                this.fresh(target)
-            }),
+            _ if self.types.contents(target).annotated || self.is_annotated_behind(&value) => {
+                self.unsupported("a cast from or to an annotated type")
+            }
+            _ => self.losing(
+                || "the checker does not follow this cast".to_owned(),
+                |this| {
+                    this.expose(&value);
+                    this.fresh(target)
+                },
+            ),
         }
     }
 
     fn is_annotated_behind(&mut self, value: &Value) -> bool {
-        matches!(value, Value::Pointer(_)) && self.types.annotations(&self.load(value).ty()).is_some()
+        matches!(value, Value::Pointer(_))
+            && self.types.annotations(&self.load(value).ty()).is_some()
     }
 }

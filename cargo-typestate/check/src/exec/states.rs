@@ -26,25 +26,54 @@ pub struct Entry<'a> {
 
 impl<'a> StateTable<'a> {
     fn new(name: &str, classifications: &'a [Classification]) -> StateTable<'a> {
-        let (mut states, mut views): (Vec<Entry>, Vec<(Option<usize>, Vec<usize>)>) = (Vec::new(), Vec::new());
-        let mut pending: Vec<(Option<usize>, &Classification)> = classifications.iter().rev().map(|view| (None, view)).collect();
+        let (mut states, mut views): (Vec<Entry>, Vec<(Option<usize>, Vec<usize>)>) =
+            (Vec::new(), Vec::new());
+        let mut pending: Vec<(Option<usize>, &Classification)> = classifications
+            .iter()
+            .rev()
+            .map(|view| (None, view))
+            .collect();
         while let Some((parent, classification)) = pending.pop() {
-            let members: Vec<usize> = (states.len()..states.len() + classification.states.len()).collect();
+            let members: Vec<usize> =
+                (states.len()..states.len() + classification.states.len()).collect();
             for state in &classification.states {
-                pending.extend(state.refinements.iter().rev().map(|view| (Some(states.len()), view)));
-                states.push(Entry { state, view: views.len() });
+                pending.extend(
+                    state
+                        .refinements
+                        .iter()
+                        .rev()
+                        .map(|view| (Some(states.len()), view)),
+                );
+                states.push(Entry {
+                    state,
+                    view: views.len(),
+                });
             }
             views.push((parent, members));
         }
         let is_tracked = |state: &usize| states[*state].state.definition.is_none();
-        let tracked = views.iter().filter(|(_, members)| members.iter().all(is_tracked));
-        let tracked = tracked.map(|(parent, members)| (parent.filter(is_tracked), members.clone())).collect();
-        let tracked: Rc<StateTree> = Rc::new(StateTree { name: name.to_owned(), states: states.len(), views: tracked });
-        StateTable { states, views, tracked }
+        let tracked = views
+            .iter()
+            .filter(|(_, members)| members.iter().all(is_tracked));
+        let tracked = tracked
+            .map(|(parent, members)| (parent.filter(is_tracked), members.clone()))
+            .collect();
+        let tracked: Rc<StateTree> = Rc::new(StateTree {
+            name: name.to_owned(),
+            states: states.len(),
+            views: tracked,
+        });
+        StateTable {
+            states,
+            views,
+            tracked,
+        }
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.states.iter().position(|entry| &*entry.state.name == name)
+        self.states
+            .iter()
+            .position(|entry| &*entry.state.name == name)
     }
 
     pub fn is_tracked(&self, state: usize) -> bool {
@@ -64,9 +93,15 @@ impl<'a> StateTable<'a> {
     pub fn named(&self, formula: &StateFormula) -> Vec<usize> {
         match formula {
             StateFormula::Any => Vec::new(),
-            StateFormula::State(name) => self.find(name).into_iter().flat_map(|state| self.lineage(state)).collect(),
+            StateFormula::State(name) => self
+                .find(name)
+                .into_iter()
+                .flat_map(|state| self.lineage(state))
+                .collect(),
             StateFormula::Not(inner) => self.named(inner),
-            StateFormula::And(parts) | StateFormula::Or(parts) => parts.iter().flat_map(|part| self.named(part)).collect(),
+            StateFormula::And(parts) | StateFormula::Or(parts) => {
+                parts.iter().flat_map(|part| self.named(part)).collect()
+            }
         }
     }
 
@@ -83,7 +118,10 @@ impl<'a> StateTable<'a> {
 /// A state formula as the user would write it.
 pub fn written(formula: &StateFormula) -> String {
     let part = |part: &StateFormula| match (formula, part) {
-        (StateFormula::Not(_), StateFormula::And(_)) | (StateFormula::Not(_) | StateFormula::And(_), StateFormula::Or(_)) => format!("({})", written(part)),
+        (StateFormula::Not(_), StateFormula::And(_))
+        | (StateFormula::Not(_) | StateFormula::And(_), StateFormula::Or(_)) => {
+            format!("({})", written(part))
+        }
         _ => written(part),
     };
     match formula {
@@ -99,36 +137,73 @@ impl<'a> Executor<'a> {
     pub fn state_table(&mut self, ty: &Ty) -> Option<Rc<StateTable<'a>>> {
         let adt = self.types.adt(ty)?;
         let typestate = adt.annotations.as_ref()?.typestate.as_ref()?;
-        let table = self.state_tables.entry(adt.path.clone()).or_insert_with(|| Rc::new(StateTable::new(&adt.path, &typestate.classifications)));
+        let table = self
+            .state_tables
+            .entry(adt.path.clone())
+            .or_insert_with(|| Rc::new(StateTable::new(&adt.path, &typestate.classifications)));
         Some(table.clone())
     }
 
     pub(super) fn states_with_identity(&mut self, identity: Num, ty: &Ty) -> Vec<Prop> {
-        let Some(table) = self.state_table(ty) else { return Vec::new() };
-        let flag = |state: usize| if table.is_tracked(state) { Prop::in_state(&table.tracked, state, identity) } else { Prop::constant(true) };
+        let Some(table) = self.state_table(ty) else {
+            return Vec::new();
+        };
+        let flag = |state: usize| {
+            if table.is_tracked(state) {
+                Prop::in_state(&table.tracked, state, identity)
+            } else {
+                Prop::constant(true)
+            }
+        };
         (0..table.states.len()).map(flag).collect()
     }
 
     pub(super) fn first_states(&mut self, ty: &Ty) -> Vec<Prop> {
-        let Some(table) = self.state_table(ty) else { return Vec::new() };
+        let Some(table) = self.state_table(ty) else {
+            return Vec::new();
+        };
         let is_first = |state: usize| table.views[table.states[state].view].1[0] == state;
-        (0..table.states.len()).map(|state| Prop::constant(is_first(state) || !table.is_tracked(state))).collect()
+        (0..table.states.len())
+            .map(|state| Prop::constant(is_first(state) || !table.is_tracked(state)))
+            .collect()
     }
 
     pub(super) fn same_tracked_states(&mut self, one: &Record, other: &Record) -> Prop {
-        let (Some(table), Some(one), Some(other)) = (self.state_table(&one.ty), &one.ghost, &other.ghost) else { return Prop::constant(true) };
+        let (Some(table), Some(one), Some(other)) =
+            (self.state_table(&one.ty), &one.ghost, &other.ghost)
+        else {
+            return Prop::constant(true);
+        };
         // A flag means nothing outside the tracked state that it refines.
-        let effective = |flags: &[Prop], state: usize| Prop::all(table.lineage(state).take_while(|state| table.is_tracked(*state)).map(|state| flags[state]));
-        Prop::all((0..table.states.len()).map(|state| effective(&one.states, state).iff(effective(&other.states, state))))
+        let effective = |flags: &[Prop], state: usize| {
+            Prop::all(
+                table
+                    .lineage(state)
+                    .take_while(|state| table.is_tracked(*state))
+                    .map(|state| flags[state]),
+            )
+        };
+        Prop::all(
+            (0..table.states.len())
+                .map(|state| effective(&one.states, state).iff(effective(&other.states, state))),
+        )
     }
 
     pub(super) fn has_opaque_sets(&self, ty: &Ty) -> bool {
-        self.types.annotations(ty).is_some_and(|annotations| annotations.abstract_sets.iter().any(|set| set.definition.is_none()))
+        self.types.annotations(ty).is_some_and(|annotations| {
+            annotations
+                .abstract_sets
+                .iter()
+                .any(|set| set.definition.is_none())
+        })
     }
 
     /// The annotated record that a reference of any depth leads to.
     pub(super) fn subject(&mut self, value: &Value) -> Option<Rc<Record>> {
-        self.target(value).as_record().filter(|record| record.ghost.is_some()).cloned()
+        self.target(value)
+            .as_record()
+            .filter(|record| record.ghost.is_some())
+            .cloned()
     }
 
     pub(super) fn test_state(&mut self, value: &Value, name: &Name) -> Prop {
@@ -141,80 +216,176 @@ impl<'a> Executor<'a> {
     pub(super) fn satisfies(&mut self, record: &Rc<Record>, formula: &StateFormula) -> Prop {
         match formula {
             StateFormula::Any => Prop::constant(true),
-            StateFormula::State(name) => match self.state_table(&record.ty).and_then(|table| table.find(name)) {
+            StateFormula::State(name) => match self
+                .state_table(&record.ty)
+                .and_then(|table| table.find(name))
+            {
                 Some(state) => self.is_in(record, state),
                 None => Prop::constant(false),
             },
             StateFormula::Not(inner) => !self.satisfies(record, inner),
-            StateFormula::And(parts) => Prop::all(parts.iter().map(|part| self.satisfies(record, part))),
-            StateFormula::Or(parts) => Prop::any(parts.iter().map(|part| self.satisfies(record, part))),
+            StateFormula::And(parts) => {
+                Prop::all(parts.iter().map(|part| self.satisfies(record, part)))
+            }
+            StateFormula::Or(parts) => {
+                Prop::any(parts.iter().map(|part| self.satisfies(record, part)))
+            }
         }
     }
 
     pub(super) fn is_in(&mut self, record: &Rc<Record>, state: usize) -> Prop {
-        let (Some(table), Some(ghost)) = (self.state_table(&record.ty), &record.ghost) else { return Prop::constant(false) };
-        Prop::all(table.lineage(state).map(|state| match &table.states[state].state.definition {
-            Some(clause) => self.own_clause_holds(record, clause),
-            None => ghost.states[state],
-        }))
+        let (Some(table), Some(ghost)) = (self.state_table(&record.ty), &record.ghost) else {
+            return Prop::constant(false);
+        };
+        Prop::all(
+            table
+                .lineage(state)
+                .map(|state| match &table.states[state].state.definition {
+                    Some(clause) => self.own_clause_holds(record, clause),
+                    None => ghost.states[state],
+                }),
+        )
     }
 
     /// That exactly one state of each defined classification holds.
     pub(super) fn exclusions(&mut self, record: &Rc<Record>) -> Vec<Condition<'a>> {
-        let Some(table) = self.state_table(&record.ty) else { return Vec::new() };
+        let Some(table) = self.state_table(&record.ty) else {
+            return Vec::new();
+        };
         let mut conditions: Vec<Condition> = Vec::new();
         for (parent, members) in &table.views {
-            let clauses: Vec<&Clause> = members.iter().filter_map(|state| table.states[*state].state.definition.as_ref()).collect();
-            let Some(first) = clauses.first() else { continue };
-            let applies: Prop = parent.map_or(Prop::constant(true), |parent| self.is_in(record, parent));
-            let holding: Vec<Prop> = clauses.iter().map(|clause| self.own_clause_holds(record, clause)).collect();
-            let pairs = holding.iter().enumerate().flat_map(|(index, one)| holding[..index].iter().map(|other| !(*one & *other)));
-            let holds: Prop = applies.implies(Prop::any(holding.iter().copied()) & Prop::all(pairs));
-            let span = self.types.annotations(&record.ty).and_then(|annotations| annotations.typestate.as_ref()).map_or(&first.span, |states| &states.span);
-            conditions.push(Condition { holds, text: &first.text, span });
+            let clauses: Vec<&Clause> = members
+                .iter()
+                .filter_map(|state| table.states[*state].state.definition.as_ref())
+                .collect();
+            let Some(first) = clauses.first() else {
+                continue;
+            };
+            let applies: Prop =
+                parent.map_or(Prop::constant(true), |parent| self.is_in(record, parent));
+            let holding: Vec<Prop> = clauses
+                .iter()
+                .map(|clause| self.own_clause_holds(record, clause))
+                .collect();
+            let pairs = holding
+                .iter()
+                .enumerate()
+                .flat_map(|(index, one)| holding[..index].iter().map(|other| !(*one & *other)));
+            let holds: Prop =
+                applies.implies(Prop::any(holding.iter().copied()) & Prop::all(pairs));
+            let span = self
+                .types
+                .annotations(&record.ty)
+                .and_then(|annotations| annotations.typestate.as_ref())
+                .map_or(&first.span, |states| &states.span);
+            conditions.push(Condition {
+                holds,
+                text: &first.text,
+                span,
+            });
         }
         conditions
     }
 
     pub(super) fn abstract_set(&mut self, value: &Value, name: &Name, ty: &Ty) -> Value {
-        let Some(record) = self.subject(value) else { return self.fresh(ty) };
-        let mut sets = self.types.annotations(&record.ty).into_iter().flat_map(|annotations| &annotations.abstract_sets);
-        if let Some(clause) = sets.find(|set| set.name == *name).and_then(|set| set.definition.as_ref()) {
+        let Some(record) = self.subject(value) else {
+            return self.fresh(ty);
+        };
+        let mut sets = self
+            .types
+            .annotations(&record.ty)
+            .into_iter()
+            .flat_map(|annotations| &annotations.abstract_sets);
+        if let Some(clause) = sets
+            .find(|set| set.name == *name)
+            .and_then(|set| set.definition.as_ref())
+        {
             let substitution: Rc<Substitution> = Rc::new(self.types.substitution(&record.ty));
-            return self.clause_value(clause, &substitution, &[Value::Record(record).shared()], &Scope::default());
+            return self.clause_value(
+                clause,
+                &substitution,
+                &[Value::Record(record).shared()],
+                &Scope::default(),
+            );
         }
-        let symbol: Symbol = Symbol::function(&format!("{}::{name}", record.path().map_or("", |path| path)), self.length_bounds());
+        let symbol: Symbol = Symbol::function(
+            &format!("{}::{name}", record.path().map_or("", |path| path)),
+            self.length_bounds(),
+        );
         let versions: Vec<_> = record.ghost.iter().map(|ghost| ghost.version.0).collect();
         Collection::of_keys(Set::apply(symbol, &versions), family::argument(ty, 0)).into()
     }
 
     /// What a finding needs to speak of the states of a value.
-    pub(super) fn state_claim(&mut self, record: &Rc<Record>, wanted: &StateFormula, needs: String, value: String) -> Option<StateClaim> {
+    pub(super) fn state_claim(
+        &mut self,
+        record: &Rc<Record>,
+        wanted: &StateFormula,
+        needs: String,
+        value: String,
+    ) -> Option<StateClaim> {
         let table: Rc<StateTable> = self.state_table(&record.ty)?;
         let named: Vec<usize> = table.named(wanted);
-        let is_relevant = |state: &usize| named.iter().any(|other| table.states[*other].view == table.states[*state].view);
+        let is_relevant = |state: &usize| {
+            named
+                .iter()
+                .any(|other| table.states[*other].view == table.states[*state].view)
+        };
         let negated: bool = written(wanted).contains('!');
-        let candidates = (0..table.states.len()).filter(is_relevant).map(|state| StateCandidate {
-            name: table.states[state].state.name.clone(),
-            holds: self.is_in(record, state),
-            is_wanted: named.contains(&state) && !negated,
-        });
+        let candidates = (0..table.states.len())
+            .filter(is_relevant)
+            .map(|state| StateCandidate {
+                name: table.states[state].state.name.clone(),
+                holds: self.is_in(record, state),
+                is_wanted: named.contains(&state) && !negated,
+            });
         let candidates: Vec<StateCandidate> = candidates.collect();
         let mut remedies: Vec<(Name, Prop, Name)> = Vec::new();
-        for id in self.context.selection.transitions.get(record.path()?).into_iter().flatten() {
+        for id in self
+            .context
+            .selection
+            .transitions
+            .get(record.path()?)
+            .into_iter()
+            .flatten()
+        {
             let function = self.program.function(*id);
             for transition in &function.contract.transitions {
-                let Some(from) = &transition.from else { continue };
+                let Some(from) = &transition.from else {
+                    continue;
+                };
                 let applies: Prop = self.satisfies(record, from);
-                let reached = transition.to.iter().flat_map(|to| table.implied(to)).filter(|state| named.contains(state) && !negated);
-                remedies.extend(reached.map(|state| (table.states[state].state.name.clone(), applies, function.name.clone())));
+                let reached = transition
+                    .to
+                    .iter()
+                    .flat_map(|to| table.implied(to))
+                    .filter(|state| named.contains(state) && !negated);
+                remedies.extend(reached.map(|state| {
+                    (
+                        table.states[state].state.name.clone(),
+                        applies,
+                        function.name.clone(),
+                    )
+                }));
             }
         }
-        Some(StateClaim { needs, wanted: written(wanted), value, birth: record.ghost.as_ref()?.birth, candidates, remedies })
+        Some(StateClaim {
+            needs,
+            wanted: written(wanted),
+            value,
+            birth: record.ghost.as_ref()?.birth,
+            candidates,
+            remedies,
+        })
     }
 
     fn own_clause_holds(&mut self, record: &Rc<Record>, clause: &Clause) -> Prop {
         let substitution: Rc<Substitution> = Rc::new(self.types.substitution(&record.ty));
-        self.holds(clause, &substitution, &[Value::Record(record.clone()).shared()], &Scope::default())
+        self.holds(
+            clause,
+            &substitution,
+            &[Value::Record(record.clone()).shared()],
+            &Scope::default(),
+        )
     }
 }

@@ -141,31 +141,62 @@ pub struct Checkpoint {
 impl Claim {
     pub fn new(code: Code, failure: impl Into<String>, here: impl Into<String>) -> Claim {
         let (failure, here): (String, String) = (failure.into(), here.into());
-        Claim { code, failure, here, clause: None, subject: None, moment: None, text: String::new(), states: None, help: None }
+        Claim {
+            code,
+            failure,
+            here,
+            clause: None,
+            subject: None,
+            moment: None,
+            text: String::new(),
+            states: None,
+            help: None,
+        }
     }
 
     pub fn clause(self, text: &str, span: &Span, label: impl Into<String>) -> Claim {
-        Claim { clause: Some(Label { span: span.clone(), text: label.into() }), text: text.to_owned(), ..self }
+        Claim {
+            clause: Some(Label {
+                span: span.clone(),
+                text: label.into(),
+            }),
+            text: text.to_owned(),
+            ..self
+        }
     }
 
     pub fn about(self, values: Vec<(String, Value)>, moment: &str) -> Claim {
-        Claim { subject: Some((values, moment.to_owned())), ..self }
+        Claim {
+            subject: Some((values, moment.to_owned())),
+            ..self
+        }
     }
 
     pub fn help(self, help: impl Into<String>) -> Claim {
-        Claim { help: Some(help.into()), ..self }
+        Claim {
+            help: Some(help.into()),
+            ..self
+        }
     }
 }
 
 impl Executor<'_> {
     pub fn point(&self) -> Point {
-        Point { facts: self.trace.facts.len(), loops: self.trace.loops.len(), events: self.trace.events.len(), guard: self.state.condition() }
+        Point {
+            facts: self.trace.facts.len(),
+            loops: self.trace.loops.len(),
+            events: self.trace.events.len(),
+            guard: self.state.condition(),
+        }
     }
 
     /// Asks for a proof of `goal`, unless the running function's own check gives one, and goes on
     /// where it holds.
     pub fn prove(&mut self, goal: Prop, claim: impl FnOnce(&mut Self) -> Claim) {
-        let excuse: Prop = self.frames.last().map_or(Prop::constant(false), |frame| frame.excuse);
+        let excuse: Prop = self
+            .frames
+            .last()
+            .map_or(Prop::constant(false), |frame| frame.excuse);
         if self.in_formula() {
             return self.narrow(goal);
         }
@@ -182,8 +213,18 @@ impl Executor<'_> {
         }
         let claim: Claim = claim(self);
         let site: Option<Span> = self.site();
-        let inner_site: Option<Span> = self.frames.last().and_then(|frame| frame.span.clone()).filter(|span| Some(span) != site.as_ref());
-        self.trace.obligations.push(Obligation { point: self.point(), goal, claim, site, inner_site });
+        let inner_site: Option<Span> = self
+            .frames
+            .last()
+            .and_then(|frame| frame.span.clone())
+            .filter(|span| Some(span) != site.as_ref());
+        self.trace.obligations.push(Obligation {
+            point: self.point(),
+            goal,
+            claim,
+            site,
+            inner_site,
+        });
     }
 
     pub fn record(&mut self, kind: EventKind) {
@@ -191,29 +232,52 @@ impl Executor<'_> {
     }
 
     pub fn record_where(&mut self, condition: Prop, kind: EventKind) {
-        if let Some(span) = self.site().filter(|_| !self.in_formula() && !self.state.is_dead) {
-            self.trace.events.push(Event { guard: self.state.condition() & condition, span, kind });
+        if let Some(span) = self
+            .site()
+            .filter(|_| !self.in_formula() && !self.state.is_dead)
+        {
+            self.trace.events.push(Event {
+                guard: self.state.condition() & condition,
+                span,
+                kind,
+            });
         }
     }
 
     /// Runs `action`, whose unknowns stand for something that the checker does not follow.
-    pub fn losing<T>(&mut self, reason: impl FnOnce() -> String, action: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn losing<T>(
+        &mut self,
+        reason: impl FnOnce() -> String,
+        action: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let start: Symbol = Symbol::next();
         let span: Option<Span> = self.site();
         let result: T = action(self);
         if start < Symbol::next() {
-            self.trace.losses.push(Loss { symbols: start..Symbol::next(), span, reason: reason() });
+            self.trace.losses.push(Loss {
+                symbols: start..Symbol::next(),
+                span,
+                reason: reason(),
+            });
         }
         result
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
-        let Trace { facts, obligations, loops, events, .. } = &self.trace;
+        let Trace {
+            facts,
+            obligations,
+            loops,
+            events,
+            ..
+        } = &self.trace;
         Checkpoint {
             state: self.state.clone(),
             lengths: [facts.len(), obligations.len(), loops.len(), events.len()],
             consumed: self.root.consumed.len(),
-            exits: self.frames.last().map_or([0, 0], |frame| [frame.exits.len(), frame.cancellations.len()]),
+            exits: self.frames.last().map_or([0, 0], |frame| {
+                [frame.exits.len(), frame.cancellations.len()]
+            }),
         }
     }
 

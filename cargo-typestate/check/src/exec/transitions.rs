@@ -23,23 +23,41 @@ pub(super) struct Ending<'e> {
 }
 
 impl Executor<'_> {
-    pub(super) fn arms(&mut self, transition: &Transition, substitution: &Rc<Substitution>, args: &[Value], scope: &Scope) -> Vec<Prop> {
-        let Some(clause) = &transition.arm else { return vec![Prop::constant(true)] };
+    pub(super) fn arms(
+        &mut self,
+        transition: &Transition,
+        substitution: &Rc<Substitution>,
+        args: &[Value],
+        scope: &Scope,
+    ) -> Vec<Prop> {
+        let Some(clause) = &transition.arm else {
+            return vec![Prop::constant(true)];
+        };
         let index: Value = self.clause_value(clause, substitution, args, scope);
         let index: Num = self.number(&index);
-        (0..transition.to.len()).map(|arm| index.equals(Num::constant(arm))).collect()
+        (0..transition.to.len())
+            .map(|arm| index.equals(Num::constant(arm)))
+            .collect()
     }
 
     /// Brings the receiver, or else the returned value, into the end state. Returns the result,
     /// and whether it holds a value that the transition describes.
-    pub(super) fn end_transition(&mut self, ending: &Ending, receiver: Option<&Value>, result: Value) -> (Value, Prop) {
-        let receiver: Option<Value> = receiver.filter(|_| ending.transition.from.is_some()).map(|receiver| self.open(receiver));
+    pub(super) fn end_transition(
+        &mut self,
+        ending: &Ending,
+        receiver: Option<&Value>,
+        result: Value,
+    ) -> (Value, Prop) {
+        let receiver: Option<Value> = receiver
+            .filter(|_| ending.transition.from.is_some())
+            .map(|receiver| self.open(receiver));
         match receiver {
             Some(address @ (Value::Pointer(_) | Value::Shared(_))) => {
                 if let Some(record) = self.subject(&address) {
                     let ended: Value = self.ended(ending, &record);
                     let whole: Value = self.load(&address);
-                    let whole: Value = self.with_subjects(&whole, ending, &mut |_, _| ended.clone());
+                    let whole: Value =
+                        self.with_subjects(&whole, ending, &mut |_, _| ended.clone());
                     if matches!(address, Value::Pointer(_)) {
                         self.store(&address, whole);
                     }
@@ -47,7 +65,8 @@ impl Executor<'_> {
                 (result, Prop::constant(false))
             }
             _ => {
-                let (decisions, mut found): (usize, Vec<Prop>) = (self.state.guard.len(), Vec::new());
+                let (decisions, mut found): (usize, Vec<Prop>) =
+                    (self.state.guard.len(), Vec::new());
                 let result: Value = self.with_subjects(&result, ending, &mut |this, record| {
                     found.push(this.state.condition_after(decisions));
                     this.ended(ending, record)
@@ -72,53 +91,95 @@ impl Executor<'_> {
     }
 
     /// Replaces each value of the transition's type in an `Option`, a `Result`, a box or a tuple.
-    fn with_subjects(&mut self, value: &Value, ending: &Ending, change: &mut dyn FnMut(&mut Self, &Rc<Record>) -> Value) -> Value {
-        if !self.types.contents(&value.ty()).annotated && !matches!(value, Value::Record(_) | Value::Choice(_)) {
+    fn with_subjects(
+        &mut self,
+        value: &Value,
+        ending: &Ending,
+        change: &mut dyn FnMut(&mut Self, &Rc<Record>) -> Value,
+    ) -> Value {
+        if !self.types.contents(&value.ty()).annotated
+            && !matches!(value, Value::Record(_) | Value::Choice(_))
+        {
             return value.clone();
         }
-        let Value::Record(record) = self.open(value) else { return value.clone() };
+        let Value::Record(record) = self.open(value) else {
+            return value.clone();
+        };
         if self.is_described(ending, &record.ty) {
             return change(self, &record);
         }
-        let is_wrapper: bool = matches!(Family::of(&record.ty), Family::Option | Family::Result) || matches!(*record.ty, TyKind::Tuple(_));
+        let is_wrapper: bool = matches!(Family::of(&record.ty), Family::Option | Family::Result)
+            || matches!(*record.ty, TyKind::Tuple(_));
         if !is_wrapper && record.shape != Shape::Boxed {
             return value.clone();
         }
         let mut changed: Record = record.edited();
         for (fields, active) in changed.variants.iter_mut().zip(&record.active) {
             for field in fields {
-                let part: Value = self.supposing(*active, |this| if this.state.is_dead { field.clone() } else { this.with_subjects(field, ending, change) });
+                let part: Value = self.supposing(*active, |this| {
+                    if this.state.is_dead {
+                        field.clone()
+                    } else {
+                        this.with_subjects(field, ending, change)
+                    }
+                });
                 *field = part;
             }
         }
-        if changed.variants == record.variants { value.clone() } else { changed.into() }
+        if changed.variants == record.variants {
+            value.clone()
+        } else {
+            changed.into()
+        }
     }
 
     fn is_described(&mut self, ending: &Ending, ty: &Ty) -> bool {
         match &ending.start {
             Some(start) => family::path_of(&start.ty) == family::path_of(ty),
-            None => self.state_table(ty).is_some_and(|table| ending.transition.to.iter().any(|to| !table.named(to).is_empty())),
+            None => self.state_table(ty).is_some_and(|table| {
+                ending
+                    .transition
+                    .to
+                    .iter()
+                    .any(|to| !table.named(to).is_empty())
+            }),
         }
     }
 
     /// The record with the tracked classifications that `to` names set accordingly.
     fn assigned(&mut self, ending: &Ending, record: &Rc<Record>, to: &StateFormula) -> Rc<Record> {
-        let Some(table) = self.state_table(&record.ty) else { return record.clone() };
-        let source: &Rc<Record> = ending.start.as_ref().filter(|_| !ending.is_proved).unwrap_or(record);
-        let Some(before) = source.ghost.as_ref().map(|ghost| ghost.states.clone()) else { return record.clone() };
+        let Some(table) = self.state_table(&record.ty) else {
+            return record.clone();
+        };
+        let source: &Rc<Record> = ending
+            .start
+            .as_ref()
+            .filter(|_| !ending.is_proved)
+            .unwrap_or(record);
+        let Some(before) = source.ghost.as_ref().map(|ghost| ghost.states.clone()) else {
+            return record.clone();
+        };
         let (named, implied): (Vec<usize>, Vec<usize>) = (table.named(to), table.implied(to));
         let identity: Num = self.fresh_number(Interval::ALL);
         let any: Vec<Prop> = self.states_with_identity(identity, &record.ty);
         let mut after: Vec<Prop> = before.clone();
         for state in (0..after.len()).filter(|state| table.is_tracked(*state)) {
             let is_sibling = |other: &usize| table.states[*other].view == table.states[state].view;
-            let ancestors: Vec<usize> = table.lineage(state).skip(1).take_while(|state| table.is_tracked(*state)).collect();
+            let ancestors: Vec<usize> = table
+                .lineage(state)
+                .skip(1)
+                .take_while(|state| table.is_tracked(*state))
+                .collect();
             if implied.iter().any(is_sibling) {
                 after[state] = Prop::constant(implied.contains(&state));
             } else if named.iter().any(is_sibling) {
                 after[state] = any[state];
-            } else if ancestors.iter().any(|ancestor| is_named(&table, &named, *ancestor)) {
-                let was_inside: Prop = Prop::all(ancestors.iter().map(|ancestor| before[*ancestor]));
+            } else if ancestors
+                .iter()
+                .any(|ancestor| is_named(&table, &named, *ancestor))
+            {
+                let was_inside: Prop =
+                    Prop::all(ancestors.iter().map(|ancestor| before[*ancestor]));
                 after[state] = was_inside.choose(before[state], any[state]);
             }
         }
@@ -126,35 +187,68 @@ impl Executor<'_> {
             self.assume(Prop::all(implied.iter().map(|state| any[*state])));
         }
         let mut changed: Record = record.edited();
-        changed.ghost.iter_mut().for_each(|ghost| ghost.states.clone_from(&after));
+        changed
+            .ghost
+            .iter_mut()
+            .for_each(|ghost| ghost.states.clone_from(&after));
         Rc::new(changed)
     }
 
     /// Proves, or assumes, the end state and that the other classifications are as they were.
     fn relate_end(&mut self, ending: &Ending, end: &Rc<Record>, to: &StateFormula) {
-        let Some(table) = self.state_table(&end.ty) else { return };
+        let Some(table) = self.state_table(&end.ty) else {
+            return;
+        };
         let (named, transition): (Vec<usize>, &Transition) = (table.named(to), ending.transition);
         let reached: Prop = self.satisfies(end, to);
-        let failure = |what: String| Claim::new(crate::Code::Postcondition, what, "returns here").clause(&transition.text, &transition.span, "promised here");
+        let failure = |what: String| {
+            Claim::new(crate::Code::Postcondition, what, "returns here").clause(
+                &transition.text,
+                &transition.span,
+                "promised here",
+            )
+        };
         let is_assigned: bool = named.iter().all(|state| table.is_tracked(*state));
         if ending.is_proved && (!is_assigned || reached.is_false()) {
             self.prove(reached, |this| {
                 let mut claim: Claim = failure(format!("can end outside `{}`", written(to)));
-                claim.states = this.state_claim(end, to, "must end in".to_owned(), "the value".to_owned());
-                claim.about(vec![("self".to_owned(), Value::Record(end.clone()))], "on return")
+                claim.states =
+                    this.state_claim(end, to, "must end in".to_owned(), "the value".to_owned());
+                claim.about(
+                    vec![("self".to_owned(), Value::Record(end.clone()))],
+                    "on return",
+                )
             });
         }
         self.assume(reached);
         let Some(start) = &ending.start else { return };
-        for (parent, members) in table.views.iter().filter(|(_, members)| !is_named(&table, &named, members[0])) {
+        for (parent, members) in table
+            .views
+            .iter()
+            .filter(|(_, members)| !is_named(&table, &named, members[0]))
+        {
             if !ending.is_proved && table.is_tracked(members[0]) {
                 continue;
             }
-            let stays_inside: Prop = parent.map_or(Prop::constant(true), |parent| self.is_in(start, parent) & self.is_in(end, parent));
-            let is_kept: Prop = stays_inside.implies(Prop::all(members.iter().map(|state| self.is_in(start, *state).iff(self.is_in(end, *state)))));
+            let stays_inside: Prop = parent.map_or(Prop::constant(true), |parent| {
+                self.is_in(start, parent) & self.is_in(end, parent)
+            });
+            let is_kept: Prop = stays_inside.implies(Prop::all(
+                members
+                    .iter()
+                    .map(|state| self.is_in(start, *state).iff(self.is_in(end, *state))),
+            ));
             if ending.is_proved {
-                let names: Vec<&str> = members.iter().map(|state| &*table.states[*state].state.name).collect();
-                self.prove(is_kept, |_| failure(format!("can change `{}`, which its transition does not name", names.join(" | "))));
+                let names: Vec<&str> = members
+                    .iter()
+                    .map(|state| &*table.states[*state].state.name)
+                    .collect();
+                self.prove(is_kept, |_| {
+                    failure(format!(
+                        "can change `{}`, which its transition does not name",
+                        names.join(" | ")
+                    ))
+                });
             }
             self.assume(is_kept);
         }
@@ -163,5 +257,7 @@ impl Executor<'_> {
 
 /// Whether some state of the classification of `state` is among `named`.
 fn is_named(table: &StateTable, named: &[usize], state: usize) -> bool {
-    named.iter().any(|other| table.states[*other].view == table.states[state].view)
+    named
+        .iter()
+        .any(|other| table.states[*other].view == table.states[state].view)
 }

@@ -115,7 +115,11 @@ impl Value {
     }
 
     pub fn tuple(fields: Vec<Value>) -> Value {
-        Value::record(Shape::Data, Arc::new(TyKind::Tuple(fields.iter().map(Value::ty).collect())), fields)
+        Value::record(
+            Shape::Data,
+            Arc::new(TyKind::Tuple(fields.iter().map(Value::ty).collect())),
+            fields,
+        )
     }
 
     pub fn record(shape: Shape, ty: Ty, fields: Vec<Value>) -> Value {
@@ -124,7 +128,13 @@ impl Value {
 
     /// A library enum with two variants: the first where `is_first` holds, else the second.
     pub fn either(ty: Ty, is_first: Prop, first: Vec<Value>, second: Vec<Value>) -> Value {
-        let fields = |fields: Vec<Value>, active: Prop| if active.is_false() { vec![Value::Absent; fields.len()] } else { fields };
+        let fields = |fields: Vec<Value>, active: Prop| {
+            if active.is_false() {
+                vec![Value::Absent; fields.len()]
+            } else {
+                fields
+            }
+        };
         let variants: Vec<Vec<Value>> = vec![fields(first, is_first), fields(second, !is_first)];
         Record::new(Shape::Data, ty, vec![is_first, !is_first], variants).into()
     }
@@ -148,7 +158,11 @@ impl Value {
     }
 
     pub fn pointer(cell: Cell) -> Value {
-        Value::Pointer(Rc::new(Pointer { cell, path: Vec::new(), is_raw: false }))
+        Value::Pointer(Rc::new(Pointer {
+            cell,
+            path: Vec::new(),
+            is_raw: false,
+        }))
     }
 
     pub fn shared(self) -> Value {
@@ -164,7 +178,17 @@ impl Value {
             Value::Shared(inner) => Arc::new(TyKind::Ref(Mutability::Shared, inner.ty())),
             Value::Record(record) => record.ty.clone(),
             Value::Collection(collection) => collection.ty.clone(),
-            Value::Choice(choice) => Some(choice.1.ty()).filter(|ty| !family::is_vague(ty) && (choice.2 == Value::Absent || choice.2.ty() == *ty)).unwrap_or_else(|| if choice.1 == Value::Absent { choice.2.ty() } else { family::unknown() }),
+            Value::Choice(choice) => Some(choice.1.ty())
+                .filter(|ty| {
+                    !family::is_vague(ty) && (choice.2 == Value::Absent || choice.2.ty() == *ty)
+                })
+                .unwrap_or_else(|| {
+                    if choice.1 == Value::Absent {
+                        choice.2.ty()
+                    } else {
+                        family::unknown()
+                    }
+                }),
             Value::Absent | Value::Pointer(_) | Value::Function(_) => family::unknown(),
         }
     }
@@ -174,8 +198,16 @@ impl Value {
         let improves = |old: &Ty| old != ty && family::is_vague(old) && !family::is_vague(ty);
         match self {
             Value::Opaque(identity, old) if improves(&old) => Value::Opaque(identity, ty.clone()),
-            Value::Record(record) if record.shape == Shape::Data && improves(&record.ty) && family::path_of(&record.ty) == family::path_of(ty) => {
-                Record { ty: ty.clone(), ..Rc::unwrap_or_clone(record) }.into()
+            Value::Record(record)
+                if record.shape == Shape::Data
+                    && improves(&record.ty)
+                    && family::path_of(&record.ty) == family::path_of(ty) =>
+            {
+                Record {
+                    ty: ty.clone(),
+                    ..Rc::unwrap_or_clone(record)
+                }
+                .into()
             }
             other => other,
         }
@@ -200,7 +232,14 @@ impl Pointer {
 
 impl Record {
     pub fn new(shape: Shape, ty: Ty, active: Vec<Prop>, variants: Vec<Vec<Value>>) -> Record {
-        Record { shape, ty, active, variants, ghost: None, origin: None }
+        Record {
+            shape,
+            ty,
+            active,
+            variants,
+            ghost: None,
+            origin: None,
+        }
     }
 
     /// The fields of a record with one variant.
@@ -210,9 +249,17 @@ impl Record {
 
     /// Each field of each variant, with the step to it and the condition that it exists.
     pub fn parts(&self) -> impl Iterator<Item = (Step, Prop, &Value)> {
-        let variants = self.variants.iter().zip(&self.active).enumerate().filter(|(_, (_, active))| !active.is_false());
+        let variants = self
+            .variants
+            .iter()
+            .zip(&self.active)
+            .enumerate()
+            .filter(|(_, (_, active))| !active.is_false());
         variants.flat_map(|(variant, (fields, active))| {
-            fields.iter().enumerate().map(move |(index, field)| (Step::Field(variant, index), *active, field))
+            fields
+                .iter()
+                .enumerate()
+                .map(move |(index, field)| (Step::Field(variant, index), *active, field))
         })
     }
 
@@ -225,12 +272,18 @@ impl Record {
 
     /// Whether it is a closure or a future, whose fields only its body touches.
     pub fn is_code(&self) -> bool {
-        matches!(self.shape, Shape::Closure(_) | Shape::Coroutine(_) | Shape::Deferred(_))
+        matches!(
+            self.shape,
+            Shape::Closure(_) | Shape::Coroutine(_) | Shape::Deferred(_)
+        )
     }
 
     /// A copy to be changed.
     pub fn edited(&self) -> Record {
-        Record { origin: None, ..self.clone() }
+        Record {
+            origin: None,
+            ..self.clone()
+        }
     }
 }
 

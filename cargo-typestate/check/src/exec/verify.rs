@@ -43,20 +43,55 @@ impl Executor<'_> {
     /// Runs a function on any arguments that it may be given. Returns the moment after its
     /// precondition was assumed, if it has one.
     pub fn verify(&mut self, id: FunctionId) -> Option<Point> {
-        let code: Code = Code { function: id, substitution: Rc::default() };
+        let code: Code = Code {
+            function: id,
+            substitution: Rc::default(),
+        };
         let function = self.program.function(id);
-        self.root = Root { function: Some(id), site: Some(closing_brace(crate::function::place(self.context, function))), ..Root::default() };
+        self.root = Root {
+            function: Some(id),
+            site: Some(closing_brace(crate::function::place(
+                self.context,
+                function,
+            ))),
+            ..Root::default()
+        };
         let bound: Vec<Bound> = self.bound_contracts(&code);
         let is_declaration: bool = function.kind == FunctionKind::TraitMethod { has_body: false };
-        let signature: FunctionId = function.contract.requires.first().filter(|_| is_declaration).map_or(id, |clause| clause.host);
-        let args: Vec<Value> = self.fresh_arguments(&Code { function: signature, ..code.clone() });
-        self.root.args = args.iter().map(|arg| if family::is_mutable_reference(&arg.ty()) { self.open(arg) } else { arg.clone() }).collect();
+        let signature: FunctionId = function
+            .contract
+            .requires
+            .first()
+            .filter(|_| is_declaration)
+            .map_or(id, |clause| clause.host);
+        let args: Vec<Value> = self.fresh_arguments(&Code {
+            function: signature,
+            ..code.clone()
+        });
+        self.root.args = args
+            .iter()
+            .map(|arg| {
+                if family::is_mutable_reference(&arg.ty()) {
+                    self.open(arg)
+                } else {
+                    arg.clone()
+                }
+            })
+            .collect();
         let args: Vec<Value> = self.root.args.clone();
-        self.inputs = self.parameter_names(signature).into_iter().zip(&args).map(|(name, arg)| (name, self.behind_references(arg))).collect();
+        self.inputs = self
+            .parameter_names(signature)
+            .into_iter()
+            .zip(&args)
+            .map(|(name, arg)| (name, self.behind_references(arg)))
+            .collect();
         self.refuse_shared_transitions(&bound, &args);
         let precondition: Prop = self.precondition(&bound, &args);
         self.assume(precondition);
-        let entered: Option<Point> = bound.iter().any(|(contract, _)| has_precondition(contract)).then(|| self.point());
+        let entered: Option<Point> = bound
+            .iter()
+            .any(|(contract, _)| has_precondition(contract))
+            .then(|| self.point());
         if function.contract.trusted.is_none() && !is_declaration {
             self.check_body(&code, &bound, &args);
         }
@@ -66,18 +101,38 @@ impl Executor<'_> {
     /// The condition that some value of a type is valid.
     pub fn some_value_is_valid(&mut self, ty: &Ty) -> Prop {
         let identity: Num = self.fresh_number(crate::logic::Interval::ALL);
-        let Some(layout) = self.types.layout(ty) else { return Prop::constant(true) };
+        let Some(layout) = self.types.layout(ty) else {
+            return Prop::constant(true);
+        };
         let record: Rc<Record> = Rc::new(self.record_with_identity(identity, ty, &layout));
-        for set in self.types.annotations(ty).into_iter().flat_map(|annotations| &annotations.abstract_sets) {
-            self.abstract_set(&Value::Record(record.clone()), &set.name, &family::unknown());
+        for set in self
+            .types
+            .annotations(ty)
+            .into_iter()
+            .flat_map(|annotations| &annotations.abstract_sets)
+        {
+            self.abstract_set(
+                &Value::Record(record.clone()),
+                &set.name,
+                &family::unknown(),
+            );
         }
-        Prop::all(self.conditions(&record).iter().map(|condition| condition.holds))
+        Prop::all(
+            self.conditions(&record)
+                .iter()
+                .map(|condition| condition.holds),
+        )
     }
 
     /// Where the function being checked is.
     pub(super) fn site(&self) -> Option<Span> {
-        let own = self.frames.iter().rev().filter(|frame| Some(outermost(self.program, frame.function)) == self.root.function);
-        own.filter_map(|frame| frame.span.clone()).next().or_else(|| self.root.site.clone())
+        let own =
+            self.frames.iter().rev().filter(|frame| {
+                Some(outermost(self.program, frame.function)) == self.root.function
+            });
+        own.filter_map(|frame| frame.span.clone())
+            .next()
+            .or_else(|| self.root.site.clone())
     }
 
     /// Notes that the function being checked sets its result.
@@ -89,9 +144,18 @@ impl Executor<'_> {
 
     /// Whether a panic in the running code is not for this check to rule out.
     pub(super) fn is_covered_against_panics(&self) -> bool {
-        let promises = |id: FunctionId| Some(id) != self.root.function && contracts(self.program, id).any(|contract| contract.never_panics.is_some());
-        let is_foreign: bool = self.frames.last().is_some_and(|frame| !self.program.function(frame.function).is_local);
-        is_foreign || self.frames.iter().any(|frame| frame.excuse.is_true() && promises(outermost(self.program, frame.function)))
+        let promises = |id: FunctionId| {
+            Some(id) != self.root.function
+                && contracts(self.program, id).any(|contract| contract.never_panics.is_some())
+        };
+        let is_foreign: bool = self
+            .frames
+            .last()
+            .is_some_and(|frame| !self.program.function(frame.function).is_local);
+        is_foreign
+            || self.frames.iter().any(|frame| {
+                frame.excuse.is_true() && promises(outermost(self.program, frame.function))
+            })
     }
 
     /// Whether the decisions that lead here imply a fact on their face.
@@ -105,11 +169,31 @@ impl Executor<'_> {
 
     /// Other references to the value would not learn of its new state.
     fn refuse_shared_transitions(&mut self, bound: &[Bound], args: &[Value]) {
-        let is_shared = |receiver: &&Value| matches!(*receiver.ty(), TyKind::Ref(..)) || Family::of(&receiver.ty()) == Family::Counted;
-        let Some(table) = args.first().filter(is_shared).and_then(|receiver| self.subject(receiver)).and_then(|receiver| self.state_table(&receiver.ty)) else { return };
-        for transition in bound.iter().flat_map(|(contract, _)| &contract.transitions).filter(|transition| transition.from.is_some()) {
-            if transition.to.iter().flat_map(|to| table.named(to)).any(|state| table.is_tracked(state)) {
-                let reason: String = "a transition of a tracked state needs `&mut self` or `self`".to_owned();
+        let is_shared = |receiver: &&Value| {
+            matches!(*receiver.ty(), TyKind::Ref(..))
+                || Family::of(&receiver.ty()) == Family::Counted
+        };
+        let Some(table) = args
+            .first()
+            .filter(is_shared)
+            .and_then(|receiver| self.subject(receiver))
+            .and_then(|receiver| self.state_table(&receiver.ty))
+        else {
+            return;
+        };
+        for transition in bound
+            .iter()
+            .flat_map(|(contract, _)| &contract.transitions)
+            .filter(|transition| transition.from.is_some())
+        {
+            if transition
+                .to
+                .iter()
+                .flat_map(|to| table.named(to))
+                .any(|state| table.is_tracked(state))
+            {
+                let reason: String =
+                    "a transition of a tracked state needs `&mut self` or `self`".to_owned();
                 self.halt(Stop::Refused(reason, Some(transition.span.clone())));
             }
         }
@@ -117,17 +201,33 @@ impl Executor<'_> {
 
     fn check_body(&mut self, code: &Code, bound: &[Bound], args: &[Value]) {
         let function = self.program.function(code.function);
-        if let Some(span) = bound.iter().find_map(|(contract, _)| contract.pure.as_ref()) {
-            self.as_formula(span, |this| drop(this.run(code, args.to_vec(), Prop::constant(true))));
+        if let Some(span) = bound
+            .iter()
+            .find_map(|(contract, _)| contract.pure.as_ref())
+        {
+            self.as_formula(span, |this| {
+                drop(this.run(code, args.to_vec(), Prop::constant(true)))
+            });
         }
         // A loop that fills a map before the value is built must know which predicates matter.
-        if let Some(ty) = function.self_ty.as_ref().filter(|ty| !function.has_receiver && self.types.annotations(ty).is_some()) {
+        if let Some(ty) = function
+            .self_ty
+            .as_ref()
+            .filter(|ty| !function.has_receiver && self.types.annotations(ty).is_some())
+        {
             self.some_value_is_valid(ty);
         }
-        self.root.never_panics = bound.iter().find_map(|(contract, _)| contract.never_panics.clone());
+        self.root.never_panics = bound
+            .iter()
+            .find_map(|(contract, _)| contract.never_panics.clone());
         let start: Option<Rc<Record>> = self.receiver_of_transition(code, args);
-        let is_by_value: bool = args.first().is_some_and(|receiver| !matches!(self.open(receiver), Value::Pointer(_) | Value::Shared(_)));
-        self.root.receiver = start.as_ref().filter(|_| is_by_value).and_then(|start| Some(start.ghost.as_ref()?.birth));
+        let is_by_value: bool = args.first().is_some_and(|receiver| {
+            !matches!(self.open(receiver), Value::Pointer(_) | Value::Shared(_))
+        });
+        self.root.receiver = start
+            .as_ref()
+            .filter(|_| is_by_value)
+            .and_then(|start| Some(start.ghost.as_ref()?.birth));
         let mut result: Value = self.run(code, args.to_vec(), Prop::constant(false));
         if let Some((body, future)) = self.coroutine_in(&result).filter(|_| function.is_async) {
             let exits: Exits = self.run_to_exits(&body, vec![future], Prop::constant(false));
@@ -138,20 +238,46 @@ impl Executor<'_> {
         self.check_return(bound, args, start, result);
     }
 
-    fn check_return(&mut self, bound: &[Bound], args: &[Value], start: Option<Rc<Record>>, mut result: Value) {
+    fn check_return(
+        &mut self,
+        bound: &[Bound],
+        args: &[Value],
+        start: Option<Rc<Record>>,
+        mut result: Value,
+    ) {
         let entry = Some(Rc::default());
         for (contract, substitution) in bound {
             for transition in &contract.transitions {
-                let arms: Vec<Prop> = self.arms(transition, substitution, args, &Scope { entry: entry.clone(), result: Some(result.clone()) });
-                let ending: Ending = Ending { transition, start: start.clone().filter(|_| transition.from.is_some()), arms, is_proved: true };
+                let arms: Vec<Prop> = self.arms(
+                    transition,
+                    substitution,
+                    args,
+                    &Scope {
+                        entry: entry.clone(),
+                        result: Some(result.clone()),
+                    },
+                );
+                let ending: Ending = Ending {
+                    transition,
+                    start: start.clone().filter(|_| transition.from.is_some()),
+                    arms,
+                    is_proved: true,
+                };
                 let is_returned: Prop;
                 (result, is_returned) = self.end_transition(&ending, args.first(), result);
                 self.check_consumed(&ending, is_returned);
             }
         }
         self.check_valid(&result, &Moment::Return);
-        let scope: Scope = Scope { entry, result: Some(result.clone()) };
-        let is_destructor: bool = self.root.function.and_then(|id| self.program.function(id).of_trait.as_ref()).is_some_and(|bound| &*bound.path == "std::ops::Drop");
+        let scope: Scope = Scope {
+            entry,
+            result: Some(result.clone()),
+        };
+        let is_destructor: bool = self
+            .root
+            .function
+            .and_then(|id| self.program.function(id).of_trait.as_ref())
+            .is_some_and(|bound| &*bound.path == "std::ops::Drop");
         if let (true, Some(Value::Pointer(receiver))) = (is_destructor, args.first()) {
             self.root.dying = Some(receiver.cell);
         }
@@ -163,11 +289,24 @@ impl Executor<'_> {
             for clause in &contract.ensures {
                 let holds: Prop = self.holds(clause, substitution, args, &scope);
                 self.prove(holds, |this| {
-                    let changed = this.inputs.clone().into_iter().zip(args).filter(|(_, arg)| matches!(arg, Value::Pointer(_)));
-                    let mut shown: Vec<(String, Value)> = changed.map(|((name, _), arg)| (name, this.behind_references(arg))).collect();
+                    let changed = this
+                        .inputs
+                        .clone()
+                        .into_iter()
+                        .zip(args)
+                        .filter(|(_, arg)| matches!(arg, Value::Pointer(_)));
+                    let mut shown: Vec<(String, Value)> = changed
+                        .map(|((name, _), arg)| (name, this.behind_references(arg)))
+                        .collect();
                     shown.push(("result".to_owned(), this.behind_references(&result)));
-                    let claim: Claim = Claim::new(crate::Code::Postcondition, "can return without meeting its postcondition", "returns here");
-                    claim.clause(&clause.text, &clause.span, "promised here").about(shown, "on return")
+                    let claim: Claim = Claim::new(
+                        crate::Code::Postcondition,
+                        "can return without meeting its postcondition",
+                        "returns here",
+                    );
+                    claim
+                        .clause(&clause.text, &clause.span, "promised here")
+                        .about(shown, "on return")
                 });
             }
         }
@@ -179,10 +318,22 @@ impl Executor<'_> {
 
     /// Checks all that the function leaves behind a `&mut`.
     fn check_borrowed(&mut self, moment: &Moment) {
-        self.changed_heap().iter().for_each(|pointer| self.let_out_of(pointer));
+        self.changed_heap()
+            .iter()
+            .for_each(|pointer| self.let_out_of(pointer));
         self.disturb_exposed();
-        let mut pointers: Vec<Value> = self.root.args.iter().filter(|arg| matches!(arg, Value::Pointer(_))).cloned().collect();
-        let others: Vec<Value> = self.changed_heap().into_iter().filter(|pointer| !pointers.contains(pointer)).collect();
+        let mut pointers: Vec<Value> = self
+            .root
+            .args
+            .iter()
+            .filter(|arg| matches!(arg, Value::Pointer(_)))
+            .cloned()
+            .collect();
+        let others: Vec<Value> = self
+            .changed_heap()
+            .into_iter()
+            .filter(|pointer| !pointers.contains(pointer))
+            .collect();
         pointers.extend(others);
         for pointer in pointers.iter().filter(|pointer| !matches!(pointer, Value::Pointer(place) if Some(place.cell) == self.root.dying)).cloned().collect::<Vec<Value>>() {
             self.check_valid(&pointer, moment);
@@ -192,7 +343,12 @@ impl Executor<'_> {
     /// Where no `Self` is returned, the end state is the one in which `self` was dropped.
     fn check_consumed(&mut self, ending: &Ending, is_returned: Prop) {
         let whole: Option<Span> = self.root.site.clone();
-        for Consumed { guard, record, site } in self.root.consumed.clone() {
+        for Consumed {
+            guard,
+            record,
+            site,
+        } in self.root.consumed.clone()
+        {
             self.root.site = site;
             self.supposing(guard, |this| {
                 let mut ended: Rc<Record> = record.clone();
@@ -202,9 +358,17 @@ impl Executor<'_> {
                         ended = assigned;
                     }
                 });
-                if this.types.adt(&record.ty).is_some_and(|adt| adt.destructor.is_some()) {
-                    this.provided(!is_returned, |this| this.check_record(&ended, &Moment::Drop));
-                    this.provided(is_returned, |this| this.check_record(&record, &Moment::Drop));
+                if this
+                    .types
+                    .adt(&record.ty)
+                    .is_some_and(|adt| adt.destructor.is_some())
+                {
+                    this.provided(!is_returned, |this| {
+                        this.check_record(&ended, &Moment::Drop)
+                    });
+                    this.provided(is_returned, |this| {
+                        this.check_record(&record, &Moment::Drop)
+                    });
                 }
             });
         }

@@ -113,8 +113,21 @@ impl Term {
     }
 
     pub fn is_set(self) -> bool {
-        use Op::{ApplySet, AtMost, ChooseSet, Difference, Empty, Intersection, Range, Single, Union};
-        matches!(self.node().op, Empty | ApplySet(_) | Single | Union | Intersection | Difference | ChooseSet | Range | AtMost)
+        use Op::{
+            ApplySet, AtMost, ChooseSet, Difference, Empty, Intersection, Range, Single, Union,
+        };
+        matches!(
+            self.node().op,
+            Empty
+                | ApplySet(_)
+                | Single
+                | Union
+                | Intersection
+                | Difference
+                | ChooseSet
+                | Range
+                | AtMost
+        )
     }
 
     /// The symbol that this term applies.
@@ -162,19 +175,31 @@ impl Symbol {
     /// `bounds` hold for its value or, for a set, its size.
     pub fn fresh(bounds: Interval) -> Symbol {
         let symbol: Symbol = Symbol::next();
-        let data: SymbolData = SymbolData { name: "v".into(), kind: SymbolKind::Fresh, bounds };
+        let data: SymbolData = SymbolData {
+            name: "v".into(),
+            kind: SymbolKind::Fresh,
+            bounds,
+        };
         ARENA.with_borrow_mut(|arena| arena.symbols.push(data));
         symbol
     }
 
     /// The one [`SymbolKind::Function`] with this name and these bounds.
     pub fn function(name: &str, bounds: Interval) -> Symbol {
-        Symbol::named(SymbolData { name: name.into(), kind: SymbolKind::Function, bounds })
+        Symbol::named(SymbolData {
+            name: name.into(),
+            kind: SymbolKind::Function,
+            bounds,
+        })
     }
 
     /// The one [`SymbolKind::Approximation`] with this name and these bounds.
     pub fn approximation(name: &str, bounds: Interval) -> Symbol {
-        Symbol::named(SymbolData { name: name.into(), kind: SymbolKind::Approximation, bounds })
+        Symbol::named(SymbolData {
+            name: name.into(),
+            kind: SymbolKind::Approximation,
+            bounds,
+        })
     }
 
     pub fn name(self) -> Rc<str> {

@@ -14,14 +14,23 @@ pub struct Interval {
 }
 
 impl Interval {
-    pub const ALL: Interval = Interval { low: None, high: None };
+    pub const ALL: Interval = Interval {
+        low: None,
+        high: None,
+    };
 
     pub fn new(low: impl Into<BigInt>, high: impl Into<BigInt>) -> Interval {
-        Interval { low: Some(low.into()), high: Some(high.into()) }
+        Interval {
+            low: Some(low.into()),
+            high: Some(high.into()),
+        }
     }
 
     pub fn natural() -> Interval {
-        Interval { low: Some(BigInt::ZERO), high: None }
+        Interval {
+            low: Some(BigInt::ZERO),
+            high: None,
+        }
     }
 
     pub fn includes(&self, other: &Interval) -> bool {
@@ -32,12 +41,17 @@ impl Interval {
 
     pub(super) fn of(node: &Node) -> Interval {
         let arg = |index: usize| node.args[index].bounds();
-        let up_to = |high: Option<BigInt>| Interval { high, ..Interval::natural() };
+        let up_to = |high: Option<BigInt>| Interval {
+            high,
+            ..Interval::natural()
+        };
         match &node.op {
             Op::Linear(constant, factors) => {
                 let start: Interval = Interval::new(constant.clone(), constant.clone());
                 let parts = node.args.iter().zip(factors);
-                parts.fold(start, |sum, (term, factor)| sum.plus(factor, &term.bounds()))
+                parts.fold(start, |sum, (term, factor)| {
+                    sum.plus(factor, &term.bounds())
+                })
             }
             Op::Apply(symbol) | Op::ApplySet(symbol) => symbol.bounds(),
             Op::Size | Op::Intersection | Op::Difference => up_to(arg(0).high.clone()),
@@ -57,16 +71,26 @@ impl Interval {
     fn plus(&self, factor: &BigInt, other: &Interval) -> Interval {
         let add = |a: &Option<BigInt>, b: &Option<BigInt>| Some(a.as_ref()? + factor * b.as_ref()?);
         if factor.is_negative() {
-            Interval { low: add(&self.low, &other.high), high: add(&self.high, &other.low) }
+            Interval {
+                low: add(&self.low, &other.high),
+                high: add(&self.high, &other.low),
+            }
         } else {
-            Interval { low: add(&self.low, &other.low), high: add(&self.high, &other.high) }
+            Interval {
+                low: add(&self.low, &other.low),
+                high: add(&self.high, &other.high),
+            }
         }
     }
 
     fn hull(&self, other: &Interval) -> Interval {
         Interval {
             low: self.low.clone().min(other.low.clone()),
-            high: self.high.clone().zip(other.high.clone()).map(|(a, b)| a.max(b)),
+            high: self
+                .high
+                .clone()
+                .zip(other.high.clone())
+                .map(|(a, b)| a.max(b)),
         }
     }
 }

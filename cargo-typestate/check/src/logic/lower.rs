@@ -30,7 +30,9 @@ pub struct Lowering {
 impl Lowering {
     /// Whether the term has been translated.
     pub fn has(&self, term: Term) -> bool {
-        self.formulas.contains_key(&term) || self.numbers.contains_key(&term) || self.sets.contains_key(&term)
+        self.formulas.contains_key(&term)
+            || self.numbers.contains_key(&term)
+            || self.sets.contains_key(&term)
     }
 
     /// The numbers that are said to be, or not to be, in a set.
@@ -54,7 +56,11 @@ impl Lowering {
                 self.terms.not(inner)
             }
             Op::And => {
-                let parts: Vec<Formula> = node.args.iter().map(|part| self.prop(Prop(*part))).collect();
+                let parts: Vec<Formula> = node
+                    .args
+                    .iter()
+                    .map(|part| self.prop(Prop(*part)))
+                    .collect();
                 self.terms.and(parts)
             }
             Op::AtMostZero if is_flag(node.args[0]) => {
@@ -63,7 +69,11 @@ impl Lowering {
             }
             Op::AtMostZero | Op::IsZero => {
                 let (left, right): (Int, Int) = self.sides(Num(node.args[0]));
-                if node.op == Op::IsZero { self.terms.eq(left, right) } else { self.terms.le(left, right) }
+                if node.op == Op::IsZero {
+                    self.terms.eq(left, right)
+                } else {
+                    self.terms.le(left, right)
+                }
             }
             Op::Member => {
                 let (element, set) = (self.element(Num(node.args[0])), self.set(Set(node.args[1])));
@@ -112,12 +122,17 @@ impl Lowering {
             }
             Op::Choose => {
                 let condition: Formula = self.prop(Prop(node.args[0]));
-                let (then, otherwise) = (self.number(Num(node.args[1])), self.number(Num(node.args[2])));
+                let (then, otherwise) = (
+                    self.number(Num(node.args[1])),
+                    self.number(Num(node.args[2])),
+                );
                 self.terms.int_ite(condition, then, otherwise)
             }
             Op::Quotient(divisor) => {
                 let dividend: Int = self.number(Num(node.args[0]));
-                self.terms.div(dividend, divisor.clone()).expect("a divisor is positive")
+                self.terms
+                    .div(dividend, divisor.clone())
+                    .expect("a divisor is positive")
             }
             _ if is_flag(number.0) => {
                 let name: String = self.declare(number.0);
@@ -172,7 +187,13 @@ impl Lowering {
                 let name: String = self.declare(set.0);
                 let variable: engine::Set = self.terms.set_var(&name);
                 let size: Int = self.terms.card(variable);
-                self.bound(size, &Interval { low: None, high: set.0.bounds().high.clone() });
+                self.bound(
+                    size,
+                    &Interval {
+                        low: None,
+                        high: set.0.bounds().high.clone(),
+                    },
+                );
                 variable
             }
         };
@@ -193,26 +214,41 @@ impl Lowering {
     }
 
     /// Says that the views of `tree` partition their parents.
-    pub(super) fn partition(&mut self, tree: &StateTree, root: engine::Set, states: &[engine::Set]) {
+    pub(super) fn partition(
+        &mut self,
+        tree: &StateTree,
+        root: engine::Set,
+        states: &[engine::Set],
+    ) {
         for (parent, sons) in &tree.views {
             let mut whole: engine::Set = self.terms.empty();
             for (index, son) in sons.iter().enumerate() {
                 whole = self.terms.union(whole, states[*son]);
                 for other in &sons[..index] {
-                    self.axioms.push(self.terms.disjoint(states[*other], states[*son]));
+                    self.axioms
+                        .push(self.terms.disjoint(states[*other], states[*son]));
                 }
             }
-            self.axioms.push(self.terms.set_eq(parent.map_or(root, |parent| states[parent]), whole));
+            self.axioms.push(
+                self.terms
+                    .set_eq(parent.map_or(root, |parent| states[parent]), whole),
+            );
         }
     }
 
     /// The i-tree of one value: each state is the set that holds the value if it is in that state.
     fn states(&mut self, tree: &Rc<StateTree>, identity: Num) -> Vec<engine::Set> {
-        if let Some((.., states)) = self.values.iter().find(|value| value.1 == identity && value.0 == *tree) {
+        if let Some((.., states)) = self
+            .values
+            .iter()
+            .find(|value| value.1 == identity && value.0 == *tree)
+        {
             return states.clone();
         }
         let root: engine::Set = self.terms.set_var("value");
-        let states: Vec<engine::Set> = (0..tree.states).map(|_| self.terms.set_var("state")).collect();
+        let states: Vec<engine::Set> = (0..tree.states)
+            .map(|_| self.terms.set_var("state"))
+            .collect();
         let (one, size): (Int, Int) = (self.terms.int(1), self.terms.card(root));
         self.axioms.push(self.terms.eq(size, one));
         self.partition(tree, root, &states);
@@ -230,7 +266,9 @@ impl Lowering {
     }
 
     fn declare(&mut self, term: Term) -> String {
-        let Some(symbol) = term.symbol() else { return "element".to_owned() };
+        let Some(symbol) = term.symbol() else {
+            return "element".to_owned();
+        };
         self.applications.entry(symbol).or_default().push(term);
         symbol.name().to_string()
     }

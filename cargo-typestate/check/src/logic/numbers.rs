@@ -30,7 +30,10 @@ impl Num {
 
     pub fn apply(symbol: Symbol, args: &[Term]) -> Num {
         match symbol.bounds() {
-            Interval { low: Some(low), high: Some(high) } if low == high => Num::constant(low),
+            Interval {
+                low: Some(low),
+                high: Some(high),
+            } if low == high => Num::constant(low),
             _ => Num(Term::new(Op::Apply(symbol), args.to_vec())),
         }
     }
@@ -91,7 +94,10 @@ impl Num {
         }
         let term: Term = Term::new(Op::Quotient(divisor.clone()), vec![self.0]);
         match &*term.bounds() {
-            Interval { low: Some(low), high: Some(high) } if low == high => Num::constant(low.clone()),
+            Interval {
+                low: Some(low),
+                high: Some(high),
+            } if low == high => Num::constant(low.clone()),
             _ => Num(term),
         }
     }
@@ -155,13 +161,23 @@ impl Num {
         if let Some(lifted) = sum.by_cases(|case| case.equals(Num::zero())) {
             return lifted;
         }
-        let oriented: Num = if sum.leads_negative() { -difference } else { difference };
+        let oriented: Num = if sum.leads_negative() {
+            -difference
+        } else {
+            difference
+        };
         Prop(Term::new(Op::IsZero, vec![oriented.0]))
     }
 
     pub fn within(self, bounds: &Interval) -> Prop {
-        let low = bounds.low.iter().map(|low| Num::constant(low.clone()).at_most(self));
-        let high = bounds.high.iter().map(|high| self.at_most(Num::constant(high.clone())));
+        let low = bounds
+            .low
+            .iter()
+            .map(|low| Num::constant(low.clone()).at_most(self));
+        let high = bounds
+            .high
+            .iter()
+            .map(|high| self.at_most(Num::constant(high.clone())));
         Prop::all(low.chain(high))
     }
 
@@ -206,31 +222,45 @@ impl Sum {
 
     /// Whether every part is an indicator.
     fn is_steps(&self) -> bool {
-        self.parts.keys().all(|part| part.node().op == Op::Indicator)
+        self.parts
+            .keys()
+            .all(|part| part.node().op == Op::Indicator)
     }
 
     /// Adds a sum of indicators that counts only where `condition` holds.
     fn add_where(&mut self, condition: Prop, steps: &Sum) {
         self.add(&steps.constant, Num::indicator(condition));
         for (part, factor) in &steps.parts {
-            self.add(factor, Num::indicator(condition & Prop(part.node().args[0])));
+            self.add(
+                factor,
+                Num::indicator(condition & Prop(part.node().args[0])),
+            );
         }
     }
 
     /// Turns a test of a constant plus one indicator into a test of its condition.
     fn by_cases(&self, test: impl Fn(Num) -> Prop) -> Option<Prop> {
-        let (part, factor) = self.parts.first_key_value().filter(|_| self.parts.len() == 1)?;
+        let (part, factor) = self
+            .parts
+            .first_key_value()
+            .filter(|_| self.parts.len() == 1)?;
         let node = part.node();
         (node.op == Op::Indicator).then(|| {
-            let (with, without): (BigInt, BigInt) = (&self.constant + factor, self.constant.clone());
+            let (with, without): (BigInt, BigInt) =
+                (&self.constant + factor, self.constant.clone());
             Prop(node.args[0]).choose(test(Num::constant(with)), test(Num::constant(without)))
         })
     }
 
     /// Divides the factors by their greatest common divisor, and returns it.
     fn divide_factors(&mut self) -> BigInt {
-        let divisor: BigInt = self.parts.values().fold(BigInt::ZERO, |gcd, factor| gcd.gcd(factor));
-        self.parts.values_mut().for_each(|factor| *factor /= &divisor);
+        let divisor: BigInt = self
+            .parts
+            .values()
+            .fold(BigInt::ZERO, |gcd, factor| gcd.gcd(factor));
+        self.parts
+            .values_mut()
+            .for_each(|factor| *factor /= &divisor);
         divisor
     }
 }

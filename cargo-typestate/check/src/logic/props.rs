@@ -24,17 +24,25 @@ impl Prop {
     }
 
     pub fn in_state(tree: &Rc<StateTree>, state: usize, identity: Num) -> Prop {
-        Prop(Term::new(Op::InState(tree.clone(), state), vec![identity.0]))
+        Prop(Term::new(
+            Op::InState(tree.clone(), state),
+            vec![identity.0],
+        ))
     }
 
     pub fn all(operands: impl IntoIterator<Item = Prop>) -> Prop {
-        let mut parts: Vec<Prop> = operands.into_iter().flat_map(Prop::conjuncts).collect();
+        Prop::conjunction(operands.into_iter().flat_map(Prop::conjuncts).collect())
+    }
+
+    fn conjunction(mut parts: Vec<Prop>) -> Prop {
         parts.sort_unstable();
         parts.dedup();
         let has = |part: &Prop| parts.binary_search(part).is_ok();
         // Unit propagation: beside `a`, `!(a & b)` is `!b`, and `!(!a & b)` says nothing.
         for (index, part) in parts.iter().enumerate() {
-            let Some(denied) = part.negated() else { continue };
+            let Some(denied) = part.negated() else {
+                continue;
+            };
             let denied: Vec<Prop> = denied.conjuncts();
             let rest: Prop = if denied.iter().all(has) {
                 return Prop::constant(false);
@@ -43,7 +51,7 @@ impl Prop {
             } else if denied.iter().any(|part| has(&!*part)) {
                 Prop::constant(true)
             } else if denied.iter().any(has) {
-                !Prop::all(denied.into_iter().filter(|part| !has(part)))
+                !Prop::conjunction(denied.into_iter().filter(|part| !has(part)).collect())
             } else {
                 continue;
             };
@@ -52,7 +60,10 @@ impl Prop {
         }
         match parts[..] {
             [only] => only,
-            _ => Prop(Term::new(Op::And, parts.iter().map(|part| part.0).collect())),
+            _ => Prop(Term::new(
+                Op::And,
+                parts.iter().map(|part| part.0).collect(),
+            )),
         }
     }
 
@@ -65,7 +76,11 @@ impl Prop {
     }
 
     pub fn iff(self, other: Prop) -> Prop {
-        if self == other { Prop::constant(true) } else { self.choose(other, !other) }
+        if self == other {
+            Prop::constant(true)
+        } else {
+            self.choose(other, !other)
+        }
     }
 
     pub fn choose(self, then: Prop, otherwise: Prop) -> Prop {
@@ -116,7 +131,8 @@ impl Not for Prop {
     type Output = Prop;
 
     fn not(self) -> Prop {
-        self.negated().unwrap_or_else(|| Prop(Term::new(Op::Not, vec![self.0])))
+        self.negated()
+            .unwrap_or_else(|| Prop(Term::new(Op::Not, vec![self.0])))
     }
 }
 

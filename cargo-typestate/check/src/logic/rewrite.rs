@@ -16,7 +16,10 @@ pub struct Rewriter {
 /// Every term that occurs in `roots`, each once.
 pub fn subterms(roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
     let mut seen: FxHashSet<Term> = FxHashSet::default();
-    let mut found: Vec<Term> = roots.into_iter().filter(|root| seen.insert(*root)).collect();
+    let mut found: Vec<Term> = roots
+        .into_iter()
+        .filter(|root| seen.insert(*root))
+        .collect();
     let mut next: usize = 0;
     while let Some(term) = found.get(next) {
         found.extend(term.node().args.iter().filter(|arg| seen.insert(**arg)));
@@ -28,7 +31,10 @@ pub fn subterms(roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
 impl Rewriter {
     pub fn new(replacements: impl IntoIterator<Item = (Term, Term)>) -> Rewriter {
         let done: FxHashMap<Term, Term> = replacements.into_iter().collect();
-        Rewriter { oldest: done.keys().min().copied(), done }
+        Rewriter {
+            oldest: done.keys().min().copied(),
+            done,
+        }
     }
 
     pub fn prop(&mut self, prop: Prop) -> Prop {
@@ -45,9 +51,23 @@ impl Rewriter {
         let node = term.node();
         // A predicate binds its own element.
         let is_closed: bool = node.op == Op::AtMost && self.done.contains_key(&element().0);
-        let args: Vec<Term> =
-            node.args.iter().enumerate().map(|(index, arg)| if is_closed && index == 0 { *arg } else { self.term(*arg) }).collect();
-        let result: Term = if args == node.args { term } else { rebuild(&node.op, args) };
+        let args: Vec<Term> = node
+            .args
+            .iter()
+            .enumerate()
+            .map(|(index, arg)| {
+                if is_closed && index == 0 {
+                    *arg
+                } else {
+                    self.term(*arg)
+                }
+            })
+            .collect();
+        let result: Term = if args == node.args {
+            term
+        } else {
+            rebuild(&node.op, args)
+        };
         self.done.insert(term, result);
         result
     }
@@ -65,7 +85,8 @@ impl Set {
             return *set;
         }
         let node = self.0.node();
-        let mut filtered = |index: usize| Set(node.args[index]).filter_updates(variable, condition, done);
+        let mut filtered =
+            |index: usize| Set(node.args[index]).filter_updates(variable, condition, done);
         let set: Set = match node.op {
             _ if condition.is_true() => self,
             Op::Single => {
@@ -75,7 +96,12 @@ impl Set {
             Op::Union => filtered(0) | filtered(1),
             Op::Difference => filtered(0) - Set(node.args[1]),
             Op::ChooseSet => Set::choose(Prop(node.args[0]), filtered(1), filtered(2)),
-            _ => Filter { within: self, variable, done: FxHashMap::default() }.set(condition),
+            _ => Filter {
+                within: self,
+                variable,
+                done: FxHashMap::default(),
+            }
+            .set(condition),
         };
         done.insert(self, set);
         set
@@ -183,8 +209,13 @@ fn rebuild(op: &Op, args: Vec<Term>) -> Term {
         Op::Disjoint => set(0).is_disjoint(set(1)).0,
         Op::SameSet => set(0).equals(set(1)).0,
         Op::Linear(constant, factors) => {
-            let mut sum: Sum = Sum { constant: constant.clone(), ..Sum::default() };
-            args.iter().zip(factors).for_each(|(part, factor)| sum.add(factor, Num(*part)));
+            let mut sum: Sum = Sum {
+                constant: constant.clone(),
+                ..Sum::default()
+            };
+            args.iter()
+                .zip(factors)
+                .for_each(|(part, factor)| sum.add(factor, Num(*part)));
             sum.build().0
         }
         Op::Size => set(0).size().0,
@@ -196,8 +227,12 @@ fn rebuild(op: &Op, args: Vec<Term>) -> Term {
         Op::Difference => (set(0) - set(1)).0,
         Op::ChooseSet => Set::choose(prop(0), set(1), set(2)).0,
         Op::Range => Set::range(number(0), number(1)).0,
-        Op::InState(..) | Op::Apply(_) | Op::Element | Op::Empty | Op::ApplySet(_) | Op::Single | Op::AtMost => {
-            Term::new(op.clone(), args)
-        }
+        Op::InState(..)
+        | Op::Apply(_)
+        | Op::Element
+        | Op::Empty
+        | Op::ApplySet(_)
+        | Op::Single
+        | Op::AtMost => Term::new(op.clone(), args),
     }
 }

@@ -31,9 +31,18 @@ impl Set {
     pub fn choose(condition: Prop, then: Set, otherwise: Set) -> Set {
         match (condition.as_constant(), condition.negated()) {
             _ if then == otherwise => then,
-            (Some(value), _) => if value { then } else { otherwise },
+            (Some(value), _) => {
+                if value {
+                    then
+                } else {
+                    otherwise
+                }
+            }
             (_, Some(opposite)) => Set::choose(opposite, otherwise, then),
-            _ => Set(Term::new(Op::ChooseSet, vec![condition.0, then.0, otherwise.0])),
+            _ => Set(Term::new(
+                Op::ChooseSet,
+                vec![condition.0, then.0, otherwise.0],
+            )),
         }
     }
 
@@ -46,7 +55,9 @@ impl Set {
     }
 
     pub fn size(self) -> Num {
-        Num(Term::memoised(Op::Size, self.0, self.0, || self.simplified_size().0))
+        Num(Term::memoised(Op::Size, self.0, self.0, || {
+            self.simplified_size().0
+        }))
     }
 
     pub fn is_empty(self) -> Prop {
@@ -54,7 +65,9 @@ impl Set {
     }
 
     pub fn contains(self, element: Num) -> Prop {
-        Prop(Term::memoised(Op::Member, element.0, self.0, || self.simplified_member(element).0))
+        Prop(Term::memoised(Op::Member, element.0, self.0, || {
+            self.simplified_member(element).0
+        }))
     }
 
     pub fn is_subset(self, whole: Set) -> Prop {
@@ -82,14 +95,20 @@ impl Set {
                 _ => {}
             }
         }
-        Prop(Term::new(Op::Disjoint, vec![self.min(other).0, self.max(other).0]))
+        Prop(Term::new(
+            Op::Disjoint,
+            vec![self.min(other).0, self.max(other).0],
+        ))
     }
 
     pub fn equals(self, other: Set) -> Prop {
         match (self, other) {
             _ if self == other => Prop::constant(true),
             (set, empty) | (empty, set) if empty == Set::empty() => set.is_empty(),
-            _ => Prop(Term::new(Op::SameSet, vec![self.min(other).0, self.max(other).0])),
+            _ => Prop(Term::new(
+                Op::SameSet,
+                vec![self.min(other).0, self.max(other).0],
+            )),
         }
     }
 
@@ -114,7 +133,9 @@ impl Set {
             (Op::Empty, _) => Num::zero(),
             (Op::Single, _) => Num::constant(1),
             (Op::Union, Some(element)) => arg(0).size() + Num::indicator(!arg(0).contains(element)),
-            (Op::Difference, Some(element)) => arg(0).size() - Num::indicator(arg(0).contains(element)),
+            (Op::Difference, Some(element)) => {
+                arg(0).size() - Num::indicator(arg(0).contains(element))
+            }
             (Op::ChooseSet, _) => Num::choose(Prop(node.args[0]), arg(1).size(), arg(2).size()),
             _ => Num(Term::new(Op::Size, vec![self.0])),
         }

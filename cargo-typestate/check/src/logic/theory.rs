@@ -52,9 +52,19 @@ impl Lowering {
 
     /// A failing relation fails at some element, and the predicates then speak of that element.
     fn name_witnesses(&mut self) {
-        let is_narrowed = |term: &Term| super::subterms([*term]).iter().any(|part| part.node().op == Op::AtMost);
+        let is_narrowed = |term: &Term| {
+            super::subterms([*term])
+                .iter()
+                .any(|part| part.node().op == Op::AtMost)
+        };
         // The goal is translated first, and matters most.
-        let relations: Vec<Term> = self.relations.iter().copied().filter(is_narrowed).take(WITNESSES).collect();
+        let relations: Vec<Term> = self
+            .relations
+            .iter()
+            .copied()
+            .filter(is_narrowed)
+            .take(WITNESSES)
+            .collect();
         for relation in relations {
             let node = relation.node();
             let witness: Num = Num::apply(Symbol::fresh(Interval::ALL), &[]);
@@ -76,7 +86,9 @@ impl Lowering {
         let mut trees: Vec<(Rc<StateTree>, Term)> = Vec::new();
         for predicate in &self.predicates {
             let function = predicate.0.node().args[0].node();
-            let Some(test) = function.args.first().map(|test| test.node()) else { continue };
+            let Some(test) = function.args.first().map(|test| test.node()) else {
+                continue;
+            };
             if let (Op::Indicator, Op::InState(tree, _)) = (&function.op, &test.op)
                 && !trees.contains(&(tree.clone(), test.args[0]))
             {
@@ -86,7 +98,8 @@ impl Lowering {
         for (tree, identity) in trees {
             let inside = |state: usize| {
                 let function: Num = Num::indicator(Prop::in_state(&tree, state, Num(identity)));
-                let outside: engine::Set = self.set(Set(Term::new(Op::AtMost, vec![function.0, Num::zero().0])));
+                let outside: engine::Set =
+                    self.set(Set(Term::new(Op::AtMost, vec![function.0, Num::zero().0])));
                 self.terms.complement(outside)
             };
             let states: Vec<engine::Set> = (0..tree.states).map(inside).collect();
@@ -97,11 +110,19 @@ impl Lowering {
 
     /// Says of each named element whether it is in each range and predicate.
     fn relate_elements(&mut self, done: &mut FxHashSet<(Term, Term)>) {
-        let sets: Vec<Set> = self.ranges.iter().chain(&self.predicates).copied().collect();
+        let sets: Vec<Set> = self
+            .ranges
+            .iter()
+            .chain(&self.predicates)
+            .copied()
+            .collect();
         for element in self.elements.clone() {
             for set in sets.iter().filter(|set| done.insert((element.0, set.0))) {
                 let (lowered, within) = (self.number(element), self.set(*set));
-                let (member, meaning) = (self.terms.member(lowered, within), self.prop(set.contains(element)));
+                let (member, meaning) = (
+                    self.terms.member(lowered, within),
+                    self.prop(set.contains(element)),
+                );
                 self.axioms.push(self.terms.iff(member, meaning));
             }
         }
@@ -109,29 +130,45 @@ impl Lowering {
 
     fn relate_sets(&mut self, done: &mut FxHashSet<(Term, Term)>) {
         let ends = |set: Set| (Num(set.0.node().args[0]), Num(set.0.node().args[1]));
-        let (ranges, predicates): (Vec<Set>, Vec<Set>) = (self.ranges.clone(), self.predicates.clone());
+        let (ranges, predicates): (Vec<Set>, Vec<Set>) =
+            (self.ranges.clone(), self.predicates.clone());
         for (index, range) in ranges.iter().enumerate() {
             let (start, end): (Num, Num) = ends(*range);
-            for other in ranges[..=index].iter().filter(|other| done.insert((range.0, other.0))) {
+            for other in ranges[..=index]
+                .iter()
+                .filter(|other| done.insert((range.0, other.0)))
+            {
                 let (other_start, other_end): (Num, Num) = ends(*other);
                 let overlap: Num = end.least(other_end) - start.greatest(other_start);
-                self.state((*range & *other).size().equals(overlap.greatest(Num::zero())));
+                self.state(
+                    (*range & *other)
+                        .size()
+                        .equals(overlap.greatest(Num::zero())),
+                );
             }
             for predicate in &predicates {
                 let (function, limit): (Num, Num) = ends(*predicate);
                 if function.0.node().op == Op::Element && done.insert((range.0, predicate.0)) {
                     let overlap: Num = end.least(limit + 1) - start;
-                    self.state((*range & *predicate).size().equals(overlap.greatest(Num::zero())));
+                    self.state(
+                        (*range & *predicate)
+                            .size()
+                            .equals(overlap.greatest(Num::zero())),
+                    );
                 }
             }
         }
         for predicate in &predicates {
             let ((function, limit), set) = (ends(*predicate), self.set(*predicate));
-            for other in predicates.iter().filter(|other| ends(**other).0 == function) {
+            for other in predicates
+                .iter()
+                .filter(|other| ends(**other).0 == function)
+            {
                 if !done.insert((predicate.0, other.0)) {
                     continue;
                 }
-                let (other_set, empty, universe) = (self.set(*other), self.terms.empty(), self.terms.universe());
+                let (other_set, empty, universe) =
+                    (self.set(*other), self.terms.empty(), self.terms.universe());
                 if other != predicate {
                     let is_inside: Formula = self.terms.subset(set, other_set);
                     self.state_where(limit.at_most(ends(*other).1), is_inside);
@@ -152,7 +189,12 @@ impl Lowering {
 
     /// Equal arguments give equal results.
     fn relate_applications(&mut self, done: &mut FxHashSet<(Term, Term)>) {
-        let groups: Vec<Vec<Term>> = self.applications.values().filter(|group| group.len() > 1).cloned().collect();
+        let groups: Vec<Vec<Term>> = self
+            .applications
+            .values()
+            .filter(|group| group.len() > 1)
+            .cloned()
+            .collect();
         for group in groups {
             for (index, one) in group.iter().enumerate() {
                 for other in &group[..index] {
@@ -169,10 +211,12 @@ impl Lowering {
     fn relate_values(&mut self) {
         let values = self.values.clone();
         for (index, (tree, identity, states)) in values.iter().enumerate() {
-            for (_, other, other_states) in values[..index].iter().filter(|value| value.0 == *tree) {
+            for (_, other, other_states) in values[..index].iter().filter(|value| value.0 == *tree)
+            {
                 let same: Prop = self.may_be_same(identity.0, other.0);
                 for (one, other) in states.iter().zip(other_states).filter(|_| !same.is_false()) {
-                    let (one, other): (Formula, Formula) = (self.is_inhabited(*one), self.is_inhabited(*other));
+                    let (one, other): (Formula, Formula) =
+                        (self.is_inhabited(*one), self.is_inhabited(*other));
                     let agree: Formula = self.terms.iff(one, other);
                     self.state_where(same, agree);
                 }
@@ -185,13 +229,19 @@ impl Lowering {
         if one.args.len() != other.args.len() {
             return Prop::constant(false);
         }
-        Prop::all(one.args.iter().zip(&other.args).map(|(a, b)| self.may_be_same(*a, *b)))
+        Prop::all(
+            one.args
+                .iter()
+                .zip(&other.args)
+                .map(|(a, b)| self.may_be_same(*a, *b)),
+        )
     }
 
     /// When two arguments are equal. An unknown of which nothing is said can differ from all others.
     fn may_be_same(&self, one: Term, other: Term) -> Prop {
         let is_free = |term: Term| {
-            term.symbol().is_some_and(|symbol| !self.applications.contains_key(&symbol))
+            term.symbol()
+                .is_some_and(|symbol| !self.applications.contains_key(&symbol))
                 && term.bounds().high.is_none()
         };
         if one == other {

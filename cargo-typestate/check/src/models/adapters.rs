@@ -16,20 +16,56 @@ use crate::logic::{Num, Prop};
 pub const ITERATOR: &[On] = &[On::Trait("Iterator")];
 
 pub const MODELS: &[Model] = &[
-    two(ITERATOR, "map", |x, call, inner, change| adapt(x, call, Adapter::Map, inner, change.clone())),
-    two(ITERATOR, "filter", |x, call, inner, test| adapt(x, call, Adapter::Filter, inner, test.clone())),
-    two(ITERATOR, "filter_map", |x, call, inner, change| adapt(x, call, Adapter::FilterMap, inner, change.clone())),
-    two(ITERATOR, "inspect", |x, call, inner, look| adapt(x, call, Adapter::Inspect, inner, look.clone())),
-    two(ITERATOR, "take_while", |x, call, inner, test| adapt(x, call, Adapter::TakeWhile, inner, Value::tuple(vec![test.clone(), Prop::constant(true).into()]))),
-    two(ITERATOR, "take", |x, call, inner, count| adapt(x, call, Adapter::Take, inner, count.clone())),
-    two(ITERATOR, "skip", |x, call, inner, count| adapt(x, call, Adapter::Skip, inner, count.clone())),
-    one(ITERATOR, "copied cloned", |x, call, inner| adapt(x, call, Adapter::Cloned, inner, Value::Absent)),
-    one(ITERATOR, "enumerate", |x, call, inner| adapt(x, call, Adapter::Enumerate, inner, Value::size(Num::zero()))),
-    one(ITERATOR, "rev", |x, call, inner| is_reversible(x, inner).then(|| adapt(x, call, Adapter::Reversed, inner, Value::Absent))?),
+    two(ITERATOR, "map", |x, call, inner, change| {
+        adapt(x, call, Adapter::Map, inner, change.clone())
+    }),
+    two(ITERATOR, "filter", |x, call, inner, test| {
+        adapt(x, call, Adapter::Filter, inner, test.clone())
+    }),
+    two(ITERATOR, "filter_map", |x, call, inner, change| {
+        adapt(x, call, Adapter::FilterMap, inner, change.clone())
+    }),
+    two(ITERATOR, "inspect", |x, call, inner, look| {
+        adapt(x, call, Adapter::Inspect, inner, look.clone())
+    }),
+    two(ITERATOR, "take_while", |x, call, inner, test| {
+        adapt(
+            x,
+            call,
+            Adapter::TakeWhile,
+            inner,
+            Value::tuple(vec![test.clone(), Prop::constant(true).into()]),
+        )
+    }),
+    two(ITERATOR, "take", |x, call, inner, count| {
+        adapt(x, call, Adapter::Take, inner, count.clone())
+    }),
+    two(ITERATOR, "skip", |x, call, inner, count| {
+        adapt(x, call, Adapter::Skip, inner, count.clone())
+    }),
+    one(ITERATOR, "copied cloned", |x, call, inner| {
+        adapt(x, call, Adapter::Cloned, inner, Value::Absent)
+    }),
+    one(ITERATOR, "enumerate", |x, call, inner| {
+        adapt(x, call, Adapter::Enumerate, inner, Value::size(Num::zero()))
+    }),
+    one(ITERATOR, "rev", |x, call, inner| {
+        is_reversible(x, inner).then(|| adapt(x, call, Adapter::Reversed, inner, Value::Absent))?
+    }),
     one(ITERATOR, "by_ref", |_, _, inner| Some(inner.clone())),
     two(ITERATOR, "chain zip", |x, call, inner, other| {
         let other: Value = iterable(x, other);
-        adapt(x, call, if call.name() == "chain" { Adapter::Chain } else { Adapter::Zip }, inner, other)
+        adapt(
+            x,
+            call,
+            if call.name() == "chain" {
+                Adapter::Chain
+            } else {
+                Adapter::Zip
+            },
+            inner,
+            other,
+        )
     }),
 ];
 
@@ -74,27 +110,58 @@ impl Advance {
     }
 
     fn decoded(x: &mut Executor, value: &Value) -> Advance {
-        let parts = value.as_record().and_then(|pair| Some((x.truth(&pair.fields()[0]), Either::of(x, &pair.fields()[1])?)));
+        let parts = value.as_record().and_then(|pair| {
+            Some((
+                x.truth(&pair.fields()[0]),
+                Either::of(x, &pair.fields()[1])?,
+            ))
+        });
         match parts {
-            Some((is_done, item)) => Advance { is_done, has_item: item.is_good, item: item.good },
-            None => Advance { is_done: Prop::constant(true), has_item: Prop::constant(false), item: Value::Absent },
+            Some((is_done, item)) => Advance {
+                is_done,
+                has_item: item.is_good,
+                item: item.good,
+            },
+            None => Advance {
+                is_done: Prop::constant(true),
+                has_item: Prop::constant(false),
+                item: Value::Absent,
+            },
         }
     }
 
-    fn and_then(self, x: &mut Executor, action: impl FnOnce(&mut Executor, Value) -> Value) -> Value {
-        x.branch(self.has_item, |x| action(x, self.item), |_| Advance::encoded(self.is_done, Prop::constant(false), Value::Absent))
+    fn and_then(
+        self,
+        x: &mut Executor,
+        action: impl FnOnce(&mut Executor, Value) -> Value,
+    ) -> Value {
+        x.branch(
+            self.has_item,
+            |x| action(x, self.item),
+            |_| Advance::encoded(self.is_done, Prop::constant(false), Value::Absent),
+        )
     }
 }
 
 /// The modelled iterator that a value is or points to.
 pub fn modelled(x: &mut Executor, value: &Value) -> Option<Rc<Record>> {
-    x.target(value).as_record().filter(|record| matches!(record.shape, Shape::Model(Modelled::Cursor(_) | Modelled::Adapter(_)))).cloned()
+    x.target(value)
+        .as_record()
+        .filter(|record| {
+            matches!(
+                record.shape,
+                Shape::Model(Modelled::Cursor(_) | Modelled::Adapter(_))
+            )
+        })
+        .cloned()
 }
 
 /// An iterator as the models take it: a range becomes a cursor.
 pub fn prepared(x: &mut Executor, value: &Value) -> Value {
     match Family::of(&value.ty()) {
-        Family::Range | Family::RangeInclusive => iterator(x, value, &value.ty()).unwrap_or_else(|| value.clone()),
+        Family::Range | Family::RangeInclusive => {
+            iterator(x, value, &value.ty()).unwrap_or_else(|| value.clone())
+        }
         _ => value.clone(),
     }
 }
@@ -102,8 +169,16 @@ pub fn prepared(x: &mut Executor, value: &Value) -> Value {
 /// Whether it can go backwards. The adapters that count would need its length for that.
 pub fn is_reversible(x: &mut Executor, value: &Value) -> bool {
     match modelled(x, value).as_deref() {
-        Some(Record { shape: Shape::Model(Modelled::Adapter(adapter)), variants, .. }) => match adapter {
-            Adapter::Take | Adapter::Skip | Adapter::Enumerate | Adapter::Zip | Adapter::TakeWhile => false,
+        Some(Record {
+            shape: Shape::Model(Modelled::Adapter(adapter)),
+            variants,
+            ..
+        }) => match adapter {
+            Adapter::Take
+            | Adapter::Skip
+            | Adapter::Enumerate
+            | Adapter::Zip
+            | Adapter::TakeWhile => false,
             Adapter::Chain => variants[0].iter().all(|part| is_reversible(x, part)),
             _ => is_reversible(x, &variants[0][0]),
         },
@@ -120,14 +195,25 @@ pub fn drive(x: &mut Executor, address: &Value, each: &mut dyn FnMut(&mut Execut
 }
 
 /// Runs `each` on the items until it gives `Some`, and returns that, or `None`.
-pub fn drive_until(x: &mut Executor, address: &Value, is_from_back: bool, each: &mut dyn FnMut(&mut Executor, Value) -> Value) -> Value {
+pub fn drive_until(
+    x: &mut Executor,
+    address: &Value,
+    is_from_back: bool,
+    each: &mut dyn FnMut(&mut Executor, Value) -> Value,
+) -> Value {
     let found: Value = x.temporary(Value::none());
     x.repeat(&mut |x| {
-        let Advance { is_done, has_item, item } = advance(x, address, is_from_back);
+        let Advance {
+            is_done,
+            has_item,
+            item,
+        } = advance(x, address, is_from_back);
         let round: Round = x.leave_unless(!is_done);
         let option: Value = x.branch(has_item, |x| each(x, item), |_| Value::none());
         match Either::of(x, &option) {
-            Some(option) => round.and(x.leave_with(option.is_good, &found, Value::some(option.good))),
+            Some(option) => {
+                round.and(x.leave_with(option.is_good, &found, Value::some(option.good)))
+            }
             None => round,
         }
     });
@@ -147,41 +233,89 @@ pub fn advance(x: &mut Executor, address: &Value, is_from_back: bool) -> Advance
             let encoded: Value = adapted(x, adapter, address, is_from_back);
             return Advance::decoded(x, &encoded);
         }
-        Value::Record(record) if let Some(cursor) = Cursor::of(x, &record) => cursor.advance(x, address, is_from_back),
-        Value::Record(record) if Family::of(&record.ty) == Family::Range && let Some(ends) = ends(x, &content) => in_range(x, address, &record.ty, ends, is_from_back),
+        Value::Record(record) if let Some(cursor) = Cursor::of(x, &record) => {
+            cursor.advance(x, address, is_from_back)
+        }
+        Value::Record(record)
+            if Family::of(&record.ty) == Family::Range
+                && let Some(ends) = ends(x, &content) =>
+        {
+            in_range(x, address, &record.ty, ends, is_from_back)
+        }
         _ => other(x, address, &content.ty(), is_from_back),
     };
     match Either::of(x, &option) {
-        Some(item) => Advance { is_done: !item.is_good, has_item: item.is_good, item: item.good },
+        Some(item) => Advance {
+            is_done: !item.is_good,
+            has_item: item.is_good,
+            item: item.good,
+        },
         None => Advance::decoded(x, &Value::Absent),
     }
 }
 
 fn adapt(x: &mut Executor, call: &Call, adapter: Adapter, inner: &Value, own: Value) -> Outcome {
-    Some(Value::record(Shape::Model(Modelled::Adapter(adapter)), call.result.clone(), vec![prepared(x, inner), own]))
+    Some(Value::record(
+        Shape::Model(Modelled::Adapter(adapter)),
+        call.result.clone(),
+        vec![prepared(x, inner), own],
+    ))
 }
 
-fn in_range(x: &mut Executor, address: &Value, ty: &Ty, (start, end): (Num, Num), is_from_back: bool) -> Value {
+fn in_range(
+    x: &mut Executor,
+    address: &Value,
+    ty: &Ty,
+    (start, end): (Num, Num),
+    is_from_back: bool,
+) -> Value {
     let number = |x: &mut Executor, number: Num| x.with_identity(number, &family::argument(ty, 0));
-    x.branch(start.below(end), |x| {
-        let (field, next, item): (usize, Num, Num) = if is_from_back { (1, end - 1, end - 1) } else { (0, start + 1, start) };
-        let (moved, next): (Value, Value) = (x.project(address, Step::Field(0, field)), number(x, next));
-        x.store(&moved, next);
-        Value::some(number(x, item))
-    }, |_| Value::none())
+    x.branch(
+        start.below(end),
+        |x| {
+            let (field, next, item): (usize, Num, Num) = if is_from_back {
+                (1, end - 1, end - 1)
+            } else {
+                (0, start + 1, start)
+            };
+            let (moved, next): (Value, Value) =
+                (x.project(address, Step::Field(0, field)), number(x, next));
+            x.store(&moved, next);
+            Value::some(number(x, item))
+        },
+        |_| Value::none(),
+    )
 }
 
 /// An iterator of the user's, or one that is not known.
 fn other(x: &mut Executor, address: &Value, ty: &Ty, is_from_back: bool) -> Value {
-    let (path, name): (&str, &str) = if is_from_back { ("std::iter::DoubleEndedIterator", "next_back") } else { ("std::iter::Iterator", "next") };
-    let call: Call = Call::of_trait(ty, (path, Vec::new()), name, vec![address.clone()], &family::named("std::option::Option", vec![family::unknown()]));
-    if x.types.adt(ty).is_some() { x.call(&call) } else { x.call_unknown(&call) }
+    let (path, name): (&str, &str) = if is_from_back {
+        ("std::iter::DoubleEndedIterator", "next_back")
+    } else {
+        ("std::iter::Iterator", "next")
+    };
+    let call: Call = Call::of_trait(
+        ty,
+        (path, Vec::new()),
+        name,
+        vec![address.clone()],
+        &family::named("std::option::Option", vec![family::unknown()]),
+    );
+    if x.types.adt(ty).is_some() {
+        x.call(&call)
+    } else {
+        x.call_unknown(&call)
+    }
 }
 
 fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bool) -> Value {
-    let (inner, own): (Value, Value) = (x.project(address, Step::Field(0, 0)), x.project(address, Step::Field(0, 1)));
+    let (inner, own): (Value, Value) = (
+        x.project(address, Step::Field(0, 0)),
+        x.project(address, Step::Field(0, 1)),
+    );
     let yes: Prop = Prop::constant(true);
-    let step = |x: &mut Executor| advance(x, &inner, is_from_back != (adapter == Adapter::Reversed));
+    let step =
+        |x: &mut Executor| advance(x, &inner, is_from_back != (adapter == Adapter::Reversed));
     let passes = |x: &mut Executor, test: &Value, item: &Value| {
         let answer: Value = apply(x, test, vec![item.clone().shared()]);
         let passes: Prop = x.truth(&answer);
@@ -195,10 +329,18 @@ fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bo
     };
     match adapter {
         Adapter::Reversed => step(x).and_then(x, |_, item| Advance::keeping(yes, item)),
-        Adapter::Map => step(x).and_then(x, |x, item| Advance::keeping(yes, apply(x, &own, vec![item]))),
-        Adapter::Cloned => step(x).and_then(x, |x, item| Advance::keeping(yes, clone(x, &item, &family::unknown()))),
-        Adapter::Filter => step(x).and_then(x, |x, item| Advance::keeping(passes(x, &own, &item), item)),
-        Adapter::Enumerate => step(x).and_then(x, |x, item| Advance::keeping(yes, Value::tuple(vec![Value::size(count(x, 1)), item]))),
+        Adapter::Map => step(x).and_then(x, |x, item| {
+            Advance::keeping(yes, apply(x, &own, vec![item]))
+        }),
+        Adapter::Cloned => step(x).and_then(x, |x, item| {
+            Advance::keeping(yes, clone(x, &item, &family::unknown()))
+        }),
+        Adapter::Filter => {
+            step(x).and_then(x, |x, item| Advance::keeping(passes(x, &own, &item), item))
+        }
+        Adapter::Enumerate => step(x).and_then(x, |x, item| {
+            Advance::keeping(yes, Value::tuple(vec![Value::size(count(x, 1)), item]))
+        }),
         Adapter::Inspect => step(x).and_then(x, |x, item| {
             apply(x, &own, vec![item.clone().shared()]);
             Advance::keeping(yes, item)
@@ -209,10 +351,16 @@ fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bo
         }),
         Adapter::Take => {
             let is_open: Prop = x.number(&own).is_positive();
-            x.branch(is_open, |x| step(x).and_then(x, |x, item| {
-                count(x, -1);
-                Advance::keeping(yes, item)
-            }), |_| Advance::done())
+            x.branch(
+                is_open,
+                |x| {
+                    step(x).and_then(x, |x, item| {
+                        count(x, -1);
+                        Advance::keeping(yes, item)
+                    })
+                },
+                |_| Advance::done(),
+            )
         }
         Adapter::Skip => step(x).and_then(x, |x, item| {
             let is_skipped: Prop = x.number(&own).is_positive();
@@ -223,24 +371,50 @@ fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bo
             Advance::keeping(!is_skipped, item)
         }),
         Adapter::TakeWhile => {
-            let (test, flag): (Value, Value) = (x.project(&own, Step::Field(0, 0)), x.project(&own, Step::Field(0, 1)));
+            let (test, flag): (Value, Value) = (
+                x.project(&own, Step::Field(0, 0)),
+                x.project(&own, Step::Field(0, 1)),
+            );
             let is_open: Prop = x.truth(&flag);
-            x.branch(is_open, |x| step(x).and_then(x, |x, item| {
-                let passes: Prop = passes(x, &test, &item);
-                x.store(&flag, passes.into());
-                Advance::encoded(!passes, passes, item)
-            }), |_| Advance::done())
+            x.branch(
+                is_open,
+                |x| {
+                    step(x).and_then(x, |x, item| {
+                        let passes: Prop = passes(x, &test, &item);
+                        x.store(&flag, passes.into());
+                        Advance::encoded(!passes, passes, item)
+                    })
+                },
+                |_| Advance::done(),
+            )
         }
         Adapter::Chain => {
-            let (first, second): (&Value, &Value) = if is_from_back { (&own, &inner) } else { (&inner, &own) };
+            let (first, second): (&Value, &Value) = if is_from_back {
+                (&own, &inner)
+            } else {
+                (&inner, &own)
+            };
             let early: Advance = advance(x, first, is_from_back);
-            x.branch(early.is_done, |x| advance(x, second, is_from_back).and_then(x, |_, item| Advance::keeping(yes, item)), |_| Advance::keeping(early.has_item, early.item))
+            x.branch(
+                early.is_done,
+                |x| {
+                    advance(x, second, is_from_back)
+                        .and_then(x, |_, item| Advance::keeping(yes, item))
+                },
+                |_| Advance::keeping(early.has_item, early.item),
+            )
         }
         Adapter::Zip => step(x).and_then(x, |x, first| {
             let second: Value = super::consumers::next(x, &own, false);
-            let Some(second) = Either::of(x, &second) else { return Advance::done() };
+            let Some(second) = Either::of(x, &second) else {
+                return Advance::done();
+            };
             x.provided(!second.is_good, |x| x.drop_value(first.clone()));
-            Advance::encoded(!second.is_good, second.is_good, Value::tuple(vec![first, second.good]))
+            Advance::encoded(
+                !second.is_good,
+                second.is_good,
+                Value::tuple(vec![first, second.good]),
+            )
         }),
     }
 }
@@ -249,5 +423,9 @@ fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bo
 pub fn optional_result(x: &mut Executor, function: &Value, item: Value) -> Either {
     let ty: Ty = family::named("std::option::Option", vec![family::unknown()]);
     let option: Value = x.call_value(function, vec![item], &ty);
-    Either::of(x, &option).unwrap_or_else(|| Either { is_good: x.coin(), good: x.fresh(&family::unknown()), bad: Value::Absent })
+    Either::of(x, &option).unwrap_or_else(|| Either {
+        is_good: x.coin(),
+        good: x.fresh(&family::unknown()),
+        bad: Value::Absent,
+    })
 }

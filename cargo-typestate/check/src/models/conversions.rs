@@ -14,41 +14,100 @@ use crate::logic::{Interval, Num, Prop};
 const TEXT: &[On] = &[On::Type(Family::Text)];
 
 pub const MODELS: &[Model] = &[
-    one(&[On::Trait("Clone")], "clone", |x, call, original| copy(x, original, &call.owner())),
-    two(&[On::Trait("Clone")], "clone_from", |x, call, address, original| {
-        let copy: Value = copy(x, original, &call.owner())?;
-        let old: Value = x.replace(address, copy);
-        x.drop_value(old);
-        unit()
+    one(&[On::Trait("Clone")], "clone", |x, call, original| {
+        copy(x, original, &call.owner())
     }),
-    one(&[On::Trait("ToOwned")], "to_owned", |x, call, original| match call.owner() == call.result {
-        true => Some(clone(x, original, &call.result)),
-        false => same_content(x, original, &call.result),
+    two(
+        &[On::Trait("Clone")],
+        "clone_from",
+        |x, call, address, original| {
+            let copy: Value = copy(x, original, &call.owner())?;
+            let old: Value = x.replace(address, copy);
+            x.drop_value(old);
+            unit()
+        },
+    ),
+    one(
+        &[On::Trait("ToOwned")],
+        "to_owned",
+        |x, call, original| match call.owner() == call.result {
+            true => Some(clone(x, original, &call.result)),
+            false => same_content(x, original, &call.result),
+        },
+    ),
+    one(
+        &[On::Trait("ToString")],
+        "to_string",
+        |x, call, original| same_text(x, original, &call.result),
+    ),
+    one(
+        TEXT,
+        "as_str into_boxed_str into_string",
+        |x, call, text| same_text(x, text, &call.result),
+    ),
+    one(
+        SEQUENCE,
+        "to_vec into_vec into_boxed_slice",
+        |x, call, all| same_content(x, all, &call.result),
+    ),
+    one(&[On::Trait("From")], "from", |x, call, value| {
+        from(x, value, call.trait_argument()?, &call.result)
     }),
-    one(&[On::Trait("ToString")], "to_string", |x, call, original| same_text(x, original, &call.result)),
-    one(TEXT, "as_str into_boxed_str into_string", |x, call, text| same_text(x, text, &call.result)),
-    one(SEQUENCE, "to_vec into_vec into_boxed_slice", |x, call, all| same_content(x, all, &call.result)),
-    one(&[On::Trait("From")], "from", |x, call, value| from(x, value, call.trait_argument()?, &call.result)),
-    one(&[On::Trait("Into")], "into", |x, call, value| Some(convert(x, value.clone(), &call.owner(), call.trait_argument()?))),
-    one(&[On::Trait("Borrow"), On::Trait("AsRef")], "borrow as_ref", view),
-    any(&[On::Trait("Default")], "default", |x, call| library_default(x, &call.owner())),
-    any(TEXT, "new with_capacity", |x, call| library_default(x, &call.result)),
+    one(&[On::Trait("Into")], "into", |x, call, value| {
+        Some(convert(
+            x,
+            value.clone(),
+            &call.owner(),
+            call.trait_argument()?,
+        ))
+    }),
+    one(
+        &[On::Trait("Borrow"), On::Trait("AsRef")],
+        "borrow as_ref",
+        view,
+    ),
+    any(&[On::Trait("Default")], "default", |x, call| {
+        library_default(x, &call.owner())
+    }),
+    any(TEXT, "new with_capacity", |x, call| {
+        library_default(x, &call.result)
+    }),
     one(TEXT, "len is_empty", |x, call, text| {
         let identity: Num = x.identity(text);
         let length: Num = x.text_length(identity);
-        Some(if call.name() == "len" { Value::size(length) } else { length.equals(Num::zero()).into() })
+        Some(if call.name() == "len" {
+            Value::size(length)
+        } else {
+            length.equals(Num::zero()).into()
+        })
     }),
 ];
 
 /// `Clone::clone` on a reference to a value of this type.
 pub fn clone(x: &mut Executor, original: &Value, ty: &Ty) -> Value {
     let original: Value = x.load(original).shared();
-    let ty: Ty = if family::is_vague(ty) { family::argument(&original.ty(), 0) } else { ty.clone() };
-    x.call(&Call::of_trait(&ty, ("std::clone::Clone", Vec::new()), "clone", vec![original], &ty))
+    let ty: Ty = if family::is_vague(ty) {
+        family::argument(&original.ty(), 0)
+    } else {
+        ty.clone()
+    };
+    x.call(&Call::of_trait(
+        &ty,
+        ("std::clone::Clone", Vec::new()),
+        "clone",
+        vec![original],
+        &ty,
+    ))
 }
 
 pub fn default(x: &mut Executor, ty: &Ty) -> Value {
-    x.call(&Call::of_trait(ty, ("std::default::Default", Vec::new()), "default", Vec::new(), ty))
+    x.call(&Call::of_trait(
+        ty,
+        ("std::default::Default", Vec::new()),
+        "default",
+        Vec::new(),
+        ty,
+    ))
 }
 
 /// `From::from`.
@@ -56,7 +115,13 @@ pub fn convert(x: &mut Executor, value: Value, source: &Ty, target: &Ty) -> Valu
     if source == target {
         return value;
     }
-    x.call(&Call::of_trait(target, ("std::convert::From", vec![source.clone()]), "from", vec![value], target))
+    x.call(&Call::of_trait(
+        target,
+        ("std::convert::From", vec![source.clone()]),
+        "from",
+        vec![value],
+        target,
+    ))
 }
 
 /// A derived `Clone` keeps the tracked states, and calls the written ones of its fields.
@@ -66,7 +131,11 @@ fn copy(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
     if !is_written && !x.types.contents(ty).unfinished {
         return Some(value);
     }
-    let derives = |ty: &Ty| x.types.adt(ty).is_none_or(|adt| adt.derives.iter().any(|name| &**name == "Clone"));
+    let derives = |ty: &Ty| {
+        x.types
+            .adt(ty)
+            .is_none_or(|adt| adt.derives.iter().any(|name| &**name == "Clone"))
+    };
     let record: Rc<Record> = match derives(ty).then(|| x.open(&value))? {
         Value::Record(record) if matches!(record.shape, Shape::Data | Shape::Boxed) => record,
         _ => return (!is_written).then_some(value),
@@ -85,9 +154,17 @@ fn copy(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
 
 /// The same text at another type, which may be a reference or a box.
 pub fn same_text(x: &mut Executor, text: &Value, ty: &Ty) -> Outcome {
-    let inner: Ty = if matches!(Family::of(ty), Family::Box | Family::Counted) { family::argument(ty, 0) } else { family::peeled(ty).clone() };
+    let inner: Ty = if matches!(Family::of(ty), Family::Box | Family::Counted) {
+        family::argument(ty, 0)
+    } else {
+        family::peeled(ty).clone()
+    };
     match x.behind_references(text) {
-        Value::Opaque(identity, old) if Family::of(&old) == Family::Text && Family::of(&inner) == Family::Text && !family::is_mutable_reference(ty) => {
+        Value::Opaque(identity, old)
+            if Family::of(&old) == Family::Text
+                && Family::of(&inner) == Family::Text
+                && !family::is_mutable_reference(ty) =>
+        {
             Some(Value::Opaque(identity, ty.clone()))
         }
         _ => None,
@@ -100,21 +177,47 @@ fn same_content(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
         return Some(text);
     }
     let is_boxed: bool = Family::of(ty) == Family::Box;
-    let inner: Ty = if is_boxed { family::argument(ty, 0) } else { ty.clone() };
+    let inner: Ty = if is_boxed {
+        family::argument(ty, 0)
+    } else {
+        ty.clone()
+    };
     let is_cloned: bool = matches!(original, Value::Shared(_) | Value::Pointer(_));
-    let all: Rc<Collection> = x.collection(original).filter(|all| all.kind == Kind::Sequence && Kind::of(&inner) == Some(Kind::Sequence))?;
-    let is_faithful: bool = family::element(&inner) == all.key_type() && !(is_cloned && x.types.contents(&inner).custom_clone);
-    let copy: Value = is_faithful.then(|| Collection { ty: inner, ..Collection::clone(&all) })?.into();
-    Some(if is_boxed { Value::record(Shape::Boxed, ty.clone(), vec![copy]) } else { copy })
+    let all: Rc<Collection> = x
+        .collection(original)
+        .filter(|all| all.kind == Kind::Sequence && Kind::of(&inner) == Some(Kind::Sequence))?;
+    let is_faithful: bool = family::element(&inner) == all.key_type()
+        && !(is_cloned && x.types.contents(&inner).custom_clone);
+    let copy: Value = is_faithful
+        .then(|| Collection {
+            ty: inner,
+            ..Collection::clone(&all)
+        })?
+        .into();
+    Some(if is_boxed {
+        Value::record(Shape::Boxed, ty.clone(), vec![copy])
+    } else {
+        copy
+    })
 }
 
 fn from(x: &mut Executor, value: &Value, source: &Ty, target: &Ty) -> Outcome {
     match (Family::of(source), Family::of(target)) {
         _ if source == target => Some(value.clone()),
-        (Family::Integer | Family::Bool, Family::Integer) => Some(Value::Int(x.number(value), family::integer(target)?)),
-        (_, Family::Option) if family::argument(target, 0) == *source => Some(Value::some(value.clone())),
-        (_, Family::Box) if family::argument(target, 0) == *source => Some(Value::record(Shape::Boxed, target.clone(), vec![value.clone()])),
-        (Family::Sequence, Family::Set | Family::Map) => gathering::collect(x, value.clone(), target),
+        (Family::Integer | Family::Bool, Family::Integer) => {
+            Some(Value::Int(x.number(value), family::integer(target)?))
+        }
+        (_, Family::Option) if family::argument(target, 0) == *source => {
+            Some(Value::some(value.clone()))
+        }
+        (_, Family::Box) if family::argument(target, 0) == *source => Some(Value::record(
+            Shape::Boxed,
+            target.clone(),
+            vec![value.clone()],
+        )),
+        (Family::Sequence, Family::Set | Family::Map) => {
+            gathering::collect(x, value.clone(), target)
+        }
         _ => same_content(x, value, target),
     }
 }
@@ -128,11 +231,16 @@ fn view(x: &mut Executor, call: &Call, original: &Value) -> Outcome {
         (Family::Text, Family::Text) => same_text(x, original, &call.result),
         (Family::Sequence, Family::Sequence) => Some(value.shared()),
         // A lawful `Borrow` keeps the key.
-        _ if call.name() == "borrow" && matches!(*value.ty(), TyKind::Param(_)) && matches!(**wanted, TyKind::Param(_)) => {
+        _ if call.name() == "borrow"
+            && matches!(*value.ty(), TyKind::Param(_))
+            && matches!(**wanted, TyKind::Param(_)) =>
+        {
             let key: Num = x.key(&value);
             Some(x.with_key(key, wanted).shared())
         }
-        _ => (is_own && value.ty() == *wanted && family::peeled(&call.owner()) != wanted || call.name() == "borrow" && value.ty() == *wanted).then(|| value.shared()),
+        _ => (is_own && value.ty() == *wanted && family::peeled(&call.owner()) != wanted
+            || call.name() == "borrow" && value.ty() == *wanted)
+            .then(|| value.shared()),
     }
 }
 
@@ -145,10 +253,18 @@ fn library_default(x: &mut Executor, ty: &Ty) -> Outcome {
             let empty: Value = x.text("");
             same_text(x, &empty, ty)?
         }
-        (TyKind::Adt(..), Family::Set | Family::Map | Family::Sequence) => Collection::empty(Kind::of(ty)?, ty).into(),
-        (TyKind::Tuple(parts), _) => Value::tuple(parts.iter().map(|part| default(x, part)).collect()),
+        (TyKind::Adt(..), Family::Set | Family::Map | Family::Sequence) => {
+            Collection::empty(Kind::of(ty)?, ty).into()
+        }
+        (TyKind::Tuple(parts), _) => {
+            Value::tuple(parts.iter().map(|part| default(x, part)).collect())
+        }
         (_, Family::Box) if !matches!(*family::argument(ty, 0), TyKind::Slice(_) | TyKind::Str) => {
-            Value::record(Shape::Boxed, ty.clone(), vec![default(x, &family::argument(ty, 0))])
+            Value::record(
+                Shape::Boxed,
+                ty.clone(),
+                vec![default(x, &family::argument(ty, 0))],
+            )
         }
         _ => return None,
     })

@@ -21,17 +21,40 @@ const MAP: &[On] = &[On::Type(Family::Map)];
 const ITERABLE: &[On] = &[On::Type(Family::Option), On::Type(Family::Result)];
 
 pub const MODELS: &[Model] = &[
-    one(COLLECTIONS, "iter", |x, call, all| over(x, all, (Part::Entries, Access::Shared), &call.result)),
-    one(COLLECTIONS, "iter_mut", |x, call, all| over(x, all, (Part::Entries, Access::Mutable), &call.result)),
-    one(MAP, "keys", |x, call, map| over(x, map, (Part::Keys, Access::Shared), &call.result)),
-    one(MAP, "values", |x, call, map| over(x, map, (Part::Values, Access::Shared), &call.result)),
-    one(MAP, "values_mut", |x, call, map| over(x, map, (Part::Values, Access::Mutable), &call.result)),
-    one(MAP, "into_keys", |x, call, map| over(x, map, (Part::Keys, Access::Owned), &call.result)),
-    one(MAP, "into_values", |x, call, map| over(x, map, (Part::Values, Access::Owned), &call.result)),
-    one(ITERABLE, "iter iter_mut", |x, call, option| iterator(x, option, &call.result)),
-    one(&[On::Trait("IntoIterator")], "into_iter", |x, call, all| iterator(x, all, &call.result).or_else(|| (call.owner() == call.result).then(|| all.clone()))),
-    one(&[On::Module("std::iter")], "once", |x, call, item| iterator(x, &Value::some(item.clone()), &call.result)),
-    any(&[On::Module("std::iter")], "empty", |x, call| iterator(x, &Value::none(), &call.result)),
+    one(COLLECTIONS, "iter", |x, call, all| {
+        over(x, all, (Part::Entries, Access::Shared), &call.result)
+    }),
+    one(COLLECTIONS, "iter_mut", |x, call, all| {
+        over(x, all, (Part::Entries, Access::Mutable), &call.result)
+    }),
+    one(MAP, "keys", |x, call, map| {
+        over(x, map, (Part::Keys, Access::Shared), &call.result)
+    }),
+    one(MAP, "values", |x, call, map| {
+        over(x, map, (Part::Values, Access::Shared), &call.result)
+    }),
+    one(MAP, "values_mut", |x, call, map| {
+        over(x, map, (Part::Values, Access::Mutable), &call.result)
+    }),
+    one(MAP, "into_keys", |x, call, map| {
+        over(x, map, (Part::Keys, Access::Owned), &call.result)
+    }),
+    one(MAP, "into_values", |x, call, map| {
+        over(x, map, (Part::Values, Access::Owned), &call.result)
+    }),
+    one(ITERABLE, "iter iter_mut", |x, call, option| {
+        iterator(x, option, &call.result)
+    }),
+    one(&[On::Trait("IntoIterator")], "into_iter", |x, call, all| {
+        iterator(x, all, &call.result)
+            .or_else(|| (call.owner() == call.result).then(|| all.clone()))
+    }),
+    one(&[On::Module("std::iter")], "once", |x, call, item| {
+        iterator(x, &Value::some(item.clone()), &call.result)
+    }),
+    any(&[On::Module("std::iter")], "empty", |x, call| {
+        iterator(x, &Value::none(), &call.result)
+    }),
 ];
 
 pub type Yield = (Part, Access);
@@ -66,8 +89,23 @@ pub struct Cursor {
 /// A new cursor over the collection that a value is or refers to.
 pub fn over(x: &mut Executor, all: &Value, yields: Yield, ty: &Ty) -> Outcome {
     let whole: Rc<Collection> = x.collection(all)?;
-    let origin: Value = if yields.1 == Access::Mutable { x.project(all, Step::Items) } else { Value::Absent };
-    Some(Cursor { yields, whole, front: Num::zero(), back: Num::zero(), visited: Set::empty(), origin, ty: ty.clone() }.value())
+    let origin: Value = if yields.1 == Access::Mutable {
+        x.project(all, Step::Items)
+    } else {
+        Value::Absent
+    };
+    Some(
+        Cursor {
+            yields,
+            whole,
+            front: Num::zero(),
+            back: Num::zero(),
+            visited: Set::empty(),
+            origin,
+            ty: ty.clone(),
+        }
+        .value(),
+    )
 }
 
 /// The iterator that `into_iter` gives, if it is a modelled one.
@@ -78,24 +116,58 @@ pub fn iterator(x: &mut Executor, value: &Value, ty: &Ty) -> Outcome {
         Value::Pointer(_) => Access::Mutable,
         _ => Access::Owned,
     };
-    let content: Value = if access == Access::Owned { opened.clone() } else { x.load(&opened) };
+    let content: Value = if access == Access::Owned {
+        opened.clone()
+    } else {
+        x.load(&opened)
+    };
     match x.open(&content) {
         Value::Collection(_) => over(x, &opened, (Part::Entries, access), ty),
-        Value::Record(record) if matches!(record.shape, Shape::Model(Modelled::Cursor(_) | Modelled::Adapter(_))) => Some(opened),
-        Value::Record(record) if record.shape == Shape::Boxed && x.collection(&record.fields()[0]).is_some() => {
-            let inner: Value = if access == Access::Owned { record.fields()[0].clone() } else { x.project(&opened, Step::Field(0, 0)) };
+        Value::Record(record)
+            if matches!(
+                record.shape,
+                Shape::Model(Modelled::Cursor(_) | Modelled::Adapter(_))
+            ) =>
+        {
+            Some(opened)
+        }
+        Value::Record(record)
+            if record.shape == Shape::Boxed && x.collection(&record.fields()[0]).is_some() =>
+        {
+            let inner: Value = if access == Access::Owned {
+                record.fields()[0].clone()
+            } else {
+                x.project(&opened, Step::Field(0, 0))
+            };
             iterator(x, &inner, ty)
         }
         Value::Record(record) if is_either(&record.ty) => {
-            let either: Either = if access == Access::Owned { Either::of(x, &opened)? } else { Either::at(x, &opened)? };
-            let empty: Collection = Collection::empty(Kind::Sequence, &family::named("std::vec::Vec", vec![either.good.ty()]));
-            let all: Value = either.cases(x, |x, content| x.pushed(&empty, content).into(), |x, error| super::options::instead(x, [error], empty.clone().into()));
+            let either: Either = if access == Access::Owned {
+                Either::of(x, &opened)?
+            } else {
+                Either::at(x, &opened)?
+            };
+            let empty: Collection = Collection::empty(
+                Kind::Sequence,
+                &family::named("std::vec::Vec", vec![either.good.ty()]),
+            );
+            let all: Value = either.cases(
+                x,
+                |x, content| x.pushed(&empty, content).into(),
+                |x, error| super::options::instead(x, [error], empty.clone().into()),
+            );
             over(x, &all, (Part::Values, Access::Owned), ty)
         }
         _ if access == Access::Owned => {
             let (start, end): (Num, Num) = ends(x, &opened)?;
-            let ty_of_all: Ty = family::named("std::vec::Vec", vec![family::argument(&opened.ty(), 0)]);
-            let all: Collection = Collection { keys: Set::range(start, end), start, length: (end - start).greatest(Num::zero()), ..Collection::empty(Kind::Sequence, &ty_of_all) };
+            let ty_of_all: Ty =
+                family::named("std::vec::Vec", vec![family::argument(&opened.ty(), 0)]);
+            let all: Collection = Collection {
+                keys: Set::range(start, end),
+                start,
+                length: (end - start).greatest(Num::zero()),
+                ..Collection::empty(Kind::Sequence, &ty_of_all)
+            };
             over(x, &all.into(), (Part::Numbers, Access::Owned), ty)
         }
         _ => None,
@@ -105,12 +177,34 @@ pub fn iterator(x: &mut Executor, value: &Value, ty: &Ty) -> Outcome {
 /// The iterator of any iterable value.
 pub fn iterable(x: &mut Executor, value: &Value) -> Value {
     let (ty, unknown): (Ty, Ty) = (value.ty(), family::unknown());
-    let next: Call = Call::of_trait(&ty, ("std::iter::Iterator", Vec::new()), "next", Vec::new(), &unknown);
+    let next: Call = Call::of_trait(
+        &ty,
+        ("std::iter::Iterator", Vec::new()),
+        "next",
+        Vec::new(),
+        &unknown,
+    );
     match iterator(x, value, &unknown) {
         Some(iterator) => iterator,
-        None if x.types.adt(&ty).is_some() && matches!(x.program.resolve(&next.callee), Resolution::Body(..)) => value.clone(),
-        None if x.types.adt(family::peeled(&ty)).is_some() => x.call(&Call::of_trait(&ty, ("std::iter::IntoIterator", Vec::new()), "into_iter", vec![value.clone()], &unknown)),
-        None => x.call_unknown(&Call::of_trait(&ty, ("std::iter::IntoIterator", Vec::new()), "into_iter", vec![value.clone()], &unknown)),
+        None if x.types.adt(&ty).is_some()
+            && matches!(x.program.resolve(&next.callee), Resolution::Body(..)) =>
+        {
+            value.clone()
+        }
+        None if x.types.adt(family::peeled(&ty)).is_some() => x.call(&Call::of_trait(
+            &ty,
+            ("std::iter::IntoIterator", Vec::new()),
+            "into_iter",
+            vec![value.clone()],
+            &unknown,
+        )),
+        None => x.call_unknown(&Call::of_trait(
+            &ty,
+            ("std::iter::IntoIterator", Vec::new()),
+            "into_iter",
+            vec![value.clone()],
+            &unknown,
+        )),
     }
 }
 
@@ -122,9 +216,15 @@ pub fn visited(cursor: &Record) -> Option<Set> {
 }
 
 pub fn drop_rest(x: &mut Executor, (_, access): Yield, record: &Record) {
-    let Some(cursor) = Cursor::of(x, record).filter(|_| access == Access::Owned) else { return };
+    let Some(cursor) = Cursor::of(x, record).filter(|_| access == Access::Owned) else {
+        return;
+    };
     let rest: Collection = match cursor.whole.kind {
-        Kind::Sequence => Collection { start: cursor.whole.start + cursor.front, length: cursor.left(), ..cursor.whole.edited() },
+        Kind::Sequence => Collection {
+            start: cursor.whole.start + cursor.front,
+            length: cursor.left(),
+            ..cursor.whole.edited()
+        },
         _ => cursor.whole.with_keys(cursor.whole.keys - cursor.visited),
     };
     x.drop_value(rest.into());
@@ -132,56 +232,113 @@ pub fn drop_rest(x: &mut Executor, (_, access): Yield, record: &Record) {
 
 impl Cursor {
     pub fn of(x: &mut Executor, record: &Record) -> Option<Cursor> {
-        let (Shape::Model(Modelled::Cursor(yields)), [whole, front, back, _, origin]) = (&record.shape, record.fields()) else { return None };
-        let (whole, front, back): (Rc<Collection>, Num, Num) = (x.collection(whole)?, x.number(front), x.number(back));
-        Some(Cursor { yields: *yields, whole, front, back, visited: visited(record)?, origin: origin.clone(), ty: record.ty.clone() })
+        let (Shape::Model(Modelled::Cursor(yields)), [whole, front, back, _, origin]) =
+            (&record.shape, record.fields())
+        else {
+            return None;
+        };
+        let (whole, front, back): (Rc<Collection>, Num, Num) =
+            (x.collection(whole)?, x.number(front), x.number(back));
+        Some(Cursor {
+            yields: *yields,
+            whole,
+            front,
+            back,
+            visited: visited(record)?,
+            origin: origin.clone(),
+            ty: record.ty.clone(),
+        })
     }
 
     pub fn value(&self) -> Value {
         let whole: Value = Value::Collection(self.whole.clone());
         let visited: Value = Collection::of_keys(self.visited, self.whole.key_type()).into();
-        let whole: Value = if self.yields.1 == Access::Owned { whole } else { whole.shared() };
-        let fields: Vec<Value> = vec![whole, Value::size(self.front), Value::size(self.back), visited, self.origin.clone()];
-        Value::record(Shape::Model(Modelled::Cursor(self.yields)), self.ty.clone(), fields)
+        let whole: Value = if self.yields.1 == Access::Owned {
+            whole
+        } else {
+            whole.shared()
+        };
+        let fields: Vec<Value> = vec![
+            whole,
+            Value::size(self.front),
+            Value::size(self.back),
+            visited,
+            self.origin.clone(),
+        ];
+        Value::record(
+            Shape::Model(Modelled::Cursor(self.yields)),
+            self.ty.clone(),
+            fields,
+        )
     }
 
     /// How many items are still to come.
     pub fn left(&self) -> Num {
-        self.whole.length - if self.whole.kind == Kind::Sequence { self.front + self.back } else { self.visited.size() }
+        self.whole.length
+            - if self.whole.kind == Kind::Sequence {
+                self.front + self.back
+            } else {
+                self.visited.size()
+            }
     }
 
     /// Moves on by one item, and returns it as an `Option`.
     pub fn advance(mut self, x: &mut Executor, address: &Value, is_from_back: bool) -> Value {
-        x.items_left.get_or_insert_with(|| self.left().as_constant().or_else(|| self.left().0.bounds().high.clone()).and_then(|count| count.to_usize()));
+        x.items_left.get_or_insert_with(|| {
+            self.left()
+                .as_constant()
+                .or_else(|| self.left().0.bounds().high.clone())
+                .and_then(|count| count.to_usize())
+        });
         self.assume_consistent(x);
-        x.branch(self.left().at_most(Num::zero()), |_| Value::none(), |x| {
-            let (key, item): (Num, Value) = if self.whole.kind == Kind::Sequence { self.next_element(x, is_from_back) } else { self.next_entry(x, is_from_back) };
-            self.visited = self.visited.with(key);
-            self.assume_consistent(x);
-            x.store(address, self.value());
-            Value::some(item)
-        })
+        x.branch(
+            self.left().at_most(Num::zero()),
+            |_| Value::none(),
+            |x| {
+                let (key, item): (Num, Value) = if self.whole.kind == Kind::Sequence {
+                    self.next_element(x, is_from_back)
+                } else {
+                    self.next_entry(x, is_from_back)
+                };
+                self.visited = self.visited.with(key);
+                self.assume_consistent(x);
+                x.store(address, self.value());
+                Value::some(item)
+            },
+        )
     }
 
     /// The cursor after any number of further items.
     pub fn further(mut self, x: &mut Executor) -> Value {
         self.visited = self.visited | x.fresh_set();
         if self.whole.kind == Kind::Sequence {
-            (self.front, self.back) = (self.front + x.fresh_number(x.length_bounds()), self.back + x.fresh_number(x.length_bounds()));
+            (self.front, self.back) = (
+                self.front + x.fresh_number(x.length_bounds()),
+                self.back + x.fresh_number(x.length_bounds()),
+            );
         }
         self.value()
     }
 
     /// The item for a key. For a sequence it is some element with that key.
     pub fn item_with_key(&self, x: &mut Executor, key: Num) -> Value {
-        let lend = |value: Value| if self.yields.1 == Access::Owned { value } else { value.shared() };
+        let lend = |value: Value| {
+            if self.yields.1 == Access::Owned {
+                value
+            } else {
+                value.shared()
+            }
+        };
         let value = |x: &mut Executor| match self.yields.1 {
             Access::Mutable => x.project(&self.origin, Step::Item(key)),
             _ => lend(x.item(&self.whole, key)),
         };
         match (self.whole.kind, self.yields.0) {
             (Kind::Map, Part::Values) => value(x),
-            (Kind::Map, Part::Entries) => Value::tuple(vec![lend(x.with_key(key, &self.whole.key_type())), value(x)]),
+            (Kind::Map, Part::Entries) => Value::tuple(vec![
+                lend(x.with_key(key, &self.whole.key_type())),
+                value(x),
+            ]),
             _ => lend(x.with_key(key, &self.whole.key_type())),
         }
     }
@@ -195,17 +352,32 @@ impl Cursor {
         }
         let (zero, taken): (Num, Num) = (Num::zero(), self.front + self.back);
         x.assume(zero.at_most(self.front) & zero.at_most(self.back) & taken.at_most(whole.length));
-        let sizes: Prop = self.visited.size().at_most(taken) & (whole.keys.size() - self.visited.size()).at_most(self.left());
+        let sizes: Prop = self.visited.size().at_most(taken)
+            & (whole.keys.size() - self.visited.size()).at_most(self.left());
         if self.yields.0 != Part::Numbers {
             return x.assume(is_inside & sizes);
         }
         let end: Num = whole.start + whole.length;
-        x.assume_if_needed(sizes & self.visited.equals(Set::range(whole.start, whole.start + self.front) | Set::range(end - self.back, end)));
+        x.assume_if_needed(
+            sizes
+                & self.visited.equals(
+                    Set::range(whole.start, whole.start + self.front)
+                        | Set::range(end - self.back, end),
+                ),
+        );
     }
 
     fn next_element(&mut self, x: &mut Executor, is_from_back: bool) -> (Num, Value) {
-        let index: Num = if is_from_back { self.whole.length - self.back - 1 } else { self.front };
-        let end: &mut Num = if is_from_back { &mut self.back } else { &mut self.front };
+        let index: Num = if is_from_back {
+            self.whole.length - self.back - 1
+        } else {
+            self.front
+        };
+        let end: &mut Num = if is_from_back {
+            &mut self.back
+        } else {
+            &mut self.front
+        };
         *end = *end + 1;
         if self.yields.0 == Part::Numbers {
             let number: Num = self.whole.start + index;
@@ -213,15 +385,21 @@ impl Cursor {
         }
         let element: Value = x.item(&self.whole, index);
         let key: Num = x.key(&element);
-        (key, match self.yields.1 {
-            Access::Owned => element,
-            Access::Shared => element.shared(),
-            Access::Mutable => x.project(&self.origin, Step::Item(index)),
-        })
+        (
+            key,
+            match self.yields.1 {
+                Access::Owned => element,
+                Access::Shared => element.shared(),
+                Access::Mutable => x.project(&self.origin, Step::Item(index)),
+            },
+        )
     }
 
     fn next_entry(&mut self, x: &mut Executor, is_from_back: bool) -> (Num, Value) {
-        let (rest, key): (Set, Num) = (self.whole.keys - self.visited, x.fresh_number(x.key_bounds(&self.whole.key_type())));
+        let (rest, key): (Set, Num) = (
+            self.whole.keys - self.visited,
+            x.fresh_number(x.key_bounds(&self.whole.key_type())),
+        );
         x.assume(rest.contains(key));
         if is_sorted(&self.whole.ty) && family::integer(&self.whole.key_type()).is_some() {
             assume_extreme(x, rest, key, !is_from_back);
@@ -235,8 +413,15 @@ impl Cursor {
 
     /// Whether an item is fully described by its key, and can be dropped unseen.
     pub fn has_plain_items(&self, x: &mut Executor) -> bool {
-        let (whole, contents) = (Value::Collection(self.whole.clone()), x.types.contents(&self.whole.ty));
-        let is_plain: bool = self.yields.1 != Access::Mutable && !contents.borrow && !contents.unfinished && !x.holds_code(&whole) && x.borrows(&whole).is_empty();
+        let (whole, contents) = (
+            Value::Collection(self.whole.clone()),
+            x.types.contents(&self.whole.ty),
+        );
+        let is_plain: bool = self.yields.1 != Access::Mutable
+            && !contents.borrow
+            && !contents.unfinished
+            && !x.holds_code(&whole)
+            && x.borrows(&whole).is_empty();
         if is_plain && self.whole.kind == Kind::Sequence {
             x.check_valid(&whole, &Moment::Store);
         }

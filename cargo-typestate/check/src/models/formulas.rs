@@ -11,35 +11,63 @@ use crate::exec::{Call, Collection, Executor, Kind, Record, Value};
 use crate::logic::{Num, Prop, Set};
 
 pub const MODELS: &[Model] = &[
-    any(&[On::Module("typestate")], "empty", |_, call| Some(set(call, Set::empty()))),
-    two(&[On::Module("typestate")], "with", |x, call, others, element| Some(set(call, x.collection(others)?.keys.with(x.key(element))))),
-    one(&[On::Trait("Collection"), On::Trait("Interval")], "elements", |x, call, all| {
-        let keys: Option<Set> = match x.target(all) {
-            Value::Collection(all) => Some(all.keys),
-            Value::Record(option) if Family::of(&option.ty) == Family::Option => Some(optional_keys(x, &option)),
-            _ => ends(x, all).map(|(start, end)| Set::range(start, end)),
-        };
-        keys.map(|keys| set(call, keys)).or_else(|| unknown_collection(x, call))
+    any(&[On::Module("typestate")], "empty", |_, call| {
+        Some(set(call, Set::empty()))
     }),
-    one(&[On::Trait("Collection")], "distinct", |x, call, all| match x.target(all) {
-        Value::Collection(all) => Some(all.is_distinct().into()),
-        _ => unknown_collection(x, call),
-    }),
-    two(&[On::Trait("Map")], "keys_where", |x, call, map, predicate| {
-        let Some(map) = x.collection(map).filter(|map| map.kind == Kind::Map) else { return unknown_collection(x, call) };
-        refuse_captures(x, predicate);
-        x.note_predicate(&map.ty, predicate);
-        Some(set(call, keys_where(x, &map, predicate)))
-    }),
-    two(&[On::Type(Family::Formula)], "all", |x, call, all, predicate| {
-        let (all, ty): (Rc<Collection>, Ty) = (x.collection(all)?, family::argument(&call.owner(), 0));
-        refuse_captures(x, predicate);
-        let failing: Set = x.keys_satisfying(all.keys, |x, key| {
-            let element: Value = x.with_key(key, &ty);
-            !passes(x, predicate, element)
-        });
-        Some(failing.is_empty().into())
-    }),
+    two(
+        &[On::Module("typestate")],
+        "with",
+        |x, call, others, element| Some(set(call, x.collection(others)?.keys.with(x.key(element)))),
+    ),
+    one(
+        &[On::Trait("Collection"), On::Trait("Interval")],
+        "elements",
+        |x, call, all| {
+            let keys: Option<Set> = match x.target(all) {
+                Value::Collection(all) => Some(all.keys),
+                Value::Record(option) if Family::of(&option.ty) == Family::Option => {
+                    Some(optional_keys(x, &option))
+                }
+                _ => ends(x, all).map(|(start, end)| Set::range(start, end)),
+            };
+            keys.map(|keys| set(call, keys))
+                .or_else(|| unknown_collection(x, call))
+        },
+    ),
+    one(
+        &[On::Trait("Collection")],
+        "distinct",
+        |x, call, all| match x.target(all) {
+            Value::Collection(all) => Some(all.is_distinct().into()),
+            _ => unknown_collection(x, call),
+        },
+    ),
+    two(
+        &[On::Trait("Map")],
+        "keys_where",
+        |x, call, map, predicate| {
+            let Some(map) = x.collection(map).filter(|map| map.kind == Kind::Map) else {
+                return unknown_collection(x, call);
+            };
+            refuse_captures(x, predicate);
+            x.note_predicate(&map.ty, predicate);
+            Some(set(call, keys_where(x, &map, predicate)))
+        },
+    ),
+    two(
+        &[On::Type(Family::Formula)],
+        "all",
+        |x, call, all, predicate| {
+            let (all, ty): (Rc<Collection>, Ty) =
+                (x.collection(all)?, family::argument(&call.owner(), 0));
+            refuse_captures(x, predicate);
+            let failing: Set = x.keys_satisfying(all.keys, |x, key| {
+                let element: Value = x.with_key(key, &ty);
+                !passes(x, predicate, element)
+            });
+            Some(failing.is_empty().into())
+        },
+    ),
 ];
 
 /// The keys of a map whose values satisfy a predicate.
@@ -61,16 +89,24 @@ fn set(call: &Call, keys: Set) -> Value {
 }
 
 fn passes(x: &mut Executor, predicate: &Value, element: Value) -> Prop {
-    x.test(Prop::constant(true), |x| apply(x, &predicate.clone().shared(), vec![element.shared()]))
+    x.test(Prop::constant(true), |x| {
+        apply(x, &predicate.clone().shared(), vec![element.shared()])
+    })
 }
 
 fn refuse_captures(x: &mut Executor, predicate: &Value) {
-    if predicate.as_record().is_some_and(|closure| !closure.fields().is_empty()) {
+    if predicate
+        .as_record()
+        .is_some_and(|closure| !closure.fields().is_empty())
+    {
         x.refuse("its predicate reads more than its own argument".to_owned());
     }
 }
 
 fn unknown_collection(x: &mut Executor, call: &Call) -> Outcome {
-    x.refuse(format!("the checker does not know the elements of a `{}`; an `#[abstract_set]` can stand for them", call.owner()));
+    x.refuse(format!(
+        "the checker does not know the elements of a `{}`; an `#[abstract_set]` can stand for them",
+        call.owner()
+    ));
     Some(Value::Absent)
 }

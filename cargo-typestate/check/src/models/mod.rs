@@ -90,7 +90,11 @@ const TABLES: [&[Model]; 15] = [
 static INDEX: LazyLock<FxHashMap<(On, &str), Vec<Run>>> = LazyLock::new(|| {
     let mut index: FxHashMap<(On, &str), Vec<Run>> = FxHashMap::default();
     for model in TABLES.into_iter().flatten() {
-        for (on, name) in model.on.iter().flat_map(|on| model.names.split(' ').map(move |name| (*on, name))) {
+        for (on, name) in model
+            .on
+            .iter()
+            .flat_map(|on| model.names.split(' ').map(move |name| (*on, name)))
+        {
             index.entry((on, name)).or_default().push(model.run);
         }
     }
@@ -101,41 +105,58 @@ static INDEX: LazyLock<FxHashMap<(On, &str), Vec<Run>>> = LazyLock::new(|| {
 pub fn call(x: &mut Executor, call: &Call) -> Outcome {
     let on: On = match &call.callee.owner {
         Owner::Type(ty) => On::Type(Family::of(ty)),
-        Owner::Trait(_, bound) if matches!(crate_name(&bound.path), "std" | "typestate") => On::Trait(last_segment(&bound.path)),
+        Owner::Trait(_, bound) if matches!(crate_name(&bound.path), "std" | "typestate") => {
+            On::Trait(last_segment(&bound.path))
+        }
         Owner::Trait(..) => return None,
         Owner::Module(path) => On::Module(path),
     };
     let index: &FxHashMap<(On, &str), Vec<Run>> = &INDEX;
-    index.get(&(on, &*call.callee.name))?.iter().find_map(|run| match (run, &call.args[..]) {
-        (Run::Any(run), _) => run(x, call),
-        (Run::One(run), [a]) => run(x, call, a),
-        (Run::Two(run), [a, b]) => run(x, call, a, b),
-        (Run::Three(run), [a, b, c]) => run(x, call, a, b, c),
-        _ => None,
-    })
+    index
+        .get(&(on, &*call.callee.name))?
+        .iter()
+        .find_map(|run| match (run, &call.args[..]) {
+            (Run::Any(run), _) => run(x, call),
+            (Run::One(run), [a]) => run(x, call, a),
+            (Run::Two(run), [a, b]) => run(x, call, a, b),
+            (Run::Three(run), [a, b, c]) => run(x, call, a, b, c),
+            _ => None,
+        })
 }
 
 /// Drops what a modelled value owns.
 pub fn drop(x: &mut Executor, model: Modelled, record: &Record) {
     match model {
         Modelled::Cursor(yields) => cursors::drop_rest(x, yields, record),
-        _ => record.fields().iter().for_each(|field| x.drop_value(field.clone())),
+        _ => record
+            .fields()
+            .iter()
+            .for_each(|field| x.drop_value(field.clone())),
     }
 }
 
 /// The modelled functions: each owner as the manual names it, with the names of its functions.
 pub fn list() -> Vec<(String, Vec<&'static str>)> {
     let mut owners: Vec<(String, Vec<&str>)> = Vec::new();
-    for (model, on) in TABLES.into_iter().flatten().flat_map(|model| model.on.iter().map(move |on| (model, on))) {
+    for (model, on) in TABLES
+        .into_iter()
+        .flatten()
+        .flat_map(|model| model.on.iter().map(move |on| (model, on)))
+    {
         let owner: String = match on {
-            On::Type(Family::Formula) | On::Trait("Collection" | "Map" | "Interval") | On::Module("typestate") => continue,
+            On::Type(Family::Formula)
+            | On::Trait("Collection" | "Map" | "Interval")
+            | On::Module("typestate") => continue,
             On::Type(family) => format!("{family:?}"),
             On::Trait(name) | On::Module(name) => format!("`{name}`"),
         };
         if !owners.iter().any(|(known, _)| *known == owner) {
             owners.push((owner.clone(), Vec::new()));
         }
-        owners.iter_mut().filter(|(known, _)| *known == owner).for_each(|(_, names)| names.extend(model.names.split(' ')));
+        owners
+            .iter_mut()
+            .filter(|(known, _)| *known == owner)
+            .for_each(|(_, names)| names.extend(model.names.split(' ')));
     }
     for (_, names) in &mut owners {
         names.sort_unstable();
@@ -144,20 +165,52 @@ pub fn list() -> Vec<(String, Vec<&'static str>)> {
     owners
 }
 
-const fn any(on: &'static [On], names: &'static str, run: fn(&mut Executor, &Call) -> Outcome) -> Model {
-    Model { on, names, run: Run::Any(run) }
+const fn any(
+    on: &'static [On],
+    names: &'static str,
+    run: fn(&mut Executor, &Call) -> Outcome,
+) -> Model {
+    Model {
+        on,
+        names,
+        run: Run::Any(run),
+    }
 }
 
-const fn one(on: &'static [On], names: &'static str, run: fn(&mut Executor, &Call, &Value) -> Outcome) -> Model {
-    Model { on, names, run: Run::One(run) }
+const fn one(
+    on: &'static [On],
+    names: &'static str,
+    run: fn(&mut Executor, &Call, &Value) -> Outcome,
+) -> Model {
+    Model {
+        on,
+        names,
+        run: Run::One(run),
+    }
 }
 
-const fn two(on: &'static [On], names: &'static str, run: fn(&mut Executor, &Call, &Value, &Value) -> Outcome) -> Model {
-    Model { on, names, run: Run::Two(run) }
+const fn two(
+    on: &'static [On],
+    names: &'static str,
+    run: fn(&mut Executor, &Call, &Value, &Value) -> Outcome,
+) -> Model {
+    Model {
+        on,
+        names,
+        run: Run::Two(run),
+    }
 }
 
-const fn three(on: &'static [On], names: &'static str, run: fn(&mut Executor, &Call, &Value, &Value, &Value) -> Outcome) -> Model {
-    Model { on, names, run: Run::Three(run) }
+const fn three(
+    on: &'static [On],
+    names: &'static str,
+    run: fn(&mut Executor, &Call, &Value, &Value, &Value) -> Outcome,
+) -> Model {
+    Model {
+        on,
+        names,
+        run: Run::Three(run),
+    }
 }
 
 impl Call {
@@ -182,9 +235,29 @@ impl Call {
     }
 
     /// A call of `<ty as path<arguments>>::name`.
-    fn of_trait(ty: &Ty, (path, arguments): (&str, Vec<Ty>), name: &str, args: Vec<Value>, result: &Ty) -> Call {
-        let owner: Owner = Owner::Trait(ty.clone(), TraitRef { path: path.into(), args: arguments });
-        Call { callee: Rc::new(Callee { owner, name: name.into(), args: Vec::new() }), args, result: result.clone() }
+    fn of_trait(
+        ty: &Ty,
+        (path, arguments): (&str, Vec<Ty>),
+        name: &str,
+        args: Vec<Value>,
+        result: &Ty,
+    ) -> Call {
+        let owner: Owner = Owner::Trait(
+            ty.clone(),
+            TraitRef {
+                path: path.into(),
+                args: arguments,
+            },
+        );
+        Call {
+            callee: Rc::new(Callee {
+                owner,
+                name: name.into(),
+                args: Vec::new(),
+            }),
+            args,
+            result: result.clone(),
+        }
     }
 }
 

@@ -13,47 +13,106 @@ use crate::logic::{Num, Prop, Set};
 pub const SEQUENCE: &[On] = &[On::Type(Family::Sequence)];
 
 pub const MODELS: &[Model] = &[
-    two(&[On::Module("std::vec")], "from_elem", |x, call, element, count| {
-        let count: Num = x.number(count);
-        (!x.types.contents(&call.result).custom_clone).then(|| x.repeated(element, count, &call.result).into())
+    two(
+        &[On::Module("std::vec")],
+        "from_elem",
+        |x, call, element, count| {
+            let count: Num = x.number(count);
+            (!x.types.contents(&call.result).custom_clone)
+                .then(|| x.repeated(element, count, &call.result).into())
+        },
+    ),
+    two(SEQUENCE, "push push_back", |x, _, address, element| {
+        push(x, address, element.clone())
     }),
-    two(SEQUENCE, "push push_back", |x, _, address, element| push(x, address, element.clone())),
     two(SEQUENCE, "push_front", |x, _, address, element| {
         let all: Rc<Collection> = x.collection(address)?;
         let (start, keys): (Num, Set) = (all.start - 1, all.keys.with(x.key(element)));
-        x.store(address, Collection { keys, start, length: all.length + 1, store: Store::put(&all.store, start, element.clone()), ..all.edited() }.into());
+        x.store(
+            address,
+            Collection {
+                keys,
+                start,
+                length: all.length + 1,
+                store: Store::put(&all.store, start, element.clone()),
+                ..all.edited()
+            }
+            .into(),
+        );
         unit()
     }),
     one(SEQUENCE, "pop pop_back pop_front", |x, call, address| {
         let all: Rc<Collection> = x.collection(address)?;
-        Some(x.branch(all.is_empty(), |_| Value::none(), |x| Value::some(pop(x, address, &all, call.name().contains("front")))))
+        Some(x.branch(
+            all.is_empty(),
+            |_| Value::none(),
+            |x| Value::some(pop(x, address, &all, call.name().contains("front"))),
+        ))
     }),
-    two(SEQUENCE, "pop_if pop_back_if pop_front_if", |x, call, address, test| {
-        let (all, is_front): (Rc<Collection>, bool) = (x.collection(address)?, call.name().contains("front"));
-        Some(x.branch(all.is_empty(), |_| Value::none(), |x| {
-            let element: Value = x.project(address, Step::Item(if is_front { Num::zero() } else { all.length - 1 }));
-            let answer: Value = apply(x, test, vec![element]);
-            let (passes, all): (Prop, Rc<Collection>) = (x.truth(&answer), x.collection(address).unwrap_or_else(|| all.clone()));
-            x.branch(passes, |x| Value::some(pop(x, address, &all, is_front)), |_| Value::none())
-        }))
-    }),
+    two(
+        SEQUENCE,
+        "pop_if pop_back_if pop_front_if",
+        |x, call, address, test| {
+            let (all, is_front): (Rc<Collection>, bool) =
+                (x.collection(address)?, call.name().contains("front"));
+            Some(x.branch(
+                all.is_empty(),
+                |_| Value::none(),
+                |x| {
+                    let element: Value = x.project(
+                        address,
+                        Step::Item(if is_front {
+                            Num::zero()
+                        } else {
+                            all.length - 1
+                        }),
+                    );
+                    let answer: Value = apply(x, test, vec![element]);
+                    let (passes, all): (Prop, Rc<Collection>) = (
+                        x.truth(&answer),
+                        x.collection(address).unwrap_or_else(|| all.clone()),
+                    );
+                    x.branch(
+                        passes,
+                        |x| Value::some(pop(x, address, &all, is_front)),
+                        |_| Value::none(),
+                    )
+                },
+            ))
+        },
+    ),
     three(SEQUENCE, "insert", |x, _, address, index, element| {
         let (all, index): (Rc<Collection>, Num) = (x.collection(address)?, x.number(index));
         x.panic_unless(index.at_most(all.length), "this index can be out of bounds");
         needs_room(x, &all);
         let keys: Set = all.keys.with(x.key(element));
         let longer: Collection = x.reordered(&all, keys, all.length + 1);
-        x.store(address, Collection { store: Store::put(&longer.store, index, element.clone()), ..longer }.into());
+        x.store(
+            address,
+            Collection {
+                store: Store::put(&longer.store, index, element.clone()),
+                ..longer
+            }
+            .into(),
+        );
         unit()
     }),
-    two(SEQUENCE, "remove swap_remove swap_remove_back swap_remove_front", |x, call, address, index| {
-        let (all, index): (Rc<Collection>, Num) = (x.collection(address)?, x.number(index));
-        if family::path_of(&call.owner()).is_some_and(|path| path.ends_with("VecDeque")) {
-            return Some(x.branch(all.has_index(index), |x| Value::some(remove(x, address, &all, index)), |_| Value::none()));
-        }
-        x.panic_unless(all.has_index(index), "this index can be out of bounds");
-        Some(remove(x, address, &all, index))
-    }),
+    two(
+        SEQUENCE,
+        "remove swap_remove swap_remove_back swap_remove_front",
+        |x, call, address, index| {
+            let (all, index): (Rc<Collection>, Num) = (x.collection(address)?, x.number(index));
+            if family::path_of(&call.owner()).is_some_and(|path| path.ends_with("VecDeque")) {
+                return Some(x.branch(
+                    all.has_index(index),
+                    |x| Value::some(remove(x, address, &all, index)),
+                    |_| Value::none(),
+                ));
+            }
+            x.panic_unless(all.has_index(index), "this index can be out of bounds");
+            Some(remove(x, address, &all, index))
+        },
+    ),
     two(SEQUENCE, "truncate", |x, _, address, length| {
         let (all, length): (Rc<Collection>, Num) = (x.collection(address)?, x.number(length));
         x.provided(length.below(all.length), |x| {
@@ -64,7 +123,11 @@ pub const MODELS: &[Model] = &[
         unit()
     }),
     two(SEQUENCE, "split_off", |x, call, address, at| {
-        let (all, at): (Rc<Collection>, Num) = (x.collection(address).filter(|_| call.result == call.owner())?, x.number(at));
+        let (all, at): (Rc<Collection>, Num) = (
+            x.collection(address)
+                .filter(|_| call.result == call.owner())?,
+            x.number(at),
+        );
         x.panic_unless(at.at_most(all.length), "this index can be out of bounds");
         let (kept, rest): (Collection, Collection) = split(x, &all, at);
         x.store(address, kept.into());
@@ -77,25 +140,36 @@ pub const MODELS: &[Model] = &[
         super::gathering::extend(x, address, moved)
     }),
     two(SEQUENCE, "extend_from_slice", |x, _, address, other| {
-        x.collection(other).filter(|other| !x.types.contents(&other.ty).custom_clone)?;
+        x.collection(other)
+            .filter(|other| !x.types.contents(&other.ty).custom_clone)?;
         super::gathering::extend(x, address, other.clone())
     }),
     three(SEQUENCE, "resize", |x, _, address, length, element| {
-        let (all, length): (Rc<Collection>, Num) = (x.collection(address).filter(|all| !x.types.contents(&all.ty).custom_clone)?, x.number(length));
-        let resized: Value = x.branch(length.at_most(all.length), |x| {
-            let (kept, dropped): (Collection, Collection) = split(x, &all, length);
-            x.drop_value(dropped.into());
-            kept.into()
-        }, |x| {
-            let keys: Set = all.keys.with(x.key(element));
-            x.reordered(&all, keys, length).into()
-        });
+        let (all, length): (Rc<Collection>, Num) = (
+            x.collection(address)
+                .filter(|all| !x.types.contents(&all.ty).custom_clone)?,
+            x.number(length),
+        );
+        let resized: Value = x.branch(
+            length.at_most(all.length),
+            |x| {
+                let (kept, dropped): (Collection, Collection) = split(x, &all, length);
+                x.drop_value(dropped.into());
+                kept.into()
+            },
+            |x| {
+                let keys: Set = all.keys.with(x.key(element));
+                x.reordered(&all, keys, length).into()
+            },
+        );
         x.release_to_unknown(element);
         x.store(address, resized);
         unit()
     }),
     one(SEQUENCE, "dedup", dedup),
-    any(SEQUENCE, "make_contiguous", |x, call| Some(x.project(call.args.first()?, Step::Items))),
+    any(SEQUENCE, "make_contiguous", |x, call| {
+        Some(x.project(call.args.first()?, Step::Items))
+    }),
 ];
 
 pub fn push(x: &mut Executor, address: &Value, element: Value) -> Outcome {
@@ -108,9 +182,13 @@ pub fn push(x: &mut Executor, address: &Value, element: Value) -> Outcome {
 
 /// An `ArrayVec` panics when it is full.
 pub fn needs_room(x: &mut Executor, all: &Collection) {
-    if x.promises_no_panic() && family::path_of(&all.ty).is_some_and(|path| path.ends_with("ArrayVec")) {
+    if x.promises_no_panic()
+        && family::path_of(&all.ty).is_some_and(|path| path.ends_with("ArrayVec"))
+    {
         let capacity: Option<usize> = family::argument(&all.ty, 1).to_string().parse().ok();
-        let has_room: Prop = capacity.map_or(Prop::constant(false), |capacity| all.length.below(Num::constant(capacity)));
+        let has_room: Prop = capacity.map_or(Prop::constant(false), |capacity| {
+            all.length.below(Num::constant(capacity))
+        });
         x.panic_unless(has_room, "this can exceed the capacity");
     }
 }
@@ -120,47 +198,88 @@ pub fn remove(x: &mut Executor, address: &Value, all: &Collection, index: Num) -
     let element: Value = x.item(all, index);
     let keys: Set = x.without_one(all, &element);
     // The element leaves, so it is not among those that go out of sight.
-    let others: Collection = Collection { store: Store::put(&all.store, all.start + index, Value::Absent), ..all.edited() };
+    let others: Collection = Collection {
+        store: Store::put(&all.store, all.start + index, Value::Absent),
+        ..all.edited()
+    };
     let shorter: Collection = x.reordered(&others, keys, all.length - 1);
     x.store(address, shorter.into());
     element
 }
 
 fn pop(x: &mut Executor, address: &Value, all: &Collection, is_front: bool) -> Value {
-    let element: Value = x.item(all, if is_front { Num::zero() } else { all.length - 1 });
-    let (keys, start): (Set, Num) = (x.without_one(all, &element), all.start + i32::from(is_front));
-    x.store(address, Collection { keys, start, length: all.length - 1, ..all.edited() }.into());
+    let element: Value = x.item(
+        all,
+        if is_front {
+            Num::zero()
+        } else {
+            all.length - 1
+        },
+    );
+    let (keys, start): (Set, Num) = (
+        x.without_one(all, &element),
+        all.start + i32::from(is_front),
+    );
+    x.store(
+        address,
+        Collection {
+            keys,
+            start,
+            length: all.length - 1,
+            ..all.edited()
+        }
+        .into(),
+    );
     element
 }
 
 fn drain(x: &mut Executor, call: &Call, address: &Value, range: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     let (start, end): (Num, Num) = bounds(x, range, all.length)?;
-    x.panic_unless(start.at_most(end) & end.at_most(all.length), "this range can be out of bounds");
+    x.panic_unless(
+        start.at_most(end) & end.at_most(all.length),
+        "this range can be out of bounds",
+    );
     let (rest, after): (Collection, Collection) = split(x, &all, end);
     let (before, drained): (Collection, Collection) = split(x, &rest, start);
     let left: Collection = concatenated(x, &before, &after);
     x.store(address, left.into());
-    cursors::over(x, &drained.into(), (Part::Values, Access::Owned), &call.result)
+    cursors::over(
+        x,
+        &drained.into(),
+        (Part::Values, Access::Owned),
+        &call.result,
+    )
 }
 
 pub fn concatenated(x: &mut Executor, first: &Collection, second: &Collection) -> Collection {
     match (first.is_empty().is_true(), second.is_empty().is_true()) {
         (_, true) => first.edited(),
-        (true, _) => Collection { ty: first.ty.clone(), ..second.edited() },
+        (true, _) => Collection {
+            ty: first.ty.clone(),
+            ..second.edited()
+        },
         _ => {
             x.release_values(second);
-            x.reordered(first, first.keys | second.keys, first.length + second.length)
+            x.reordered(
+                first,
+                first.keys | second.keys,
+                first.length + second.length,
+            )
         }
     }
 }
 
 /// Only neighbours are compared, so the result is distinct if the sequence was just sorted.
 fn dedup(x: &mut Executor, _: &Call, address: &Value) -> Outcome {
-    let all: Rc<Collection> = x.collection(address).filter(|all| !x.types.contents(&all.ty).unfinished)?;
+    let all: Rc<Collection> = x
+        .collection(address)
+        .filter(|all| !x.types.contents(&all.ty).unfinished)?;
     let length: Num = x.fresh_number(x.length_bounds());
     let shorter: Collection = x.reordered(&all, all.keys, length);
-    x.assume(length.at_most(all.length) & super::slices::is_sorted(&all).implies(shorter.is_distinct()));
+    x.assume(
+        length.at_most(all.length) & super::slices::is_sorted(&all).implies(shorter.is_distinct()),
+    );
     x.store(address, shorter.into());
     unit()
 }

@@ -13,17 +13,41 @@ use crate::logic::{Num, Prop, Set, Symbol};
 const SET: &[On] = &[On::Type(Family::Set)];
 const SETS: &[On] = &[On::Type(Family::Set), On::Type(Family::Formula)];
 const KEYED: &[On] = &[On::Type(Family::Set), On::Type(Family::Map)];
-pub const COLLECTIONS: &[On] = &[On::Type(Family::Set), On::Type(Family::Map), On::Type(Family::Sequence)];
-const SIZED: &[On] = &[On::Type(Family::Set), On::Type(Family::Map), On::Type(Family::Sequence), On::Type(Family::Formula)];
-const OPERATORS: &[On] = &[On::Trait("BitOr"), On::Trait("BitAnd"), On::Trait("BitXor"), On::Trait("Sub")];
+pub const COLLECTIONS: &[On] = &[
+    On::Type(Family::Set),
+    On::Type(Family::Map),
+    On::Type(Family::Sequence),
+];
+const SIZED: &[On] = &[
+    On::Type(Family::Set),
+    On::Type(Family::Map),
+    On::Type(Family::Sequence),
+    On::Type(Family::Formula),
+];
+const OPERATORS: &[On] = &[
+    On::Trait("BitOr"),
+    On::Trait("BitAnd"),
+    On::Trait("BitXor"),
+    On::Trait("Sub"),
+];
 
 pub const MODELS: &[Model] = &[
-    any(COLLECTIONS, "new new_const with_capacity with_hasher with_capacity_and_hasher", |_, call| {
-        Some(Collection::empty(Kind::of(&call.result)?, &call.result).into())
+    any(
+        COLLECTIONS,
+        "new new_const with_capacity with_hasher with_capacity_and_hasher",
+        |_, call| Some(Collection::empty(Kind::of(&call.result)?, &call.result).into()),
+    ),
+    one(SIZED, "len", |x, _, all| {
+        Some(Value::size(x.collection(all)?.length))
     }),
-    one(SIZED, "len", |x, _, all| Some(Value::size(x.collection(all)?.length))),
-    one(SIZED, "is_empty", |x, _, all| Some(x.collection(all)?.is_empty().into())),
-    any(COLLECTIONS, "reserve reserve_exact shrink_to shrink_to_fit try_reserve try_reserve_exact", |x, call| Some(x.fresh(&call.result))),
+    one(SIZED, "is_empty", |x, _, all| {
+        Some(x.collection(all)?.is_empty().into())
+    }),
+    any(
+        COLLECTIONS,
+        "reserve reserve_exact shrink_to shrink_to_fit try_reserve try_reserve_exact",
+        |x, call| Some(x.fresh(&call.result)),
+    ),
     one(COLLECTIONS, "clear", |x, _, address| {
         let old: Value = emptied(x, address)?;
         x.drop_value(old);
@@ -42,49 +66,75 @@ pub const MODELS: &[Model] = &[
         add(x, address, &set, element);
         Some(old)
     }),
-    two(SET, "remove swap_remove shift_remove", |x, _, address, element| {
-        let (set, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(element));
-        x.store(address, set.with_keys(set.keys.without(key)).into());
-        Some(answer(x, set.keys.contains(key)))
-    }),
-    two(SET, "take swap_take shift_take", |x, _, address, element| {
-        let (set, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(element));
-        x.store(address, set.with_keys(set.keys.without(key)).into());
-        Some(found(x, &set, key))
-    }),
+    two(
+        SET,
+        "remove swap_remove shift_remove",
+        |x, _, address, element| {
+            let (set, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(element));
+            x.store(address, set.with_keys(set.keys.without(key)).into());
+            Some(answer(x, set.keys.contains(key)))
+        },
+    ),
+    two(
+        SET,
+        "take swap_take shift_take",
+        |x, _, address, element| {
+            let (set, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(element));
+            x.store(address, set.with_keys(set.keys.without(key)).into());
+            Some(found(x, &set, key))
+        },
+    ),
     two(SET, "get", |x, _, set, element| {
         let (set, key): (Rc<Collection>, Num) = (x.collection(set)?, x.key(element));
-        Some(Value::option(set.keys.contains(key), x.with_key(key, &set.key_type()).shared()))
+        Some(Value::option(
+            set.keys.contains(key),
+            x.with_key(key, &set.key_type()).shared(),
+        ))
     }),
     one(SET, "first last", |x, call, set| {
         let set: Rc<Collection> = x.collection(set)?;
         let key: Num = end(x, &set, call.name());
-        Some(Value::option(!set.is_empty(), x.with_key(key, &set.key_type()).shared()))
+        Some(Value::option(
+            !set.is_empty(),
+            x.with_key(key, &set.key_type()).shared(),
+        ))
     }),
     one(SET, "pop_first pop_last pop", |x, call, address| {
         let set: Rc<Collection> = x.collection(address)?;
         let key: Num = end(x, &set, call.name());
         x.store(address, set.with_keys(set.keys.without(key)).into());
-        Some(Value::option(!set.is_empty(), x.with_key(key, &set.key_type())))
+        Some(Value::option(
+            !set.is_empty(),
+            x.with_key(key, &set.key_type()),
+        ))
     }),
     two(SET, "append", |x, _, address, other| {
-        let (set, moved): (Rc<Collection>, Rc<Collection>) = (x.collection(address)?, x.collection(other)?);
+        let (set, moved): (Rc<Collection>, Rc<Collection>) =
+            (x.collection(address)?, x.collection(other)?);
         emptied(x, other)?;
         x.store(address, set.with_keys(set.keys | moved.keys).into());
         unit()
     }),
-    two(SETS, "is_subset is_superset is_disjoint", |x, call, a, b| {
-        let (a, b): (Set, Set) = (x.collection(a)?.keys, x.collection(b)?.keys);
-        Some(Value::Bool(match call.name() {
-            "is_subset" => a.is_subset(b),
-            "is_superset" => b.is_subset(a),
-            _ => a.is_disjoint(b),
-        }))
-    }),
-    two(SET, "union intersection difference symmetric_difference", |x, call, a, b| {
-        let set: Value = combined(x, call.name(), a, b)?;
-        cursors::over(x, &set.shared(), (Part::Keys, Access::Shared), &call.result)
-    }),
+    two(
+        SETS,
+        "is_subset is_superset is_disjoint",
+        |x, call, a, b| {
+            let (a, b): (Set, Set) = (x.collection(a)?.keys, x.collection(b)?.keys);
+            Some(Value::Bool(match call.name() {
+                "is_subset" => a.is_subset(b),
+                "is_superset" => b.is_subset(a),
+                _ => a.is_disjoint(b),
+            }))
+        },
+    ),
+    two(
+        SET,
+        "union intersection difference symmetric_difference",
+        |x, call, a, b| {
+            let set: Value = combined(x, call.name(), a, b)?;
+            cursors::over(x, &set.shared(), (Part::Keys, Access::Shared), &call.result)
+        },
+    ),
     two(OPERATORS, "bitor bitand bitxor sub", |x, call, a, b| {
         (Kind::of(&call.result)? == Kind::Set).then(|| combined(x, call.name(), a, b))?
     }),
@@ -92,7 +142,10 @@ pub const MODELS: &[Model] = &[
 
 /// A `bool` result that a finding may quote.
 pub fn answer(x: &mut Executor, holds: Prop) -> Value {
-    x.record(EventKind::Answered(holds, ["returns `true`", "returns `false`"]));
+    x.record(EventKind::Answered(
+        holds,
+        ["returns `true`", "returns `false`"],
+    ));
     holds.into()
 }
 
@@ -124,7 +177,10 @@ pub fn is_sorted(ty: &Ty) -> bool {
 pub fn end(x: &mut Executor, all: &Collection, name: &str) -> Num {
     let (is_first, bounds) = (name.contains("first"), x.key_bounds(&all.key_type()));
     let key: Num = match is_sorted(&all.ty) {
-        true => Num::apply(Symbol::function(&format!("first {is_first} {}", all.key_type()), bounds), &[all.keys.0]),
+        true => Num::apply(
+            Symbol::function(&format!("first {is_first} {}", all.key_type()), bounds),
+            &[all.keys.0],
+        ),
         false => x.fresh_number(bounds),
     };
     x.assume(all.is_empty() | all.keys.contains(key));
@@ -136,7 +192,13 @@ pub fn end(x: &mut Executor, all: &Collection, name: &str) -> Num {
 
 /// Says that no element is less, or else greater, than `extreme`.
 pub fn assume_extreme(x: &mut Executor, keys: Set, extreme: Num, is_least: bool) {
-    let beyond: Set = x.keys_satisfying(keys, |_, key| if is_least { key.below(extreme) } else { extreme.below(key) });
+    let beyond: Set = x.keys_satisfying(keys, |_, key| {
+        if is_least {
+            key.below(extreme)
+        } else {
+            extreme.below(key)
+        }
+    });
     x.assume_if_needed(beyond.is_empty());
 }
 

@@ -35,16 +35,28 @@ pub struct Stream {
 /// The streams that an iterator, or a pointer to one, is a chain of.
 pub fn streams(x: &mut Executor, iterator: &Value) -> Option<Vec<Stream>> {
     let record: Rc<Record> = modelled(x, iterator)?;
-    let (Shape::Model(Modelled::Adapter(adapter)), [inner, own]) = (&record.shape, record.fields()) else {
+    let (Shape::Model(Modelled::Adapter(adapter)), [inner, own]) = (&record.shape, record.fields())
+    else {
         let cursor: Cursor = Cursor::of(x, &record)?;
-        let is_few: bool = cursor.left().as_constant().is_some_and(|count| count <= FEW.into());
+        let is_few: bool = cursor
+            .left()
+            .as_constant()
+            .is_some_and(|count| count <= FEW.into());
         return (!is_few).then(|| Some(vec![Stream::of(x, &cursor)?]))?;
     };
     let mut parts: Vec<Stream> = streams(x, inner)?;
     match (adapter, parts.len()) {
         (Adapter::Chain, _) => parts.extend(streams(x, own)?),
-        (Adapter::Zip, _) | (Adapter::Take | Adapter::Skip | Adapter::TakeWhile | Adapter::Enumerate, 2..) => return None,
-        _ => parts = parts.into_iter().map(|part| part.adapted(x, *adapter, own)).collect::<Option<Vec<Stream>>>()?,
+        (Adapter::Zip, _)
+        | (Adapter::Take | Adapter::Skip | Adapter::TakeWhile | Adapter::Enumerate, 2..) => {
+            return None;
+        }
+        _ => {
+            parts = parts
+                .into_iter()
+                .map(|part| part.adapted(x, *adapter, own))
+                .collect::<Option<Vec<Stream>>>()?
+        }
     }
     if parts.len() > 1 {
         parts.iter_mut().for_each(|part| part.element = None);
@@ -55,12 +67,19 @@ pub fn streams(x: &mut Executor, iterator: &Value) -> Option<Vec<Stream>> {
 /// Moves the iterator at an address on by any number of items, whose closures have no effects.
 pub fn skip_some(x: &mut Executor, address: &Value) {
     let content: Value = x.load(address);
-    let Value::Record(record) = &content else { return if matches!(content, Value::Pointer(_)) { skip_some(x, &content) } };
+    let Value::Record(record) = &content else {
+        return if matches!(content, Value::Pointer(_)) {
+            skip_some(x, &content)
+        };
+    };
     if let Some(cursor) = Cursor::of(x, record) {
         let further: Value = cursor.further(x);
         return x.store(address, further);
     }
-    let (inner, own): (Value, Value) = (x.project(address, Step::Field(0, 0)), x.project(address, Step::Field(0, 1)));
+    let (inner, own): (Value, Value) = (
+        x.project(address, Step::Field(0, 0)),
+        x.project(address, Step::Field(0, 1)),
+    );
     skip_some(x, &inner);
     match record.shape {
         Shape::Model(Modelled::Adapter(Adapter::Chain)) => skip_some(x, &own),
@@ -82,12 +101,18 @@ pub fn some_item(x: &mut Executor, parts: &[Stream]) -> Value {
         // The variable has been any key so far. From here on it is one of them.
         x.assume(part.has_items().implies(part.keys.contains(part.variable)));
         let is_chosen: Prop = !is_some(&later) | x.coin();
-        x.merge(part.has_items() & is_chosen, &Value::some(part.item.clone()), &later)
+        x.merge(
+            part.has_items() & is_chosen,
+            &Value::some(part.item.clone()),
+            &later,
+        )
     })
 }
 
 fn is_some(option: &Value) -> Prop {
-    option.as_record().map_or(Prop::constant(false), |record| record.active[1])
+    option
+        .as_record()
+        .map_or(Prop::constant(false), |record| record.active[1])
 }
 
 impl Stream {
@@ -96,19 +121,35 @@ impl Stream {
         let (whole, is_new): (&Collection, bool) = (&cursor.whole, cursor.visited == Set::empty());
         let is_distinct: bool = whole.kind != Kind::Sequence || cursor.yields.0 == Part::Numbers;
         let variable: Num = x.fresh_number(Interval::ALL);
-        let mut stream: Stream = Stream { source: cursor.whole.clone(), keys: whole.keys - cursor.visited, count: cursor.left(), variable, item: Value::Absent, is_distinct, element: None };
+        let mut stream: Stream = Stream {
+            source: cursor.whole.clone(),
+            keys: whole.keys - cursor.visited,
+            count: cursor.left(),
+            variable,
+            item: Value::Absent,
+            is_distinct,
+            element: None,
+        };
         if !is_new {
             cursor.assume_consistent(x);
         }
         if cursor.yields.0 == Part::Numbers {
-            stream.keys = Set::range(whole.start + cursor.front, whole.start + whole.length - cursor.back);
+            stream.keys = Set::range(
+                whole.start + cursor.front,
+                whole.start + whole.length - cursor.back,
+            );
         } else if !is_distinct && !is_new {
             stream.keys = stream.keys | (whole.keys & x.fresh_set());
-            x.assume_well_formed(&Collection { keys: stream.keys, length: stream.count, ..whole.clone() });
+            x.assume_well_formed(&Collection {
+                keys: stream.keys,
+                length: stream.count,
+                ..whole.clone()
+            });
         }
         stream.item = stream.run(x, |x, _| cursor.item_with_key(x, variable))?;
         stream.element = (!is_distinct && is_new).then(|| stream.item.clone());
-        (cursor.yields != (Part::Keys, Access::Owned) || !x.types.contents(&whole.ty).destructor).then_some(stream)
+        (cursor.yields != (Part::Keys, Access::Owned) || !x.types.contents(&whole.ty).destructor)
+            .then_some(stream)
     }
 
     pub fn with_item(self, item: Value) -> Stream {
@@ -120,14 +161,29 @@ impl Stream {
     }
 
     /// Runs `action` on the item. Absent if it has an effect.
-    pub fn run(&self, x: &mut Executor, action: impl FnOnce(&mut Executor, Value) -> Value) -> Option<Value> {
-        x.without_effects(self.variable, self.keys.contains(self.variable), |x| action(x, self.item.clone()))
+    pub fn run(
+        &self,
+        x: &mut Executor,
+        action: impl FnOnce(&mut Executor, Value) -> Value,
+    ) -> Option<Value> {
+        x.without_effects(self.variable, self.keys.contains(self.variable), |x| {
+            action(x, self.item.clone())
+        })
     }
 
     /// Runs `action` with the address of a closure, which must stay as it is too.
-    pub fn run_with(&self, x: &mut Executor, closure: &Value, action: impl FnOnce(&mut Executor, &Value, Value) -> Value) -> Option<Value> {
+    pub fn run_with(
+        &self,
+        x: &mut Executor,
+        closure: &Value,
+        action: impl FnOnce(&mut Executor, &Value, Value) -> Value,
+    ) -> Option<Value> {
         if closure.as_record().is_none() {
-            let address: Value = if matches!(closure, Value::Pointer(_)) { closure.clone() } else { closure.clone().shared() };
+            let address: Value = if matches!(closure, Value::Pointer(_)) {
+                closure.clone()
+            } else {
+                closure.clone().shared()
+            };
             return self.run(x, |x, item| action(x, &address, item));
         }
         let address: Value = x.temporary(closure.clone());
@@ -137,8 +193,20 @@ impl Stream {
     }
 
     /// The items for which a closure, given the item or a reference to it, answers `wanted`.
-    pub fn tested(&self, x: &mut Executor, test: &Value, is_by_reference: bool, wanted: bool) -> Option<Stream> {
-        let answer: Value = self.run_with(x, test, |x, test, item| apply(x, test, vec![if is_by_reference { item.shared() } else { item }]))?;
+    pub fn tested(
+        &self,
+        x: &mut Executor,
+        test: &Value,
+        is_by_reference: bool,
+        wanted: bool,
+    ) -> Option<Stream> {
+        let answer: Value = self.run_with(x, test, |x, test, item| {
+            apply(
+                x,
+                test,
+                vec![if is_by_reference { item.shared() } else { item }],
+            )
+        })?;
         let passes: Prop = x.truth(&answer).iff(Prop::constant(wanted));
         Some(self.filtered(x, passes))
     }
@@ -146,10 +214,21 @@ impl Stream {
     /// The items for which a condition on the variable holds.
     pub fn filtered(&self, x: &mut Executor, passes: Prop) -> Stream {
         let kept: Stream = self.reduced(x, self.keys.filter(self.variable, passes), None);
-        let is_late = |symbol: crate::logic::Symbol| symbol.kind() == SymbolKind::Fresh && Some(symbol) > self.variable.0.symbol();
-        if !self.is_distinct && !subterms([passes.0]).iter().filter_map(|term| term.symbol()).any(is_late) {
+        let is_late = |symbol: crate::logic::Symbol| {
+            symbol.kind() == SymbolKind::Fresh && Some(symbol) > self.variable.0.symbol()
+        };
+        if !self.is_distinct
+            && !subterms([passes.0])
+                .iter()
+                .filter_map(|term| term.symbol())
+                .any(is_late)
+        {
             // All occurrences of a key fare alike.
-            x.assume(self.keys.is_subset(kept.keys).implies(kept.count.equals(self.count)));
+            x.assume(
+                self.keys
+                    .is_subset(kept.keys)
+                    .implies(kept.count.equals(self.count)),
+            );
         }
         kept
     }
@@ -166,7 +245,10 @@ impl Stream {
             }
             Value::tuple(vec![Value::size(first + index), item])
         })?;
-        Some(Stream { item, ..self.clone() })
+        Some(Stream {
+            item,
+            ..self.clone()
+        })
     }
 
     pub fn mapped_optionally(&self, x: &mut Executor, change: &Value) -> Option<Stream> {
@@ -174,28 +256,55 @@ impl Stream {
             let option = optional_result(x, change, item);
             Value::option(option.is_good, option.good)
         })?;
-        let item: Value = option.as_record().map_or(Value::Absent, |record| record.variants[1][0].clone());
-        Some(Stream { item, ..self.filtered(x, is_some(&option)) })
+        let item: Value = option
+            .as_record()
+            .map_or(Value::Absent, |record| record.variants[1][0].clone());
+        Some(Stream {
+            item,
+            ..self.filtered(x, is_some(&option))
+        })
     }
 
     fn adapted(self, x: &mut Executor, adapter: Adapter, own: &Value) -> Option<Stream> {
         Some(match adapter {
-            Adapter::Map => Stream { item: self.run_with(x, own, |x, change, item| apply(x, change, vec![item]))?, ..self },
-            Adapter::Cloned => Stream { item: self.run(x, |x, item| clone(x, &item, &family::unknown()))?, ..self },
-            Adapter::Inspect => self.run_with(x, own, |x, look, item| apply(x, look, vec![item.shared()])).map(|_| self)?,
+            Adapter::Map => Stream {
+                item: self.run_with(x, own, |x, change, item| apply(x, change, vec![item]))?,
+                ..self
+            },
+            Adapter::Cloned => Stream {
+                item: self.run(x, |x, item| clone(x, &item, &family::unknown()))?,
+                ..self
+            },
+            Adapter::Inspect => self
+                .run_with(x, own, |x, look, item| apply(x, look, vec![item.shared()]))
+                .map(|_| self)?,
             Adapter::Filter => self.tested(x, own, true, true)?,
             Adapter::FilterMap => self.mapped_optionally(x, own)?,
-            Adapter::Reversed => Stream { element: None, ..self },
+            Adapter::Reversed => Stream {
+                element: None,
+                ..self
+            },
             Adapter::Enumerate => {
                 let first: Num = x.number(own);
                 self.enumerated(x, first)?
             }
             Adapter::Take | Adapter::Skip => {
                 let (taken, some): (Num, Set) = (x.number(own).least(self.count), x.fresh_set());
-                self.reduced(x, self.keys & some, Some(if adapter == Adapter::Take { taken } else { self.count - taken }))
+                self.reduced(
+                    x,
+                    self.keys & some,
+                    Some(if adapter == Adapter::Take {
+                        taken
+                    } else {
+                        self.count - taken
+                    }),
+                )
             }
             Adapter::TakeWhile => {
-                let (passing, some): (Stream, Set) = (self.tested(x, own.as_record()?.fields().first()?, true, true)?, x.fresh_set());
+                let (passing, some): (Stream, Set) = (
+                    self.tested(x, own.as_record()?.fields().first()?, true, true)?,
+                    x.fresh_set(),
+                );
                 passing.reduced(x, passing.keys & some, None)
             }
             Adapter::Chain | Adapter::Zip => return None,
@@ -205,9 +314,28 @@ impl Stream {
     /// Some of the items: those of these keys, or, where a key has several, some of those.
     fn reduced(&self, x: &mut Executor, keys: Set, count: Option<Num>) -> Stream {
         let size: Num = keys.size();
-        let count: Num = count.unwrap_or_else(|| if self.is_distinct { size } else { x.fresh_number(x.length_bounds()) });
-        let repetitions: Num = if self.is_distinct { Num::zero() } else { self.count - self.keys.size() };
-        x.assume(size.at_most(count) & (count - size).at_most(repetitions) & count.is_positive().implies(size.is_positive()));
-        Stream { keys, count, element: None, ..self.clone() }
+        let count: Num = count.unwrap_or_else(|| {
+            if self.is_distinct {
+                size
+            } else {
+                x.fresh_number(x.length_bounds())
+            }
+        });
+        let repetitions: Num = if self.is_distinct {
+            Num::zero()
+        } else {
+            self.count - self.keys.size()
+        };
+        x.assume(
+            size.at_most(count)
+                & (count - size).at_most(repetitions)
+                & count.is_positive().implies(size.is_positive()),
+        );
+        Stream {
+            keys,
+            count,
+            element: None,
+            ..self.clone()
+        }
     }
 }

@@ -46,26 +46,63 @@ enum Form {
 }
 
 impl Example {
-    pub fn find(executor: &mut Executor, facts: &[Prop], obligation: &Obligation) -> Option<Example> {
+    pub fn find(
+        executor: &mut Executor,
+        facts: &[Prop],
+        obligation: &Obligation,
+    ) -> Option<Example> {
         let mut options: Options = executor.context.settings.engine.clone();
         let used: Vec<Term> = subterms(facts.iter().chain([&obligation.goal]).map(|fact| fact.0));
-        let is_named = |shown: &Shown| shown.name.split('.').next().is_some_and(|name| mentions(&obligation.claim.text, name));
-        let mut at_fault: Vec<Shown> = obligation.claim.subject.iter().flat_map(|(values, _)| all_shown(executor, values)).collect();
+        let is_named = |shown: &Shown| {
+            shown
+                .name
+                .split('.')
+                .next()
+                .is_some_and(|name| mentions(&obligation.claim.text, name))
+        };
+        let mut at_fault: Vec<Shown> = obligation
+            .claim
+            .subject
+            .iter()
+            .flat_map(|(values, _)| all_shown(executor, values))
+            .collect();
         let in_goal: Vec<Term> = subterms([obligation.goal.0]);
-        at_fault.retain(|shown| is_named(shown) || shown.form.terms().iter().any(|term| term.symbol().is_some() && in_goal.contains(term)));
+        at_fault.retain(|shown| {
+            is_named(shown)
+                || shown
+                    .form
+                    .terms()
+                    .iter()
+                    .any(|term| term.symbol().is_some() && in_goal.contains(term))
+        });
         let mut on_entry: Vec<Shown> = all_shown(executor, &executor.inputs.clone());
-        on_entry.retain(|shown| is_named(shown) || shown.form.terms().iter().any(|term| used.contains(term)));
+        on_entry.retain(|shown| {
+            is_named(shown) || shown.form.terms().iter().any(|term| used.contains(term))
+        });
         let solved = |facts: &[Prop], options: &Options| {
-            let mut query: Query = Query::with(facts, &[obligation.goal], |lowering| on_entry.iter().chain(&at_fault).for_each(|shown| shown.form.mention(lowering)));
+            let mut query: Query = Query::with(facts, &[obligation.goal], |lowering| {
+                on_entry
+                    .iter()
+                    .chain(&at_fault)
+                    .for_each(|shown| shown.form.mention(lowering))
+            });
             let model: Model = query.counterexample(&[], options)?;
-            Some(Example { query, model, on_entry: on_entry.clone(), at_fault: at_fault.clone() })
+            Some(Example {
+                query,
+                model,
+                on_entry: on_entry.clone(),
+                at_fault: at_fault.clone(),
+            })
         };
         let mut example: Example = solved(facts, &options)?;
         options.budget = options.budget.div_ceil(200);
         example.minimise(&options);
         // Ranges and predicates only constrain the elements that have a name.
         if example.query.lowering.constrains_elements()
-            && let Some(mut named) = solved(&[facts, &example.names_for_elements()[..]].concat(), &options)
+            && let Some(mut named) = solved(
+                &[facts, &example.names_for_elements()[..]].concat(),
+                &options,
+            )
         {
             named.minimise(&options);
             return Some(named);
@@ -80,16 +117,35 @@ impl Example {
 
     /// The values on entry, and those at the fault, which happens at `moment`.
     pub fn lines(&mut self, moment: &str) -> Option<String> {
-        let rows: [(&str, Vec<Shown>); 2] = [("on entry", self.on_entry.clone()), (moment, self.at_fault.clone())];
-        let mut rows: Vec<(&str, String)> = rows.iter().map(|(when, shown)| (*when, self.row(shown))).filter(|(_, row)| !row.is_empty()).collect();
+        let rows: [(&str, Vec<Shown>); 2] = [
+            ("on entry", self.on_entry.clone()),
+            (moment, self.at_fault.clone()),
+        ];
+        let mut rows: Vec<(&str, String)> = rows
+            .iter()
+            .map(|(when, shown)| (*when, self.row(shown)))
+            .filter(|(_, row)| !row.is_empty())
+            .collect();
         rows.dedup_by(|later, earlier| later.1 == earlier.1);
         let width: usize = rows.iter().map(|(when, _)| when.len() + 1).max()?;
-        Some(rows.iter().map(|(when, row)| format!("{:width$} {row}", format!("{when}:"))).collect::<Vec<String>>().join("\n"))
+        Some(
+            rows.iter()
+                .map(|(when, row)| format!("{:width$} {row}", format!("{when}:")))
+                .collect::<Vec<String>>()
+                .join("\n"),
+        )
     }
 
     fn row(&mut self, all: &[Shown]) -> String {
-        let present: Vec<&Shown> = all.iter().filter(|shown| self.holds(shown.exists)).collect();
-        present.iter().map(|shown| format!("{} = {}", shown.name, self.text(&shown.form))).collect::<Vec<String>>().join(", ")
+        let present: Vec<&Shown> = all
+            .iter()
+            .filter(|shown| self.holds(shown.exists))
+            .collect();
+        present
+            .iter()
+            .map(|shown| format!("{} = {}", shown.name, self.text(&shown.form)))
+            .collect::<Vec<String>>()
+            .join(", ")
     }
 
     fn number(&mut self, number: Num) -> BigInt {
@@ -101,16 +157,38 @@ impl Example {
         match form {
             Form::Number(number) => self.number(*number).to_string(),
             Form::Flag(flag) => self.holds(*flag).to_string(),
-            Form::Variant(variants) => variants.iter().filter(|(_, active)| self.holds(*active)).map(|(name, _)| &**name).collect::<Vec<&str>>().join(" & "),
+            Form::Variant(variants) => variants
+                .iter()
+                .filter(|(_, active)| self.holds(*active))
+                .map(|(name, _)| &**name)
+                .collect::<Vec<&str>>()
+                .join(" & "),
             Form::Keys(kind, keys, length) => {
                 let (set, length) = (self.query.lowering.set(*keys), self.number(*length));
-                let elements: Vec<String> = self.model.elements(&self.query.lowering.terms, set).take(LISTED + 1).map(|key| key.to_string()).collect();
+                let elements: Vec<String> = self
+                    .model
+                    .elements(&self.query.lowering.terms, set)
+                    .take(LISTED + 1)
+                    .map(|key| key.to_string())
+                    .collect();
                 match kind {
                     _ if elements.len() > LISTED => format!("{length} elements"),
                     Kind::Set => format!("{{{}}}", elements.join(", ")),
-                    Kind::Map => format!("{{{}}}", elements.iter().map(|key| format!("{key}: _")).collect::<Vec<String>>().join(", ")),
-                    Kind::Sequence if length == elements.len().into() => format!("[{}]", elements.join(", ")),
-                    Kind::Sequence if elements.len() == 1 && length <= LISTED.into() => format!("[{}]", vec![&*elements[0]; length.to_usize().unwrap_or(1)].join(", ")),
+                    Kind::Map => format!(
+                        "{{{}}}",
+                        elements
+                            .iter()
+                            .map(|key| format!("{key}: _"))
+                            .collect::<Vec<String>>()
+                            .join(", ")
+                    ),
+                    Kind::Sequence if length == elements.len().into() => {
+                        format!("[{}]", elements.join(", "))
+                    }
+                    Kind::Sequence if elements.len() == 1 && length <= LISTED.into() => format!(
+                        "[{}]",
+                        vec![&*elements[0]; length.to_usize().unwrap_or(1)].join(", ")
+                    ),
                     Kind::Sequence => format!("{length} elements from {{{}}}", elements.join(", ")),
                 }
             }
@@ -119,19 +197,64 @@ impl Example {
 
     /// Makes the collections as small as they can be together, and then each number in turn.
     fn minimise(&mut self, options: &Options) {
-        let lengths = self.on_entry.iter().filter_map(|shown| if let Form::Keys(_, _, length) = shown.form { Some(length) } else { None });
-        let numbers = self.on_entry.iter().chain(&self.at_fault).filter_map(|shown| if let Form::Number(number) = shown.form { Some(number) } else { None });
-        let later_lengths = self.at_fault.iter().filter_map(|shown| if let Form::Keys(_, _, length) = shown.form { Some(length) } else { None });
+        let lengths = self.on_entry.iter().filter_map(|shown| {
+            if let Form::Keys(_, _, length) = shown.form {
+                Some(length)
+            } else {
+                None
+            }
+        });
+        let numbers = self
+            .on_entry
+            .iter()
+            .chain(&self.at_fault)
+            .filter_map(|shown| {
+                if let Form::Number(number) = shown.form {
+                    Some(number)
+                } else {
+                    None
+                }
+            });
+        let later_lengths = self.at_fault.iter().filter_map(|shown| {
+            if let Form::Keys(_, _, length) = shown.form {
+                Some(length)
+            } else {
+                None
+            }
+        });
         let total: Num = lengths.fold(Num::zero(), |total, length| total + length);
-        let wanted: Vec<Num> = [total].into_iter().chain(later_lengths).chain(numbers).chain(self.query.lowering.elements().to_vec()).take(MINIMISED).collect();
+        let wanted: Vec<Num> = [total]
+            .into_iter()
+            .chain(later_lengths)
+            .chain(numbers)
+            .chain(self.query.lowering.elements().to_vec())
+            .take(MINIMISED)
+            .collect();
         let mut bounds: Vec<Formula> = Vec::new();
         for number in wanted {
             let value: BigInt = self.number(number);
-            let mut within = |bound: BigInt| self.query.lowering.prop(number.within(&Interval::new(if value.is_negative() { -&bound - 1 } else { BigInt::ZERO }, bound)));
-            let smaller: Vec<Formula> = BOUNDS.into_iter().map(BigInt::from).filter(|bound| *bound < value.abs()).map(&mut within).collect();
+            let mut within = |bound: BigInt| {
+                self.query.lowering.prop(number.within(&Interval::new(
+                    if value.is_negative() {
+                        -&bound - 1
+                    } else {
+                        BigInt::ZERO
+                    },
+                    bound,
+                )))
+            };
+            let smaller: Vec<Formula> = BOUNDS
+                .into_iter()
+                .map(BigInt::from)
+                .filter(|bound| *bound < value.abs())
+                .map(&mut within)
+                .collect();
             let mut reached: Formula = within(value.abs());
             for bound in smaller {
-                if let Some(model) = self.query.counterexample(&[&bounds[..], &[bound]].concat(), options) {
+                if let Some(model) = self
+                    .query
+                    .counterexample(&[&bounds[..], &[bound]].concat(), options)
+                {
                     (self.model, reached) = (model, bound);
                     break;
                 }
@@ -142,10 +265,37 @@ impl Example {
 
     /// Says that each small set on entry consists of as many unknowns as it has elements now.
     fn names_for_elements(&mut self) -> Vec<Prop> {
-        let sets: Vec<Set> = self.on_entry.iter().filter_map(|shown| if let Form::Keys(_, keys, _) = shown.form { Some(keys) } else { None }).collect();
-        let sizes: Vec<(Set, usize)> = sets.into_iter().filter_map(|set| Some((set, self.number(set.size()).to_usize().filter(|size| *size <= LISTED)?))).collect();
-        let named = |size: usize| (0..size).fold(Set::empty(), |set, _| set.with(Num::apply(Symbol::fresh(Interval::natural()), &[])));
-        sizes.into_iter().map(|(set, size)| set.equals(named(size))).collect()
+        let sets: Vec<Set> = self
+            .on_entry
+            .iter()
+            .filter_map(|shown| {
+                if let Form::Keys(_, keys, _) = shown.form {
+                    Some(keys)
+                } else {
+                    None
+                }
+            })
+            .collect();
+        let sizes: Vec<(Set, usize)> = sets
+            .into_iter()
+            .filter_map(|set| {
+                Some((
+                    set,
+                    self.number(set.size())
+                        .to_usize()
+                        .filter(|size| *size <= LISTED)?,
+                ))
+            })
+            .collect();
+        let named = |size: usize| {
+            (0..size).fold(Set::empty(), |set, _| {
+                set.with(Num::apply(Symbol::fresh(Interval::natural()), &[]))
+            })
+        };
+        sizes
+            .into_iter()
+            .map(|(set, size)| set.equals(named(size)))
+            .collect()
     }
 }
 
@@ -158,7 +308,13 @@ impl Form {
             Form::Flag(flag) => vec![flag.0],
             Form::Variant(variants) => variants.iter().map(|(_, active)| active.0).collect(),
         };
-        subterms(roots).into_iter().filter(|term| term.bounds().high.is_some() && term.symbol().is_some() || matches!(term.node().op, crate::logic::Op::InState(..))).collect()
+        subterms(roots)
+            .into_iter()
+            .filter(|term| {
+                term.bounds().high.is_some() && term.symbol().is_some()
+                    || matches!(term.node().op, crate::logic::Op::InState(..))
+            })
+            .collect()
     }
 
     fn mention(&self, lowering: &mut Lowering) {
@@ -166,48 +322,111 @@ impl Form {
             Form::Number(number) => _ = lowering.number(*number),
             Form::Flag(flag) => _ = lowering.prop(*flag),
             Form::Keys(_, keys, length) => _ = (lowering.set(*keys), lowering.number(*length)),
-            Form::Variant(variants) => variants.iter().for_each(|(_, active)| _ = lowering.prop(*active)),
+            Form::Variant(variants) => variants
+                .iter()
+                .for_each(|(_, active)| _ = lowering.prop(*active)),
         }
     }
 }
 
 /// Whether a name occurs in a formula as a whole word.
 pub fn mentions(text: &str, name: &str) -> bool {
-    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').any(|word| word == name)
+    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+        .any(|word| word == name)
 }
 
 fn all_shown(executor: &mut Executor, values: &[(String, Value)]) -> Vec<Shown> {
     let mut shown: Vec<Shown> = Vec::new();
     for (name, value) in values {
-        show(executor, if name == "self" { "" } else { name }, value, Prop::constant(true), DEPTH, &mut shown);
+        show(
+            executor,
+            if name == "self" { "" } else { name },
+            value,
+            Prop::constant(true),
+            DEPTH,
+            &mut shown,
+        );
     }
     shown
 }
 
-fn show(executor: &mut Executor, name: &str, value: &Value, exists: Prop, depth: usize, shown: &mut Vec<Shown>) {
-    let mut add = |name: &str, form: Form| shown.push(Shown { name: if name.is_empty() { "self" } else { name }.to_owned(), exists, form });
-    let part = |field: &str| if name.is_empty() { field.to_owned() } else { format!("{name}.{field}") };
+fn show(
+    executor: &mut Executor,
+    name: &str,
+    value: &Value,
+    exists: Prop,
+    depth: usize,
+    shown: &mut Vec<Shown>,
+) {
+    let mut add = |name: &str, form: Form| {
+        shown.push(Shown {
+            name: if name.is_empty() { "self" } else { name }.to_owned(),
+            exists,
+            form,
+        })
+    };
+    let part = |field: &str| {
+        if name.is_empty() {
+            field.to_owned()
+        } else {
+            format!("{name}.{field}")
+        }
+    };
     match executor.opened(value).unwrap_or_else(|| value.clone()) {
         Value::Bool(flag) => add(name, Form::Flag(flag)),
         Value::Int(number, _) | Value::Opaque(number, _) => add(name, Form::Number(number)),
         Value::Collection(all) => add(name, Form::Keys(all.kind, all.keys, all.length)),
         Value::Shared(inner) => show(executor, name, &inner, exists, depth, shown),
-        Value::Record(record) if matches!(record.shape, Shape::Boxed | Shape::Guard) => show(executor, name, &record.fields()[0], exists, depth, shown),
-        Value::Record(record) if depth > 0 && let Some(layout) = executor.types.layout(&record.ty) => {
+        Value::Record(record) if matches!(record.shape, Shape::Boxed | Shape::Guard) => {
+            show(executor, name, &record.fields()[0], exists, depth, shown)
+        }
+        Value::Record(record)
+            if depth > 0
+                && let Some(layout) = executor.types.layout(&record.ty) =>
+        {
             if layout.is_enum {
-                add(name, Form::Variant(layout.variants.iter().map(|variant| variant.name.clone()).zip(record.active.iter().copied()).collect()));
+                add(
+                    name,
+                    Form::Variant(
+                        layout
+                            .variants
+                            .iter()
+                            .map(|variant| variant.name.clone())
+                            .zip(record.active.iter().copied())
+                            .collect(),
+                    ),
+                );
             }
-            if let Some((table, ghost)) = executor.state_table(&record.ty).zip(record.ghost.as_ref()) {
+            if let Some((table, ghost)) =
+                executor.state_table(&record.ty).zip(record.ghost.as_ref())
+            {
                 let tracked = (0..table.states.len()).filter(|state| table.is_tracked(*state));
-                let states: Vec<(Name, Prop)> = tracked.map(|state| (table.states[state].state.name.clone(), Prop::all(table.lineage(state).map(|state| ghost.states[state])))).collect();
+                let states: Vec<(Name, Prop)> = tracked
+                    .map(|state| {
+                        (
+                            table.states[state].state.name.clone(),
+                            Prop::all(table.lineage(state).map(|state| ghost.states[state])),
+                        )
+                    })
+                    .collect();
                 if !states.is_empty() {
                     add(&part("state"), Form::Variant(states));
                 }
             }
-            let is_wrapper: bool = matches!(Family::of(&record.ty), Family::Option | Family::Result);
-            for ((variant, fields), active) in layout.variants.iter().zip(&record.variants).zip(&record.active) {
+            let is_wrapper: bool =
+                matches!(Family::of(&record.ty), Family::Option | Family::Result);
+            for ((variant, fields), active) in layout
+                .variants
+                .iter()
+                .zip(&record.variants)
+                .zip(&record.active)
+            {
                 for ((field, _), value) in variant.fields.iter().zip(fields) {
-                    let field: String = if is_wrapper && !name.is_empty() { format!("{name}.unwrap()") } else { part(field) };
+                    let field: String = if is_wrapper && !name.is_empty() {
+                        format!("{name}.unwrap()")
+                    } else {
+                        part(field)
+                    };
                     show(executor, &field, value, exists & *active, depth - 1, shown);
                 }
             }

@@ -5,7 +5,9 @@ use typestate_mir::Span;
 
 use super::example::{Example, mentions};
 use super::knowledge::Knowledge;
-use crate::exec::{Claim, Event, EventKind, Executor, Loss, Moment, Obligation, StateCandidate, StateClaim};
+use crate::exec::{
+    Claim, Event, EventKind, Executor, Loss, Moment, Obligation, StateCandidate, StateClaim,
+};
 use crate::logic::{Num, Prop, Symbol, SymbolKind, Term, subterms};
 use crate::{Code, Finding, Label};
 
@@ -21,27 +23,51 @@ pub fn undecided(name: &str, obligation: &Obligation, limit: Limit) -> Finding {
     finding
 }
 
-pub fn refuted(executor: &mut Executor, knowledge: &mut Knowledge, name: &str, obligation: &Obligation) -> Finding {
+pub fn refuted(
+    executor: &mut Executor,
+    knowledge: &mut Knowledge,
+    name: &str,
+    obligation: &Obligation,
+) -> Finding {
     let mut finding: Finding = plain(name, obligation);
     if obligation.claim.code == Code::Unknown {
         return finding;
     }
     let near: Vec<Prop> = knowledge.bearing_on(obligation.point, &[obligation.goal], true);
     let loss: Option<Option<(Option<Span>, String)>> = loss(executor, obligation, &near);
-    if let Some(mut example) = Example::find(executor, &knowledge.everything(obligation.point), obligation) {
-        let events: &[Event] = &executor.trace.events[..obligation.point.events.min(executor.trace.events.len())];
-        let happened: Vec<&Event> = events.iter().rev().filter(|event| example.holds(event.guard)).collect();
+    if let Some(mut example) = Example::find(
+        executor,
+        &knowledge.everything(obligation.point),
+        obligation,
+    ) {
+        let events: &[Event] =
+            &executor.trace.events[..obligation.point.events.min(executor.trace.events.len())];
+        let happened: Vec<&Event> = events
+            .iter()
+            .rev()
+            .filter(|event| example.holds(event.guard))
+            .collect();
         point_at_cause(&mut finding, obligation, &happened, &mut example);
         quote_answers(&mut finding, obligation, &happened, &mut example);
         match &obligation.claim.states {
             Some(states) => speak_of_states(&mut finding, name, states, &happened, &mut example),
-            None => finding.notes.extend(example.lines(obligation.claim.subject.as_ref().map_or("here", |(_, moment)| moment))),
+            None => finding.notes.extend(
+                example.lines(
+                    obligation
+                        .claim
+                        .subject
+                        .as_ref()
+                        .map_or("here", |(_, moment)| moment),
+                ),
+            ),
         }
     }
     if let Some(loss) = loss {
         finding.notes.push("this example is not certain: the failure may only be due to what the checker lost track of".to_owned());
         match loss {
-            Some((Some(span), text)) if span != finding.primary.span => finding.secondary.push(Label { span, text }),
+            Some((Some(span), text)) if span != finding.primary.span => {
+                finding.secondary.push(Label { span, text })
+            }
             Some((_, text)) => finding.notes.push(text),
             None => {}
         }
@@ -52,12 +78,22 @@ pub fn refuted(executor: &mut Executor, knowledge: &mut Knowledge, name: &str, o
 
 fn plain(name: &str, obligation: &Obligation) -> Finding {
     let claim: &Claim = &obligation.claim;
-    let span: Span = obligation.site.clone().or_else(|| Some(claim.clause.as_ref()?.span.clone())).unwrap_or_else(crate::nowhere);
-    let inner = obligation.inner_site.clone().map(|span| Label { span, text: "in this call".to_owned() });
+    let span: Span = obligation
+        .site
+        .clone()
+        .or_else(|| Some(claim.clause.as_ref()?.span.clone()))
+        .unwrap_or_else(crate::nowhere);
+    let inner = obligation.inner_site.clone().map(|span| Label {
+        span,
+        text: "in this call".to_owned(),
+    });
     Finding {
         code: claim.code,
         message: format!("`{name}` {}", claim.failure),
-        primary: Label { span, text: claim.here.clone() },
+        primary: Label {
+            span,
+            text: claim.here.clone(),
+        },
         secondary: claim.clause.iter().cloned().chain(inner).collect(),
         notes: Vec::new(),
         help: claim.help.iter().cloned().collect(),
@@ -65,20 +101,42 @@ fn plain(name: &str, obligation: &Obligation) -> Finding {
 }
 
 /// Moves the primary span to what went wrong, where that is not the place of the check.
-fn point_at_cause(finding: &mut Finding, obligation: &Obligation, happened: &[&Event], example: &mut Example) {
+fn point_at_cause(
+    finding: &mut Finding,
+    obligation: &Obligation,
+    happened: &[&Event],
+    example: &mut Example,
+) {
     let claim: &Claim = &obligation.claim;
-    let record = claim.subject.as_ref().and_then(|(values, _)| values.first()?.1.as_record());
+    let record = claim
+        .subject
+        .as_ref()
+        .and_then(|(values, _)| values.first()?.1.as_record());
     let birth: Option<Num> = record.and_then(|record| Some(record.ghost.as_ref()?.birth));
-    let last = |wanted: fn(&EventKind) -> bool| happened.iter().find(|event| wanted(&event.kind)).map(|event| (event.span.clone(), claim.here.clone()));
-    let returned = last(|kind| matches!(kind, EventKind::Returned)).filter(|(span, _)| span.start.line == span.end.line);
+    let last = |wanted: fn(&EventKind) -> bool| {
+        happened
+            .iter()
+            .find(|event| wanted(&event.kind))
+            .map(|event| (event.span.clone(), claim.here.clone()))
+    };
+    let returned = last(|kind| matches!(kind, EventKind::Returned))
+        .filter(|(span, _)| span.start.line == span.end.line);
     let mut change = |is_strict: bool| {
         happened.iter().find_map(|event| {
             let (of, text): (Num, String) = match &event.kind {
-                EventKind::Changed(of, field) if !is_strict || mentions(&claim.text, field) => (*of, format!("last change to `{field}`")),
+                EventKind::Changed(of, field) if !is_strict || mentions(&claim.text, field) => {
+                    (*of, format!("last change to `{field}`"))
+                }
                 EventKind::Built(of) => (*of, "built here".to_owned()),
                 _ => return None,
             };
-            birth.is_some_and(|birth| of == birth || (of.0.symbol().is_none() || birth.0.symbol().is_none()) && example.holds(of.equals(birth))).then(|| (event.span.clone(), text))
+            birth
+                .is_some_and(|birth| {
+                    of == birth
+                        || (of.0.symbol().is_none() || birth.0.symbol().is_none())
+                            && example.holds(of.equals(birth))
+                })
+                .then(|| (event.span.clone(), text))
         })
     };
     let cause: Option<(Span, String)> = match &claim.moment {
@@ -86,12 +144,25 @@ fn point_at_cause(finding: &mut Finding, obligation: &Obligation, happened: &[&E
         Some(Moment::Escape) => returned,
         Some(Moment::Return) => {
             let change: Option<(Span, String)> = change(true).or_else(|| change(false));
-            let is_early = |(span, _): &(Span, String)| change.as_ref().is_some_and(|(changed, _)| changed.end.line < span.start.line);
-            finding.secondary.extend(returned.clone().filter(is_early).map(|(span, text)| Label { span, text }));
+            let is_early = |(span, _): &(Span, String)| {
+                change
+                    .as_ref()
+                    .is_some_and(|(changed, _)| changed.end.line < span.start.line)
+            };
+            finding.secondary.extend(
+                returned
+                    .clone()
+                    .filter(is_early)
+                    .map(|(span, text)| Label { span, text }),
+            );
             change.or(returned)
         }
         Some(_) => {
-            finding.secondary.extend(change(true).filter(|(span, _)| *span != finding.primary.span).map(|(span, text)| Label { span, text }));
+            finding.secondary.extend(
+                change(true)
+                    .filter(|(span, _)| *span != finding.primary.span)
+                    .map(|(span, text)| Label { span, text }),
+            );
             None
         }
         None => returned.filter(|_| claim.code == Code::Postcondition),
@@ -102,51 +173,127 @@ fn point_at_cause(finding: &mut Finding, obligation: &Obligation, happened: &[&E
 }
 
 /// Labels the calls whose results decide the example, and a subtraction that wraps.
-fn quote_answers(finding: &mut Finding, obligation: &Obligation, happened: &[&Event], example: &mut Example) {
+fn quote_answers(
+    finding: &mut Finding,
+    obligation: &Obligation,
+    happened: &[&Event],
+    example: &mut Example,
+) {
     let in_goal: Vec<Term> = subterms([obligation.goal.0]);
     let labels = happened.iter().filter_map(|event| match &event.kind {
-        EventKind::Answered(answer, words) if in_goal.contains(&answer.negated().unwrap_or(*answer).0) => Some((event, words[usize::from(!example.holds(*answer))])),
+        EventKind::Answered(answer, words)
+            if in_goal.contains(&answer.negated().unwrap_or(*answer).0) =>
+        {
+            Some((event, words[usize::from(!example.holds(*answer))]))
+        }
         EventKind::Wrapped => Some((event, "goes below zero, which wraps in a release build")),
         _ => None,
     });
     for (event, text) in labels.take(2) {
         if event.span == finding.primary.span {
-            finding.primary.text = if matches!(event.kind, EventKind::Wrapped) { text.to_owned() } else { format!("{}; it {text}", finding.primary.text) };
+            finding.primary.text = if matches!(event.kind, EventKind::Wrapped) {
+                text.to_owned()
+            } else {
+                format!("{}; it {text}", finding.primary.text)
+            };
         } else {
-            finding.secondary.push(Label { span: event.span.clone(), text: text.to_owned() });
+            finding.secondary.push(Label {
+                span: event.span.clone(),
+                text: text.to_owned(),
+            });
         }
     }
 }
 
-fn speak_of_states(finding: &mut Finding, name: &str, states: &StateClaim, happened: &[&Event], example: &mut Example) {
-    let (holding, missing): (Vec<&StateCandidate>, Vec<&StateCandidate>) = states.candidates.iter().partition(|state| example.holds(state.holds));
-    let unwanted: Vec<&str> = holding.iter().filter(|state| !state.is_wanted).map(|state| &*state.name).collect();
+fn speak_of_states(
+    finding: &mut Finding,
+    name: &str,
+    states: &StateClaim,
+    happened: &[&Event],
+    example: &mut Example,
+) {
+    let (holding, missing): (Vec<&StateCandidate>, Vec<&StateCandidate>) = states
+        .candidates
+        .iter()
+        .partition(|state| example.holds(state.holds));
+    let unwanted: Vec<&str> = holding
+        .iter()
+        .filter(|state| !state.is_wanted)
+        .map(|state| &*state.name)
+        .collect();
     if unwanted.is_empty() {
         return;
     }
     let actual: String = unwanted.join(" & ");
-    let needs: String = if finding.code == Code::Postcondition { format!("`{name}` {}", states.needs) } else { states.needs.clone() };
-    let is_certain: bool = holding.iter().filter(|state| !state.is_wanted).all(|state| state.holds.is_true());
-    finding.message = format!("{needs} `{}`, but {} {} `{actual}` here", states.wanted, states.value, if is_certain { "is" } else { "can be" });
+    let needs: String = if finding.code == Code::Postcondition {
+        format!("`{name}` {}", states.needs)
+    } else {
+        states.needs.clone()
+    };
+    let is_certain: bool = holding
+        .iter()
+        .filter(|state| !state.is_wanted)
+        .all(|state| state.holds.is_true());
+    finding.message = format!(
+        "{needs} `{}`, but {} {} `{actual}` here",
+        states.wanted,
+        states.value,
+        if is_certain { "is" } else { "can be" }
+    );
     let entered = happened.iter().find(|event| matches!(event.kind, EventKind::Entered(of) | EventKind::Built(of) if of == states.birth || of.0.symbol().is_none() || states.birth.0.symbol().is_none()));
     match entered {
-        Some(event) if finding.code == Code::Postcondition || event.span == finding.primary.span => {}
-        Some(event) => finding.secondary.push(Label { span: event.span.clone(), text: format!("`{actual}` after this") }),
-        None if finding.code != Code::Postcondition => finding.notes.push(format!("nothing says which state {} is in on entry; a `#[requires]` can", states.value)),
+        Some(event)
+            if finding.code == Code::Postcondition || event.span == finding.primary.span => {}
+        Some(event) => finding.secondary.push(Label {
+            span: event.span.clone(),
+            text: format!("`{actual}` after this"),
+        }),
+        None if finding.code != Code::Postcondition => finding.notes.push(format!(
+            "nothing says which state {} is in on entry; a `#[requires]` can",
+            states.value
+        )),
         None => {}
     }
-    let leading = states.remedies.iter().filter(|(state, ..)| missing.iter().any(|wanted| wanted.name == *state));
-    if let Some((state, _, method)) = leading.max_by_key(|(_, applies, _)| example.holds(*applies)).filter(|_| finding.code != Code::Postcondition) {
+    let leading = states
+        .remedies
+        .iter()
+        .filter(|(state, ..)| missing.iter().any(|wanted| wanted.name == *state));
+    if let Some((state, _, method)) = leading
+        .max_by_key(|(_, applies, _)| example.holds(*applies))
+        .filter(|_| finding.code != Code::Postcondition)
+    {
         finding.help.push(format!("`{method}` leads to `{state}`"));
     }
 }
 
 /// Whether the failure involves something that the checker lost track of, and if known, where and why.
-fn loss(executor: &Executor, obligation: &Obligation, near: &[Prop]) -> Option<Option<(Option<Span>, String)>> {
-    let symbols = |props: &[Prop]| subterms(props.iter().map(|prop| prop.0)).iter().filter_map(|term| term.symbol()).collect::<Vec<Symbol>>();
-    let is_lost = |loss: &Loss, symbol: &Symbol| loss.symbols.contains(symbol) && symbol.kind() != SymbolKind::Function;
+fn loss(
+    executor: &Executor,
+    obligation: &Obligation,
+    near: &[Prop],
+) -> Option<Option<(Option<Span>, String)>> {
+    let symbols = |props: &[Prop]| {
+        subterms(props.iter().map(|prop| prop.0))
+            .iter()
+            .filter_map(|term| term.symbol())
+            .collect::<Vec<Symbol>>()
+    };
+    let is_lost = |loss: &Loss, symbol: &Symbol| {
+        loss.symbols.contains(symbol) && symbol.kind() != SymbolKind::Function
+    };
     let groups: [Vec<Symbol>; 2] = [symbols(&[obligation.goal]), symbols(near)];
-    let found: Option<&Loss> = groups.iter().find_map(|symbols| executor.trace.losses.iter().rev().find(|loss| symbols.iter().any(|symbol| is_lost(loss, symbol))));
-    let is_approximate: bool = groups.iter().flatten().any(|symbol| symbol.kind() == SymbolKind::Approximation);
-    (found.is_some() || is_approximate).then(|| found.map(|loss| (loss.span.clone(), loss.reason.clone())))
+    let found: Option<&Loss> = groups.iter().find_map(|symbols| {
+        executor
+            .trace
+            .losses
+            .iter()
+            .rev()
+            .find(|loss| symbols.iter().any(|symbol| is_lost(loss, symbol)))
+    });
+    let is_approximate: bool = groups
+        .iter()
+        .flatten()
+        .any(|symbol| symbol.kind() == SymbolKind::Approximation);
+    (found.is_some() || is_approximate)
+        .then(|| found.map(|loss| (loss.span.clone(), loss.reason.clone())))
 }

@@ -25,7 +25,12 @@ impl Stage {
     pub const ALL: [Stage; 3] = [Stage::Stated, Stage::Numbers, Stage::Sets];
 
     fn of(candidate: &Candidate) -> Stage {
-        let relates_sets = |term: &crate::logic::Term| matches!(term.node().op, Op::Subset | Op::Disjoint | Op::SameSet | Op::Intersection | Op::Difference);
+        let relates_sets = |term: &crate::logic::Term| {
+            matches!(
+                term.node().op,
+                Op::Subset | Op::Disjoint | Op::SameSet | Op::Intersection | Op::Difference
+            )
+        };
         match candidate.is_stated {
             true => Stage::Stated,
             false if subterms([candidate.head.0]).iter().any(relates_sets) => Stage::Sets,
@@ -42,19 +47,45 @@ struct Search<'k> {
 }
 
 /// Proves what it can of the candidates up to a stage. Says whether there is something new.
-pub fn strengthen(knowledge: &mut Knowledge, stage: Stage, open: &[&Obligation], settings: &Settings) -> bool {
-    let relevant: usize = open.iter().map(|obligation| obligation.point.loops).max().unwrap_or(0);
+pub fn strengthen(
+    knowledge: &mut Knowledge,
+    stage: Stage,
+    open: &[&Obligation],
+    settings: &Settings,
+) -> bool {
+    let relevant: usize = open
+        .iter()
+        .map(|obligation| obligation.point.loops)
+        .max()
+        .unwrap_or(0);
     // An inner loop's invariant may be what an outer loop needs.
-    let relevant: usize = knowledge.loops.iter().take(relevant).map(|each| each.summary.back.loops).fold(relevant, usize::max);
+    let relevant: usize = knowledge
+        .loops
+        .iter()
+        .take(relevant)
+        .map(|each| each.summary.back.loops)
+        .fold(relevant, usize::max);
     for each in knowledge.loops.iter_mut().take(relevant) {
         if stage == Stage::Numbers {
-            each.summary.harvest(open.iter().map(|obligation| obligation.goal));
+            each.summary
+                .harvest(open.iter().map(|obligation| obligation.goal));
         }
-        each.supposed = each.summary.candidates.iter().filter(|candidate| Stage::of(candidate) <= stage && !each.proved.contains(candidate)).copied().collect();
+        each.supposed = each
+            .summary
+            .candidates
+            .iter()
+            .filter(|candidate| Stage::of(candidate) <= stage && !each.proved.contains(candidate))
+            .copied()
+            .collect();
     }
     let mut options: Options = settings.engine.clone();
     options.budget = options.budget.div_ceil(SHARE);
-    let mut search: Search = Search { knowledge, stage, options, steps_left: settings.engine.budget };
+    let mut search: Search = Search {
+        knowledge,
+        stage,
+        options,
+        steps_left: settings.engine.budget,
+    };
     while (0..relevant).fold(false, |has_dropped, index| search.weed(index) | has_dropped) {}
     let mut is_new: bool = false;
     for each in &mut knowledge.loops {
@@ -68,7 +99,10 @@ impl Search<'_> {
     /// Drops the candidates of one loop that fail on entry or after a round. Says whether any did.
     fn weed(&mut self, index: usize) -> bool {
         let before: usize = self.knowledge.loops[index].supposed.len();
-        let (entry, back): (Point, Point) = (self.knowledge.loops[index].summary.entry, self.knowledge.loops[index].summary.back);
+        let (entry, back): (Point, Point) = (
+            self.knowledge.loops[index].summary.entry,
+            self.knowledge.loops[index].summary.back,
+        );
         self.weed_at(index, entry, |candidate| candidate.entry);
         self.weed_at(index, back, |candidate| candidate.back);
         self.knowledge.loops[index].supposed.len() < before
@@ -76,15 +110,27 @@ impl Search<'_> {
 
     fn weed_at(&mut self, index: usize, point: Point, goal: fn(&Candidate) -> Prop) {
         loop {
-            let doubtful = self.knowledge.loops[index].supposed.iter().filter(|candidate| !goal(candidate).is_true() && (goal(candidate) != candidate.head || point.loops <= index));
+            let doubtful = self.knowledge.loops[index]
+                .supposed
+                .iter()
+                .filter(|candidate| {
+                    !goal(candidate).is_true()
+                        && (goal(candidate) != candidate.head || point.loops <= index)
+                });
             let mut goals: Vec<Prop> = doubtful.map(goal).collect();
             goals.sort_unstable();
             goals.dedup();
-            let failing: Vec<Prop> = if goals.is_empty() { return } else { self.failing(point, &goals) };
+            let failing: Vec<Prop> = if goals.is_empty() {
+                return;
+            } else {
+                self.failing(point, &goals)
+            };
             if failing.is_empty() {
                 return;
             }
-            self.knowledge.loops[index].supposed.retain(|candidate| !failing.contains(&goal(candidate)));
+            self.knowledge.loops[index]
+                .supposed
+                .retain(|candidate| !failing.contains(&goal(candidate)));
         }
     }
 
@@ -93,14 +139,27 @@ impl Search<'_> {
         if self.steps_left == 0 {
             return goals.to_vec();
         }
-        let mut query: Query = Query::new(&self.knowledge.bearing_on(point, goals, self.stage == Stage::Sets), goals);
+        let mut query: Query = Query::new(
+            &self
+                .knowledge
+                .bearing_on(point, goals, self.stage == Stage::Sets),
+            goals,
+        );
         let outcome = query.decide(&self.options);
         self.steps_left = self.steps_left.saturating_sub(outcome.steps.max(1));
         match outcome.answer {
             Answer::Unsat => Vec::new(),
-            Answer::Sat(model) => goals.iter().zip(&query.goals).filter(|(_, goal)| !model.truth(&query.lowering.terms, **goal)).map(|(goal, _)| *goal).collect(),
+            Answer::Sat(model) => goals
+                .iter()
+                .zip(&query.goals)
+                .filter(|(_, goal)| !model.truth(&query.lowering.terms, **goal))
+                .map(|(goal, _)| *goal)
+                .collect(),
             Answer::Unknown(_) if goals.len() == 1 => goals.to_vec(),
-            Answer::Unknown(_) => goals.chunks(goals.len().div_ceil(4)).flat_map(|some| self.failing(point, some)).collect(),
+            Answer::Unknown(_) => goals
+                .chunks(goals.len().div_ceil(4))
+                .flat_map(|some| self.failing(point, some))
+                .collect(),
         }
     }
 }

@@ -23,19 +23,48 @@ pub struct Loop {
 }
 
 impl Knowledge {
-    pub fn new(axioms: &[Prop], facts: &[Prop], hints: &FxHashSet<Prop>, loops: Vec<LoopSummary>) -> Knowledge {
-        let loops = loops.into_iter().map(|summary| Loop { summary, proved: Vec::new(), supposed: Vec::new() });
-        Knowledge { axioms: axioms.to_vec(), facts: facts.to_vec(), hints: hints.clone(), loops: loops.collect(), unknowns: FxHashMap::default() }
+    pub fn new(
+        axioms: &[Prop],
+        facts: &[Prop],
+        hints: &FxHashSet<Prop>,
+        loops: Vec<LoopSummary>,
+    ) -> Knowledge {
+        let loops = loops.into_iter().map(|summary| Loop {
+            summary,
+            proved: Vec::new(),
+            supposed: Vec::new(),
+        });
+        Knowledge {
+            axioms: axioms.to_vec(),
+            facts: facts.to_vec(),
+            hints: hints.clone(),
+            loops: loops.collect(),
+            unknowns: FxHashMap::default(),
+        }
     }
 
     /// All that is known at a point, its path's condition included.
     pub fn everything(&self, point: Point) -> Vec<Prop> {
         let invariants = self.loops.iter().take(point.loops).flat_map(|each| {
-            each.proved.iter().chain(&each.supposed).map(|candidate| each.summary.entry.guard.implies(candidate.head))
+            each.proved
+                .iter()
+                .chain(&each.supposed)
+                .map(|candidate| each.summary.entry.guard.implies(candidate.head))
         });
         let mut seen: FxHashSet<Prop> = FxHashSet::default();
-        let all = point.guard.conjuncts().into_iter().chain(self.axioms.iter().chain(&self.facts[..point.facts]).copied()).chain(invariants);
-        all.filter(|fact| !fact.is_true() && seen.insert(*fact)).collect()
+        let all = point
+            .guard
+            .conjuncts()
+            .into_iter()
+            .chain(
+                self.axioms
+                    .iter()
+                    .chain(&self.facts[..point.facts])
+                    .copied(),
+            )
+            .chain(invariants);
+        all.filter(|fact| !fact.is_true() && seen.insert(*fact))
+            .collect()
     }
 
     /// The facts that share an unknown with the goals or the path, directly or through other facts.
@@ -47,9 +76,15 @@ impl Knowledge {
         for (index, fact) in facts.iter().enumerate() {
             let unknowns: Rc<[Term]> = self.unknowns(*fact);
             is_taken[index] = unknowns.is_empty();
-            unknowns.iter().for_each(|unknown| users.entry(*unknown).or_default().push(index));
+            unknowns
+                .iter()
+                .for_each(|unknown| users.entry(*unknown).or_default().push(index));
         }
-        let mut pending: Vec<Term> = goals.iter().chain([&point.guard]).flat_map(|goal| self.unknowns(*goal).to_vec()).collect();
+        let mut pending: Vec<Term> = goals
+            .iter()
+            .chain([&point.guard])
+            .flat_map(|goal| self.unknowns(*goal).to_vec())
+            .collect();
         while let Some(unknown) = pending.pop() {
             for index in users.remove(&unknown).unwrap_or_default() {
                 if !std::mem::replace(&mut is_taken[index], true) {
@@ -57,7 +92,11 @@ impl Knowledge {
                 }
             }
         }
-        facts.into_iter().zip(is_taken).filter_map(|(fact, is_taken)| is_taken.then_some(fact)).collect()
+        facts
+            .into_iter()
+            .zip(is_taken)
+            .filter_map(|(fact, is_taken)| is_taken.then_some(fact))
+            .collect()
     }
 
     /// The applications in a fact, apart from those that only name the value that a field belongs to.
@@ -67,8 +106,11 @@ impl Knowledge {
             let terms: Vec<Term> = subterms([fact.0]);
             let mut found: FxHashSet<Term> = FxHashSet::default();
             for node in terms.iter().map(|term| term.node()) {
-                let is_projection: bool = matches!(node.op, Op::Apply(_) | Op::ApplySet(_)) && node.args.len() == 1;
-                found.extend(node.args.iter().filter(|arg| is_unknown(arg) && !(is_projection && arg.bounds().high.is_none())));
+                let is_projection: bool =
+                    matches!(node.op, Op::Apply(_) | Op::ApplySet(_)) && node.args.len() == 1;
+                found.extend(node.args.iter().filter(|arg| {
+                    is_unknown(arg) && !(is_projection && arg.bounds().high.is_none())
+                }));
             }
             found.into_iter().collect()
         };

@@ -23,50 +23,99 @@ enum Verdict {
 }
 
 /// The findings of an execution of the function with this name. Counts its conditions.
-pub fn discharge(executor: &mut Executor, name: &str, statistics: &mut FunctionStatistics) -> Vec<Finding> {
+pub fn discharge(
+    executor: &mut Executor,
+    name: &str,
+    statistics: &mut FunctionStatistics,
+) -> Vec<Finding> {
     let settings: &Settings = executor.context.settings;
     let obligations: Vec<Obligation> = std::mem::take(&mut executor.trace.obligations);
-    let mut knowledge: Knowledge = Knowledge::new(&executor.axioms, &executor.trace.facts, &executor.trace.hints, std::mem::take(&mut executor.trace.loops));
-    let mut verdicts: Vec<Verdict> = obligations.iter().map(|obligation| attempt(&mut knowledge, obligation, false, settings)).collect();
+    let mut knowledge: Knowledge = Knowledge::new(
+        &executor.axioms,
+        &executor.trace.facts,
+        &executor.trace.hints,
+        std::mem::take(&mut executor.trace.loops),
+    );
+    let mut verdicts: Vec<Verdict> = obligations
+        .iter()
+        .map(|obligation| attempt(&mut knowledge, obligation, false, settings))
+        .collect();
     let is_open = |verdict: &Verdict| !matches!(verdict, Verdict::Proved(_));
     for stage in Stage::ALL {
-        let open: Vec<&Obligation> = obligations.iter().zip(&verdicts).filter(|(obligation, verdict)| is_open(verdict) && obligation.point.loops > 0).map(|pair| pair.0).collect();
+        let open: Vec<&Obligation> = obligations
+            .iter()
+            .zip(&verdicts)
+            .filter(|(obligation, verdict)| is_open(verdict) && obligation.point.loops > 0)
+            .map(|pair| pair.0)
+            .collect();
         if !open.is_empty() && induction::strengthen(&mut knowledge, stage, &open, settings) {
-            for (obligation, verdict) in obligations.iter().zip(&mut verdicts).filter(|(_, verdict)| is_open(verdict)) {
+            for (obligation, verdict) in obligations
+                .iter()
+                .zip(&mut verdicts)
+                .filter(|(_, verdict)| is_open(verdict))
+            {
                 *verdict = attempt(&mut knowledge, obligation, false, settings);
             }
         }
     }
     let mut findings: Vec<(&Obligation, Finding)> = Vec::new();
     for (obligation, verdict) in obligations.iter().zip(verdicts) {
-        let verdict: Verdict = if is_open(&verdict) { attempt(&mut knowledge, obligation, true, settings) } else { verdict };
+        let verdict: Verdict = if is_open(&verdict) {
+            attempt(&mut knowledge, obligation, true, settings)
+        } else {
+            verdict
+        };
         if settings.emit_smt {
-            statistics.scripts.push(Query::new(&knowledge.everything(obligation.point), &[obligation.goal]).script());
+            statistics.scripts.push(
+                Query::new(&knowledge.everything(obligation.point), &[obligation.goal]).script(),
+            );
         }
         match verdict {
             Verdict::Proved(Engine::Itree) => statistics.proved_by_itree += 1,
             Verdict::Proved(_) => statistics.proved_by_qfbapa += 1,
             _ => statistics.failed += 1,
         }
-        if !is_open(&verdict) || findings.iter().any(|(earlier, _)| is_same_fault(earlier, obligation)) {
+        if !is_open(&verdict)
+            || findings
+                .iter()
+                .any(|(earlier, _)| is_same_fault(earlier, obligation))
+        {
             continue;
         }
-        findings.push((obligation, match verdict {
-            Verdict::Undecided(limit) => explain::undecided(name, obligation, limit),
-            _ => explain::refuted(executor, &mut knowledge, name, obligation),
-        }));
+        findings.push((
+            obligation,
+            match verdict {
+                Verdict::Undecided(limit) => explain::undecided(name, obligation, limit),
+                _ => explain::refuted(executor, &mut knowledge, name, obligation),
+            },
+        ));
     }
     findings.into_iter().map(|(_, finding)| finding).collect()
 }
 
 /// Whether the facts at a point, together with `condition`, certainly contradict each other.
 pub fn is_impossible(executor: &Executor, point: Point, condition: Prop) -> bool {
-    let knowledge: Knowledge = Knowledge::new(&executor.axioms, &executor.trace.facts, &executor.trace.hints, Vec::new());
-    matches!(Query::new(&knowledge.everything(point), &[!condition]).decide(&executor.context.settings.engine).answer, Answer::Unsat)
+    let knowledge: Knowledge = Knowledge::new(
+        &executor.axioms,
+        &executor.trace.facts,
+        &executor.trace.hints,
+        Vec::new(),
+    );
+    matches!(
+        Query::new(&knowledge.everything(point), &[!condition])
+            .decide(&executor.context.settings.engine)
+            .answer,
+        Answer::Unsat
+    )
 }
 
 /// Without `is_thorough`, only a proof is final.
-fn attempt(knowledge: &mut Knowledge, obligation: &Obligation, is_thorough: bool, settings: &Settings) -> Verdict {
+fn attempt(
+    knowledge: &mut Knowledge,
+    obligation: &Obligation,
+    is_thorough: bool,
+    settings: &Settings,
+) -> Verdict {
     let (point, goal): (Point, Prop) = (obligation.point, obligation.goal);
     let facts: Vec<Prop> = match is_thorough {
         true => knowledge.everything(point),
@@ -83,7 +132,15 @@ fn attempt(knowledge: &mut Knowledge, obligation: &Obligation, is_thorough: bool
 
 /// A clause that a function can break is reported once, and a call once for each place.
 fn is_same_fault(one: &Obligation, other: &Obligation) -> bool {
-    let span = |obligation: &Obligation| obligation.claim.clause.as_ref().map(|clause| clause.span.clone());
+    let span = |obligation: &Obligation| {
+        obligation
+            .claim
+            .clause
+            .as_ref()
+            .map(|clause| clause.span.clone())
+    };
     let is_of_function: bool = matches!(one.claim.code, Code::Invariant | Code::Postcondition);
-    one.claim.code == other.claim.code && span(one) == span(other) && (is_of_function || one.site == other.site)
+    one.claim.code == other.claim.code
+        && span(one) == span(other)
+        && (is_of_function || one.site == other.site)
 }

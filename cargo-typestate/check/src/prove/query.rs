@@ -19,10 +19,18 @@ impl Query {
     pub fn with(facts: &[Prop], goals: &[Prop], mention: impl FnOnce(&mut Lowering)) -> Query {
         let mut lowering: Lowering = Lowering::default();
         let goals: Vec<Formula> = goals.iter().map(|goal| lowering.prop(*goal)).collect();
-        let mut facts: Vec<Formula> = facts.iter().flat_map(|fact| fact.conjuncts()).map(|fact| lowering.prop(fact)).collect();
+        let mut facts: Vec<Formula> = facts
+            .iter()
+            .flat_map(|fact| fact.conjuncts())
+            .map(|fact| lowering.prop(fact))
+            .collect();
         mention(&mut lowering);
         facts.extend(lowering.finish());
-        Query { lowering, facts, goals }
+        Query {
+            lowering,
+            facts,
+            goals,
+        }
     }
 
     pub fn decide(&mut self, options: &Options) -> Outcome {
@@ -47,6 +55,10 @@ impl Query {
 
     fn denial(&mut self) -> Vec<Formula> {
         let goal: Formula = self.lowering.terms.and(self.goals.iter().copied());
-        self.facts.iter().copied().chain([self.lowering.terms.not(goal)]).collect()
+        self.facts
+            .iter()
+            .copied()
+            .chain([self.lowering.terms.not(goal)])
+            .collect()
     }
 }
