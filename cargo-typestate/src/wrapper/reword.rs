@@ -67,8 +67,10 @@ impl Rewording<'_> {
 
     /// Rewords "no method named `__typestate_is_Opn` found for struct `Door` ...".
     fn missing_state(&self, message: &str) -> Option<Wording> {
-        let state: &str =
-            quoted(message.strip_prefix("no method named ")?, 0)?.strip_prefix(STATE_TEST)?;
+        let rest: &str = MISSING_ITEM
+            .iter()
+            .find_map(|start| message.strip_prefix(start))?;
+        let state: &str = quoted(rest, 0)?.strip_prefix(STATE_TEST)?;
         let type_name: &str = bare_type_name(quoted(message, 1)?);
         let sources: Vec<String> = self
             .expansions
@@ -91,6 +93,15 @@ impl Rewording<'_> {
     }
 }
 
+/// How rustc begins, by the kind of type, its release, and whether the item was named by a path.
+const MISSING_ITEM: [&str; 6] = [
+    "no method named ",
+    "no associated item named ",
+    "no function or associated item named ",
+    "no variant or associated item named ",
+    "no associated function or constant named ",
+    "no variant, associated function, or constant named ",
+];
 const GENERATED: &str = "__typestate";
 const STATE_TEST: &str = "__typestate_is_";
 const SUPPORT: &str = "__typestate_support::";

@@ -19,6 +19,16 @@ impl Door {
 }
 #[requires(door.is(Zebra), count.is(Open))]
 pub fn enter(door: &Box<Door>, count: u32) {}
+impl Door {
+    #[transition(-> Closd)]
+    pub fn new() -> Option<Door> { None }
+}
+#[typestate]
+pub enum Light { On, Off }
+impl Light {
+    #[transition(-> Of)]
+    pub fn new() -> Light { Light::Off }
+}
 ";
 
 #[test]
@@ -38,6 +48,8 @@ fn errors_name_nothing_that_the_macros_made() {
         src/lib.rs:11:15: error[E0277]: `old` cannot keep a `Vec<String>`
         src/lib.rs:14:20: error[E0599]: `Door` has no state `Zebra`
         src/lib.rs:14:37: error[E0599]: `u32` has no state `Open`
+        src/lib.rs:17:21: error[E0599]: `Door` has no state `Closd`
+        src/lib.rs:23:21: error[E0599]: `Light` has no state `Of`
         src/lib.rs:3:17: error[E0308]: mismatched types: expected `bool`, found `usize`
         src/lib.rs:4:21: error[E0599]: `usize` is not a collection
         src/lib.rs:5:31: error[E0599]: no method named `size` found for struct `Set<T>` in the current scope: method not found in `Set<u32>`

@@ -6,6 +6,7 @@ mod diagrams;
 mod flags;
 mod formats;
 mod formula_errors;
+mod manual;
 mod reruns;
 mod shapes;
 mod solve;
