@@ -183,7 +183,7 @@ impl Simplex {
             self.pivot(index, entering, target);
             pivots += 1;
             budget.spend(std::mem::take(&mut self.steps))?;
-            crate::qfbapa::check_size(4 * self.entries)?;
+            crate::qfbapa::check_size(10 * self.entries)?;
         }
         budget.spend(std::mem::take(&mut self.steps))?;
         Ok(None)

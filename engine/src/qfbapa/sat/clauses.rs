@@ -79,7 +79,7 @@ impl Clauses {
             self.propagated += 1;
             let mut watches: Vec<Watch> = std::mem::take(&mut self.watches[(!lit).index()]);
             *steps += 2 + watches.len() as u64;
-            let falsified: Option<Span> = self.visit(!lit, &mut watches, trail);
+            let falsified: Option<Span> = self.visit(!lit, &mut watches, trail, steps);
             self.watches[(!lit).index()] = watches;
             if let Some(clause) = falsified {
                 return Err(self.get(clause).iter().map(|&lit| !lit).collect());
@@ -94,6 +94,7 @@ impl Clauses {
         falsified: Lit,
         watches: &mut Vec<Watch>,
         trail: &mut Trail,
+        steps: &mut u64,
     ) -> Option<Span> {
         let mut next: usize = 0;
         while let Some(watch) = watches.get_mut(next) {
@@ -110,7 +111,9 @@ impl Clauses {
                 if trail.holds(clause[0]) {
                     continue;
                 }
-                if let Some(free) = clause[2..].iter().position(|&lit| !trail.holds(!lit)) {
+                let free: Option<usize> = clause[2..].iter().position(|&lit| !trail.holds(!lit));
+                *steps += free.unwrap_or(clause.len()) as u64 / 4;
+                if let Some(free) = free {
                     clause.swap(1, 2 + free);
                     next -= 1;
                     self.watches[clause[1].index()].push(watches.swap_remove(next));
