@@ -184,7 +184,7 @@ pub fn place(context: &Context, function: &Function) -> Span {
         .unwrap_or_else(crate::nowhere)
 }
 
-/// The start of a span that may have many lines.
+/// The first two letters of a span that has several lines.
 pub fn first_line(mut span: Span) -> Span {
     if span.end.line > span.start.line {
         span.end = span.start;

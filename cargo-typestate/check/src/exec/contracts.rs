@@ -40,11 +40,7 @@ impl<'a> Executor<'a> {
 
     pub(super) fn apply_contract(&mut self, code: &Code, args: &[Value], result: &Ty) -> Value {
         self.check_call(code, args);
-        let name: &Name = &self.program.function(code.function).name;
-        self.losing(
-            || format!("only what the contract of `{name}` says is known after this"),
-            |this| this.complete_call(code, args, result),
-        )
+        self.complete_call(code, args, result)
     }
 
     /// Proves what a function may assume on entry.
@@ -80,6 +76,12 @@ impl<'a> Executor<'a> {
 
     /// Goes on after a call that has returned.
     pub(super) fn complete_call(&mut self, code: &Code, args: &[Value], result: &Ty) -> Value {
+        self.by_contract(&self.program.function(code.function).name, |this| {
+            this.assume_return(code, args, result)
+        })
+    }
+
+    fn assume_return(&mut self, code: &Code, args: &[Value], result: &Ty) -> Value {
         let entry = Some(Rc::new(self.state.memory.clone()));
         let start: Option<Rc<Record>> = self.receiver_of_transition(code, args);
         self.apply_effects_unchecked(code, args);
@@ -347,7 +349,8 @@ impl<'a> Executor<'a> {
         (text, span): (&str, &Span),
     ) -> Claim {
         let value: String = self
-            .argument_name(index)
+            .variable_holding(record)
+            .or_else(|| self.argument_name(index))
             .map_or_else(|| "the value".to_owned(), |name| format!("`{name}`"));
         let mut claim: Claim = Claim::new(
             crate::Code::Precondition,
@@ -356,6 +359,24 @@ impl<'a> Executor<'a> {
         );
         claim.states = self.state_claim(record, wanted, format!("`{callee}` needs"), value);
         claim.clause(text, span, "required here")
+    }
+
+    /// The variable of the running function that is, or refers to, this value.
+    pub(super) fn variable_holding(&mut self, record: &Record) -> Option<String> {
+        let birth: Num = record
+            .ghost
+            .as_ref()
+            .filter(|_| !self.frames.is_empty())?
+            .birth;
+        let is_same = |this: &Self, value: &Value| {
+            this.opened(value)
+                .and_then(|value| Some(value.as_record()?.ghost.as_ref()?.birth))
+                == Some(birth)
+        };
+        self.variables()
+            .into_iter()
+            .find(|(_, value)| is_same(self, value))
+            .map(|(name, _)| name)
     }
 
     pub(super) fn parameter_names(&self, function: FunctionId) -> Vec<String> {

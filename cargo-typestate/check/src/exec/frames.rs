@@ -196,6 +196,8 @@ impl Executor<'_> {
             }
             Write::Borrowed => self.unsettle_borrows(&value, Keep::Nothing),
             Write::BorrowedFields => self.unsettle_borrows(&value, Keep::States),
+            // The callee owns the value.
+            Write::States if matches!(value, Value::Shared(_)) => {}
             Write::States => match self.annotated_at(&value) {
                 Some(mut record) => {
                     let identity: Num = self.fresh_number(Interval::ALL);

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use typestate_mir::Ty;
+
 use super::changes::{Change, Changes};
 use super::formulas::Scope;
 use super::{Code, Collection, Executor, Kind, Record, Shape, Store, Value};
@@ -139,7 +141,11 @@ impl Executor<'_> {
 
     /// The states of the value in an `Option`, which count as holding where there is none.
     fn measure_content(&mut self, measures: &mut Measures, name: &str, option: &Record) {
-        let Some(table) = self.state_table(&family::argument(&option.ty, 0)) else {
+        let mut ty: Ty = family::argument(&option.ty, 0);
+        if Family::of(&ty) == Family::Box {
+            ty = family::argument(&ty, 0);
+        }
+        let Some(table) = self.state_table(&ty) else {
             return;
         };
         let content: Option<Rc<Record>> = self.subject(&option.variants[1][0]);

@@ -128,6 +128,8 @@ pub struct Loss {
     pub symbols: Range<Symbol>,
     pub span: Option<Span>,
     pub reason: String,
+    /// Whether a contract stood for a body.
+    pub is_by_contract: bool,
 }
 
 /// A moment to which an execution can be turned back.
@@ -258,8 +260,23 @@ impl Executor<'_> {
                 symbols: start..Symbol::next(),
                 span,
                 reason: reason(),
+                is_by_contract: false,
             });
         }
+        result
+    }
+
+    /// Runs `action`, whose unknowns stand for what the contract of `name` leaves open.
+    pub(super) fn by_contract<T>(&mut self, name: &Name, action: impl FnOnce(&mut Self) -> T) -> T {
+        let (start, span): (Symbol, Option<Span>) = (Symbol::next(), self.site());
+        let result: T = action(self);
+        let reason: String = format!("only what the contract of `{name}` says is known after this");
+        self.trace.losses.push(Loss {
+            symbols: start..Symbol::next(),
+            span,
+            reason,
+            is_by_contract: true,
+        });
         result
     }
 

@@ -66,14 +66,12 @@ impl Example {
             .iter()
             .flat_map(|(values, _)| all_shown(executor, values))
             .collect();
-        let in_goal: Vec<Term> = subterms([obligation.goal.0]);
+
         at_fault.retain(|shown| {
             is_named(shown)
-                || shown
-                    .form
-                    .terms()
-                    .iter()
-                    .any(|term| term.symbol().is_some() && in_goal.contains(term))
+                || subterms(shown.form.terms()).iter().any(|term| {
+                    term.symbol().is_some() && term.bounds().high.is_some() && used.contains(term)
+                })
         });
         let mut on_entry: Vec<Shown> = all_shown(executor, &executor.inputs.clone());
         on_entry.retain(|shown| {

@@ -1,12 +1,13 @@
 //! Turns a failed obligation into a finding.
 
-use typestate_engine::Limit;
+use typestate_engine::{Answer, Limit};
 use typestate_mir::Span;
 
 use super::example::{Example, mentions};
 use super::knowledge::Knowledge;
+use super::query::Query;
 use crate::exec::{
-    Claim, Event, EventKind, Executor, Loss, Moment, Obligation, StateCandidate, StateClaim,
+    Claim, Event, EventKind, Executor, Loss, Moment, Obligation, StateCandidate, StateClaim, Value,
 };
 use crate::logic::{Num, Prop, Symbol, SymbolKind, Term, subterms};
 use crate::{Code, Finding, Label};
@@ -47,10 +48,34 @@ pub fn refuted(
             .rev()
             .filter(|event| example.holds(event.guard))
             .collect();
-        point_at_cause(&mut finding, obligation, &happened, &mut example);
+        point_at_cause(
+            &mut finding,
+            obligation,
+            &happened,
+            &mut example,
+            &owner(executor, obligation),
+        );
         quote_answers(&mut finding, obligation, &happened, &mut example);
         match &obligation.claim.states {
-            Some(states) => speak_of_states(&mut finding, name, states, &happened, &mut example),
+            Some(states) => {
+                let is_certain = |state: Prop| {
+                    matches!(
+                        Query::new(&knowledge.everything(obligation.point), &[state])
+                            .decide(&executor.context.settings.engine)
+                            .answer,
+                        Answer::Unsat
+                    )
+                };
+                let is_from_entry: bool = obligation.point.loops == 0 && loss.is_none();
+                speak_of_states(
+                    &mut finding,
+                    name,
+                    states,
+                    &happened,
+                    &mut example,
+                    (&is_certain, is_from_entry),
+                );
+            }
             None => finding.notes.extend(
                 example.lines(
                     obligation
@@ -100,12 +125,28 @@ fn plain(name: &str, obligation: &Obligation) -> Finding {
     }
 }
 
+/// What goes before the name of a field of the claim's value: `self.`, if that is what it is.
+fn owner(executor: &Executor, obligation: &Obligation) -> String {
+    let birth = |value: &Value| Some(executor.opened(value)?.as_record()?.ghost.as_ref()?.birth);
+    let subject: Option<Num> = obligation
+        .claim
+        .subject
+        .as_ref()
+        .and_then(|(values, _)| birth(&values.first()?.1));
+    let input = executor
+        .inputs
+        .iter()
+        .find(|(_, value)| subject.is_some() && birth(value) == subject);
+    input.map_or_else(String::new, |(name, _)| format!("{name}."))
+}
+
 /// Moves the primary span to what went wrong, where that is not the place of the check.
 fn point_at_cause(
     finding: &mut Finding,
     obligation: &Obligation,
     happened: &[&Event],
     example: &mut Example,
+    owner: &str,
 ) {
     let claim: &Claim = &obligation.claim;
     let record = claim
@@ -125,7 +166,7 @@ fn point_at_cause(
         happened.iter().find_map(|event| {
             let (of, text): (Num, String) = match &event.kind {
                 EventKind::Changed(of, field) if !is_strict || mentions(&claim.text, field) => {
-                    (*of, format!("last change to `{field}`"))
+                    (*of, format!("last change to `{owner}{field}`"))
                 }
                 EventKind::Built(of) => (*of, "built here".to_owned()),
                 _ => return None,
@@ -190,17 +231,13 @@ fn quote_answers(
         _ => None,
     });
     for (event, text) in labels.take(2) {
-        if event.span == finding.primary.span {
-            finding.primary.text = if matches!(event.kind, EventKind::Wrapped) {
-                text.to_owned()
-            } else {
-                format!("{}; it {text}", finding.primary.text)
-            };
-        } else {
+        if event.span != finding.primary.span {
             finding.secondary.push(Label {
                 span: event.span.clone(),
                 text: text.to_owned(),
             });
+        } else if matches!(event.kind, EventKind::Wrapped) {
+            finding.primary.text = text.to_owned();
         }
     }
 }
@@ -211,6 +248,7 @@ fn speak_of_states(
     states: &StateClaim,
     happened: &[&Event],
     example: &mut Example,
+    (is_certain, is_from_entry): (&dyn Fn(Prop) -> bool, bool),
 ) {
     let (holding, missing): (Vec<&StateCandidate>, Vec<&StateCandidate>) = states
         .candidates
@@ -230,10 +268,12 @@ fn speak_of_states(
     } else {
         states.needs.clone()
     };
-    let is_certain: bool = holding
-        .iter()
-        .filter(|state| !state.is_wanted)
-        .all(|state| state.holds.is_true());
+    let is_certain: bool = is_certain(Prop::all(
+        holding
+            .iter()
+            .filter(|state| !state.is_wanted)
+            .map(|state| state.holds),
+    ));
     finding.message = format!(
         "{needs} `{}`, but {} {} `{actual}` here",
         states.wanted,
@@ -248,10 +288,12 @@ fn speak_of_states(
             span: event.span.clone(),
             text: format!("`{actual}` after this"),
         }),
-        None if finding.code != Code::Postcondition => finding.notes.push(format!(
-            "nothing says which state {} is in on entry; a `#[requires]` can",
-            states.value
-        )),
+        None if finding.code != Code::Postcondition && is_from_entry && !is_certain => {
+            finding.notes.push(format!(
+                "nothing says which state {} is in on entry; a `#[requires]` can",
+                states.value
+            ))
+        }
         None => {}
     }
     let leading = states
@@ -278,8 +320,13 @@ fn loss(
             .filter_map(|term| term.symbol())
             .collect::<Vec<Symbol>>()
     };
+    // States are what the contracts say they are, and which path is taken hardly matters to them.
+    let is_of_states: bool = obligation.claim.states.is_some();
+    let near: &[Prop] = if is_of_states { &[] } else { near };
     let is_lost = |loss: &Loss, symbol: &Symbol| {
-        loss.symbols.contains(symbol) && symbol.kind() != SymbolKind::Function
+        loss.symbols.contains(symbol)
+            && symbol.kind() != SymbolKind::Function
+            && !(is_of_states && loss.is_by_contract)
     };
     let groups: [Vec<Symbol>; 2] = [symbols(&[obligation.goal]), symbols(near)];
     let found: Option<&Loss> = groups.iter().find_map(|symbols| {
@@ -294,6 +341,12 @@ fn loss(
         .iter()
         .flatten()
         .any(|symbol| symbol.kind() == SymbolKind::Approximation);
-    (found.is_some() || is_approximate)
-        .then(|| found.map(|loss| (loss.span.clone(), loss.reason.clone())))
+    (found.is_some() || is_approximate).then(|| {
+        found.map(|loss| {
+            (
+                loss.span.clone().map(crate::function::first_line),
+                loss.reason.clone(),
+            )
+        })
+    })
 }
