@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use expect_test::expect_file;
+
 use crate::support::*;
 
 #[test]
@@ -12,6 +14,31 @@ fn the_guide_is_true() {
 #[test]
 fn the_guide_to_typestates_is_true() {
     check_page("typestates");
+}
+
+/// `UPDATE_EXPECT=1` writes the present output into the README.
+#[test]
+fn the_readme_shows_real_output() {
+    let block = |language: &str| blocks("README.md", language).remove(0);
+    let project = Project::library("manual_readme", &block("rust"));
+    let finding = project.run(&["-q"]).exits(1).stderr;
+    let mended = "self.busy.remove(&id); self.idle.insert(id);";
+    project.write(
+        "src/lib.rs",
+        &block("rust").replace("self.idle.insert(id);", mended),
+    );
+    assert_eq!(project.findings(&[]), NONE);
+
+    let example = fs::read_to_string(repository().join("examples/protocol/src/lib.rs")).unwrap();
+    let diagram = Project::library("protocol", &example).run(&["diagram", "Session"]);
+
+    let readme = repository().join("README.md");
+    let session = format!("$ cargo typestate -q\n{}\n", finding.trim_end());
+    let true_text = fs::read_to_string(&readme)
+        .unwrap()
+        .replace(&block("console"), &session)
+        .replace(&block("mermaid"), &diagram.exits(0).stdout);
+    expect_file![readme].assert_eq(&true_text);
 }
 
 /// Each paragraph of code with `// error: code` must get that finding, and no other may get one.
