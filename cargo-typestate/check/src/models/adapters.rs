@@ -1,18 +1,19 @@
 //! Iterator adapters. They are lazy: nothing runs until an item is asked for.
 
-use std::rc::Rc;
-
 use typestate_mir::Ty;
 
-use super::comparisons::ends;
+use super::chains::{is_fused, is_lent, is_reversible, length, modelled, outermost, prepared};
+use super::consumers::next;
 use super::conversions::clone;
-use super::cursors::{Cursor, iterable, iterator};
-use super::options::Either;
-use super::{Model, Modelled, On, Outcome, apply, one, two};
-use crate::analysis::family::{self, Family};
-use crate::exec::{Call, Executor, Record, Round, Shape, Step, Value};
+use super::cursors::iterable;
+use super::either::{Either, is_either};
+use super::stepping::{Advance, advance, rehearsed};
+use super::{Model, Modelled, On, Outcome, apply, one, removal, slices, two};
+use crate::analysis::family;
+use crate::exec::{Call, Executor, Shape, Step, Value};
 use crate::logic::{Num, Prop};
 
+const PEEKABLE: &[On] = &[On::Named("Peekable")];
 pub const ITERATOR: &[On] = &[On::Trait("Iterator")];
 
 pub const MODELS: &[Model] = &[
@@ -28,11 +29,15 @@ pub const MODELS: &[Model] = &[
     two(ITERATOR, "inspect", |x, call, inner, look| {
         adapt(x, call, Adapter::Inspect, inner, look.clone())
     }),
-    two(ITERATOR, "take_while", |x, call, inner, test| {
+    two(ITERATOR, "take_while skip_while", |x, call, inner, test| {
         adapt(
             x,
             call,
-            Adapter::TakeWhile,
+            if call.name() == "take_while" {
+                Adapter::TakeWhile
+            } else {
+                Adapter::SkipWhile
+            },
             inner,
             Value::tuple(vec![test.clone(), Prop::constant(true).into()]),
         )
@@ -53,19 +58,68 @@ pub const MODELS: &[Model] = &[
         is_reversible(x, inner).then(|| adapt(x, call, Adapter::Reversed, inner, Value::Absent))?
     }),
     one(ITERATOR, "by_ref", |_, _, inner| Some(inner.clone())),
-    two(ITERATOR, "chain zip", |x, call, inner, other| {
+    two(ITERATOR, "chain", |x, call, inner, other| {
+        is_fused(x, inner).then_some(())?;
         let other: Value = iterable(x, other);
+        adapt(x, call, Adapter::Chain, inner, other)
+    }),
+    two(
+        &[On::Trait("Iterator"), On::Module("std::iter")],
+        "zip",
+        |x, call, inner, other| {
+            let inner: Value = if call.is_method() {
+                inner.clone()
+            } else {
+                iterable(x, inner)
+            };
+            let other: Value = iterable(x, other);
+            adapt(x, call, Adapter::Zip, &inner, other)
+        },
+    ),
+    two(ITERATOR, "map_while", |x, call, inner, change| {
+        adapt(x, call, Adapter::MapWhile, inner, change.clone())
+    }),
+    two(ITERATOR, "step_by", |x, call, inner, step| {
+        let is_positive: Prop = x.number(step).is_positive();
+        x.panic_unless(is_positive, "this step can be zero");
         adapt(
             x,
             call,
-            if call.name() == "chain" {
-                Adapter::Chain
-            } else {
-                Adapter::Zip
-            },
+            Adapter::StepBy,
             inner,
-            other,
+            Value::tuple(vec![step.clone(), Value::size(Num::zero())]),
         )
+    }),
+    one(ITERATOR, "flatten", flattened),
+    two(ITERATOR, "flat_map", |x, call, inner, change| {
+        let mapped: Value = adapt(x, call, Adapter::Map, inner, change.clone())?;
+        flattened(x, call, &mapped)
+    }),
+    one(ITERATOR, "fuse", |x, call, inner| {
+        is_fused(x, inner).then(|| adapt(x, call, Adapter::Same, inner, Value::Absent))?
+    }),
+    // Looking ahead is left to `peek`, so it must make no difference when an item is made.
+    one(ITERATOR, "peekable", |x, call, inner| {
+        let inner: Value = prepared(x, inner);
+        let contents = x.types.contents(&call.result);
+        let is_quiet: bool = length(x, &inner).is_some()
+            && !is_lent(x, &inner)
+            && !x.holds_code(&inner)
+            && !contents.destructor
+            && !contents.unfinished;
+        is_quiet.then(|| adapt(x, call, Adapter::Same, &inner, Value::Absent))?
+    }),
+    one(PEEKABLE, "peek", |x, _, address| {
+        let (item, _): (Either, Value) = peeked(x, address)?;
+        Some(Value::option(item.is_good, item.good.shared()))
+    }),
+    two(PEEKABLE, "next_if", |x, _, address, test| {
+        let (item, further): (Either, Value) = peeked(x, address)?;
+        let option: Value = super::options::filtered(x, item, test);
+        let is_taken: Prop =
+            Either::of(x, &option).map_or(Prop::constant(false), |taken| taken.is_good);
+        x.provided(is_taken, |x| x.store(address, further));
+        Some(option)
     }),
 ];
 
@@ -78,8 +132,23 @@ pub enum Adapter {
     Inspect,
     /// Holds its test, and whether all items have passed it so far.
     TakeWhile,
+    /// Holds its test, and whether all items have passed it so far.
+    SkipWhile,
+    MapWhile,
     Take,
     Skip,
+    /// Holds its step, and how many items it leaves out before the next.
+    StepBy,
+    /// The contents of options and results.
+    Flatten,
+    /// Changes nothing.
+    Same,
+    /// Makes each number the part of a sequence that starts at a multiple of it. Holds the
+    /// sequence, the factor and the greatest length.
+    Slices,
+    /// Removes those keys or elements of a collection that pass a test. Holds the collection's
+    /// address and the test.
+    Extract,
     Cloned,
     Enumerate,
     Reversed,
@@ -87,174 +156,13 @@ pub enum Adapter {
     Zip,
 }
 
-/// What comes of asking the innermost iterator for one item.
-pub struct Advance {
-    pub is_done: Prop,
-    /// Where neither this nor `is_done` holds, an item was left out.
-    pub has_item: Prop,
-    pub item: Value,
-}
-
-impl Advance {
-    fn done() -> Value {
-        Advance::encoded(Prop::constant(true), Prop::constant(false), Value::Absent)
-    }
-
-    fn keeping(has_item: Prop, item: Value) -> Value {
-        Advance::encoded(Prop::constant(false), has_item, item)
-    }
-
-    /// As one value, so that branches can be merged.
-    fn encoded(is_done: Prop, has_item: Prop, item: Value) -> Value {
-        Value::tuple(vec![is_done.into(), Value::option(has_item, item)])
-    }
-
-    fn decoded(x: &mut Executor, value: &Value) -> Advance {
-        let parts = value.as_record().and_then(|pair| {
-            Some((
-                x.truth(&pair.fields()[0]),
-                Either::of(x, &pair.fields()[1])?,
-            ))
-        });
-        match parts {
-            Some((is_done, item)) => Advance {
-                is_done,
-                has_item: item.is_good,
-                item: item.good,
-            },
-            None => Advance {
-                is_done: Prop::constant(true),
-                has_item: Prop::constant(false),
-                item: Value::Absent,
-            },
-        }
-    }
-
-    fn and_then(
-        self,
-        x: &mut Executor,
-        action: impl FnOnce(&mut Executor, Value) -> Value,
-    ) -> Value {
-        x.branch(
-            self.has_item,
-            |x| action(x, self.item),
-            |_| Advance::encoded(self.is_done, Prop::constant(false), Value::Absent),
-        )
-    }
-}
-
-/// The modelled iterator that a value is or points to.
-pub fn modelled(x: &mut Executor, value: &Value) -> Option<Rc<Record>> {
-    x.target(value)
-        .as_record()
-        .filter(|record| {
-            matches!(
-                record.shape,
-                Shape::Model(Modelled::Cursor(_) | Modelled::Adapter(_))
-            )
-        })
-        .cloned()
-}
-
-/// An iterator as the models take it: a range becomes a cursor.
-pub fn prepared(x: &mut Executor, value: &Value) -> Value {
-    match Family::of(&value.ty()) {
-        Family::Range | Family::RangeInclusive => {
-            iterator(x, value, &value.ty()).unwrap_or_else(|| value.clone())
-        }
-        _ => value.clone(),
-    }
-}
-
-/// Whether it can go backwards. The adapters that count would need its length for that.
-pub fn is_reversible(x: &mut Executor, value: &Value) -> bool {
-    match modelled(x, value).as_deref() {
-        Some(Record {
-            shape: Shape::Model(Modelled::Adapter(adapter)),
-            variants,
-            ..
-        }) => match adapter {
-            Adapter::Take
-            | Adapter::Skip
-            | Adapter::Enumerate
-            | Adapter::Zip
-            | Adapter::TakeWhile => false,
-            Adapter::Chain => variants[0].iter().all(|part| is_reversible(x, part)),
-            _ => is_reversible(x, &variants[0][0]),
-        },
-        _ => true,
-    }
-}
-
-/// Runs `each` on all the items of the iterator at an address.
-pub fn drive(x: &mut Executor, address: &Value, each: &mut dyn FnMut(&mut Executor, Value)) {
-    drive_until(x, address, false, &mut |x, item| {
-        each(x, item);
-        Value::none()
-    });
-}
-
-/// Runs `each` on the items until it gives `Some`, and returns that, or `None`.
-pub fn drive_until(
+pub fn adapt(
     x: &mut Executor,
-    address: &Value,
-    is_from_back: bool,
-    each: &mut dyn FnMut(&mut Executor, Value) -> Value,
-) -> Value {
-    let found: Value = x.temporary(Value::none());
-    x.repeat(&mut |x| {
-        let Advance {
-            is_done,
-            has_item,
-            item,
-        } = advance(x, address, is_from_back);
-        let round: Round = x.leave_unless(!is_done);
-        let option: Value = x.branch(has_item, |x| each(x, item), |_| Value::none());
-        match Either::of(x, &option) {
-            Some(option) => {
-                round.and(x.leave_with(option.is_good, &found, Value::some(option.good)))
-            }
-            None => round,
-        }
-    });
-    x.take_temporary(&found)
-}
-
-/// Asks the iterator at an address, which may be any iterator, for at most one item.
-pub fn advance(x: &mut Executor, address: &Value, is_from_back: bool) -> Advance {
-    let content: Value = x.load(address);
-    let option: Value = match x.open(&content) {
-        inner @ Value::Pointer(_) => return advance(x, &inner, is_from_back),
-        Value::Record(record) if record.shape == Shape::Boxed => {
-            let inner: Value = x.project(address, Step::Field(0, 0));
-            return advance(x, &inner, is_from_back);
-        }
-        Value::Record(record) if let Shape::Model(Modelled::Adapter(adapter)) = record.shape => {
-            let encoded: Value = adapted(x, adapter, address, is_from_back);
-            return Advance::decoded(x, &encoded);
-        }
-        Value::Record(record) if let Some(cursor) = Cursor::of(x, &record) => {
-            cursor.advance(x, address, is_from_back)
-        }
-        Value::Record(record)
-            if Family::of(&record.ty) == Family::Range
-                && let Some(ends) = ends(x, &content) =>
-        {
-            in_range(x, address, &record.ty, ends, is_from_back)
-        }
-        _ => other(x, address, &content.ty(), is_from_back),
-    };
-    match Either::of(x, &option) {
-        Some(item) => Advance {
-            is_done: !item.is_good,
-            has_item: item.is_good,
-            item: item.good,
-        },
-        None => Advance::decoded(x, &Value::Absent),
-    }
-}
-
-fn adapt(x: &mut Executor, call: &Call, adapter: Adapter, inner: &Value, own: Value) -> Outcome {
+    call: &Call,
+    adapter: Adapter,
+    inner: &Value,
+    own: Value,
+) -> Outcome {
     Some(Value::record(
         Shape::Model(Modelled::Adapter(adapter)),
         call.result.clone(),
@@ -262,53 +170,41 @@ fn adapt(x: &mut Executor, call: &Call, adapter: Adapter, inner: &Value, own: Va
     ))
 }
 
-fn in_range(
-    x: &mut Executor,
-    address: &Value,
-    ty: &Ty,
-    (start, end): (Num, Num),
-    is_from_back: bool,
-) -> Value {
-    let number = |x: &mut Executor, number: Num| x.with_identity(number, &family::argument(ty, 0));
-    x.branch(
-        start.below(end),
-        |x| {
-            let (field, next, item): (usize, Num, Num) = if is_from_back {
-                (1, end - 1, end - 1)
-            } else {
-                (0, start + 1, start)
-            };
-            let (moved, next): (Value, Value) =
-                (x.project(address, Step::Field(0, field)), number(x, next));
-            x.store(&moved, next);
-            Value::some(number(x, item))
-        },
-        |_| Value::none(),
-    )
+/// Only options and results are flattened: they need no iterator of their own.
+fn flattened(x: &mut Executor, call: &Call, inner: &Value) -> Outcome {
+    let inner: Value = prepared(x, inner);
+    modelled(x, &inner)?;
+    rehearsed(x, &inner, |x, step| is_either(&x.target(&step.item).ty()))
+        .then(|| adapt(x, call, Adapter::Flatten, &inner, Value::Absent))?
 }
 
-/// An iterator of the user's, or one that is not known.
-fn other(x: &mut Executor, address: &Value, ty: &Ty, is_from_back: bool) -> Value {
-    let (path, name): (&str, &str) = if is_from_back {
-        ("std::iter::DoubleEndedIterator", "next_back")
-    } else {
-        ("std::iter::Iterator", "next")
+/// The next item of the iterator at an address, and the iterator without that item.
+fn peeked(x: &mut Executor, address: &Value) -> Option<(Either, Value)> {
+    outermost(x, address)?;
+    let iterator: Value = x.load(address);
+    let (copy, items_left) = (x.temporary(iterator), x.items_left);
+    let item: Value = next(x, &copy, false);
+    x.items_left = items_left;
+    let further: Value = x.take_temporary(&copy);
+    Some((Either::of(x, &item)?, further))
+}
+
+/// The content of an option or a result, or of one behind a reference. An error is dropped.
+pub fn content(x: &mut Executor, item: &Value) -> Either {
+    let either: Option<Either> = match x.open(item) {
+        Value::Record(_) => Either::of(x, item),
+        _ => Either::at(x, item),
     };
-    let call: Call = Call::of_trait(
-        ty,
-        (path, Vec::new()),
-        name,
-        vec![address.clone()],
-        &family::named("std::option::Option", vec![family::unknown()]),
-    );
-    if x.types.adt(ty).is_some() {
-        x.call(&call)
-    } else {
-        x.call_unknown(&call)
-    }
+    let either: Either = either.unwrap_or_else(|| {
+        x.release_to_unknown(item);
+        Either::unknown(x)
+    });
+    x.provided(!either.is_good, |x| x.drop_value(either.bad.clone()));
+    either
 }
 
-fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bool) -> Value {
+/// Asks the adapter at an address for at most one item. The result is an encoded [`Advance`].
+pub fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bool) -> Value {
     let (inner, own): (Value, Value) = (
         x.project(address, Step::Field(0, 0)),
         x.project(address, Step::Field(0, 1)),
@@ -327,8 +223,68 @@ fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bo
         x.store(&own, Value::size(count + by));
         count
     };
+    let parts = |x: &mut Executor| [0, 1].map(|index| x.project(&own, Step::Field(0, index)));
+    let left = |x: &mut Executor, iterator: &Value| {
+        length(x, iterator).unwrap_or_else(|| x.fresh_number(x.length_bounds()))
+    };
     match adapter {
-        Adapter::Reversed => step(x).and_then(x, |_, item| Advance::keeping(yes, item)),
+        Adapter::Enumerate if is_from_back => step(x).and_then(x, |x, item| {
+            let index: Num = x.number(&own) + left(x, &inner);
+            Advance::keeping(yes, Value::tuple(vec![Value::size(index), item]))
+        }),
+        Adapter::Skip if is_from_back => {
+            let is_open: Prop = left(x, address).is_positive();
+            x.branch(
+                is_open,
+                |x| step(x).and_then(x, |_, item| Advance::keeping(yes, item)),
+                |_| Advance::done(),
+            )
+        }
+        Adapter::Flatten => step(x).and_then(x, |x, item| {
+            let content: Either = content(x, &item);
+            Advance::keeping(content.is_good, content.good)
+        }),
+        Adapter::MapWhile => step(x).and_then(x, |x, item| {
+            let option: Either = optional_result(x, &own, item);
+            Advance::encoded(!option.is_good, option.is_good, option.good)
+        }),
+        Adapter::Slices => step(x).and_then(x, |x, item| {
+            Advance::keeping(yes, slices::numbered_part(x, &own, &item))
+        }),
+        Adapter::Extract => step(x).and_then(x, |x, item| {
+            let [all, test] = parts(x);
+            let all: Value = x.load(&all);
+            let (is_removed, removed): (Prop, Value) =
+                removal::remove_if(x, &all, &test, &item, true);
+            Advance::keeping(is_removed, removed)
+        }),
+        Adapter::StepBy => step(x).and_then(x, |x, item| {
+            let [size, gap] = parts(x);
+            let (size, to_skip): (Num, Num) = (x.number(&size), x.number(&gap));
+            let is_skipped: Prop = to_skip.is_positive();
+            x.store(
+                &gap,
+                Value::size(Num::choose(is_skipped, to_skip, size) - 1),
+            );
+            x.provided(is_skipped, |x| x.drop_value(item.clone()));
+            Advance::keeping(!is_skipped, item)
+        }),
+        Adapter::SkipWhile => step(x).and_then(x, |x, item| {
+            let [test, flag] = parts(x);
+            let is_skipping: Prop = x.truth(&flag);
+            let answer: Value = x.branch(
+                is_skipping,
+                |x| apply(x, &test, vec![item.clone().shared()]),
+                |_| (!yes).into(),
+            );
+            let is_skipped: Prop = x.truth(&answer);
+            x.store(&flag, is_skipped.into());
+            x.provided(is_skipped, |x| x.drop_value(item.clone()));
+            Advance::keeping(!is_skipped, item)
+        }),
+        Adapter::Reversed | Adapter::Same => {
+            step(x).and_then(x, |_, item| Advance::keeping(yes, item))
+        }
         Adapter::Map => step(x).and_then(x, |x, item| {
             Advance::keeping(yes, apply(x, &own, vec![item]))
         }),
@@ -355,8 +311,16 @@ fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bo
                 is_open,
                 |x| {
                     step(x).and_then(x, |x, item| {
-                        count(x, -1);
-                        Advance::keeping(yes, item)
+                        let is_skipped: Prop = if is_from_back {
+                            x.number(&own).at_most(left(x, &inner))
+                        } else {
+                            !yes
+                        };
+                        x.provided(is_skipped, |x| x.drop_value(item.clone()));
+                        x.provided(!is_skipped, |x| {
+                            count(x, -1);
+                        });
+                        Advance::keeping(!is_skipped, item)
                     })
                 },
                 |_| Advance::done(),
@@ -371,10 +335,7 @@ fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bo
             Advance::keeping(!is_skipped, item)
         }),
         Adapter::TakeWhile => {
-            let (test, flag): (Value, Value) = (
-                x.project(&own, Step::Field(0, 0)),
-                x.project(&own, Step::Field(0, 1)),
-            );
+            let [test, flag] = parts(x);
             let is_open: Prop = x.truth(&flag);
             x.branch(
                 is_open,
@@ -404,28 +365,39 @@ fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bo
                 |_| Advance::keeping(early.has_item, early.item),
             )
         }
-        Adapter::Zip => step(x).and_then(x, |x, first| {
-            let second: Value = super::consumers::next(x, &own, false);
-            let Some(second) = Either::of(x, &second) else {
-                return Advance::done();
+        Adapter::Zip => {
+            let iterator: Value = x.load(&inner);
+            // Where the second is known to be at its end, the first may or may not be asked.
+            let is_cut_short: Prop = match length(x, &own).filter(|_| x.holds_code(&iterator)) {
+                Some(count) => !count.is_positive() & x.coin(),
+                None => !yes,
             };
-            x.provided(!second.is_good, |x| x.drop_value(first.clone()));
-            Advance::encoded(
-                !second.is_good,
-                second.is_good,
-                Value::tuple(vec![first, second.good]),
+            x.branch(
+                is_cut_short,
+                |_| Advance::done(),
+                |x| step(x).and_then(x, |x, first| zipped(x, first, &own)),
             )
-        }),
+        }
     }
+}
+
+/// Pairs an item with the next of the iterator at an address.
+fn zipped(x: &mut Executor, first: Value, address: &Value) -> Value {
+    let second: Value = next(x, address, false);
+    let Some(second) = Either::of(x, &second) else {
+        return Advance::done();
+    };
+    x.provided(!second.is_good, |x| x.drop_value(first.clone()));
+    Advance::encoded(
+        !second.is_good,
+        second.is_good,
+        Value::tuple(vec![first, second.good]),
+    )
 }
 
 /// Calls a closure that returns an `Option`.
 pub fn optional_result(x: &mut Executor, function: &Value, item: Value) -> Either {
     let ty: Ty = family::named("std::option::Option", vec![family::unknown()]);
     let option: Value = x.call_value(function, vec![item], &ty);
-    Either::of(x, &option).unwrap_or_else(|| Either {
-        is_good: x.coin(),
-        good: x.fresh(&family::unknown()),
-        bad: Value::Absent,
-    })
+    Either::of(x, &option).unwrap_or_else(|| Either::unknown(x))
 }

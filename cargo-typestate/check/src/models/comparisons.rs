@@ -144,8 +144,13 @@ fn equal(x: &mut Executor, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
 }
 
 /// The number by which a value is ordered: that of an integer, or of a wrapper that derives its order.
-fn rank(x: &mut Executor, value: &Value) -> Option<Num> {
-    match x.target(value) {
+pub fn rank(x: &mut Executor, value: &Value) -> Option<Num> {
+    // A raw pointer is ordered by its address.
+    let is_address: bool = x.types.contents(&value.ty()).raw_pointer
+        || x.borrows(value)
+            .iter()
+            .any(|pointer| matches!(pointer, Value::Pointer(place) if place.is_raw));
+    match Some(x.target(value)).filter(|_| !is_address)? {
         scalar @ (Value::Int(..) | Value::Bool(_)) => Some(x.number(&scalar)),
         Value::Record(record)
             if x.types

@@ -1,16 +1,12 @@
-//! What runs an iterator for a result other than a collection.
+//! What runs an iterator until it finds an item.
 
-use typestate_mir::Ty;
-
-use super::adapters::{
-    Advance, ITERATOR, advance, drive, drive_until, is_reversible, modelled, optional_result,
-    prepared,
-};
-use super::options::{Either, bad, good, is_either};
-use super::sets::assume_extreme;
+use super::adapters::{ITERATOR, optional_result};
+use super::chains::{is_reversible, length, modelled, prepared};
+use super::either::Either;
+use super::stepping::{Advance, advance, drive_until};
 use super::streams::{Stream, skip_some, some_item, streams};
-use super::{Model, On, Outcome, apply, one, three, two, unit};
-use crate::analysis::family::{self, Family};
+use super::{Model, On, Outcome, apply, one, two};
+use crate::analysis::family::Family;
 use crate::exec::{Call, Executor, Value};
 use crate::logic::{Num, Prop};
 
@@ -24,34 +20,10 @@ pub const MODELS: &[Model] = &[
         (is_known && (!is_from_back || is_reversible(x, address)))
             .then(|| next(x, address, is_from_back))
     }),
-    two(ITERATOR, "for_each", |x, _, iterator, action| {
-        consume(x, iterator, action, |x, iterator, action| {
-            drive(x, iterator, &mut |x, item| {
-                x.call_value(action, vec![item], &Value::unit().ty());
-            })
-        });
-        unit()
-    }),
-    two(ITERATOR, "try_for_each", try_for_each),
-    three(ITERATOR, "fold", |x, call, iterator, start, combine| {
-        let total: Value = x.temporary(start.clone());
-        consume(x, iterator, combine, |x, iterator, combine| {
-            drive(x, iterator, &mut |x, item| {
-                let so_far: Value = x.replace(&total, Value::Absent);
-                let combined: Value = x.call_value(combine, vec![so_far, item], &call.result);
-                x.store(&total, combined);
-            })
-        });
-        Some(x.take_temporary(&total))
-    }),
-    one(ITERATOR, "count", count),
     one(
         &[On::Trait("ExactSizeIterator")],
         "len",
-        |x, _, iterator| {
-            let record = modelled(x, iterator)?;
-            super::cursors::Cursor::of(x, &record).map(|cursor| Value::size(cursor.left()))
-        },
+        |x, _, iterator| length(x, iterator).map(Value::size),
     ),
     two(ITERATOR, "any all", |x, call, address, test| {
         let is_any: bool = call.name() == "any";
@@ -102,23 +74,7 @@ pub const MODELS: &[Model] = &[
         ))
     }),
     two(ITERATOR, "position rposition", position),
-    one(ITERATOR, "last min max", extreme),
-    two(
-        ITERATOR,
-        "min_by_key max_by_key min_by max_by",
-        |x, _, iterator, order| {
-            let iterator: Value = prepared(x, iterator);
-            let parts: Vec<Stream> = streams(x, &iterator)?;
-            x.release_to_unknown(order);
-            Some(some_item(x, &parts))
-        },
-    ),
-    two(ITERATOR, "nth", |x, _, address, index| {
-        let parts: Vec<Stream> = streams(x, address)?;
-        let (item, index): (Value, Num) = (some_item(x, &parts), x.number(index));
-        skip_some(x, address);
-        Some(x.merge(index.below(total(&parts)), &item, &Value::none()))
-    }),
+    two(ITERATOR, "nth", nth),
 ];
 
 /// The next item of the iterator at an address, as an `Option`.
@@ -160,7 +116,7 @@ pub fn consume<T>(
     })
 }
 
-fn total(parts: &[Stream]) -> Num {
+pub fn total(parts: &[Stream]) -> Num {
     parts
         .iter()
         .fold(Num::zero(), |total, part| total + part.count)
@@ -169,7 +125,11 @@ fn total(parts: &[Stream]) -> Num {
 /// The streams of the iterator at an address.
 fn streams_at(x: &mut Executor, address: &Value) -> Option<Vec<Stream>> {
     let content: Value = x.load(address);
-    if Family::of(&content.ty()) == Family::Range && modelled(x, &content).is_none() {
+    if matches!(
+        Family::of(&content.ty()),
+        Family::Range | Family::RangeInclusive | Family::OpenRange
+    ) && modelled(x, &content).is_none()
+    {
         let cursor: Value = prepared(x, &content);
         let parts: Vec<Stream> = streams(x, &cursor)?;
         let later: Value = x.fresh(&content.ty());
@@ -192,9 +152,7 @@ fn search(
     let selected: Option<Vec<Stream>> =
         streams_at(x, address).and_then(|parts| parts.iter().map(|part| select(x, part)).collect());
     if let Some(parts) = selected {
-        if modelled(x, address).is_some() {
-            skip_some(x, address);
-        }
+        skip_some(x, address);
         x.drop_value(closure.clone());
         return some_item(x, &parts);
     }
@@ -206,38 +164,6 @@ fn search(
     })
 }
 
-fn try_for_each(x: &mut Executor, call: &Call, address: &Value, action: &Value) -> Outcome {
-    let ty: &Ty = Some(&call.result).filter(|ty| is_either(ty))?;
-    let failure: Value = x.borrowing(action.clone(), |x, action| {
-        drive_until(x, address, false, &mut |x, item| {
-            let result: Value = x.call_value(action, vec![item], ty);
-            Either::of(x, &result).map_or(Value::Absent, |result| {
-                Value::option(!result.is_good, bad(ty, result.bad))
-            })
-        })
-    });
-    Some(Either::of(x, &failure).map_or(Value::Absent, |failure| {
-        failure.cases(x, |_, failure| failure, |_, _| good(ty, Value::unit()))
-    }))
-}
-
-fn count(x: &mut Executor, _: &Call, iterator: &Value) -> Outcome {
-    let iterator: Value = prepared(x, iterator);
-    modelled(x, &iterator)?;
-    if let Some(parts) = streams(x, &iterator).filter(|_| !matches!(iterator, Value::Pointer(_))) {
-        return Some(Value::size(total(&parts)));
-    }
-    let counter: Value = x.temporary(Value::size(Num::zero()));
-    consume(x, &iterator, &Value::Absent, |x, iterator, _| {
-        drive(x, iterator, &mut |x, item| {
-            let count: Num = x.number(&counter);
-            x.store(&counter, Value::size(count + 1));
-            x.drop_value(item);
-        })
-    });
-    Some(x.take_temporary(&counter))
-}
-
 fn position(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Outcome {
     let select = |x: &mut Executor, part: &Stream| {
         let pair: Value = part.enumerated(x, Num::zero())?.item;
@@ -246,8 +172,10 @@ fn position(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Out
             pair.as_record()?.fields()[0].clone(),
         ))
     };
-    let is_single: bool = streams(x, address).is_some_and(|parts| parts.len() == 1);
-    if call.name() == "rposition" && !is_single {
+    let start = x.checkpoint();
+    let is_single: bool = streams_at(x, address).is_some_and(|parts| parts.len() == 1);
+    x.turn_back(&start);
+    if call.name() == "rposition" && !(is_reversible(x, address) && length(x, address).is_some()) {
         return None;
     }
     let counter: Value = x.temporary(Value::size(Num::zero()));
@@ -262,9 +190,11 @@ fn position(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Out
             let index: Num = if is_forwards {
                 x.number(&counter)
             } else {
-                x.fresh_number(x.length_bounds())
+                length(x, address).unwrap_or_else(|| x.fresh_number(x.length_bounds()))
             };
-            x.store(&counter, Value::size(index + 1));
+            if is_forwards {
+                x.store(&counter, Value::size(index + 1));
+            }
             let answer: Value = apply(x, test, vec![item]);
             Value::option(x.truth(&answer), Value::size(index))
         },
@@ -273,16 +203,28 @@ fn position(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Out
     Some(found)
 }
 
-fn extreme(x: &mut Executor, call: &Call, iterator: &Value) -> Outcome {
-    let iterator: Value =
-        Some(prepared(x, iterator)).filter(|iterator| !matches!(iterator, Value::Pointer(_)))?;
-    let parts: Vec<Stream> = streams(x, &iterator)?;
-    let item: Value = some_item(x, &parts);
-    if let ([part], "min" | "max") = (&parts[..], call.name())
-        && family::integer(family::peeled(&part.item.ty())).is_some()
-        && x.number(&part.item) == part.variable
-    {
-        assume_extreme(x, part.keys, part.variable, call.name() == "min");
+fn nth(x: &mut Executor, _: &Call, address: &Value, index: &Value) -> Outcome {
+    let (index, start) = (x.number(index), x.checkpoint());
+    if let Some(parts) = streams_at(x, address) {
+        let item: Value = x.branch(
+            index.below(total(&parts)),
+            |x| some_item(x, &parts),
+            |_| Value::none(),
+        );
+        skip_some(x, address);
+        return Some(item);
     }
-    Some(item)
+    x.turn_back(&start);
+    modelled(x, address)?;
+    let counter: Value = x.temporary(Value::size(index));
+    let found: Value = drive_until(x, address, false, &mut |x, item| {
+        let to_skip: Num = x.number(&counter);
+        x.provided(to_skip.is_positive(), |x| {
+            x.store(&counter, Value::size(to_skip - 1));
+            x.drop_value(item.clone());
+        });
+        Value::option(!to_skip.is_positive(), item)
+    });
+    x.take_temporary(&counter);
+    Some(found)
 }

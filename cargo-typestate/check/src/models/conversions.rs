@@ -138,6 +138,18 @@ fn copy(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
     };
     let record: Rc<Record> = match derives(ty).then(|| x.open(&value))? {
         Value::Record(record) if matches!(record.shape, Shape::Data | Shape::Boxed) => record,
+        // A lawful `Clone` keeps the keys.
+        Value::Collection(all)
+            if is_written && !x.in_formula() && !x.types.contents(ty).unfinished =>
+        {
+            return Some(
+                Collection {
+                    store: x.forget_values(&all),
+                    ..all.edited()
+                }
+                .into(),
+            );
+        }
         _ => return (!is_written).then_some(value),
     };
     let mut copy: Record = record.edited();

@@ -7,15 +7,15 @@ use std::rc::Rc;
 
 use num_traits::ToPrimitive;
 use typestate_index::Resolution;
-use typestate_mir::Ty;
+use typestate_mir::{Ty, TyKind};
 
 use super::comparisons::ends;
-use super::options::{Either, is_either};
+use super::either::{Either, instead, is_either};
 use super::sets::{COLLECTIONS, assume_extreme, is_sorted};
-use super::{Model, Modelled, On, Outcome, any, one};
+use super::{Model, Modelled, On, Outcome, any, one, slices, two};
 use crate::analysis::family::{self, Family};
 use crate::exec::{Call, Collection, Executor, Kind, Moment, Record, Shape, Step, Value};
-use crate::logic::{Num, Prop, Set};
+use crate::logic::{Interval, Num, Prop, Set};
 
 const MAP: &[On] = &[On::Type(Family::Map)];
 const ITERABLE: &[On] = &[On::Type(Family::Option), On::Type(Family::Result)];
@@ -54,6 +54,38 @@ pub const MODELS: &[Model] = &[
     }),
     any(&[On::Module("std::iter")], "empty", |x, call| {
         iterator(x, &Value::none(), &call.result)
+    }),
+    one(&[On::Module("std::iter")], "repeat", |x, call, item| {
+        let endless: Num = Num::constant(x.int_bounds(family::USIZE).high?);
+        repeating(x, call, item, endless)
+    }),
+    two(
+        &[On::Module("std::iter")],
+        "repeat_n",
+        |x, call, item, count| {
+            let count: Num = x.number(count);
+            repeating(x, call, item, count)
+        },
+    ),
+    two(COLLECTIONS, "range range_mut", |x, call, all, range| {
+        let whole: Rc<Collection> = x.collection(all)?;
+        let is_mutable: bool = call.name() == "range_mut";
+        // A cursor finds the elements of a sequence by their index from its start.
+        (!is_mutable || whole.kind == Kind::Map).then_some(())?;
+        let part: Collection = slices::within(x, &whole, range)?;
+        let access: Access = if is_mutable {
+            Access::Mutable
+        } else {
+            Access::Shared
+        };
+        let cursor: Value = over(x, all, (Part::Entries, access), &call.result)?;
+        Some(
+            Cursor {
+                whole: Rc::new(part),
+                ..Cursor::of(x, cursor.as_record()?)?
+            }
+            .value(),
+        )
     }),
 ];
 
@@ -154,24 +186,57 @@ pub fn iterator(x: &mut Executor, value: &Value, ty: &Ty) -> Outcome {
             let all: Value = either.cases(
                 x,
                 |x, content| x.pushed(&empty, content).into(),
-                |x, error| super::options::instead(x, [error], empty.clone().into()),
+                |x, error| instead(x, [error], empty.clone().into()),
             );
             over(x, &all, (Part::Values, Access::Owned), ty)
         }
         _ if access == Access::Owned => {
-            let (start, end): (Num, Num) = ends(x, &opened)?;
-            let ty_of_all: Ty =
-                family::named("std::vec::Vec", vec![family::argument(&opened.ty(), 0)]);
-            let all: Collection = Collection {
-                keys: Set::range(start, end),
-                start,
-                length: (end - start).greatest(Num::zero()),
-                ..Collection::empty(Kind::Sequence, &ty_of_all)
-            };
-            over(x, &all.into(), (Part::Numbers, Access::Owned), ty)
+            let ends: (Num, Num) = ends(x, &opened).or_else(|| open_ends(x, &opened))?;
+            numbers(x, ends, family::argument(&opened.ty(), 0), ty)
         }
         _ => None,
     }
+}
+
+/// A cursor over the integers from one end up to the other.
+pub fn numbers(x: &mut Executor, (start, end): (Num, Num), number: Ty, ty: &Ty) -> Outcome {
+    let all: Collection = Collection {
+        keys: Set::range(start, end),
+        start,
+        length: (end - start).greatest(Num::zero()),
+        ..Collection::empty(
+            Kind::Sequence,
+            &family::named("std::vec::Vec", vec![number]),
+        )
+    };
+    over(x, &all.into(), (Part::Numbers, Access::Owned), ty)
+}
+
+/// `start..` overflows at the greatest number, so no path goes on from there.
+fn open_ends(x: &mut Executor, range: &Value) -> Option<(Num, Num)> {
+    let ty: Ty = range.ty();
+    let (Some("std::ops::RangeFrom"), TyKind::Int(int)) =
+        (family::path_of(&ty), &*family::argument(&ty, 0))
+    else {
+        return None;
+    };
+    let (start, end): (Num, Num) = (
+        x.number(range.as_record()?.fields().first()?),
+        Num::constant(x.int_bounds(*int).high?),
+    );
+    // No run takes as many steps as a collection can have elements.
+    let is_far: Prop = Num::constant(x.length_bounds().high?).at_most(end - start);
+    if x.promises_no_panic() {
+        x.panic_unless(is_far, "this range can overflow");
+    }
+    Some((start, end))
+}
+
+fn repeating(x: &mut Executor, call: &Call, item: &Value, count: Num) -> Outcome {
+    let ty: Ty = family::named("std::vec::Vec", vec![family::argument(&call.result, 0)]);
+    (!family::is_vague(&ty) && !x.types.contents(&ty).custom_clone).then_some(())?;
+    let all: Value = x.repeated(item, count, &ty).into();
+    over(x, &all, (Part::Values, Access::Owned), &call.result)
 }
 
 /// The iterator of any iterable value.
@@ -208,6 +273,15 @@ pub fn iterable(x: &mut Executor, value: &Value) -> Value {
     }
 }
 
+/// Any subset. That of a range can be larger than a collection.
+pub fn some_of(x: &mut Executor, keys: Set, is_range: bool) -> Set {
+    if is_range {
+        x.keys_satisfying(keys, |x, _| x.coin())
+    } else {
+        keys & x.fresh_set()
+    }
+}
+
 pub fn visited(cursor: &Record) -> Option<Set> {
     match cursor.fields().get(3)? {
         Value::Collection(visited) => Some(visited.keys),
@@ -223,7 +297,7 @@ pub fn drop_rest(x: &mut Executor, (_, access): Yield, record: &Record) {
         Kind::Sequence => Collection {
             start: cursor.whole.start + cursor.front,
             length: cursor.left(),
-            ..cursor.whole.edited()
+            ..slices::resizable(&cursor.whole)
         },
         _ => cursor.whole.with_keys(cursor.whole.keys - cursor.visited),
     };
@@ -310,11 +384,15 @@ impl Cursor {
 
     /// The cursor after any number of further items.
     pub fn further(mut self, x: &mut Executor) -> Value {
-        self.visited = self.visited | x.fresh_set();
+        self.visited = self.visited | some_of(x, self.whole.keys, self.yields.0 == Part::Numbers);
         if self.whole.kind == Kind::Sequence {
+            let steps: Interval = Interval {
+                high: None,
+                ..x.length_bounds()
+            };
             (self.front, self.back) = (
-                self.front + x.fresh_number(x.length_bounds()),
-                self.back + x.fresh_number(x.length_bounds()),
+                self.front + x.fresh_number(steps.clone()),
+                self.back + x.fresh_number(steps),
             );
         }
         self.value()

@@ -35,7 +35,7 @@ pub const MODELS: &[Model] = &[
         },
     ),
     one(EITHER, "key", |x, _, entry| {
-        Some(Slot::of(x, entry)?.key.shared())
+        Some(Slot::of(x, entry)?.stored_key(x).shared())
     }),
     one(VACANT, "into_key", |x, _, entry| {
         Some(Slot::of(x, entry)?.key)
@@ -97,7 +97,7 @@ pub const MODELS: &[Model] = &[
             let slot: Slot = Slot::of(x, entry)?;
             let (_, value): (Prop, Value) = maps::remove(x, &slot.map, slot.number)?;
             Some(if call.name().ends_with("entry") {
-                Value::tuple(vec![slot.key, value])
+                Value::tuple(vec![slot.stored_key(x), value])
             } else {
                 value
             })
@@ -137,6 +137,13 @@ impl Slot {
             number,
             is_occupied: x.collection(map)?.keys.contains(number),
         })
+    }
+
+    /// The key in the map is equal to the one that was asked for, but need not be the same.
+    fn stored_key(&self, x: &mut Executor) -> Value {
+        let ty: Ty = family::element(&x.target(&self.map).ty());
+        let stored: Value = x.with_key(self.number, &ty);
+        x.merge(self.is_occupied, &stored, &self.key)
     }
 
     fn value(&self, x: &mut Executor) -> Value {

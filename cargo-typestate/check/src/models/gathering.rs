@@ -1,19 +1,22 @@
-//! `extend`, `collect` and `retain`.
+//! What puts the items of an iterator into collections.
 
 use std::rc::Rc;
 
 use typestate_mir::{Ty, TyKind};
 
-use super::adapters::{ITERATOR, drive};
+use super::adapters::ITERATOR;
+use super::chains::prepared;
 use super::consumers::consume;
-use super::cursors::{Access, Cursor, Part, iterable, over};
+use super::cursors::iterable;
+use super::either::{Either, bad, good, instead, is_either};
 use super::sequences::{concatenated, needs_room, push};
-use super::sets::{COLLECTIONS, add};
-use super::streams::{Stream, streams};
+use super::sets::add;
+use super::stepping::{drive, drive_until};
+use super::streams::{Stream, used_up};
 use super::{Model, On, Outcome, apply, maps, one, two, unit};
-use crate::analysis::family;
-use crate::exec::{Call, Collection, Executor, Kind, Moment, Step, Value};
-use crate::logic::{Num, Prop, Set};
+use crate::analysis::family::{self, Family};
+use crate::exec::{Call, Collection, Executor, Kind, Moment, Shape, Step, Value};
+use crate::logic::{Prop, Set};
 
 pub const MODELS: &[Model] = &[
     two(&[On::Trait("Extend")], "extend", |x, _, address, items| {
@@ -25,22 +28,92 @@ pub const MODELS: &[Model] = &[
         |x, call, items| collect(x, items.clone(), &call.result),
     ),
     two(ITERATOR, "partition", partition),
-    two(COLLECTIONS, "retain retain_mut", retain),
+    one(ITERATOR, "unzip", unzip),
 ];
 
 pub fn collect(x: &mut Executor, items: Value, ty: &Ty) -> Outcome {
+    if is_either(ty) {
+        return collect_contents(x, &items, ty);
+    }
+    if Family::of(ty) == Family::Box {
+        let all: Value = collect(x, items, &family::argument(ty, 0))?;
+        return Some(Value::record(Shape::Boxed, ty.clone(), vec![all]));
+    }
     let address: Value = x.temporary(Collection::empty(Kind::of(ty)?, ty).into());
     extend(x, &address, items);
     Some(x.take_temporary(&address))
 }
 
+/// Collects into an `Option` or a `Result`, which stops at the first item without a content.
+fn collect_contents(x: &mut Executor, items: &Value, ty: &Ty) -> Outcome {
+    let inner: Ty = family::argument(ty, 0);
+    let address: Value = x.temporary(Collection::empty(Kind::of(&inner)?, &inner).into());
+    let iterator: Value = iterable(x, items);
+    let item_type: Ty = family::named(
+        family::path_of(ty)?,
+        [family::unknown()]
+            .into_iter()
+            .chain(family::arguments(ty).iter().skip(1).cloned())
+            .collect(),
+    );
+    let failure: Value = consume(x, &iterator, &Value::Absent, |x, iterator, _| {
+        drive_until(x, iterator, false, &mut |x, item| {
+            let item: Value = match item {
+                Value::Opaque(identity, old) if !is_either(&old) => {
+                    Value::Opaque(identity, item_type.clone())
+                }
+                known => known,
+            };
+            Either::of(x, &item).map_or(Value::Absent, |item| {
+                x.provided(item.is_good, |x| add_item(x, &address, item.good));
+                Value::option(!item.is_good, bad(ty, item.bad))
+            })
+        })
+    });
+    let all: Value = x.take_temporary(&address);
+    Some(Either::of(x, &failure).map_or(Value::Absent, |failure| {
+        failure.cases(
+            x,
+            |x, failure| instead(x, [all.clone()], failure),
+            |_, _| good(ty, all.clone()),
+        )
+    }))
+}
+
+fn unzip(x: &mut Executor, call: &Call, iterator: &Value) -> Outcome {
+    let [first, second] = [0, 1].map(|index| family::argument(&call.result, index));
+    let empty: [Collection; 2] = [
+        Collection::empty(Kind::of(&first)?, &first),
+        Collection::empty(Kind::of(&second)?, &second),
+    ];
+    let (halves, iterator): ([Value; 2], Value) = (
+        empty.map(|empty| x.temporary(empty.into())),
+        prepared(x, iterator),
+    );
+    consume(x, &iterator, &Value::Absent, |x, iterator, _| {
+        drive(x, iterator, &mut |x, item| {
+            let pair: Value = x.open(&item);
+            for (index, half) in halves.iter().enumerate() {
+                let part: Value = match pair.as_record() {
+                    Some(_) => {
+                        let part: Value = x.project(&pair.clone().shared(), Step::Field(0, index));
+                        x.load(&part)
+                    }
+                    None => x.fresh(&family::unknown()),
+                };
+                add_item(x, half, part);
+            }
+        })
+    });
+    Some(Value::tuple(
+        halves.iter().map(|half| x.take_temporary(half)).collect(),
+    ))
+}
+
 pub fn extend(x: &mut Executor, address: &Value, items: Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     let iterator: Value = iterable(x, &items);
-    let start = x.checkpoint();
-    let parts: Option<Vec<Stream>> =
-        streams(x, &iterator).filter(|_| !matches!(iterator, Value::Pointer(_)));
-    if let Some(extended) = parts.and_then(|parts| {
+    if let Some(extended) = used_up(x, &iterator, |x, parts| {
         parts.iter().try_fold(Collection::clone(&all), |all, part| {
             with_stream(x, &all, part)
         })
@@ -55,7 +128,6 @@ pub fn extend(x: &mut Executor, address: &Value, items: Value) -> Outcome {
         x.store(address, extended.into());
         return unit();
     }
-    x.turn_back(&start);
     consume(x, &iterator, &Value::Absent, |x, iterator, _| {
         drive(x, iterator, &mut |x, item| {
             add_item(x, address, item);
@@ -66,8 +138,14 @@ pub fn extend(x: &mut Executor, address: &Value, items: Value) -> Outcome {
 
 /// Some collections also take references to items that are `Copy`.
 fn owned(x: &mut Executor, item: &Value, ty: &Ty) -> Value {
+    let depth = |ty: &Ty| {
+        std::iter::successors(Some(ty.clone()), |ty| {
+            matches!(**ty, TyKind::Ref(..)).then(|| family::argument(ty, 0))
+        })
+        .count()
+    };
     match x.open(item) {
-        Value::Shared(inner) if !matches!(**ty, TyKind::Ref(..)) => Rc::unwrap_or_clone(inner),
+        Value::Shared(inner) if depth(&inner.ty()) >= depth(ty) => Rc::unwrap_or_clone(inner),
         _ => item.clone().retyped(ty),
     }
 }
@@ -162,100 +240,4 @@ fn partition(x: &mut Executor, call: &Call, iterator: &Value, test: &Value) -> O
     Some(Value::tuple(
         halves.iter().map(|half| x.take_temporary(half)).collect(),
     ))
-}
-
-fn retain(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Outcome {
-    let all: Rc<Collection> = x.collection(address)?;
-    // These hand their test a `&mut`.
-    let is_mutable: bool = call.name() == "retain_mut"
-        || family::path_of(&all.ty)
-            .is_some_and(|path| matches!(family::crate_name(path), "smallvec" | "arrayvec"));
-    let part: Part = if all.kind == Kind::Map {
-        Part::Keys
-    } else {
-        Part::Values
-    };
-    let cursor: Value = over(x, address, (part, Access::Shared), &family::unknown())?;
-    let start = x.checkpoint();
-    if let Some(kept) = retained_at_once(x, &cursor, test, is_mutable) {
-        x.store(address, kept.into());
-        x.drop_value(test.clone());
-        return unit();
-    }
-    x.turn_back(&start);
-    if is_mutable || (all.kind == Kind::Sequence && x.types.contents(&all.ty).borrow) {
-        return None;
-    }
-    consume(x, &cursor, test, |x, cursor, test| {
-        drive(x, cursor, &mut |x, item| {
-            retain_one(x, address, test, &item);
-        })
-    });
-    unit()
-}
-
-fn retained_at_once(
-    x: &mut Executor,
-    cursor: &Value,
-    test: &Value,
-    is_mutable: bool,
-) -> Option<Collection> {
-    let cursor: Cursor = Cursor::of(x, cursor.as_record()?)?;
-    let (stream, all): (Stream, &Collection) = (Stream::of(x, &cursor)?, &cursor.whole);
-    let mut is_unchanged: bool = true;
-    let answer: Value = stream.run_with(x, test, |x, test, item| {
-        if all.kind != Kind::Map && !is_mutable {
-            return apply(x, test, vec![item]);
-        }
-        let value: Value = if all.kind == Kind::Map {
-            x.item(all, stream.variable)
-        } else {
-            x.load(&item)
-        };
-        let lent: Value = x.temporary(value.clone());
-        let answer: Value = apply(
-            x,
-            test,
-            if all.kind == Kind::Map {
-                vec![item, lent.clone()]
-            } else {
-                vec![lent.clone()]
-            },
-        );
-        is_unchanged = x.take_temporary(&lent) == value;
-        answer
-    })?;
-    let passes: Prop = is_unchanged.then(|| x.truth(&answer))?;
-    let kept: Stream = stream.filtered(x, passes);
-    Some(if all.kind == Kind::Sequence {
-        x.reordered(all, kept.keys, kept.count)
-    } else {
-        all.with_keys(kept.keys)
-    })
-}
-
-/// Tests one item of the collection as it was, which is therefore still there.
-fn retain_one(x: &mut Executor, address: &Value, test: &Value, item: &Value) -> Option<()> {
-    let (all, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(item));
-    x.assume(all.keys.contains(key));
-    let args: Vec<Value> = if all.kind == Kind::Map {
-        vec![item.clone(), x.project(address, Step::Item(key))]
-    } else {
-        vec![item.clone()]
-    };
-    let answer: Value = apply(x, test, args);
-    let (passes, all): (Prop, Rc<Collection>) = (x.truth(&answer), x.collection(address)?);
-    x.provided(!passes, |x| {
-        let (rest, removed): (Collection, Value) = match all.kind {
-            Kind::Sequence => {
-                let keys: Set = x.without_one(&all, item);
-                (x.reordered(&all, keys, all.length - 1), x.load(item))
-            }
-            Kind::Map => (all.with_keys(all.keys.without(key)), x.item(&all, key)),
-            Kind::Set => (all.with_keys(all.keys.without(key)), Value::Absent),
-        };
-        x.store(address, rest.into());
-        x.drop_value(removed);
-    });
-    Some(())
 }

@@ -128,7 +128,7 @@ pub const MODELS: &[Model] = &[
         },
     ),
     one(&[On::Trait("Not")], "not", |x, call, a| {
-        (Family::of(&call.result) == Family::Bool).then(|| (!x.truth(a)).into())
+        (Family::of(family::peeled(&call.owner())) == Family::Bool).then(|| (!x.truth(a)).into())
     }),
     one(
         &[On::Trait("TryFrom"), On::Trait("TryInto")],

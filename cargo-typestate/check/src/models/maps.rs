@@ -99,7 +99,7 @@ fn remove_entry(x: &mut Executor, address: &Value, key: Num) -> Outcome {
     ))
 }
 
-fn borrowed_entry(x: &mut Executor, map: &Collection, key: Num) -> Value {
+pub fn borrowed_entry(x: &mut Executor, map: &Collection, key: Num) -> Value {
     Value::tuple(vec![
         x.with_key(key, &map.key_type()).shared(),
         x.item(map, key).shared(),

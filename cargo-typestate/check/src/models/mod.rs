@@ -4,20 +4,26 @@
 //! call is then unknown code, which over-approximates it.
 
 mod adapters;
+mod chains;
 mod comparisons;
 mod consumers;
 mod conversions;
 mod cursors;
+mod either;
 mod entries;
+mod folds;
 mod formulas;
 mod gathering;
+mod indexed;
 mod integers;
 mod maps;
 mod options;
 mod pointers;
+mod removal;
 mod sequences;
 mod sets;
 mod slices;
+mod stepping;
 mod streams;
 
 use std::rc::Rc;
@@ -47,6 +53,8 @@ pub enum Modelled {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum On<'n> {
     Type(Family),
+    /// A type of the standard library that has no family.
+    Named(&'n str),
     Trait(&'n str),
     Module(&'n str),
 }
@@ -69,7 +77,7 @@ enum Run {
     Three(fn(&mut Executor, &Call, &Value, &Value, &Value) -> Outcome),
 }
 
-const TABLES: [&[Model]; 15] = [
+const TABLES: &[&[Model]] = &[
     sets::MODELS,
     maps::MODELS,
     entries::MODELS,
@@ -83,13 +91,16 @@ const TABLES: [&[Model]; 15] = [
     cursors::MODELS,
     adapters::MODELS,
     consumers::MODELS,
+    folds::MODELS,
     gathering::MODELS,
+    removal::MODELS,
+    indexed::MODELS,
     formulas::MODELS,
 ];
 
 static INDEX: LazyLock<FxHashMap<(On, &str), Vec<Run>>> = LazyLock::new(|| {
     let mut index: FxHashMap<(On, &str), Vec<Run>> = FxHashMap::default();
-    for model in TABLES.into_iter().flatten() {
+    for model in TABLES.iter().copied().flatten() {
         for (on, name) in model
             .on
             .iter()
@@ -104,7 +115,12 @@ static INDEX: LazyLock<FxHashMap<(On, &str), Vec<Run>>> = LazyLock::new(|| {
 /// The result of a call, if a model takes it.
 pub fn call(x: &mut Executor, call: &Call) -> Outcome {
     let on: On = match &call.callee.owner {
-        Owner::Type(ty) => On::Type(Family::of(ty)),
+        Owner::Type(ty) => match (Family::of(ty), family::path_of(ty)) {
+            (Family::Other, Some(path)) if crate_name(path) == "std" => {
+                On::Named(last_segment(path))
+            }
+            (family, _) => On::Type(family),
+        },
         Owner::Trait(_, bound) if matches!(crate_name(&bound.path), "std" | "typestate") => {
             On::Trait(last_segment(&bound.path))
         }
@@ -139,7 +155,8 @@ pub fn drop(x: &mut Executor, model: Modelled, record: &Record) {
 pub fn list() -> Vec<(String, Vec<&'static str>)> {
     let mut owners: Vec<(String, Vec<&str>)> = Vec::new();
     for (model, on) in TABLES
-        .into_iter()
+        .iter()
+        .copied()
         .flatten()
         .flat_map(|model| model.on.iter().map(move |on| (model, on)))
     {
@@ -148,7 +165,7 @@ pub fn list() -> Vec<(String, Vec<&'static str>)> {
             | On::Trait("Collection" | "Map" | "Interval")
             | On::Module("typestate") => continue,
             On::Type(family) => format!("{family:?}"),
-            On::Trait(name) | On::Module(name) => format!("`{name}`"),
+            On::Named(name) | On::Trait(name) | On::Module(name) => format!("`{name}`"),
         };
         if !owners.iter().any(|(known, _)| *known == owner) {
             owners.push((owner.clone(), Vec::new()));
@@ -216,6 +233,10 @@ const fn three(
 impl Call {
     fn name(&self) -> &str {
         &self.callee.name
+    }
+
+    fn is_method(&self) -> bool {
+        !matches!(self.callee.owner, Owner::Module(_))
     }
 
     /// The type whose method this is.

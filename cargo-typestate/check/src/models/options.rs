@@ -1,13 +1,12 @@
 //! `Option`, `Result`, `?`, and the combinators of `bool`.
 
-use std::rc::Rc;
-
 use typestate_mir::Ty;
 
 use super::conversions::{clone, convert, default};
+use super::either::{Either, bad, good, instead, is_either};
 use super::{Model, On, Outcome, any, apply, one, three, two};
 use crate::analysis::family::{self, Family};
-use crate::exec::{Call, Executor, Record, Step, Value};
+use crate::exec::{Call, Executor, Step, Value};
 use crate::logic::Prop;
 
 const OPTION: &[On] = &[On::Type(Family::Option)];
@@ -176,6 +175,7 @@ pub const MODELS: &[Model] = &[
         ))
     }),
     one(BOTH, "flatten", |x, call, either| {
+        has_known_result(call)?;
         Some(Either::of(x, either)?.cases(
             x,
             |_, content| content,
@@ -183,6 +183,7 @@ pub const MODELS: &[Model] = &[
         ))
     }),
     one(BOTH, "transpose", |x, call, either| {
+        has_known_result(call)?;
         let (outer, inner_type): (Either, Ty) =
             (Either::of(x, either)?, family::argument(&call.result, 0));
         let inner: Option<Either> = Either::of(x, &outer.good);
@@ -204,6 +205,7 @@ pub const MODELS: &[Model] = &[
         ))
     }),
     one(BOTH, "copied cloned", |x, call, either| {
+        has_known_result(call)?;
         Some(Either::of(x, either)?.cases(
             x,
             |x, content| {
@@ -216,9 +218,11 @@ pub const MODELS: &[Model] = &[
         ))
     }),
     one(BOTH, "as_ref as_mut", |x, call, address| {
+        has_known_result(call)?;
         Some(Either::at(x, address)?.rebuilt(&call.result))
     }),
     one(BOTH, "as_deref as_deref_mut", |x, call, address| {
+        has_known_result(call)?;
         let (path, name): (&str, &str) = if call.name() == "as_deref" {
             ("std::ops::Deref", "deref")
         } else {
@@ -279,16 +283,24 @@ pub const MODELS: &[Model] = &[
         ))
     }),
     two(OPTION, "filter", |x, _, either, test| {
-        Some(Either::of(x, either)?.cases(
-            x,
-            |x, content| {
-                let answer: Value = apply(x, test, vec![content.clone().shared()]);
-                let passes: Prop = x.truth(&answer);
-                x.provided(!passes, |x| x.drop_value(content.clone()));
-                Value::option(passes, content)
-            },
-            |x, _| instead(x, [test.clone()], Value::none()),
+        Either::of(x, either).map(|either| filtered(x, either, test))
+    }),
+    two(OPTION, "xor", |x, _, a, b| {
+        let (has_first, has_second): (Prop, Prop) =
+            (Either::of(x, a)?.is_good, Either::of(x, b)?.is_good);
+        Some(x.branch(
+            has_first & has_second,
+            |x| instead(x, [a.clone(), b.clone()], Value::none()),
+            |x| x.merge(has_first, a, b),
         ))
+    }),
+    one(OPTION, "unzip", |x, _, either| {
+        let either: Either = Either::of(x, either)?;
+        let halves = [0, 1].map(|index| {
+            let half: Value = x.project(&either.good.clone().shared(), Step::Field(0, index));
+            Value::option(either.is_good, x.load(&half))
+        });
+        Some(Value::tuple(halves.into()))
     }),
     two(OPTION, "zip", |x, _, a, b| {
         let (first, second): (Either, Either) = (Either::of(x, a)?, Either::of(x, b)?);
@@ -385,108 +397,6 @@ pub const MODELS: &[Model] = &[
     ),
 ];
 
-/// An `Option` or a `Result` taken apart. The bad content of an `Option` is absent.
-pub struct Either {
-    pub is_good: Prop,
-    pub good: Value,
-    pub bad: Value,
-}
-
-impl Either {
-    pub fn of(x: &mut Executor, value: &Value) -> Option<Either> {
-        let record: Rc<Record> = x.target(value).as_record()?.clone();
-        let content = |variant: usize| {
-            record.variants[variant]
-                .first()
-                .cloned()
-                .unwrap_or(Value::Absent)
-        };
-        let good: usize = good_variant(&record.ty)?;
-        Some(Either {
-            is_good: record.active[good],
-            good: content(good),
-            bad: content(1 - good),
-        })
-    }
-
-    /// The addresses of the contents.
-    pub fn at(x: &mut Executor, address: &Value) -> Option<Either> {
-        let record: Rc<Record> = x.target(address).as_record()?.clone();
-        let good: usize = good_variant(&record.ty)?;
-        let [good_part, bad] = [good, 1 - good].map(|variant| {
-            if record.variants[variant].is_empty() {
-                Value::Absent
-            } else {
-                x.project(address, Step::Field(variant, 0))
-            }
-        });
-        Some(Either {
-            is_good: record.active[good],
-            good: good_part,
-            bad,
-        })
-    }
-
-    pub fn cases(
-        self,
-        x: &mut Executor,
-        on_good: impl FnOnce(&mut Executor, Value) -> Value,
-        on_bad: impl FnOnce(&mut Executor, Value) -> Value,
-    ) -> Value {
-        x.branch(
-            self.is_good,
-            |x| on_good(x, self.good),
-            |x| on_bad(x, self.bad),
-        )
-    }
-
-    fn rebuilt(self, ty: &Ty) -> Value {
-        match Family::of(ty) {
-            Family::Result => Value::result(self.is_good, self.good, self.bad),
-            _ => Value::option(self.is_good, self.good),
-        }
-        .retyped(ty)
-    }
-}
-
-pub fn is_either(ty: &Ty) -> bool {
-    matches!(Family::of(ty), Family::Option | Family::Result)
-}
-
-/// `Some` or `Ok`.
-pub fn good(ty: &Ty, content: Value) -> Value {
-    Either {
-        is_good: Prop::constant(true),
-        good: content,
-        bad: Value::Absent,
-    }
-    .rebuilt(ty)
-}
-
-/// `None` or `Err`.
-pub fn bad(ty: &Ty, content: Value) -> Value {
-    Either {
-        is_good: Prop::constant(false),
-        good: Value::Absent,
-        bad: content,
-    }
-    .rebuilt(ty)
-}
-
-/// Drops the values that were not needed, and gives the result.
-pub fn instead<const N: usize>(x: &mut Executor, unused: [Value; N], result: Value) -> Value {
-    unused.into_iter().for_each(|value| x.drop_value(value));
-    result
-}
-
-fn good_variant(ty: &Ty) -> Option<usize> {
-    match Family::of(ty) {
-        Family::Option => Some(1),
-        Family::Result => Some(0),
-        _ => None,
-    }
-}
-
 /// The arguments of a closure that handles `None` or `Err`.
 fn given(call: &Call, error: Value) -> Vec<Value> {
     if Family::of(&call.owner()) == Family::Result {
@@ -525,4 +435,25 @@ fn filled(
         x.store(address, good(&call.owner(), content));
     });
     Some(x.project(address, Step::Field(1, 0)))
+}
+
+/// `Option::filter`.
+pub fn filtered(x: &mut Executor, option: Either, test: &Value) -> Value {
+    option.cases(
+        x,
+        |x, content| {
+            let answer: Value = apply(x, test, vec![content.clone().shared()]);
+            let passes: Prop = x.truth(&answer);
+            x.provided(!passes, |x| x.drop_value(content.clone()));
+            Value::option(passes, content)
+        },
+        |x, _| instead(x, [test.clone()], Value::none()),
+    )
+}
+
+/// A function that is passed by name has no result type, which could then be either kind.
+fn has_known_result(call: &Call) -> Option<()> {
+    let stays_option: bool =
+        Family::of(&call.owner()) == Family::Option && call.name() != "transpose";
+    (stays_option || is_either(&call.result)).then_some(())
 }

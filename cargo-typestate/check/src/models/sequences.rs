@@ -2,9 +2,13 @@
 
 use std::rc::Rc;
 
+use super::adapters::{Adapter, adapt};
+use super::consumers::consume;
 use super::cursors::{self, Access, Part};
+use super::either::{bad, good, instead};
 use super::sets::emptied;
 use super::slices::{bounds, split};
+use super::stepping::drive;
 use super::{Model, On, Outcome, any, apply, one, three, two, unit};
 use crate::analysis::family::{self, Family};
 use crate::exec::{Call, Collection, Executor, Step, Store, Value};
@@ -27,19 +31,7 @@ pub const MODELS: &[Model] = &[
     }),
     two(SEQUENCE, "push_front", |x, _, address, element| {
         let all: Rc<Collection> = x.collection(address)?;
-        let (start, keys): (Num, Set) = (all.start - 1, all.keys.with(x.key(element)));
-        x.store(
-            address,
-            Collection {
-                keys,
-                start,
-                length: all.length + 1,
-                store: Store::put(&all.store, start, element.clone()),
-                ..all.edited()
-            }
-            .into(),
-        );
-        unit()
+        push_front(x, address, &all, element)
     }),
     one(SEQUENCE, "pop pop_back pop_front", |x, call, address| {
         let all: Rc<Collection> = x.collection(address)?;
@@ -57,7 +49,7 @@ pub const MODELS: &[Model] = &[
                 (x.collection(address)?, call.name().contains("front"));
             Some(x.branch(
                 all.is_empty(),
-                |_| Value::none(),
+                |x| instead(x, [test.clone()], Value::none()),
                 |x| {
                     let element: Value = x.project(
                         address,
@@ -85,6 +77,9 @@ pub const MODELS: &[Model] = &[
         let (all, index): (Rc<Collection>, Num) = (x.collection(address)?, x.number(index));
         x.panic_unless(index.at_most(all.length), "this index can be out of bounds");
         needs_room(x, &all);
+        if index == Num::zero() {
+            return push_front(x, address, &all, element);
+        }
         let keys: Set = all.keys.with(x.key(element));
         let longer: Collection = x.reordered(&all, keys, all.length + 1);
         x.store(
@@ -102,24 +97,25 @@ pub const MODELS: &[Model] = &[
         "remove swap_remove swap_remove_back swap_remove_front",
         |x, call, address, index| {
             let (all, index): (Rc<Collection>, Num) = (x.collection(address)?, x.number(index));
+            let remove = |x: &mut Executor| match call.name() {
+                "remove" if index == Num::zero() => pop(x, address, &all, true),
+                "remove" => remove(x, address, &all, index),
+                name => swap_remove(x, address, &all, index, name.ends_with("front")),
+            };
             if family::path_of(&call.owner()).is_some_and(|path| path.ends_with("VecDeque")) {
                 return Some(x.branch(
                     all.has_index(index),
-                    |x| Value::some(remove(x, address, &all, index)),
+                    |x| Value::some(remove(x)),
                     |_| Value::none(),
                 ));
             }
             x.panic_unless(all.has_index(index), "this index can be out of bounds");
-            Some(remove(x, address, &all, index))
+            Some(remove(x))
         },
     ),
     two(SEQUENCE, "truncate", |x, _, address, length| {
         let (all, length): (Rc<Collection>, Num) = (x.collection(address)?, x.number(length));
-        x.provided(length.below(all.length), |x| {
-            let (kept, dropped): (Collection, Collection) = split(x, &all, length);
-            x.store(address, kept.into());
-            x.drop_value(dropped.into());
-        });
+        truncate(x, address, &all, length);
         unit()
     }),
     two(SEQUENCE, "split_off", |x, call, address, at| {
@@ -139,10 +135,12 @@ pub const MODELS: &[Model] = &[
         let moved: Value = emptied(x, other)?;
         super::gathering::extend(x, address, moved)
     }),
-    two(SEQUENCE, "extend_from_slice", |x, _, address, other| {
-        x.collection(other)
-            .filter(|other| !x.types.contents(&other.ty).custom_clone)?;
-        super::gathering::extend(x, address, other.clone())
+    two(SEQUENCE, "extend_from_slice", |x, call, address, other| {
+        x.collection(address)?;
+        let items: Value =
+            cursors::over(x, other, (Part::Values, Access::Shared), &family::unknown())?;
+        let copies: Value = adapt(x, call, Adapter::Cloned, &items, Value::Absent)?;
+        super::gathering::extend(x, address, copies)
     }),
     three(SEQUENCE, "resize", |x, _, address, length, element| {
         let (all, length): (Rc<Collection>, Num) = (
@@ -170,6 +168,55 @@ pub const MODELS: &[Model] = &[
     any(SEQUENCE, "make_contiguous", |x, call| {
         Some(x.project(call.args.first()?, Step::Items))
     }),
+    one(&[On::Module("std::vec")], "from_array", |x, call, array| {
+        let all: Rc<Collection> = x.collection(array)?;
+        Some(
+            Collection {
+                ty: call.result.clone(),
+                ..all.edited()
+            }
+            .into(),
+        )
+    }),
+    three(SEQUENCE, "resize_with", |x, _, address, length, make| {
+        let (all, length): (Rc<Collection>, Num) = (x.collection(address)?, x.number(length));
+        truncate(x, address, &all, length);
+        let rounds: Value = cursors::numbers(
+            x,
+            (all.length, length),
+            Value::size(length).ty(),
+            &family::unknown(),
+        )?;
+        consume(x, &rounds, make, |x, rounds, make| {
+            drive(x, rounds, &mut |x, _| {
+                let element: Value = x.call_value(make, Vec::new(), &all.key_type());
+                push(x, address, element);
+            })
+        });
+        let resized: Rc<Collection> = x.collection(address).unwrap_or(all);
+        x.assume(resized.length.equals(length));
+        unit()
+    }),
+    one(SEQUENCE, "is_full", |x, _, all| {
+        let all: Rc<Collection> = x.collection(all)?;
+        Some(fixed_capacity(&all)?.at_most(all.length).into())
+    }),
+    two(SEQUENCE, "try_push", |x, call, address, element| {
+        let all: Rc<Collection> = x.collection(address)?;
+        Some(x.branch(
+            all.length.below(fixed_capacity(&all)?),
+            |x| {
+                good(
+                    &call.result,
+                    push(x, address, element.clone()).unwrap_or(Value::Absent),
+                )
+            },
+            |x| {
+                x.release_to_unknown(element);
+                bad(&call.result, x.fresh(&family::argument(&call.result, 1)))
+            },
+        ))
+    }),
 ];
 
 pub fn push(x: &mut Executor, address: &Value, element: Value) -> Outcome {
@@ -180,21 +227,69 @@ pub fn push(x: &mut Executor, address: &Value, element: Value) -> Outcome {
     unit()
 }
 
+fn push_front(x: &mut Executor, address: &Value, all: &Collection, element: &Value) -> Outcome {
+    let (start, keys): (Num, Set) = (all.start - 1, all.keys.with(x.key(element)));
+    let store: Rc<Store> = Store::put(&all.store, start, element.clone());
+    x.store(
+        address,
+        Collection {
+            keys,
+            start,
+            length: all.length + 1,
+            store,
+            ..all.edited()
+        }
+        .into(),
+    );
+    unit()
+}
+
+fn truncate(x: &mut Executor, address: &Value, all: &Collection, length: Num) {
+    x.provided(length.below(all.length), |x| {
+        let (kept, dropped): (Collection, Collection) = split(x, all, length);
+        x.store(address, kept.into());
+        x.drop_value(dropped.into());
+    });
+}
+
+fn is_bounded(all: &Collection) -> bool {
+    family::path_of(&all.ty).is_some_and(|path| path.ends_with("ArrayVec"))
+}
+
+/// The capacity of an `ArrayVec`, if it is a number.
+pub fn fixed_capacity(all: &Collection) -> Option<Num> {
+    let capacity: usize = family::argument(&all.ty, 1).to_string().parse().ok()?;
+    is_bounded(all).then(|| Num::constant(capacity))
+}
+
 /// An `ArrayVec` panics when it is full.
 pub fn needs_room(x: &mut Executor, all: &Collection) {
-    if x.promises_no_panic()
-        && family::path_of(&all.ty).is_some_and(|path| path.ends_with("ArrayVec"))
-    {
-        let capacity: Option<usize> = family::argument(&all.ty, 1).to_string().parse().ok();
-        let has_room: Prop = capacity.map_or(Prop::constant(false), |capacity| {
-            all.length.below(Num::constant(capacity))
-        });
+    if is_bounded(all) {
+        let has_room: Prop =
+            fixed_capacity(all).map_or_else(|| x.coin(), |capacity| all.length.below(capacity));
         x.panic_unless(has_room, "this can exceed the capacity");
     }
 }
 
+/// Removes the element at an index that the sequence has, and puts that of one end in its place.
+fn swap_remove(
+    x: &mut Executor,
+    address: &Value,
+    all: &Collection,
+    index: Num,
+    is_front: bool,
+) -> Value {
+    let end: Num = if is_front {
+        Num::zero()
+    } else {
+        all.length - 1
+    };
+    let swapped: Collection = super::slices::swapped(x, all, index, end);
+    pop(x, address, &swapped, is_front)
+}
+
 /// Removes the element at an index that the sequence has.
-pub fn remove(x: &mut Executor, address: &Value, all: &Collection, index: Num) -> Value {
+fn remove(x: &mut Executor, address: &Value, all: &Collection, index: Num) -> Value {
     let element: Value = x.item(all, index);
     let keys: Set = x.without_one(all, &element);
     // The element leaves, so it is not among those that go out of sight.
@@ -274,7 +369,7 @@ pub fn concatenated(x: &mut Executor, first: &Collection, second: &Collection) -
 fn dedup(x: &mut Executor, _: &Call, address: &Value) -> Outcome {
     let all: Rc<Collection> = x
         .collection(address)
-        .filter(|all| !x.types.contents(&all.ty).unfinished)?;
+        .filter(|all| !x.types.contents(&all.ty).unfinished && !x.types.contents(&all.ty).cell)?;
     let length: Num = x.fresh_number(x.length_bounds());
     let shorter: Collection = x.reordered(&all, all.keys, length);
     x.assume(

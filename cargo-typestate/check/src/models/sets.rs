@@ -138,6 +138,15 @@ pub const MODELS: &[Model] = &[
     two(OPERATORS, "bitor bitand bitxor sub", |x, call, a, b| {
         (Kind::of(&call.result)? == Kind::Set).then(|| combined(x, call.name(), a, b))?
     }),
+    one(COLLECTIONS, "capacity", |x, _, all| {
+        let all: Rc<Collection> = x.collection(all)?;
+        let capacity: Num = match super::sequences::fixed_capacity(&all) {
+            Some(capacity) => capacity,
+            None => (!x.in_formula()).then(|| x.fresh_number(x.int_bounds(family::USIZE)))?,
+        };
+        x.assume(all.length.at_most(capacity));
+        Some(Value::size(capacity))
+    }),
 ];
 
 /// A `bool` result that a finding may quote.
@@ -228,6 +237,44 @@ fn split_off(x: &mut Executor, _: &Call, address: &Value, at: &Value) -> Outcome
     };
     x.store(address, all.with_keys(all.keys - rest).into());
     Some(all.with_keys(rest).into())
+}
+
+/// The part of a sorted set or map whose keys are in a range.
+pub fn in_range(x: &mut Executor, all: &Collection, range: &Value) -> Collection {
+    let range: Value = x.target(range);
+    let ty: Ty = range.ty();
+    let name: &str = family::path_of(&ty)
+        .and_then(|path| path.strip_prefix("std::ops::"))
+        .unwrap_or_default();
+    let ends: Vec<Num> = match (range.as_record(), family::integer(&all.key_type())) {
+        (Some(record), Some(_)) => record.fields().iter().map(|end| x.number(end)).collect(),
+        _ => Vec::new(),
+    };
+    let is_ordered: Prop = match (name, &ends[..]) {
+        ("Range" | "RangeInclusive", [start, end]) => start.at_most(*end),
+        ("RangeFull" | "RangeFrom" | "RangeTo" | "RangeToInclusive", _) => Prop::constant(true),
+        _ => x.coin(),
+    };
+    // An empty collection may let a backwards range pass.
+    if x.promises_no_panic() {
+        x.panic_unless(is_ordered, "this range can start after its end");
+    }
+    let (low, high): (Option<Num>, Option<Num>) = match (name, &ends[..]) {
+        ("RangeFull", _) => return all.clone(),
+        ("Range", [start, end]) => (Some(*start), Some(*end - 1)),
+        ("RangeInclusive", [start, end]) => (Some(*start), Some(*end)),
+        ("RangeFrom", [start]) => (Some(*start), None),
+        ("RangeTo", [end]) => (None, Some(*end - 1)),
+        ("RangeToInclusive", [end]) => (None, Some(*end)),
+        _ => return all.with_keys(all.keys & x.fresh_set()),
+    };
+    all.with_keys(x.keys_satisfying(all.keys, |_, key| {
+        Prop::all(
+            low.map(|low| low.at_most(key))
+                .into_iter()
+                .chain(high.map(|high| key.at_most(high))),
+        )
+    }))
 }
 
 fn combined(x: &mut Executor, name: &str, a: &Value, b: &Value) -> Outcome {

@@ -2,16 +2,21 @@
 
 use std::rc::Rc;
 
-use typestate_mir::Ty;
+use num_traits::Signed;
+use typestate_mir::{Ty, TyKind};
 
-use super::sequences::SEQUENCE;
+use super::adapters::{Adapter, adapt};
+use super::cursors::numbers;
+use super::sequences::{SEQUENCE, concatenated};
 use super::{Model, On, Outcome, one, sets, three, two, unit};
 use crate::analysis::family::{self, Family, last_segment};
 use crate::exec::{Call, Collection, Executor, Kind, Step, Store, Value};
 use crate::logic::{Interval, Num, Prop, Set, Symbol};
 
 pub const MODELS: &[Model] = &[
-    two(SEQUENCE, "contains", sets::contains),
+    two(SEQUENCE, "contains", |x, call, all, element| {
+        has_steady_keys(x, &call.owner()).then(|| sets::contains(x, call, all, element))?
+    }),
     one(SEQUENCE, "as_slice as_mut_slice", |x, _, address| {
         Some(x.project(address, Step::Items))
     }),
@@ -24,11 +29,17 @@ pub const MODELS: &[Model] = &[
         let length: Num = x.collection(address)?.length;
         element(x, address, length - 1)
     }),
-    two(SEQUENCE, "get get_mut", |x, _, address, index| {
-        match x.open(index) {
-            Value::Int(index, _) => element(x, address, index),
-            _ => None,
+    two(SEQUENCE, "get get_mut", |x, call, address, index| {
+        if let Value::Int(index, _) = x.open(index) {
+            return element(x, address, index);
         }
+        let all: Rc<Collection> = x.collection(address).filter(|_| call.name() == "get")?;
+        let (start, end): (Num, Num) = bounds(x, index, all.length)?;
+        Some(x.branch(
+            start.at_most(end) & end.at_most(all.length),
+            |x| Value::some(Value::from(part(x, &all, start, end)).shared()),
+            |_| Value::none(),
+        ))
     }),
     two(
         &[On::Trait("Index"), On::Trait("IndexMut")],
@@ -54,7 +65,7 @@ pub const MODELS: &[Model] = &[
                     keys: x.without_one(&all, &element),
                     start: all.start + i32::from(is_first),
                     length: all.length - 1,
-                    ..all.edited()
+                    ..resizable(&all)
                 };
                 Value::some(Value::tuple(vec![
                     element.shared(),
@@ -79,20 +90,8 @@ pub const MODELS: &[Model] = &[
             all.has_index(a) & all.has_index(b),
             "this index can be out of bounds",
         );
-        let (first, second): (Value, Value) = (x.item(&all, a), x.item(&all, b));
-        let store: Rc<Store> = Store::put(
-            &Store::put(&all.store, all.start + a, second),
-            all.start + b,
-            first,
-        );
-        x.store(
-            address,
-            Collection {
-                store,
-                ..all.edited()
-            }
-            .into(),
-        );
+        let swapped: Collection = swapped(x, &all, a, b);
+        x.store(address, swapped.into());
         unit()
     }),
     one(SEQUENCE, "reverse", |x, _, address| {
@@ -100,7 +99,9 @@ pub const MODELS: &[Model] = &[
     }),
     one(SEQUENCE, "sort sort_unstable", |x, _, address| {
         let sorted: Collection = permute(x, address)?;
-        x.assume(is_sorted(&sorted));
+        if has_steady_keys(x, &sorted.ty) {
+            x.assume(is_sorted(&sorted));
+        }
         unit()
     }),
     two(
@@ -122,7 +123,77 @@ pub const MODELS: &[Model] = &[
         },
     ),
     two(SEQUENCE, "binary_search", binary_search),
+    two(
+        SEQUENCE,
+        "binary_search_by partition_point",
+        search_by_closure,
+    ),
+    three(
+        SEQUENCE,
+        "binary_search_by_key",
+        |x, call, all, _, key_of| search_by_closure(x, call, all, key_of),
+    ),
+    two(SEQUENCE, "split_at_mut", |x, _, address, at| {
+        let (all, at): (Rc<Collection>, Num) = (x.collection(address)?, x.number(at));
+        x.panic_unless(at.at_most(all.length), "this index can be out of bounds");
+        let items: Value = x.project(address, Step::Items);
+        Some(Value::tuple(lend_parts(x, &items, &[at, all.length - at])))
+    }),
+    two(SEQUENCE, "windows chunks chunks_exact", slices),
+    one(SEQUENCE, "concat", concat),
+    two(SEQUENCE, "fill", |x, _, address, element| {
+        let all: Rc<Collection> = x
+            .collection(address)
+            .filter(|all| !x.types.contents(&all.ty).custom_clone)?;
+        let filled: Collection = x.repeated(element, all.length, &all.ty);
+        overwrite(x, address, all, &filled)
+    }),
+    two(
+        SEQUENCE,
+        "copy_from_slice clone_from_slice",
+        |x, _, address, source| {
+            let (all, source): (Rc<Collection>, Rc<Collection>) =
+                (x.collection(address)?, x.collection(source)?);
+            x.panic_unless(all.length.equals(source.length), "the lengths can differ");
+            (!x.types.contents(&all.ty).custom_clone)
+                .then(|| overwrite(x, address, all, &source))?
+        },
+    ),
 ];
+
+/// Whether `==` on the elements is an equivalence that cannot change behind `&`.
+pub fn has_steady_keys(x: &Executor, ty: &Ty) -> bool {
+    let contents = x.types.contents(ty);
+    !contents.float && !contents.cell
+}
+
+/// A copy whose length may be changed, which that of an array may not.
+pub fn resizable(all: &Collection) -> Collection {
+    let ty: Ty = match &*all.ty {
+        TyKind::Array(element, _) => TyKind::Slice(element.clone()).into(),
+        _ => all.ty.clone(),
+    };
+    Collection { ty, ..all.edited() }
+}
+
+/// The elements from one index up to another, both in order and at most the length.
+pub fn part(x: &mut Executor, all: &Collection, start: Num, end: Num) -> Collection {
+    let rest: Collection = split(x, all, end).0;
+    split(x, &rest, start).1
+}
+
+/// The elements of a sequence at a range of indices, or the keys of a sorted collection in a range.
+pub fn within(x: &mut Executor, all: &Collection, range: &Value) -> Option<Collection> {
+    if all.kind != Kind::Sequence {
+        return sets::is_sorted(&all.ty).then(|| sets::in_range(x, all, range));
+    }
+    let (start, end): (Num, Num) = bounds(x, range, all.length)?;
+    x.panic_unless(
+        start.at_most(end) & end.at_most(all.length),
+        "this range can be out of bounds",
+    );
+    Some(part(x, all, start, end))
+}
 
 /// The elements before an index that is at most the length, and the others.
 pub fn split(x: &mut Executor, all: &Collection, at: Num) -> (Collection, Collection) {
@@ -130,7 +201,7 @@ pub fn split(x: &mut Executor, all: &Collection, at: Num) -> (Collection, Collec
         keys,
         start,
         length,
-        ..all.edited()
+        ..resizable(all)
     };
     let (first, second): (Set, Set) = match (at == Num::zero(), at == all.length) {
         (true, _) => (Set::empty(), all.keys),
@@ -208,23 +279,117 @@ fn index(x: &mut Executor, call: &Call, address: &Value, index: &Value) -> Outco
     if start == Num::zero() && end == all.length {
         return Some(items);
     }
-    let rest: Collection = split(x, &all, end).0;
-    let part: Value = split(x, &rest, start).1.into();
     if call.name() == "index" {
-        return Some(part.shared());
+        return Some(Value::from(part(x, &all, start, end)).shared());
     }
-    Some(x.losing(
+    Some(lend_parts(x, &items, &[end - start]).remove(0))
+}
+
+/// Mutable parts of a sequence with these lengths.
+fn lend_parts(x: &mut Executor, items: &Value, lengths: &[Num]) -> Vec<Value> {
+    let ty: Ty = TyKind::Slice(family::element(&x.target(items).ty())).into();
+    x.losing(
         || "the checker does not follow writes to a part of a sequence".to_owned(),
         |x| {
-            x.release_to_unknown(&items);
-            let part: Value = x.fresh(&call.result);
-            let length: Option<Num> = x.collection(&part).map(|part| part.length);
-            length
-                .into_iter()
-                .for_each(|length| x.assume(length.equals(end - start)));
-            part
+            x.release_to_unknown(items);
+            let lend = |length: &Num| {
+                let part: Value = x.fresh_pointer(&ty);
+                if let Some(elements) = x.collection(&part) {
+                    x.assume(elements.length.equals(*length));
+                }
+                part
+            };
+            lengths.iter().map(lend).collect()
         },
-    ))
+    )
+}
+
+/// `windows`, and `chunks` of a constant size.
+fn slices(x: &mut Executor, call: &Call, all: &Value, size: &Value) -> Outcome {
+    let (all, size): (Rc<Collection>, Num) = (x.collection(all)?, x.number(size));
+    x.panic_unless(size.is_positive(), "this size can be zero");
+    let (count, stride): (Num, Num) =
+        match (call.name(), size.as_constant().filter(Signed::is_positive)) {
+            ("windows", _) => (all.length - size + 1, Num::constant(1)),
+            ("chunks", constant) => (-(-all.length).quotient(&constant?), size),
+            (_, constant) => (all.length.quotient(&constant?), size),
+        };
+    let starts: Value = numbers(
+        x,
+        (Num::zero(), count),
+        Value::size(count).ty(),
+        &family::unknown(),
+    )?;
+    let own: Value = Value::tuple(vec![
+        Value::Collection(all).shared(),
+        Value::size(stride),
+        Value::size(size),
+    ]);
+    adapt(x, call, Adapter::Slices, &starts, own)
+}
+
+/// The item of [`Adapter::Slices`] for a number. `own` is the address of the adapter's own value.
+pub fn numbered_part(x: &mut Executor, own: &Value, number: &Value) -> Value {
+    let [all, stride, size] = [0, 1, 2].map(|index| x.project(own, Step::Field(0, index)));
+    let (Some(all), Some(stride)) = (x.collection(&all), x.number(&stride).as_constant()) else {
+        return x.fresh(&family::unknown());
+    };
+    let start: Num = x.number(number).times(&stride);
+    let end: Num = (start + x.number(&size)).least(all.length);
+    Value::from(part(x, &all, start, end)).shared()
+}
+
+/// Joins a few sequences.
+fn concat(x: &mut Executor, call: &Call, parts: &Value) -> Outcome {
+    let parts: Rc<Collection> = x.collection(parts).filter(|_| {
+        Kind::of(&call.result) == Some(Kind::Sequence)
+            && !x.types.contents(&call.result).custom_clone
+    })?;
+    let count: u8 = parts
+        .length
+        .as_constant()
+        .and_then(|count| u8::try_from(count).ok())?;
+    let parts: Option<Vec<Rc<Collection>>> = (0..count)
+        .map(|index| {
+            let part: Value = x.item(&parts, Num::constant(index));
+            x.collection(&part)
+        })
+        .collect();
+    let empty: Collection = Collection::empty(Kind::Sequence, &call.result);
+    Some(
+        parts?
+            .iter()
+            .fold(empty, |all, part| concatenated(x, &all, part))
+            .into(),
+    )
+}
+
+/// Replaces all elements of the sequence at an address, and drops the old ones.
+fn overwrite(x: &mut Executor, address: &Value, old: Rc<Collection>, new: &Collection) -> Outcome {
+    x.store(
+        address,
+        Collection {
+            ty: old.ty.clone(),
+            length: old.length,
+            ..new.edited()
+        }
+        .into(),
+    );
+    x.drop_value(Value::Collection(old));
+    unit()
+}
+
+pub fn swapped(x: &mut Executor, all: &Collection, a: Num, b: Num) -> Collection {
+    let (first, second): (Value, Value) = (x.item(all, a), x.item(all, b));
+    let store: Rc<Store> = Store::put(
+        &Store::put(&all.store, all.start + a, second),
+        all.start + b,
+        first,
+    );
+    Collection {
+        store,
+        ..all.edited()
+    }
 }
 
 fn permute(x: &mut Executor, address: &Value) -> Option<Collection> {
@@ -236,7 +401,11 @@ fn permute(x: &mut Executor, address: &Value) -> Option<Collection> {
 
 /// It can miss an element of a sequence that is not sorted.
 fn binary_search(x: &mut Executor, call: &Call, all: &Value, wanted: &Value) -> Outcome {
-    let (all, key): (Rc<Collection>, Num) = (x.collection(all)?, x.key(wanted));
+    let (all, key): (Rc<Collection>, Num) = (
+        x.collection(all)
+            .filter(|all| has_steady_keys(x, &all.ty))?,
+        x.key(wanted),
+    );
     let (is_found, index): (Prop, Num) = (x.coin(), x.fresh_number(x.length_bounds()));
     let element: Value = x.item(&all, index);
     let is_there: Prop = all.has_index(index) & x.key(&element).equals(key);
@@ -250,4 +419,19 @@ fn binary_search(x: &mut Executor, call: &Call, all: &Value, wanted: &Value) -> 
         vec![Value::size(index)],
         vec![Value::size(index)],
     ))
+}
+
+/// Only the bounds of the index are known.
+fn search_by_closure(x: &mut Executor, call: &Call, all: &Value, closure: &Value) -> Outcome {
+    let all: Rc<Collection> = x.collection(all)?;
+    x.release_values(&all);
+    x.release_to_unknown(closure);
+    let (is_found, index): (Prop, Num) = (x.coin(), x.fresh_number(x.length_bounds()));
+    x.assume(index.at_most(all.length - Num::indicator(is_found)));
+    let index: Value = Value::size(index);
+    Some(if call.name() == "partition_point" {
+        index
+    } else {
+        Value::result(is_found, index.clone(), index)
+    })
 }

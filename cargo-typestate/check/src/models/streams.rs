@@ -6,9 +6,12 @@
 
 use std::rc::Rc;
 
-use super::adapters::{Adapter, modelled, optional_result};
+use num_traits::Signed;
+
+use super::adapters::{Adapter, content, optional_result};
+use super::chains::{is_lent, modelled, outermost};
 use super::conversions::clone;
-use super::cursors::{Access, Cursor, Part};
+use super::cursors::{Access, Cursor, Part, some_of};
 use super::{Modelled, apply};
 use crate::analysis::family;
 use crate::exec::{Collection, Executor, Kind, Record, Shape, Step, Value};
@@ -28,6 +31,8 @@ pub struct Stream {
     pub item: Value,
     /// Whether each key gives one item.
     is_distinct: bool,
+    /// Whether the source is a range.
+    is_range: bool,
     /// The source's element, as long as the items are still in the source's positions.
     element: Option<Value>,
 }
@@ -35,8 +40,7 @@ pub struct Stream {
 /// The streams that an iterator, or a pointer to one, is a chain of.
 pub fn streams(x: &mut Executor, iterator: &Value) -> Option<Vec<Stream>> {
     let record: Rc<Record> = modelled(x, iterator)?;
-    let (Shape::Model(Modelled::Adapter(adapter)), [inner, own]) = (&record.shape, record.fields())
-    else {
+    let Some((adapter, inner, own)) = outermost(x, iterator) else {
         let cursor: Cursor = Cursor::of(x, &record)?;
         let is_few: bool = cursor
             .left()
@@ -44,17 +48,17 @@ pub fn streams(x: &mut Executor, iterator: &Value) -> Option<Vec<Stream>> {
             .is_some_and(|count| count <= FEW.into());
         return (!is_few).then(|| Some(vec![Stream::of(x, &cursor)?]))?;
     };
-    let mut parts: Vec<Stream> = streams(x, inner)?;
+    let mut parts: Vec<Stream> = streams(x, &inner)?;
     match (adapter, parts.len()) {
-        (Adapter::Chain, _) => parts.extend(streams(x, own)?),
-        (Adapter::Zip, _)
-        | (Adapter::Take | Adapter::Skip | Adapter::TakeWhile | Adapter::Enumerate, 2..) => {
-            return None;
-        }
+        (Adapter::Chain, _) => parts.extend(streams(x, &own)?),
+        (Adapter::Take | Adapter::Skip | Adapter::StepBy | Adapter::Enumerate, 2..) => return None,
         _ => {
             parts = parts
                 .into_iter()
-                .map(|part| part.adapted(x, *adapter, own))
+                .map(|part| {
+                    part.adapted(x, adapter, &own)
+                        .filter(|part| is_plain(x, &part.item))
+                })
                 .collect::<Option<Vec<Stream>>>()?
         }
     }
@@ -64,17 +68,44 @@ pub fn streams(x: &mut Executor, iterator: &Value) -> Option<Vec<Stream>> {
     Some(parts)
 }
 
+/// The streams of an iterator that is used up, and so dropped. Nothing changes if there are none.
+pub fn used_up<T>(
+    x: &mut Executor,
+    iterator: &Value,
+    action: impl FnOnce(&mut Executor, &[Stream]) -> Option<T>,
+) -> Option<T> {
+    let start = x.checkpoint();
+    let parts: Option<Vec<Stream>> = (!is_lent(x, iterator))
+        .then(|| streams(x, iterator))
+        .flatten();
+    let result: Option<T> = parts.and_then(|parts| action(x, &parts));
+    match result {
+        Some(_) => x.drop_value(iterator.clone()),
+        None => x.turn_back(&start),
+    }
+    result
+}
+
+/// Whether it does not matter how many of such items are made and dropped.
+fn is_plain(x: &mut Executor, item: &Value) -> bool {
+    !x.may_be_unfinished(item) && !x.holds_code(item) && x.borrows(item).is_empty()
+}
+
 /// Moves the iterator at an address on by any number of items, whose closures have no effects.
 pub fn skip_some(x: &mut Executor, address: &Value) {
     let content: Value = x.load(address);
+    let content: Value = x.open(&content);
     let Value::Record(record) = &content else {
-        return if matches!(content, Value::Pointer(_)) {
+        return if matches!(content, Value::Pointer(_) | Value::Choice(_)) {
             skip_some(x, &content)
         };
     };
     if let Some(cursor) = Cursor::of(x, record) {
         let further: Value = cursor.further(x);
         return x.store(address, further);
+    }
+    if !matches!(record.shape, Shape::Boxed | Shape::Model(_)) {
+        return;
     }
     let (inner, own): (Value, Value) = (
         x.project(address, Step::Field(0, 0)),
@@ -87,9 +118,13 @@ pub fn skip_some(x: &mut Executor, address: &Value) {
             let count: Value = x.fresh(&Value::size(Num::zero()).ty());
             x.store(&own, count);
         }
-        Shape::Model(Modelled::Adapter(Adapter::TakeWhile)) => {
-            let (flag, is_open): (Value, Prop) = (x.project(&own, Step::Field(0, 1)), x.coin());
-            x.store(&flag, is_open.into());
+        Shape::Model(Modelled::Adapter(
+            Adapter::TakeWhile | Adapter::SkipWhile | Adapter::StepBy,
+        )) => {
+            let progress: Value = x.project(&own, Step::Field(0, 1));
+            let ty = x.load(&progress).ty();
+            let later: Value = x.fresh(&ty);
+            x.store(&progress, later);
         }
         _ => {}
     }
@@ -97,15 +132,22 @@ pub fn skip_some(x: &mut Executor, address: &Value) {
 
 /// Some item of these streams, as an `Option`.
 pub fn some_item(x: &mut Executor, parts: &[Stream]) -> Value {
-    parts.iter().rev().fold(Value::none(), |later, part| {
-        // The variable has been any key so far. From here on it is one of them.
-        x.assume(part.has_items().implies(part.keys.contains(part.variable)));
-        let is_chosen: Prop = !is_some(&later) | x.coin();
-        x.merge(
-            part.has_items() & is_chosen,
-            &Value::some(part.item.clone()),
-            &later,
-        )
+    let mut has_later: Prop = Prop::constant(false);
+    let choices: Vec<Prop> = (parts.iter().rev())
+        .map(|part| {
+            let is_chosen: Prop = part.has_items() & (!has_later | x.coin());
+            has_later = has_later | part.has_items();
+            is_chosen
+        })
+        .collect();
+    let mut is_open: Prop = Prop::constant(true);
+    for (part, is_chosen) in parts.iter().zip(choices.iter().rev()) {
+        // The variable has been any key so far. From here on it is one whose item was made.
+        x.assume((is_open & *is_chosen).implies(part.keys.contains(part.variable)));
+        is_open = is_open & !*is_chosen;
+    }
+    (parts.iter().rev().zip(choices)).fold(Value::none(), |later, (part, is_chosen)| {
+        x.merge(is_chosen, &Value::some(part.item.clone()), &later)
     })
 }
 
@@ -128,6 +170,7 @@ impl Stream {
             variable,
             item: Value::Absent,
             is_distinct,
+            is_range: cursor.yields.0 == Part::Numbers,
             element: None,
         };
         if !is_new {
@@ -236,7 +279,7 @@ impl Stream {
     /// The items paired with their positions.
     pub fn enumerated(&self, x: &mut Executor, first: Num) -> Option<Stream> {
         let item: Value = self.run(x, |x, item| {
-            let index: Num = x.fresh_number(x.length_bounds());
+            let index: Num = x.fresh_number(x.int_bounds(family::USIZE));
             x.assume(index.below(self.count));
             if let Some(element) = &self.element {
                 let actual: Value = x.item(&self.source, index);
@@ -256,12 +299,17 @@ impl Stream {
             let option = optional_result(x, change, item);
             Value::option(option.is_good, option.good)
         })?;
+        self.with_contents(x, &option)
+    }
+
+    /// The contents of an option that stands for each item.
+    fn with_contents(&self, x: &mut Executor, option: &Value) -> Option<Stream> {
         let item: Value = option
             .as_record()
             .map_or(Value::Absent, |record| record.variants[1][0].clone());
-        Some(Stream {
+        is_plain(x, &item).then(|| Stream {
             item,
-            ..self.filtered(x, is_some(&option))
+            ..self.filtered(x, is_some(option))
         })
     }
 
@@ -289,10 +337,9 @@ impl Stream {
                 self.enumerated(x, first)?
             }
             Adapter::Take | Adapter::Skip => {
-                let (taken, some): (Num, Set) = (x.number(own).least(self.count), x.fresh_set());
-                self.reduced(
+                let taken: Num = x.number(own).least(self.count);
+                self.thinned(
                     x,
-                    self.keys & some,
                     Some(if adapter == Adapter::Take {
                         taken
                     } else {
@@ -300,15 +347,55 @@ impl Stream {
                     }),
                 )
             }
-            Adapter::TakeWhile => {
-                let (passing, some): (Stream, Set) = (
-                    self.tested(x, own.as_record()?.fields().first()?, true, true)?,
-                    x.fresh_set(),
+            Adapter::StepBy => {
+                let [step, gap] = own.as_record()?.fields() else {
+                    return None;
+                };
+                let (step, rest): (Num, Num) = (
+                    x.number(step),
+                    (self.count - x.number(gap)).greatest(Num::zero()),
                 );
-                passing.reduced(x, passing.keys & some, None)
+                let count: Option<Num> = step
+                    .as_constant()
+                    .filter(Signed::is_positive)
+                    .map(|step| -(-rest).quotient(&step));
+                let some: Stream = self.thinned(x, count);
+                x.assume(some.has_items().iff(rest.is_positive()));
+                some
             }
-            Adapter::Chain | Adapter::Zip => return None,
+            Adapter::TakeWhile => self
+                .tested(x, own.as_record()?.fields().first()?, true, true)?
+                .thinned(x, None),
+            Adapter::SkipWhile => {
+                let failing: Stream =
+                    self.tested(x, own.as_record()?.fields().first()?, true, false)?;
+                let rest: Stream = self.thinned(x, None);
+                x.assume(failing.keys.is_subset(rest.keys));
+                rest
+            }
+            Adapter::MapWhile => self.mapped_optionally(x, own)?.thinned(x, None),
+            Adapter::Flatten => {
+                let option: Value = self.run(x, |x, item| {
+                    let content = content(x, &item);
+                    Value::option(content.is_good, content.good)
+                })?;
+                self.with_contents(x, &option)?
+            }
+            Adapter::Slices => Stream {
+                item: self.run(x, |x, item| {
+                    super::slices::numbered_part(x, &own.clone().shared(), &item)
+                })?,
+                ..self
+            },
+            Adapter::Same => self,
+            Adapter::Chain | Adapter::Zip | Adapter::Extract => return None,
         })
+    }
+
+    /// Any of the items, or any `count` of them.
+    fn thinned(&self, x: &mut Executor, count: Option<Num>) -> Stream {
+        let keys: Set = some_of(x, self.keys, self.is_range);
+        self.reduced(x, keys, count)
     }
 
     /// Some of the items: those of these keys, or, where a key has several, some of those.
@@ -318,7 +405,7 @@ impl Stream {
             if self.is_distinct {
                 size
             } else {
-                x.fresh_number(x.length_bounds())
+                x.fresh_number(x.int_bounds(family::USIZE))
             }
         });
         let repetitions: Num = if self.is_distinct {
