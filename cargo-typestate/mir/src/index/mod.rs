@@ -8,15 +8,18 @@ mod scan;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use typestate_macros::set_invariant;
 
 use crate::{BodyId, Header};
 
 pub use coroutines::CoroutineFiles;
 
+/// A [`BodyId`] is a place in both `headers` and `extents`.
+#[set_invariant(self.headers.len() == self.extents.len())]
 #[derive(Default)]
 pub struct Index {
-    pub headers: Vec<Header>,
-    pub extents: Vec<Extent>,
+    pub(crate) headers: Vec<Header>,
+    pub(crate) extents: Vec<Extent>,
     /// By the body that holds them and their number.
     pub promoted: FxHashMap<(BodyId, usize), BodyId>,
     closures: closures::ClosureTypes,
