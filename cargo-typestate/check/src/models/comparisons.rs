@@ -145,12 +145,7 @@ fn equal(x: &mut Executor, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
 
 /// The number by which a value is ordered: that of an integer, or of a wrapper that derives its order.
 pub fn rank(x: &mut Executor, value: &Value) -> Option<Num> {
-    // A raw pointer is ordered by its address.
-    let is_address: bool = x.types.contents(&value.ty()).raw_pointer
-        || x.borrows(value)
-            .iter()
-            .any(|pointer| matches!(pointer, Value::Pointer(place) if place.is_raw));
-    match Some(x.target(value)).filter(|_| !is_address)? {
+    match Some(x.target(value)).filter(|_| !is_address(x, value))? {
         scalar @ (Value::Int(..) | Value::Bool(_)) => Some(x.number(&scalar)),
         Value::Record(record)
             if x.types
@@ -171,6 +166,19 @@ pub fn rank(x: &mut Executor, value: &Value) -> Option<Num> {
                 .and_then(|_| rank(x, &record.fields()[0]))
         }
         _ => None,
+    }
+}
+
+/// Whether this is a raw pointer, or refers to one. Those are ordered by their addresses.
+fn is_address(x: &mut Executor, value: &Value) -> bool {
+    match x.open(value) {
+        Value::Pointer(pointer) if pointer.is_raw => true,
+        Value::Pointer(_) | Value::Shared(_) => {
+            let pointee: Value = x.load(value);
+            is_address(x, &pointee)
+        }
+        Value::Choice(choice) => is_address(x, &choice.1) || is_address(x, &choice.2),
+        _ => false,
     }
 }
 

@@ -47,7 +47,7 @@ pub const MODELS: &[Model] = &[
     ),
     one(
         SEQUENCE,
-        "to_vec into_vec into_boxed_slice",
+        "to_vec into_vec into_boxed_slice from_vec from_slice from_buf",
         |x, call, all| same_content(x, all, &call.result),
     ),
     one(&[On::Trait("From")], "from", |x, call, value| {

@@ -124,6 +124,13 @@ pub fn call(x: &mut Executor, call: &Call) -> Outcome {
         Owner::Trait(_, bound) if matches!(crate_name(&bound.path), "std" | "typestate") => {
             On::Trait(last_segment(&bound.path))
         }
+        // These give the aliases of `ahash` their constructors.
+        Owner::Trait(ty, bound)
+            if crate_name(&bound.path) == "ahash"
+                && matches!(last_segment(&bound.path), "HashSetExt" | "HashMapExt") =>
+        {
+            On::Type(Family::of(ty))
+        }
         Owner::Trait(..) => return None,
         Owner::Module(path) => On::Module(path),
     };

@@ -18,7 +18,7 @@ pub const SEQUENCE: &[On] = &[On::Type(Family::Sequence)];
 
 pub const MODELS: &[Model] = &[
     two(
-        &[On::Module("std::vec")],
+        &[On::Module("std::vec"), On::Type(Family::Sequence)],
         "from_elem",
         |x, call, element, count| {
             let count: Num = x.number(count);

@@ -256,6 +256,17 @@ impl Stream {
 
     /// The items for which a condition on the variable holds.
     pub fn filtered(&self, x: &mut Executor, passes: Prop) -> Stream {
+        if let Interval {
+            low: Some(low),
+            high: Some(high),
+        } = x.key_bounds(&self.source.key_type())
+            && !self.is_range
+        {
+            x.assume_if_needed(
+                self.keys
+                    .is_subset(Set::range(Num::constant(low), Num::constant(high + 1))),
+            );
+        }
         let kept: Stream = self.reduced(x, self.keys.filter(self.variable, passes), None);
         let is_late = |symbol: crate::logic::Symbol| {
             symbol.kind() == SymbolKind::Fresh && Some(symbol) > self.variable.0.symbol()
