@@ -64,7 +64,7 @@ def venn_encoding(commands: list[Expression]) -> str:
         return operators[term[0]](*map(inside, term[1:]))
 
     def translate(term: Expression) -> Expression:
-        if isinstance(term, str):
+        if isinstance(term, str) or not term:
             return term
         if term[0] == "set.card":
             return ["+", "0", *(f"region!{number}" for number in sorted(inside(term[1])))]

@@ -17,7 +17,7 @@ use scripts::Family;
 use typestate_engine::{Answer, Engine, Limit, Options, smtlib, solve};
 
 const RUNS: usize = 5;
-const SEEDS: u64 = 2;
+const SEED: u64 = 1;
 const BUDGET: u64 = 100_000_000;
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -103,15 +103,15 @@ fn variants(sets: usize, steps: usize, fault: Option<usize>) -> Vec<Program> {
     for steps_are in Steps::ALL {
         for elements in Elements::ALL {
             for is_unfolded in [false, true] {
-                programs.extend((0..SEEDS).map(|seed| Program {
+                programs.push(Program {
                     sets,
                     steps,
                     steps_are,
                     elements,
                     fault,
                     is_unfolded,
-                    seed,
-                }));
+                    seed: SEED,
+                });
             }
         }
     }
