@@ -225,9 +225,11 @@ impl Analysis<'_, '_> {
                 analysis.terminator(&block.terminator.kind)?;
             }
         }
-        // Only a call can make a reference to something that is not reached from the arguments.
+        // A call, or a write through a reference to a local, can make a reference that is not followed.
         let lends = |terminator: &TerminatorKind| matches!(terminator, TerminatorKind::Call { destination, target: Some(_), .. } if may_borrow(&places::place_type(body, destination)) && !is_of_formula(terminator));
-        let returns_only_aliases: bool = !places::terminators(body).any(lends);
+        let redirects = |(_, rvalue): (&Place, &Rvalue)| matches!(rvalue, Rvalue::Ref(Mutability::Mutable, place) | Rvalue::RawPtr(_, place) if !place.projection.contains(&Projection::Deref) && may_borrow(&places::place_type(body, place)));
+        let returns_only_aliases: bool =
+            !places::terminators(body).any(lends) && !places::assignments(body).any(redirects);
         Some(Effects {
             writes: analysis.writes,
             returns: analysis.aliases.swap_remove(0),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use typestate_index::{
     Adt, Classification, Clause, FunctionId, FunctionKind, Program, Resolution, TypeAnnotations,
 };
-use typestate_mir::{Body, Name, TerminatorKind, Ty, TyKind};
+use typestate_mir::{Body, Name, Place, Rvalue, TerminatorKind, Ty, TyKind};
 
 use super::types::Types;
 use super::{family, places};
@@ -57,50 +57,52 @@ fn follow_calls(
         TyKind::Closure(key) => program.closure(key),
         _ => None,
     }));
-    places::terminators(body).all(|terminator| {
-        let TerminatorKind::Call { args, .. } = terminator else {
-            return true;
-        };
-        let argument_types = args
-            .iter()
-            .filter_map(places::operand_place)
-            .map(|place| places::place_type(body, place));
-        if !argument_types
-            .into_iter()
-            .any(|ty: Ty| mentions(types, &ty, &adt.path))
-        {
-            return true;
-        }
-        let Some(Resolution::Body(callee, values)) =
-            places::called(terminator).map(|callee| program.resolve(callee))
-        else {
-            return false;
-        };
-        let function = program.function(callee);
-        match &function.kind {
-            // Every state's definition is followed anyway.
-            FunctionKind::StateTest(_) => true,
-            FunctionKind::AbstractSet(name) => {
-                let sets = adt
-                    .annotations
-                    .iter()
-                    .flat_map(|annotations| &annotations.abstract_sets);
-                let definition = sets
-                    .into_iter()
-                    .find(|set| set.name == *name)
-                    .and_then(|set| set.definition.as_ref());
-                definition.map(|clause| pending.push(clause.host)).is_some()
+    let hides_it = |(_, rvalue): (&Place, &Rvalue)| matches!(rvalue, Rvalue::Cast(_, operand, _) if places::operand_place(operand).is_some_and(|place| mentions(types, &places::place_type(body, place), &adt.path)));
+    !places::assignments(body).any(hides_it)
+        && places::terminators(body).all(|terminator| {
+            let TerminatorKind::Call { args, .. } = terminator else {
+                return true;
+            };
+            let argument_types = args
+                .iter()
+                .filter_map(places::operand_place)
+                .map(|place| places::place_type(body, place));
+            if !argument_types
+                .into_iter()
+                .any(|ty: Ty| mentions(types, &ty, &adt.path))
+            {
+                return true;
             }
-            _ => {
-                pending.push(callee);
-                let is_generic_over_it = |(name, ty): &(Name, Ty)| {
-                    (&**name != "Self" || function.of_trait.is_some())
-                        && mentions(types, ty, &adt.path)
-                };
-                function.contract.trusted.is_none() && !values.iter().any(is_generic_over_it)
+            let Some(Resolution::Body(callee, values)) =
+                places::called(terminator).map(|callee| program.resolve(callee))
+            else {
+                return false;
+            };
+            let function = program.function(callee);
+            match &function.kind {
+                // Every state's definition is followed anyway.
+                FunctionKind::StateTest(_) => true,
+                FunctionKind::AbstractSet(name) => {
+                    let sets = adt
+                        .annotations
+                        .iter()
+                        .flat_map(|annotations| &annotations.abstract_sets);
+                    let definition = sets
+                        .into_iter()
+                        .find(|set| set.name == *name)
+                        .and_then(|set| set.definition.as_ref());
+                    definition.map(|clause| pending.push(clause.host)).is_some()
+                }
+                _ => {
+                    pending.push(callee);
+                    let is_generic_over_it = |(name, ty): &(Name, Ty)| {
+                        (&**name != "Self" || function.of_trait.is_some())
+                            && mentions(types, ty, &adt.path)
+                    };
+                    function.contract.trusted.is_none() && !values.iter().any(is_generic_over_it)
+                }
             }
-        }
-    })
+        })
 }
 
 /// Whether a value of this type may be, or lead to, a value of the type at `path`.

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use typestate_index::{
-    Contract, Function, FunctionId, FunctionKind, Program, Resolution, StateFormula,
+    Adt, AdtKind, Contract, Function, FunctionId, FunctionKind, Program, Resolution, StateFormula,
 };
 use typestate_mir::{
     Body, Callee, CastKind, Constant, Name, Operand, Owner, Rvalue, TerminatorKind, Ty,
@@ -90,6 +90,35 @@ pub fn targets(program: &Program, callee: &Callee) -> Vec<FunctionId> {
         Resolution::Body(id, _) | Resolution::Virtual(id, _) => vec![id],
         Resolution::Ambiguous(ids) => ids,
         Resolution::External => Vec::new(),
+    }
+}
+
+/// The type that a tuple struct or a tuple variant builds, if this names one.
+pub fn constructed(program: &Program, callee: &Callee) -> Option<Ty> {
+    let is_variant = |path: &str| {
+        program.adt(path).is_some_and(|adt| {
+            adt.kind == AdtKind::Enum
+                && adt
+                    .variants
+                    .iter()
+                    .any(|variant| variant.name == callee.name)
+        })
+    };
+    let is_tuple_struct = |adt: &&Adt| {
+        adt.kind == AdtKind::Struct
+            && adt.variants[0]
+                .fields
+                .first()
+                .is_some_and(|field| &*field.name == "0")
+    };
+    match &callee.owner {
+        Owner::Type(ty) if is_variant(family::path_of(ty)?) => Some(ty.clone()),
+        Owner::Module(path) if is_variant(path) => Some(family::named(path, callee.args.clone())),
+        Owner::Module(module) => program
+            .adt(&format!("{module}::{}", callee.name))
+            .filter(is_tuple_struct)
+            .map(|adt| family::named(&adt.path, callee.args.clone())),
+        _ => None,
     }
 }
 
@@ -220,7 +249,7 @@ impl Selector<'_> {
     }
 
     fn needs_its_drop(&self, ty: &Ty) -> bool {
-        self.types.contents(ty).unfinished || self.types.is_drop_guard(ty)
+        self.types.contents(ty).reaches_unfinished || self.types.is_drop_guard(ty)
     }
 
     fn can_break(&self, id: FunctionId) -> bool {
@@ -248,17 +277,24 @@ impl Selector<'_> {
                 .iter()
                 .any(|local| self.needs_its_drop(&local.ty))
             || self.builds_or_hides(&body)
+            || self.uses_guarded_pointer(&body)
     }
 
     fn needs_its_calls(&self, callee: &Callee) -> bool {
-        targets(self.program, callee).into_iter().any(|id| {
-            let builds = || {
-                self.program
-                    .body(id)
-                    .is_ok_and(|body| self.types.annotations(&body.locals[0].ty).is_some())
-            };
-            contracts(self.program, id).any(has_precondition)
-                || (self.program.function(id).kind == FunctionKind::Constructor && builds())
+        constructed(self.program, callee).is_some_and(|ty| self.types.annotations(&ty).is_some())
+            || targets(self.program, callee)
+                .into_iter()
+                .any(|id| contracts(self.program, id).any(has_precondition))
+    }
+
+    /// Whether the body takes a pointer out of a field that an invariant reads.
+    fn uses_guarded_pointer(&self, body: &Body) -> bool {
+        places::read_places(body).any(|place| {
+            let contents = self.types.contents(&places::place_type(body, place));
+            (contents.borrow || contents.raw_pointer)
+                && places::fields(body, place)
+                    .iter()
+                    .any(|field| self.guarded_fields.contains(field))
         })
     }
 

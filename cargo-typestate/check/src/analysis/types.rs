@@ -23,6 +23,8 @@ pub struct Contents {
     pub annotated: bool,
     /// An owned value with `drop_in`.
     pub unfinished: bool,
+    /// The same, or one behind a `&mut` or a guard.
+    pub reaches_unfinished: bool,
     /// An owned value whose `Drop` impl can be read.
     pub destructor: bool,
     /// A `&mut` or a guard that can be written through.
@@ -203,6 +205,8 @@ impl<'a> Types<'a> {
         contents.annotated |= adt.annotations.is_some();
         contents.unfinished |=
             hold == Hold::Owned && typestate.is_some_and(|states| states.drop_in.is_some());
+        contents.reaches_unfinished |=
+            hold != Hold::Shared && typestate.is_some_and(|states| states.drop_in.is_some());
         contents.destructor |= hold == Hold::Owned && adt.destructor.is_some();
         let has_ghost: bool = typestate.is_some()
             || adt

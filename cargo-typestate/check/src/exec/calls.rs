@@ -5,11 +5,11 @@ use std::rc::Rc;
 use typestate_index::{Function, FunctionId, FunctionKind, Resolution};
 use typestate_mir::{BlockId, Callee, Name, Operand, Place, TerminatorKind, Ty, TyKind};
 
-use super::{Claim, Code, Executor, Moment, Shape, Value};
+use super::{Code, Executor, Moment, Shape, Value};
 use crate::analysis::flow::is_panic;
 use crate::analysis::places::{describe, operand_place, place_type};
 use crate::analysis::selection::{self, contracts, has_contract, has_precondition};
-use crate::logic::Prop;
+use crate::logic::{Prop, Symbol};
 
 /// A call whose types are those of the function being checked.
 #[derive(Clone)]
@@ -54,8 +54,14 @@ impl Executor<'_> {
         {
             return value;
         }
+        if let Some(value) = self.call_constructor(call) {
+            return value;
+        }
         let resolution: Resolution = self.resolve(call);
         let is_library = |id: &FunctionId| self.program.function(*id).is_derived;
+        if !matches!(resolution, Resolution::Body(..)) {
+            self.rule_out_panics_of_impls(call);
+        }
         let may_have_model: bool = match &resolution {
             Resolution::Body(id, _) => is_library(id),
             Resolution::Virtual(..) => false,
@@ -161,21 +167,17 @@ impl Executor<'_> {
             return run(self, outer);
         }
         let is_valid: Prop = Prop::all(args.iter().map(|arg| self.validity(arg)));
-        let heap = self.changed_heap();
+        let start: Symbol = Symbol::next();
         let result: Value = run(self, outer | is_valid);
         if !self.state.is_dead {
-            let mut left: Vec<Value> = args.iter().flat_map(|arg| self.borrows(arg)).collect();
-            left.extend(
-                self.changed_heap()
-                    .into_iter()
-                    .filter(|cell| !heap.contains(cell)),
-            );
-            let stays_valid: Prop = Prop::all(
-                left.iter()
+            let borrowed: Prop = Prop::all(args.iter().map(|arg| self.borrowed_validity(arg)));
+            let own: Prop = Prop::all(
+                self.heap_since(start)
+                    .iter()
                     .chain([&result])
                     .map(|value| self.validity(value)),
             );
-            self.assume(is_valid.implies(stays_valid));
+            self.assume(is_valid.implies(borrowed & own));
         }
         result
     }
@@ -198,6 +200,12 @@ impl Executor<'_> {
         self.frames
             .last()
             .map_or(Prop::constant(false), |frame| frame.excuse)
+    }
+
+    /// A tuple struct or a tuple variant, used as a function.
+    fn call_constructor(&mut self, call: &Call) -> Option<Value> {
+        let ty: Ty = selection::constructed(self.program, &call.callee)?;
+        Some(self.aggregate(&ty, Some(&call.callee.name), call.args.clone()))
     }
 
     /// Resolves a call. A trait object that was made in sight stands for its value's type.
@@ -273,23 +281,7 @@ impl Executor<'_> {
         let name: &Name = &self.program.function(code.function).name;
         args.iter()
             .for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
-        let promises = |id: FunctionId| {
-            contracts(self.program, id).any(|contract| contract.never_panics.is_some())
-        };
-        if self.root.never_panics.is_some()
-            && self.program.function(code.function).is_local
-            && !promises(code.function)
-            && !self.is_covered_against_panics()
-        {
-            self.demand(Prop::constant(false), |_| {
-                Claim::new(
-                    crate::Code::Unknown,
-                    "cannot be shown not to panic",
-                    format!("`{name}` is recursive, too long or not supported"),
-                )
-                .help(format!("put `#[never_panics]` on `{name}`"))
-            });
-        }
+        self.cannot_rule_out_panics(code.function);
         self.losing(
             || format!("`{name}` is not followed here; a contract would say what it does"),
             |this| {

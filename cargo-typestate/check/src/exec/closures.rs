@@ -58,12 +58,11 @@ impl Executor<'_> {
     /// Lets unknown code call the closure at `address` with any arguments, any number of times.
     pub(super) fn call_freely(&mut self, address: &Value, code: &Code) {
         let call = |this: &mut Self| {
-            let heap: Vec<Value> = this.changed_heap();
             let start = crate::logic::Symbol::next();
             let args: Vec<Value> = this.fresh_arguments(code).split_off(1);
             let result: Value = this.call_value(address, args, &family::unknown());
             this.release(&result, &Moment::Return);
-            this.release_heap_since(start, &heap);
+            this.release_heap_since(start);
         };
         let is_once: bool = self.receiver_mutability(code).is_none();
         if is_once {

@@ -138,6 +138,7 @@ impl<'a> Executor<'a> {
                 self.assume(holds);
             }
         }
+        self.account_for_stored_borrows(args);
         self.lend(code, args, result)
     }
 
@@ -218,55 +219,6 @@ impl<'a> Executor<'a> {
             }
         }
         result
-    }
-
-    /// Under `#[never_panics]`, follows a callee that does not promise the same.
-    pub(super) fn rule_out_panics(&mut self, code: &Code, args: &[Value]) {
-        let promises = |id: FunctionId| {
-            contracts(self.program, id)
-                .any(|contract| contract.never_panics.is_some() || contract.trusted.is_some())
-        };
-        if self.root.never_panics.is_none()
-            || self.in_formula()
-            || promises(code.function)
-            || self.is_covered_against_panics()
-        {
-            return;
-        }
-        let is_dispatched: bool = self.is_dispatched(code);
-        let others: Vec<FunctionId> = if is_dispatched {
-            self.program.implementations(code.function)
-        } else {
-            Vec::new()
-        };
-        let is_running = |id: &FunctionId| self.frames.iter().any(|frame| frame.function == *id);
-        let bodies = others.into_iter().chain([code.function]).filter(|id| {
-            self.program.function(*id).is_local && !promises(*id) && self.program.body(*id).is_ok()
-        });
-        for function in bodies
-            .filter(|id| !is_running(id))
-            .collect::<Vec<FunctionId>>()
-        {
-            self.aside(|this| {
-                let is_declared: bool = function == code.function;
-                let code: Code = if is_declared {
-                    code.clone()
-                } else {
-                    Code {
-                        function,
-                        substitution: Rc::default(),
-                    }
-                };
-                let mut args: Vec<Value> = args.to_vec();
-                if !is_declared && this.program.function(function).has_receiver {
-                    args[0] = this.fresh_arguments(&code).swap_remove(0);
-                }
-                let returned: Value = this.run(&code, args, Prop::constant(true));
-                if let Some((code, future)) = this.coroutine_in(&returned) {
-                    this.run(&code, vec![future], Prop::constant(true));
-                }
-            });
-        }
     }
 
     /// Whether any implementation of this trait method may be the one that runs.

@@ -5,14 +5,15 @@ use std::rc::Rc;
 use typestate_index::FunctionId;
 use typestate_mir::{Span, Ty};
 
+use super::opaque::GUARDED;
 use super::states::written;
-use super::{Claim, Code, Collection, Executor, Kind, Moment, Record, Shape, Value};
+use super::{Claim, Code, Collection, Executor, Kind, Moment, Record, Shape, Step, Value};
 use crate::analysis::family::{self, Family, last_segment};
 use crate::analysis::selection::has_contract;
-use crate::logic::{Interval, Num, Prop};
+use crate::logic::{Interval, Num, Prop, Term, subterms};
 
-/// How deep the values of a recursive type are opened when they are dropped.
-const DEPTH: usize = 6;
+/// Only a recursive type whose parameters grow is deeper than this.
+const DEPTH: usize = 48;
 
 /// The drop of a `self` whose transition gives it its last state only when the function returns.
 #[derive(Clone)]
@@ -28,24 +29,58 @@ enum End {
     Dropped,
     /// Without its destructors.
     Forgotten,
+    /// After a `Drop::drop` that is checked on its own. Whoever drops the value answers for `drop_in`.
+    LeftOver,
 }
 
 impl Executor<'_> {
     pub fn drop_value(&mut self, value: Value) {
-        self.end(&value, End::Dropped, DEPTH);
+        self.end(&value, End::Dropped);
     }
 
     /// Lets go of a value without running its destructors. For `drop_in` that counts as a drop.
     pub fn forget(&mut self, value: &Value) {
         if self.may_be_unfinished(value) {
-            self.end(value, End::Forgotten, DEPTH);
+            self.end(value, End::Forgotten);
         }
     }
 
-    /// Whether the value owns one that has `drop_in`.
+    /// Drops the fields that a destructor leaves.
+    pub(super) fn drop_fields(&mut self, value: &Value) {
+        for (_, active, field) in value
+            .as_record()
+            .into_iter()
+            .flat_map(|record| record.parts())
+        {
+            self.provided(active, |this| this.end(field, End::LeftOver));
+        }
+    }
+
+    /// Code that gets a `&mut` to a container can drop what is in it.
+    pub(super) fn forget_items_behind(&mut self, pointer: &Value) {
+        if self.context.selection.has_drop_in
+            && matches!(pointer, Value::Pointer(place) if place.path.last() != Some(&Step::Items))
+        {
+            let content: Value = self.load(pointer);
+            if matches!(
+                Family::of(&content.ty()),
+                Family::Sequence | Family::Map | Family::Option
+            ) {
+                self.forget(&content);
+            }
+        }
+    }
+
+    /// Whether the value owns one that has `drop_in`, or whose end state is still to be checked.
     pub fn may_be_unfinished(&self, value: &Value) -> bool {
         match value {
-            _ if !self.context.selection.has_drop_in => false,
+            Value::Record(record)
+                if self.root.receiver.is_some()
+                    && record.ghost.as_ref().map(|ghost| ghost.birth) == self.root.receiver =>
+            {
+                true
+            }
+            _ if !self.context.selection.has_drop_in && self.root.receiver.is_none() => false,
             Value::Record(record)
                 if record.shape == Shape::Guard || Family::of(&record.ty) == Family::Counted =>
             {
@@ -89,42 +124,68 @@ impl Executor<'_> {
         });
     }
 
-    fn end(&mut self, value: &Value, end: End, depth: usize) {
+    fn end(&mut self, value: &Value, end: End) {
         if self.in_formula() || self.state.is_dead {
             return;
         }
         match value {
-            Value::Opaque(_, ty) if depth > 0 && self.matters_at_end(ty, end) => {
+            Value::Opaque(_, ty) if self.matters_at_end(ty, end) => {
                 let opened: Value = self.open(value);
-                if opened != *value {
-                    self.end(&opened, end, depth - 1);
+                // The parts of a recursive type are like those that are being ended already.
+                if opened != *value && !self.ending.contains(ty) && self.ending.len() < DEPTH {
+                    self.ending.push(ty.clone());
+                    self.end(&opened, end);
+                    self.ending.pop();
                 }
             }
             Value::Choice(choice) => {
-                self.provided(choice.0, |this| this.end(&choice.1, end, depth));
-                self.provided(!choice.0, |this| this.end(&choice.2, end, depth));
+                self.provided(choice.0, |this| this.end(&choice.1, end));
+                self.provided(!choice.0, |this| this.end(&choice.2, end));
             }
-            Value::Collection(collection) => self.end_items(collection, end, depth),
+            Value::Collection(collection) => self.end_items(collection, end),
             Value::Record(record) if record.shape == Shape::Guard => {
-                self.check_valid(&record.fields()[0], &Moment::Unlock)
+                self.unlock(&record.fields()[0])
             }
             Value::Record(record) if Family::of(&record.ty) == Family::Counted => {}
             Value::Record(record) if let Shape::Model(model) = &record.shape => {
                 crate::models::drop(self, *model, record)
             }
-            Value::Record(record) => self.end_record(record, end, depth),
+            Value::Record(record) => self.end_record(record, end),
             _ => {}
         }
+    }
+
+    fn unlock(&mut self, content: &Value) {
+        self.check_valid(content, &Moment::Unlock);
+        // What was moved behind the lock can no longer be followed.
+        let is_resident = |record: &Record| {
+            record
+                .ghost
+                .iter()
+                .flat_map(|ghost| subterms([ghost.birth.0]))
+                .filter_map(Term::symbol)
+                .any(|symbol| &*symbol.name() == GUARDED)
+        };
+        for (exists, record) in if self.may_be_unfinished(content) {
+            self.doubtful_parts(content)
+        } else {
+            Vec::new()
+        } {
+            if !is_resident(&record) {
+                self.provided(exists, |this| this.check_finished(&record));
+            }
+        }
+        self.let_out(content);
     }
 
     fn matters_at_end(&self, ty: &Ty, end: End) -> bool {
         let contents = self.types.contents(ty);
         let has_effect: bool =
             contents.borrow || contents.raw_pointer || self.root.never_panics.is_some();
-        contents.unfinished || (end == End::Dropped && contents.destructor && has_effect)
+        contents.unfinished || (end != End::Forgotten && contents.destructor && has_effect)
     }
 
-    fn end_record(&mut self, record: &Rc<Record>, end: End, depth: usize) {
+    fn end_record(&mut self, record: &Rc<Record>, end: End) {
         let birth: Option<Num> = record.ghost.as_ref().map(|ghost| ghost.birth);
         let is_consumed: bool = birth.is_some() && birth == self.root.receiver;
         if is_consumed {
@@ -133,14 +194,14 @@ impl Executor<'_> {
                 record: record.clone(),
                 site: self.site(),
             });
-        } else if birth.is_some() {
+        } else if birth.is_some() && end != End::LeftOver {
             self.check_finished(record);
         }
         let destructor: Option<FunctionId> = self
             .types
             .adt(&record.ty)
             .and_then(|adt| adt.destructor)
-            .filter(|_| end == End::Dropped && record.shape == Shape::Data);
+            .filter(|_| end != End::Forgotten && record.shape == Shape::Data);
         let mut left: Rc<Record> = record.clone();
         if let Some(function) = destructor {
             if birth.is_some() && !is_consumed {
@@ -156,7 +217,7 @@ impl Executor<'_> {
                 Value::Opaque(..) | Value::Record(_) | Value::Collection(_) | Value::Choice(_)
             )
         }) {
-            self.provided(active, |this| this.end(part, end, depth));
+            self.provided(active, |this| this.end(part, end));
         }
     }
 
@@ -174,8 +235,7 @@ impl Executor<'_> {
             function,
             substitution: Rc::new(self.destructor_substitution(&record.ty)),
         };
-        let (borrowed, address): (Vec<Value>, Value) =
-            (self.borrows(&value), self.temporary(value.clone()));
+        let address: Value = self.temporary(value.clone());
         let args: [Value; 1] = [address.clone()];
         let is_running: bool = self.frames.iter().any(|frame| frame.function == function);
         let followed: Option<Value> = if has_contract(self.program, function) || is_running {
@@ -190,8 +250,7 @@ impl Executor<'_> {
                     this.validity(&value)
                 };
                 let result: Value = this.run(&code, args.to_vec(), this.excuse() | is_valid);
-                let stays_valid: Prop =
-                    Prop::all(borrowed.iter().map(|pointer| this.validity(pointer)));
+                let stays_valid: Prop = this.borrowed_validity(&value);
                 this.assume(is_valid.implies(stays_valid));
                 result
             })
@@ -204,9 +263,7 @@ impl Executor<'_> {
                 || "the destructor is not followed here".to_owned(),
                 |this| this.apply_effects_unchecked(&code, &args),
             );
-            borrowed
-                .iter()
-                .for_each(|pointer| self.assume_valid(pointer));
+            self.assume_borrowed_valid(std::slice::from_ref(&value));
         }
         let left: Value = self.take_temporary(&address);
         self.open(&left)
@@ -229,11 +286,14 @@ impl Executor<'_> {
         }
     }
 
-    fn end_items(&mut self, collection: &Collection, end: End, depth: usize) {
+    fn end_items(&mut self, collection: &Collection, end: End) {
         if collection.kind == Kind::Set {
             return;
         }
-        if self.types.contents(&collection.value_type()).unfinished && depth > 0 {
+        let may_panic: bool = self.promises_no_panic()
+            && end == End::Dropped
+            && self.types.contents(&collection.ty).destructor;
+        if self.types.contents(&collection.value_type()).unfinished || may_panic {
             let at: Num = self.fresh_number(Interval::ALL);
             let exists: Prop = if collection.kind == Kind::Map {
                 collection.keys.contains(at)
@@ -242,7 +302,14 @@ impl Executor<'_> {
             };
             self.supposing(exists, |this| {
                 let item: Value = this.item(collection, at);
-                this.end(&item, End::Forgotten, depth - 1);
+                this.end(
+                    &item,
+                    if may_panic || end == End::LeftOver {
+                        end
+                    } else {
+                        End::Forgotten
+                    },
+                );
             });
         }
         let has_parts = |item: &Value| {
@@ -253,9 +320,7 @@ impl Executor<'_> {
         };
         if collection.has_value(&has_parts) {
             for (is_there, item) in collection.known_values() {
-                self.provided(is_there, |this| {
-                    this.end(&item, end, depth.saturating_sub(1))
-                });
+                self.provided(is_there, |this| this.end(&item, end));
             }
         }
     }

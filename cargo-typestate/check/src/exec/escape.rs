@@ -2,16 +2,15 @@
 
 use std::rc::Rc;
 
-use typestate_index::FunctionKind;
 use typestate_mir::{Callee, Ty};
 
 use super::{Cell, Claim, Code, Collection, Executor, Kind, Moment, Record, Shape, Step, Value};
 use crate::analysis::family::{self, Family};
-use crate::analysis::selection::{contracts, has_precondition, targets};
-use crate::logic::{Interval, Prop, Set, Symbol, SymbolKind, subterms};
+use crate::analysis::selection::{constructed, contracts, has_precondition, targets};
+use crate::logic::{Interval, Prop, Set, Symbol};
 
 /// How deep opaque values are opened in search of the references that they hold.
-const DEPTH: usize = 5;
+const DEPTH: usize = 8;
 
 /// What stays known of a value that may have been written.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,6 +18,11 @@ pub enum Keep {
     Nothing,
     /// Its tracked states, and those of its fields.
     States,
+}
+
+/// Whether following a value may lead back to one like it.
+fn may_recur(value: &Value) -> bool {
+    matches!(value, Value::Opaque(..)) || matches!(value, Value::Pointer(pointer) if pointer.is_raw)
 }
 
 impl Executor<'_> {
@@ -36,6 +40,10 @@ impl Executor<'_> {
         }
         self.check_valid(value, moment);
         self.forget(value);
+        self.forget_items_behind(value);
+        if self.promises_no_panic() && self.types.contents(&value.ty()).destructor {
+            self.aside(|this| this.drop_value(value.clone()));
+        }
         self.let_out(value);
     }
 
@@ -61,23 +69,10 @@ impl Executor<'_> {
     }
 
     /// Checks, and puts away, the heap cells whose `&mut` came into sight after `start`.
-    pub(super) fn release_heap_since(&mut self, start: Symbol, older: &[Value]) {
-        let is_new = |symbol: Symbol| symbol >= start && symbol.kind() == SymbolKind::Fresh;
-        for pointer in self
-            .changed_heap()
-            .into_iter()
-            .filter(|pointer| !older.contains(pointer))
-        {
-            if let Value::Pointer(place) = &pointer
-                && let Cell::Heap(identity) = place.cell
-                && subterms([identity.0])
-                    .iter()
-                    .filter_map(|term| term.symbol())
-                    .any(is_new)
-            {
-                self.leave_behind(&pointer, &Moment::Unknown);
-                self.state.memory.remove(&place.cell);
-            }
+    pub(super) fn release_heap_since(&mut self, start: Symbol) {
+        for pointer in self.heap_since(start) {
+            self.leave_behind(&pointer, &Moment::Unknown);
+            self.take_temporary(&pointer);
         }
     }
 
@@ -154,10 +149,7 @@ impl Executor<'_> {
     }
 
     fn unsettle_borrows_to(&mut self, depth: usize, value: &Value, keep: Keep) {
-        let Some(depth) = depth.checked_sub(usize::from(matches!(
-            value,
-            Value::Opaque(..) | Value::Pointer(_)
-        ))) else {
+        let Some(depth) = depth.checked_sub(usize::from(may_recur(value))) else {
             return;
         };
         match value {
@@ -258,40 +250,48 @@ impl Executor<'_> {
 
     /// Runs the closures, futures and private destructors in a value as unknown code may.
     pub(super) fn run_code_in(&mut self, value: &Value) {
-        if self.holds_code(value) {
-            let address: Value = self.temporary(value.clone());
-            self.run_code_at(&address, DEPTH);
-            self.take_temporary(&address);
-        }
+        self.run_code_of(value, true);
         self.try_destructors(value);
     }
 
-    fn run_code_at(&mut self, address: &Value, depth: usize) {
+    fn run_code_of(&mut self, value: &Value, is_owned: bool) {
+        if self.holds_code(value) {
+            let address: Value = self.temporary(value.clone());
+            self.run_code_at(&address, is_owned);
+            self.take_temporary(&address);
+        }
+    }
+
+    fn run_code_at(&mut self, address: &Value, is_owned: bool) {
         let content: Value = self.load(address);
         if !self.holds_code(&content) {
             return;
         }
         match &content {
             Value::Function(callee) => self.release_function(callee),
-            Value::Pointer(_) if depth > 0 => self.run_code_at(&content, depth - 1),
-            Value::Shared(inner) => self.run_code_in(inner),
+            Value::Pointer(pointer) if !pointer.is_raw => self.run_code_at(&content, false),
+            Value::Shared(inner) => self.run_code_of(inner, false),
             Value::Choice(choice) => {
-                self.provided(choice.0, |this| this.run_code_in(&choice.1));
-                self.provided(!choice.0, |this| this.run_code_in(&choice.2));
+                self.provided(choice.0, |this| this.run_code_of(&choice.1, is_owned));
+                self.provided(!choice.0, |this| this.run_code_of(&choice.2, is_owned));
             }
             Value::Record(record) if let Shape::Closure(code) = &record.shape => {
-                self.call_freely(address, code)
+                self.call_freely(address, code);
+                if is_owned {
+                    let left: Value = self.replace(address, Value::Absent);
+                    self.drop_value(left);
+                }
             }
             Value::Record(record) if record.is_code() => self.poll_freely(address, record),
             Value::Record(record) => {
                 for (step, active, _) in record.parts() {
                     let part: Value = self.project(address, step);
-                    self.provided(active, |this| this.run_code_at(&part, depth));
+                    self.provided(active, |this| this.run_code_at(&part, is_owned));
                 }
             }
             Value::Collection(collection) => {
                 for (is_there, item) in collection.known_values() {
-                    self.provided(is_there, |this| this.run_code_in(&item));
+                    self.provided(is_there, |this| this.run_code_of(&item, is_owned));
                 }
             }
             _ => {}
@@ -317,11 +317,19 @@ impl Executor<'_> {
             Value::Record(record)
                 if record.origin.is_none() && Family::of(&record.ty) != Family::Guard =>
             {
-                for (_, active, part) in record
-                    .parts()
-                    .filter(|(.., part)| part.as_record().is_some())
-                {
+                for (_, active, part) in record.parts().filter(|(.., part)| !part.is_scalar()) {
                     self.provided(active, |this| this.try_destructors(part));
+                }
+            }
+            Value::Choice(choice) => {
+                self.provided(choice.0, |this| this.try_destructors(&choice.1));
+                self.provided(!choice.0, |this| this.try_destructors(&choice.2));
+            }
+            Value::Collection(collection)
+                if collection.has_value(&|item| self.types.contents(&item.ty()).destructor) =>
+            {
+                for (is_there, item) in collection.known_values() {
+                    self.provided(is_there, |this| this.try_destructors(&item));
                 }
             }
             _ => {}
@@ -330,6 +338,31 @@ impl Executor<'_> {
 
     /// A function goes where its calls cannot be checked.
     fn release_function(&mut self, callee: &Rc<Callee>) {
+        if let Some(layout) =
+            constructed(self.program, callee).and_then(|ty| self.types.layout(&ty))
+        {
+            let fields = layout
+                .variants
+                .iter()
+                .filter(|variant| !layout.is_enum || variant.name == callee.name)
+                .flat_map(|variant| &variant.fields);
+            let args: Vec<Value> = fields.map(|(_, ty)| self.fresh(ty)).collect();
+            return self.aside(|this| {
+                let built: Value =
+                    this.call_value(&Value::Function(callee.clone()), args, &family::unknown());
+                this.check_valid(&built, &Moment::Unknown);
+            });
+        }
+        // A generic function may drop any value of the types that it is given.
+        for ty in callee
+            .args
+            .iter()
+            .filter(|ty| self.types.contents(ty).unfinished)
+            .collect::<Vec<&Ty>>()
+        {
+            let any: Value = self.fresh(ty);
+            self.aside(|this| this.forget(&any));
+        }
         for id in targets(self.program, callee) {
             let function = self.program.function(id);
             if let Some(contract) =
@@ -363,8 +396,11 @@ impl Executor<'_> {
                             .help("call it from a closure that meets the precondition")
                     })
                 });
-            } else if function.kind == FunctionKind::Constructor
-                || (self.root.never_panics.is_some() && function.is_local)
+            } else if (self.root.never_panics.is_some() && function.is_local)
+                || self
+                    .program
+                    .body(id)
+                    .is_ok_and(|body| self.types.contents(&body.locals[0].ty).unfinished)
             {
                 self.aside(|this| {
                     let args: Vec<Value> = this.fresh_arguments(&Code {
@@ -373,7 +409,7 @@ impl Executor<'_> {
                     });
                     let built: Value =
                         this.call_value(&Value::Function(callee.clone()), args, &family::unknown());
-                    this.check_valid(&built, &Moment::Unknown);
+                    this.release_to_unknown(&built);
                 });
             }
         }

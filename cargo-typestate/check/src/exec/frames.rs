@@ -9,7 +9,8 @@ use super::{Code, Executor, Kind, Record, Shape, Step, Value};
 use crate::analysis::effects::{Access, Alias, Effects, Target, Write};
 use crate::analysis::family::{self, Family};
 use crate::analysis::selection::contracts;
-use crate::logic::{Interval, Num};
+use crate::analysis::types::Types;
+use crate::logic::{Interval, Num, Prop};
 
 /// How deep a returned reference is looked for in what it was borrowed from.
 const DEPTH: usize = 6;
@@ -27,6 +28,9 @@ impl Executor<'_> {
             if self.loses_track_of(code, index) {
                 self.forget(arg);
             }
+            if self.has_unfinished_parameter(code) {
+                self.forget_items_behind(arg);
+            }
             self.run_code_in(arg);
             self.expose_raw_pointers(arg);
         }
@@ -43,12 +47,26 @@ impl Executor<'_> {
     }
 
     pub(super) fn assume_borrowed_valid(&mut self, args: &[Value]) {
-        for pointer in args
+        for arg in args {
+            let is_valid: Prop = self.borrowed_validity(arg);
+            self.assume(is_valid);
+        }
+    }
+
+    /// One argument may have been stored behind another, and can then be written after the call.
+    pub(super) fn account_for_stored_borrows(&mut self, args: &[Value]) {
+        let can_store = |this: &mut Self, arg: &Value| {
+            arg.is_pointer() && this.types.contents(&this.load(arg).ty()).borrow
+        };
+        let stores: Vec<usize> = (0..args.len())
+            .filter(|index| can_store(self, &args[*index]))
+            .collect();
+        for (_, arg) in args
             .iter()
-            .flat_map(|arg| self.borrows(arg))
-            .collect::<Vec<Value>>()
+            .enumerate()
+            .filter(|(index, _)| stores.iter().any(|store| store != index))
         {
-            self.assume_valid(&pointer);
+            self.unsettle_borrows(arg, Keep::Nothing);
         }
     }
 
@@ -115,7 +133,7 @@ impl Executor<'_> {
             };
             let content: Value = self.load(&address);
             lent.extend(self.borrows(&content));
-            lent.extend(matches!(address, Value::Pointer(_)).then_some(address));
+            lent.extend(self.borrows(&address));
         }
         if lent.is_empty() {
             return result;
@@ -124,7 +142,7 @@ impl Executor<'_> {
             || "a `&mut` that this returns can be written through".to_owned(),
             |this| {
                 for address in &lent {
-                    match lent_type(&ty) {
+                    match lent_type(this.types, &ty) {
                         Some(pointee) => {
                             let content: Value = this.load(address);
                             let changed: Value = this.with_unknown_parts(&content, &pointee, DEPTH);
@@ -229,7 +247,7 @@ impl Executor<'_> {
         for (index, access) in target.path.iter().enumerate() {
             let content: Value = self.load(&address);
             let next: Option<Value> = match (access, self.open(&content)) {
-                (Access::Deref, pointer @ Value::Pointer(_)) => Some(pointer),
+                (Access::Deref, pointer) if pointer.is_pointer() => Some(pointer),
                 (Access::Deref, Value::Shared(_)) | (_, Value::Absent) => return None,
                 (Access::Deref, Value::Record(record)) if record.shape == Shape::Boxed => {
                     Some(self.project(&address, Step::Field(0, 0)))
@@ -292,7 +310,7 @@ impl Executor<'_> {
 }
 
 /// `T`, if the type is `&mut T` or an `Option` or a `Result` of that, and `T` is a whole value.
-fn lent_type(ty: &Ty) -> Option<Ty> {
+fn lent_type(types: &Types, ty: &Ty) -> Option<Ty> {
     match (&**ty, Family::of(ty)) {
         (TyKind::Ref(Mutability::Mutable, pointee), _) => {
             let is_whole: bool = matches!(
@@ -301,9 +319,9 @@ fn lent_type(ty: &Ty) -> Option<Ty> {
             );
             is_whole.then(|| pointee.clone())
         }
-        (_, Family::Option) => lent_type(&family::argument(ty, 0)),
-        (_, Family::Result) if !matches!(*family::argument(ty, 1), TyKind::Ref(..)) => {
-            lent_type(&family::argument(ty, 0))
+        (_, Family::Option) => lent_type(types, &family::argument(ty, 0)),
+        (_, Family::Result) if !types.contents(&family::argument(ty, 1)).borrow => {
+            lent_type(types, &family::argument(ty, 0))
         }
         _ => None,
     }

@@ -8,7 +8,7 @@ use typestate_mir::{Name, Span};
 use super::formulas::Scope;
 use super::{Cell, Claim, Executor, Pointer, Record, Value};
 use crate::analysis::family::last_segment;
-use crate::logic::Prop;
+use crate::logic::{Prop, Symbol, SymbolKind, subterms};
 
 /// Why a value must be valid now.
 #[derive(Clone, PartialEq, Eq)]
@@ -172,27 +172,49 @@ impl<'a> Executor<'a> {
 
     /// The `&mut`s that a value holds, which outlive it.
     pub fn borrows(&mut self, value: &Value) -> Vec<Value> {
-        match self.opened(value) {
-            Some(pointer @ Value::Pointer(_)) => vec![pointer],
+        self.conditional_borrows(value, Prop::constant(true))
+            .into_iter()
+            .map(|(_, pointer)| pointer)
+            .collect()
+    }
+
+    /// Whether all that a value borrows mutably is valid.
+    pub(super) fn borrowed_validity(&mut self, value: &Value) -> Prop {
+        let borrows: Vec<(Prop, Value)> = self.conditional_borrows(value, Prop::constant(true));
+        Prop::all(
+            borrows
+                .iter()
+                .map(|(is_held, pointer)| is_held.implies(self.validity(pointer))),
+        )
+    }
+
+    fn conditional_borrows(&mut self, value: &Value, exists: Prop) -> Vec<(Prop, Value)> {
+        let parts: Vec<(Prop, Value)> = match self.opened(value) {
+            Some(pointer @ Value::Pointer(_)) => return vec![(exists, pointer)],
             Some(Value::Record(record))
                 if !record.is_code()
                     && (record.origin.is_none() || self.types.contents(&record.ty).borrow) =>
             {
                 record
                     .parts()
-                    .flat_map(|(.., part)| self.borrows(part))
+                    .map(|(_, active, part)| (active, part.clone()))
                     .collect()
             }
             Some(Value::Choice(choice)) => {
-                [self.borrows(&choice.1), self.borrows(&choice.2)].concat()
+                vec![(choice.0, choice.1.clone()), (!choice.0, choice.2.clone())]
             }
-            Some(Value::Collection(collection)) => collection
-                .known_values()
-                .iter()
-                .flat_map(|(_, item)| self.borrows(item))
-                .collect(),
+            Some(Value::Collection(collection))
+                if collection.has_value(&|item| !item.is_scalar()) =>
+            {
+                collection.known_values()
+            }
             _ => Vec::new(),
-        }
+        };
+        parts
+            .iter()
+            .filter(|(_, part)| !part.is_scalar())
+            .flat_map(|(is_there, part)| self.conditional_borrows(part, exists & *is_there))
+            .collect()
     }
 
     /// The raw pointers that a value holds or refers to.
@@ -217,6 +239,18 @@ impl<'a> Executor<'a> {
             .memory
             .keys()
             .filter(|cell| matches!(cell, Cell::Heap(_)))
+            .map(|cell| Value::pointer(*cell))
+            .collect()
+    }
+
+    /// Those of the changed heap cells whose `&mut` came into sight after `start`.
+    pub(super) fn heap_since(&self, start: Symbol) -> Vec<Value> {
+        let is_new = |symbol: Symbol| symbol >= start && symbol.kind() == SymbolKind::Fresh;
+        let is_late = |cell: &&Cell| matches!(cell, Cell::Heap(identity) if subterms([identity.0]).iter().filter_map(|term| term.symbol()).any(is_new));
+        self.state
+            .memory
+            .keys()
+            .filter(is_late)
             .map(|cell| Value::pointer(*cell))
             .collect()
     }

@@ -79,6 +79,7 @@ impl<'a> Executor<'a> {
 
     pub(super) fn run_loop(&mut self, head: BlockId, pending: &mut Pending) {
         let written: Vec<(BlockId, &Assertion)> = self.written_invariants(head);
+        let before: State = self.state.clone();
         let Round(exits) = self.iterate(&written, &mut |this| {
             let mut inner: Pending = Pending::default();
             this.skipping = if this.only_asks_for_item(head) {
@@ -101,6 +102,12 @@ impl<'a> Executor<'a> {
             this.state = this.join(back.into_iter().map(|(_, state)| state).collect());
             Round(exits)
         });
+        if exits
+            .iter()
+            .all(|(block, _)| self.frame().flow.doomed[*block])
+        {
+            self.within(before, Self::check_before_diverging);
+        }
         for (block, state) in exits {
             self.state = state;
             self.go_to(block, pending);
@@ -140,7 +147,6 @@ impl<'a> Executor<'a> {
     }
 
     fn summarised(&mut self, written: &[(BlockId, &Assertion)], body: Body<'_, 'a>) -> Round {
-        self.prove_written(written, "this can be false on entry to the loop");
         let start: Checkpoint = self.checkpoint();
         let mut changes: Changes = Changes::new();
         for _ in 0..WIDENINGS {
@@ -149,7 +155,7 @@ impl<'a> Executor<'a> {
             self.unsettle_all(&changes);
             let head: State = self.state.clone();
             body(self);
-            self.end_round(&changes, &head, first);
+            self.end_round(&changes, first);
             let widened: Changes = self.widened(&changes, &head);
             self.turn_back(&start);
             if widened == changes || self.stop.is_some() {
@@ -168,8 +174,9 @@ impl<'a> Executor<'a> {
         written: &[(BlockId, &Assertion)],
         body: Body<'_, 'a>,
     ) -> Round {
-        let on_entry: Measures = self.measure(changes);
         self.settle_all(changes);
+        self.prove_written(written, "this can be false on entry to the loop");
+        let on_entry: Measures = self.measure(changes);
         let (entry, first_of_head): (Point, Symbol) = (self.point(), Symbol::next());
         self.losing(|| "the checker may not have found this loop's invariant; a `loop_invariant!` would state it".to_owned(), |this| this.unsettle_all(changes));
         let (head, first): (State, Symbol) = (self.state.clone(), Symbol::next());
@@ -187,6 +194,7 @@ impl<'a> Executor<'a> {
             self.assume(holds);
         }
         let round: Round = body(self);
+        self.end_round(changes, first_of_head);
         self.prove_written(written, "this can be false after a round");
         let at_end: Measures = if self.state.is_dead {
             at_head.clone()
@@ -194,7 +202,7 @@ impl<'a> Executor<'a> {
             self.measure(changes)
         };
         let goes_on: Prop = self.state.condition_after(head.guard.len());
-        self.end_round(changes, &head, first_of_head);
+
         if self.widened(changes, &head) != *changes {
             self.unsupported("a loop whose changes do not settle");
         }
@@ -222,15 +230,10 @@ impl<'a> Executor<'a> {
     }
 
     /// Lets go of what the next round will not see.
-    fn end_round(&mut self, changes: &Changes, head: &State, first: Symbol) {
+    fn end_round(&mut self, changes: &Changes, first: Symbol) {
         if !self.state.is_dead {
             self.settle_all(changes);
-            let older: Vec<Value> = head
-                .memory
-                .keys()
-                .map(|cell| Value::pointer(*cell))
-                .collect();
-            self.release_heap_since(first, &older);
+            self.release_heap_since(first);
         }
     }
 

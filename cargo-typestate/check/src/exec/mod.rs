@@ -33,6 +33,7 @@ mod measures;
 mod memory;
 mod merge;
 mod opaque;
+mod panics;
 mod paths;
 mod rvalues;
 mod states;
@@ -91,6 +92,8 @@ pub struct Executor<'a> {
     skipping: loops::Skipping,
     /// The places that a raw pointer out of sight may write at any time.
     exposed: Vec<Value>,
+    /// The types of the opaque values that are being dropped.
+    ending: Vec<Ty>,
     temporaries: usize,
     effects: EffectTable<'a>,
     opened: opaque::Opened,
@@ -154,6 +157,7 @@ impl<'a> Executor<'a> {
             fuel: fuel::Fuel::new(allowance),
             skipping: loops::Skipping::Never,
             exposed: Vec::new(),
+            ending: Vec::new(),
             temporaries: 0,
             effects: EffectTable::new(context.program),
             opened: opaque::Opened::default(),

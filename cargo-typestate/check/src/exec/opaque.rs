@@ -7,10 +7,13 @@ use typestate_mir::{IntTy, Mutability, Ty, TyKind};
 use super::{Cell, Executor, Ghost, Record, Shape, State, Value};
 use crate::analysis::family::{self, Family};
 use crate::analysis::types::Layout;
-use crate::logic::{Interval, Num, Op, Prop, Set, Symbol};
+use crate::logic::{Interval, Num, Op, Prop, Set, Symbol, SymbolKind, Term, subterms};
 
 /// The invariant of a recursive type speaks of its children, whose invariants speak of theirs.
 const INVARIANT_DEPTH: usize = 4;
+
+/// The function from a guard to what it gives access to.
+pub(super) const GUARDED: &str = "guarded";
 
 #[derive(Default)]
 pub(super) struct Opened {
@@ -19,6 +22,8 @@ pub(super) struct Opened {
     pointees: FxHashMap<Num, Value>,
     /// The values whose invariants are among the axioms.
     assumed: FxHashSet<(Num, Ty)>,
+    /// For a value whose invariants restrict a constant: the condition that the value exists.
+    confined: FxHashMap<(Num, Ty), Prop>,
     depth: usize,
 }
 
@@ -181,13 +186,40 @@ impl Executor<'_> {
             && self.opened.assumed.insert(key.clone())
         {
             self.opened.depth += 1;
+            let known: usize = self.axioms.len();
             self.on_every_path(|this| this.assume_invariants(record));
+            self.confine_axioms(known, &key);
             self.opened.depth -= 1;
             if self.stop.is_some() {
                 self.opened.assumed.remove(&key);
             }
         }
+        if let Some(exists) = self.opened.confined.get(&key).copied() {
+            self.assume(exists);
+        }
         value
+    }
+
+    /// An invariant such as `self.len < N` says something of `N` only where there is such a value.
+    fn confine_axioms(&mut self, known: usize, key: &(Num, Ty)) {
+        let is_constant = |term: &Term| {
+            term.node().args.is_empty()
+                && term.symbol().is_some_and(|symbol| {
+                    symbol.kind() == SymbolKind::Function && !symbol.name().starts_with('"')
+                })
+        };
+        if subterms(self.axioms[known..].iter().map(|axiom| axiom.0))
+            .iter()
+            .any(is_constant)
+        {
+            let exists: Prop =
+                Num::apply(Symbol::function("exists", Interval::new(0, 1)), &[key.0.0])
+                    .is_positive();
+            self.axioms[known..]
+                .iter_mut()
+                .for_each(|axiom| *axiom = exists.implies(*axiom));
+            self.opened.confined.insert(key.clone(), exists);
+        }
     }
 
     /// Runs `action` apart from the current paths, and makes axioms of what it assumes.
@@ -231,7 +263,7 @@ impl Executor<'_> {
             ),
             (_, Family::Guard) => wrap(
                 Shape::Guard,
-                self.part("guarded", identity, &family::guarded(ty)),
+                self.part(GUARDED, identity, &family::guarded(ty)),
             ),
             (_, Family::Set | Family::Map | Family::Sequence | Family::Formula) => {
                 self.collection_with_identity(identity, ty).into()

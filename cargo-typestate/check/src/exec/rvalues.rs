@@ -243,7 +243,9 @@ impl Executor<'_> {
                     self.types.layout(&ty).is_some()
                         || matches!(*ty, TyKind::Closure(_) | TyKind::Coroutine(_))
                 }
-                Projection::Downcast(_) | Projection::Cast(_) => true,
+                Projection::Downcast(_)
+                | Projection::Cast(_)
+                | Projection::ConstantIndex { .. } => true,
                 _ => false,
             };
             ty = self.ty(&crate::analysis::places::projected(&ty, projection));
@@ -324,7 +326,15 @@ impl Executor<'_> {
                     int,
                 )
             }
-            (CastKind::Unsize | CastKind::Subtype, _) => value,
+            (CastKind::Unsize | CastKind::Subtype, _) => {
+                // Whoever drops a trait object does not know what it is.
+                if matches!(*family::argument(target, 0), TyKind::Dyn(_))
+                    && self.types.contents(&source).unfinished
+                {
+                    self.forget(&value);
+                }
+                value
+            }
             (CastKind::ToFnPointer, _) => {
                 self.release_to_unknown(&value);
                 self.fresh(target)

@@ -52,13 +52,13 @@ impl Executor<'_> {
             .filter(|_| ending.transition.from.is_some())
             .map(|receiver| self.open(receiver));
         match receiver {
-            Some(address @ (Value::Pointer(_) | Value::Shared(_))) => {
+            Some(address) if address.is_pointer() || matches!(address, Value::Shared(_)) => {
                 if let Some(record) = self.subject(&address) {
                     let ended: Value = self.ended(ending, &record);
                     let whole: Value = self.load(&address);
                     let whole: Value =
                         self.with_subjects(&whole, ending, &mut |_, _| ended.clone());
-                    if matches!(address, Value::Pointer(_)) {
+                    if address.is_pointer() {
                         self.store(&address, whole);
                     }
                 }

@@ -4,31 +4,6 @@ use typestate_mir::{Callee, Owner, Ty, TyKind};
 
 use super::{Call, Executor, Value};
 use crate::analysis::family::{self, Family, crate_name, last_segment};
-use crate::logic::Prop;
-
-/// Library functions that panic on some arguments, by the names that `#[never_panics]` covers.
-const PANICKING: [&str; 20] = [
-    "index",
-    "index_mut",
-    "unwrap",
-    "expect",
-    "unwrap_err",
-    "expect_err",
-    "add",
-    "sub",
-    "mul",
-    "div",
-    "rem",
-    "neg",
-    "add_assign",
-    "sub_assign",
-    "mul_assign",
-    "div_assign",
-    "rem_assign",
-    "pow",
-    "sum",
-    "product",
-];
 
 /// Types of the standard library that are plain data, so that their methods are functions of their arguments.
 const PLAIN: [&str; 16] = [
@@ -65,16 +40,7 @@ const IMPURE: [&str; 8] = [
 impl Executor<'_> {
     pub fn call_unknown(&mut self, call: &Call) -> Value {
         let name = &call.callee.name;
-        if self.root.never_panics.is_some()
-            && PANICKING.contains(&&**name)
-            && !is_total(&call.callee)
-        {
-            let is_fine: Prop = self.losing(
-                || format!("the checker does not know when this `{name}` panics"),
-                Self::coin,
-            );
-            self.panic_unless(is_fine, "this can panic");
-        }
+        self.account_for_library_panic(call);
         if self.is_plain_function(call) {
             return self.approximate(&format!("{:?}", call.callee), &call.args, &call.result);
         }
@@ -142,22 +108,6 @@ fn owner_type(callee: &Callee) -> Option<&Ty> {
         Owner::Module(_) => None,
         Owner::Type(ty) | Owner::Trait(ty, _) => Some(ty),
     }
-}
-
-/// Whether an operator of this type cannot fail.
-fn is_total(callee: &Callee) -> bool {
-    let is_total = |ty: &Ty| {
-        let is_text: bool = Family::of(ty) == Family::Text && callee.name.starts_with("add");
-        is_text
-            || matches!(**ty, TyKind::Float(_))
-            || family::path_of(ty)
-                .is_some_and(|path| matches!(last_segment(path), "Wrapping" | "Saturating"))
-    };
-    owner_type(callee).map(family::peeled).is_some_and(is_total)
-        || callee
-            .args
-            .iter()
-            .any(|ty| matches!(**ty, TyKind::Float(_)))
 }
 
 fn is_formatting(callee: &Callee) -> bool {

@@ -213,6 +213,18 @@ impl Value {
         }
     }
 
+    pub fn is_scalar(&self) -> bool {
+        matches!(self, Value::Absent | Value::Bool(_) | Value::Int(..))
+    }
+
+    /// Whether it is a pointer, or a choice of pointers.
+    pub fn is_pointer(&self) -> bool {
+        match self {
+            Value::Choice(choice) => choice.1.is_pointer() || choice.2.is_pointer(),
+            other => matches!(other, Value::Pointer(_)),
+        }
+    }
+
     pub fn as_record(&self) -> Option<&Rc<Record>> {
         match self {
             Value::Record(record) => Some(record),

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use typestate_index::{FunctionId, FunctionKind};
-use typestate_mir::{Span, Ty, TyKind};
+use typestate_mir::{Mutability, Span, Ty, TyKind};
 
 use super::body::Exits;
 use super::contracts::Bound;
@@ -13,7 +13,7 @@ use super::transitions::Ending;
 use super::{Claim, Code, EventKind, Executor, Moment, Point, Record, Stop, Value};
 use crate::analysis::family::{self, Family};
 use crate::analysis::selection::{contracts, has_precondition, outermost};
-use crate::logic::{Num, Prop};
+use crate::logic::{Num, Prop, Symbol};
 
 /// The function being checked.
 #[derive(Default)]
@@ -24,6 +24,8 @@ pub(super) struct Root {
     /// The birth of a `self` that it takes by value and that has a transition.
     pub receiver: Option<Num>,
     pub consumed: Vec<Consumed>,
+    /// The first symbol that is not of its arguments.
+    first_own: Option<Symbol>,
     /// The cell of the value that `Drop::drop` need not restore.
     dying: Option<super::Cell>,
     /// The place to blame while none of its frames is running.
@@ -37,6 +39,17 @@ fn closing_brace(mut span: Span) -> Span {
         span.start.column = span.end.column.saturating_sub(1).max(1);
     }
     span
+}
+
+/// Whether a receiver of this type reaches its value through something that others may hold too.
+fn is_shared(ty: &Ty) -> bool {
+    match (&**ty, Family::of(ty)) {
+        (TyKind::Ref(Mutability::Shared, _), _) | (_, Family::Counted) => true,
+        (TyKind::Ref(..), _) | (_, Family::Box | Family::Pin) => {
+            is_shared(&family::argument(ty, 0))
+        }
+        _ => false,
+    }
 }
 
 impl Executor<'_> {
@@ -64,11 +77,11 @@ impl Executor<'_> {
             .first()
             .filter(|_| is_declaration)
             .map_or(id, |clause| clause.host);
-        let args: Vec<Value> = self.fresh_arguments(&Code {
+        let declared: Vec<Value> = self.fresh_arguments(&Code {
             function: signature,
             ..code.clone()
         });
-        self.root.args = args
+        self.root.args = declared
             .iter()
             .map(|arg| {
                 if family::is_mutable_reference(&arg.ty()) {
@@ -85,7 +98,8 @@ impl Executor<'_> {
             .zip(&args)
             .map(|(name, arg)| (name, self.behind_references(arg)))
             .collect();
-        self.refuse_shared_transitions(&bound, &args);
+        self.root.first_own = Some(Symbol::next());
+        self.refuse_shared_transitions(&bound, declared.first());
         let precondition: Prop = self.precondition(&bound, &args);
         self.assume(precondition);
         let entered: Option<Point> = bound
@@ -94,6 +108,13 @@ impl Executor<'_> {
             .then(|| self.point());
         if function.contract.trusted.is_none() && !is_declaration {
             self.check_body(&code, &bound, &args);
+        } else {
+            // Nothing is proved here, but a formula outside the logic is refused.
+            for (contract, substitution) in &bound {
+                for clause in &contract.ensures {
+                    self.holds(clause, substitution, &args, &Scope::default());
+                }
+            }
         }
         entered
     }
@@ -148,13 +169,22 @@ impl Executor<'_> {
             Some(id) != self.root.function
                 && contracts(self.program, id).any(|contract| contract.never_panics.is_some())
         };
+        // Its own check did not know which impls it would call.
+        let is_instance = |frame: &super::Frame| {
+            frame
+                .substitution
+                .iter()
+                .any(|(name, ty)| &**name != "Self" && self.types.adt(ty).is_some())
+        };
         let is_foreign: bool = self
             .frames
             .last()
             .is_some_and(|frame| !self.program.function(frame.function).is_local);
         is_foreign
             || self.frames.iter().any(|frame| {
-                frame.excuse.is_true() && promises(outermost(self.program, frame.function))
+                frame.excuse.is_true()
+                    && !is_instance(frame)
+                    && promises(outermost(self.program, frame.function))
             })
     }
 
@@ -168,14 +198,9 @@ impl Executor<'_> {
     }
 
     /// Other references to the value would not learn of its new state.
-    fn refuse_shared_transitions(&mut self, bound: &[Bound], args: &[Value]) {
-        let is_shared = |receiver: &&Value| {
-            matches!(*receiver.ty(), TyKind::Ref(..))
-                || Family::of(&receiver.ty()) == Family::Counted
-        };
-        let Some(table) = args
-            .first()
-            .filter(is_shared)
+    fn refuse_shared_transitions(&mut self, bound: &[Bound], receiver: Option<&Value>) {
+        let Some(table) = receiver
+            .filter(|receiver| is_shared(&receiver.ty()))
             .and_then(|receiver| self.subject(receiver))
             .and_then(|receiver| self.state_table(&receiver.ty))
         else {
@@ -228,7 +253,15 @@ impl Executor<'_> {
             .as_ref()
             .filter(|_| is_by_value)
             .and_then(|start| Some(start.ghost.as_ref()?.birth));
-        let mut result: Value = self.run(code, args.to_vec(), Prop::constant(false));
+        let given = args.iter().enumerate().map(|(index, arg)| {
+            if index == 0 && self.root.receiver.is_some() {
+                self.open(arg)
+            } else {
+                arg.clone()
+            }
+        });
+        let given: Vec<Value> = given.collect();
+        let mut result: Value = self.run(code, given, Prop::constant(false));
         if let Some((body, future)) = self.coroutine_in(&result).filter(|_| function.is_async) {
             let exits: Exits = self.run_to_exits(&body, vec![future], Prop::constant(false));
             self.state = exits.cancelled;
@@ -280,6 +313,8 @@ impl Executor<'_> {
             .is_some_and(|bound| &*bound.path == "std::ops::Drop");
         if let (true, Some(Value::Pointer(receiver))) = (is_destructor, args.first()) {
             self.root.dying = Some(receiver.cell);
+            let left: Value = self.load(&args[0]);
+            self.drop_fields(&left);
         }
         let lends: bool = self.holds_code(&result) || !self.borrows(&result).is_empty();
         if !lends {
@@ -313,6 +348,18 @@ impl Executor<'_> {
         if lends {
             self.let_out(&result);
             self.check_borrowed(&Moment::Escape);
+        }
+    }
+
+    /// Without a return, what unknown code has lent would never be checked.
+    pub(super) fn check_before_diverging(&mut self) {
+        for pointer in self
+            .root
+            .first_own
+            .map(|start| self.heap_since(start))
+            .unwrap_or_default()
+        {
+            self.check_valid(&pointer, &Moment::Unknown);
         }
     }
 
@@ -350,25 +397,24 @@ impl Executor<'_> {
         } in self.root.consumed.clone()
         {
             self.root.site = site;
-            self.supposing(guard, |this| {
-                let mut ended: Rc<Record> = record.clone();
-                this.provided(!is_returned, |this| {
-                    if let Value::Record(assigned) = this.ended(ending, &record) {
-                        this.check_finished(&assigned);
-                        ended = assigned;
-                    }
-                });
-                if this
-                    .types
-                    .adt(&record.ty)
-                    .is_some_and(|adt| adt.destructor.is_some())
-                {
-                    this.provided(!is_returned, |this| {
-                        this.check_record(&ended, &Moment::Drop)
-                    });
-                    this.provided(is_returned, |this| {
-                        this.check_record(&record, &Moment::Drop)
-                    });
+            // What was taken apart lives on in its fields.
+            let is_whole: bool = record.parts().all(|(.., field)| *field != Value::Absent);
+            let has_destructor: bool = self
+                .types
+                .adt(&record.ty)
+                .is_some_and(|adt| adt.destructor.is_some());
+            let check = |this: &mut Self, dropped: &Rc<Record>| {
+                this.check_finished(dropped);
+                if has_destructor {
+                    this.check_record(dropped, &Moment::Drop);
+                }
+            };
+            if is_whole {
+                self.supposing(guard & is_returned, |this| check(this, &record));
+            }
+            self.supposing(guard & !is_returned, |this| {
+                if is_whole && let Value::Record(ended) = this.ended(ending, &record) {
+                    check(this, &ended);
                 }
             });
         }

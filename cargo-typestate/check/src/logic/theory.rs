@@ -16,10 +16,12 @@ const ROUNDS: usize = 4;
 const WITNESSES: usize = 8;
 
 impl Lowering {
-    /// What holds of the terms translated so far.
-    pub fn finish(&mut self) -> Vec<Formula> {
+    /// What holds of the terms translated so far. The costliest facts need `is_thorough`.
+    pub fn finish(&mut self, is_thorough: bool) -> Vec<Formula> {
         if !self.predicates.is_empty() {
-            self.name_witnesses();
+            if is_thorough {
+                self.name_witnesses();
+            }
             self.relate_states();
         }
         let mut done: FxHashSet<(Term, Term)> = FxHashSet::default();

@@ -16,6 +16,7 @@ mod formulas;
 mod gathering;
 mod indexed;
 mod integers;
+mod locks;
 mod maps;
 mod options;
 mod pointers;
@@ -80,6 +81,7 @@ enum Run {
 const TABLES: &[&[Model]] = &[
     sets::MODELS,
     maps::MODELS,
+    locks::MODELS,
     entries::MODELS,
     sequences::MODELS,
     slices::MODELS,

@@ -78,7 +78,7 @@ impl Example {
             is_named(shown) || shown.form.terms().iter().any(|term| used.contains(term))
         });
         let solved = |facts: &[Prop], options: &Options| {
-            let mut query: Query = Query::with(facts, &[obligation.goal], |lowering| {
+            let mut query: Query = Query::with(facts, &[obligation.goal], true, |lowering| {
                 on_entry
                     .iter()
                     .chain(&at_fault)

@@ -6,7 +6,7 @@ mod induction;
 mod knowledge;
 mod query;
 
-use typestate_engine::{Answer, Engine, Limit, Outcome};
+use typestate_engine::{Answer, Engine, Limit, Options, Outcome};
 
 use crate::exec::{Executor, Obligation, Point};
 use crate::logic::Prop;
@@ -14,6 +14,9 @@ use crate::{Code, Finding, FunctionStatistics, Settings};
 use induction::Stage;
 use knowledge::Knowledge;
 use query::Query;
+
+/// An attempt that is not the last may use this part of the budget.
+const FIRST_SHARE: u64 = 20;
 
 /// What came of one obligation.
 enum Verdict {
@@ -67,7 +70,8 @@ pub fn discharge(
         };
         if settings.emit_smt {
             statistics.scripts.push(
-                Query::new(&knowledge.everything(obligation.point), &[obligation.goal]).script(),
+                Query::thorough(&knowledge.everything(obligation.point), &[obligation.goal])
+                    .script(),
             );
         }
         match verdict {
@@ -122,7 +126,16 @@ fn attempt(
         false if (point.guard & !goal).is_false() => vec![point.guard],
         false => knowledge.bearing_on(point, &[goal], false),
     };
-    let outcome: Outcome = Query::new(&facts, &[goal]).decide(&settings.engine);
+    let mut options: Options = settings.engine.clone();
+    options.budget = options
+        .budget
+        .div_ceil(if is_thorough { 1 } else { FIRST_SHARE });
+    let outcome: Outcome = if is_thorough {
+        Query::thorough(&facts, &[goal])
+    } else {
+        Query::new(&facts, &[goal])
+    }
+    .decide(&options);
     match outcome.answer {
         Answer::Unsat => Verdict::Proved(outcome.engine),
         Answer::Sat(_) => Verdict::Refuted,

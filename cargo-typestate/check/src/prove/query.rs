@@ -12,11 +12,21 @@ pub struct Query {
 
 impl Query {
     pub fn new(facts: &[Prop], goals: &[Prop]) -> Query {
-        Query::with(facts, goals, |_| {})
+        Query::with(facts, goals, false, |_| {})
+    }
+
+    /// Also has the facts that are costly and seldom needed.
+    pub fn thorough(facts: &[Prop], goals: &[Prop]) -> Query {
+        Query::with(facts, goals, true, |_| {})
     }
 
     /// `mention` may translate further terms, whose values the facts then bear on.
-    pub fn with(facts: &[Prop], goals: &[Prop], mention: impl FnOnce(&mut Lowering)) -> Query {
+    pub fn with(
+        facts: &[Prop],
+        goals: &[Prop],
+        is_thorough: bool,
+        mention: impl FnOnce(&mut Lowering),
+    ) -> Query {
         let mut lowering: Lowering = Lowering::default();
         let goals: Vec<Formula> = goals.iter().map(|goal| lowering.prop(*goal)).collect();
         let mut facts: Vec<Formula> = facts
@@ -25,7 +35,7 @@ impl Query {
             .map(|fact| lowering.prop(fact))
             .collect();
         mention(&mut lowering);
-        facts.extend(lowering.finish());
+        facts.extend(lowering.finish(is_thorough));
         Query {
             lowering,
             facts,
