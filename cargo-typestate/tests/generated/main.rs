@@ -1,0 +1,13 @@
+//! Compares the verdicts on generated programs with what the programs do when they run.
+//!
+//! `GENERATED_COUNT=5000 GENERATED_SEED=7 cargo test --release -p cargo-typestate --test generated
+//! -- --nocapture` runs more, or others, and prints the counts. With `SHOW=1` it also prints each
+//! false alarm. The method is in docs/soundness.md.
+
+mod grammar;
+mod methods;
+mod programs;
+#[allow(dead_code)]
+#[path = "../end_to_end/support.rs"]
+mod support;
+mod tools;
