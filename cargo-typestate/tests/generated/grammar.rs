@@ -70,10 +70,17 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Draws the value of a variable.
-    pub fn bind(&mut self, name: &str, text: &str) {
+    /// Draws lines of the form `NAME=value`, and keeps the variables.
+    pub fn bind_each(&mut self, text: &str) {
+        for line in self.draw(text).lines() {
+            self.bind(line);
+        }
+    }
+
+    fn bind(&mut self, binding: &str) {
+        let (name, text) = binding.split_once('=').expect(binding);
         let value = self.draw(text);
-        self.variables.push((name.to_owned(), value));
+        self.variables.push((name.trim().to_owned(), value));
     }
 
     pub fn draw(&mut self, mut text: &str) -> String {
@@ -111,8 +118,7 @@ impl<'a> Writer<'a> {
         let outer = self.variables.len();
         if text.starts_with("[[") {
             for binding in bracketed(text) {
-                let (name, value) = binding.split_once('=').expect(binding);
-                self.bind(name.trim(), value);
+                self.bind(binding);
             }
         }
         let drawn = self.rule(name);

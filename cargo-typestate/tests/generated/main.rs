@@ -7,6 +7,7 @@
 mod grammar;
 mod methods;
 mod programs;
+mod sequences;
 #[allow(dead_code)]
 #[path = "../end_to_end/support.rs"]
 mod support;

@@ -48,7 +48,10 @@ fn judge(program: &Program, counts: &mut Counts) -> Vec<String> {
         .collect();
     let output = execute(
         "generated_methods",
-        &format!("{}const FINDINGS: &[Finding] = &{table:?};", program.runnable),
+        &format!(
+            "{}const FINDINGS: &[Finding] = &{table:?};",
+            program.runnable
+        ),
     );
     let printed = |kind: &str| -> BTreeMap<usize, &str> {
         let lines = output.lines().filter_map(|line| line.strip_prefix(kind));

@@ -80,10 +80,7 @@ impl Program {
     }
 
     fn add_type(&mut self, writer: &mut Writer, name: &str, methods: usize) {
-        for line in writer.draw("$variables").lines() {
-            let (variable, value) = line.split_once('=').unwrap();
-            writer.bind(variable, value);
-        }
+        writer.bind_each("$variables");
         let (fields, invariant) = (writer.draw("$fields"), writer.draw("$invariant"));
         let declaration = format!("#[derive(Clone, Debug)]\npub struct {name} {{ {fields} }}\n");
         let clauses = || invariant.lines();
@@ -143,14 +140,22 @@ impl Program {
             "fn run{number}(&mut self, states: &[Self], Arguments {{ x, y, flag, ids }}: Arguments) {{\n\
              if !{} {{ return; }}\nlet before = {};\n{call};\nprove!(self.holds() && {});\n}}\n",
             or_true(&requires),
-            if ensures.contains('@') { "self.clone()" } else { "()" },
+            if ensures.contains('@') {
+                "self.clone()"
+            } else {
+                "()"
+            },
             or_true(&ensures.replace('@', "before")),
         );
         self.searches += &format!(
             "Method {{ number: {number}, parameters: &{names:?}, never_panics: {never_panics}, run: {owner}::run{number} }},\n"
         );
 
-        let mut attributes = String::from(if never_panics { "#[never_panics]\n" } else { "" });
+        let mut attributes = String::from(if never_panics {
+            "#[never_panics]\n"
+        } else {
+            ""
+        });
         for (name, formula) in [("requires", requires), ("ensures", ensures)] {
             if !formula.is_empty() {
                 attributes += &format!("#[{name}({})]\n", formula.replace('@', "self"));

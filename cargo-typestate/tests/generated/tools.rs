@@ -8,10 +8,14 @@ use fastrand::Rng;
 
 use crate::support::{Project, Run, code, manifest, primary_span};
 
+/// A twentieth of the default, so that one hard question does not take most of the time.
+const BUDGET: &str = "100000000";
+
 const ITEMS: &str = include_str!("runtime/items.rs");
 
-const RUNTIME: [(&str, &str); 4] = [
+const RUNTIME: [(&str, &str); 5] = [
     ("formulas", include_str!("runtime/formulas.rs")),
+    ("observe", include_str!("runtime/observe.rs")),
     ("search", include_str!("runtime/search.rs")),
     ("small", include_str!("runtime/small.rs")),
     ("stand_ins", include_str!("runtime/stand_ins.rs")),
@@ -61,7 +65,7 @@ pub fn check(name: &str, source: &str) -> Vec<Finding> {
     let run = Project::kept(name)
         .write("Cargo.toml", &manifest(name, "[workspace]"))
         .write("src/lib.rs", &format!("{source}\n{imports}\n{ITEMS}"))
-        .run(&["--message-format=json"]);
+        .run(&["--message-format=json", "--budget", BUDGET]);
     let errors: Vec<Diagnostic> = run
         .diagnostics()
         .map(|found| found.message)
@@ -83,7 +87,9 @@ pub fn execute(name: &str, source: &str) -> String {
         main += &format!("mod {module};\nuse {module}::*;\n");
     }
     project.write("run/main.rs", &main);
-    let program = project.root.join(format!("run/main{}", env::consts::EXE_SUFFIX));
+    let program = project
+        .root
+        .join(format!("run/main{}", env::consts::EXE_SUFFIX));
     let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()));
     rustc
         .args(["--edition=2024", "--cap-lints=allow", "-Coverflow-checks"])

@@ -98,7 +98,13 @@ pub fn search<T: Subject>(findings: &[Finding], methods: &[Method<T>]) {
 }
 
 impl<T: Subject> Method<T> {
-    fn failure(&self, states: &[T], all: &[T], example: Example, runs: &mut usize) -> Option<String> {
+    fn failure(
+        &self,
+        states: &[T],
+        all: &[T],
+        example: Example,
+        runs: &mut usize,
+    ) -> Option<String> {
         let lists = self.if_used("ids", sequences("ids", example, 2));
         let flags = self.if_used("flag", bool::all("flag", example));
         let [xs, ys] = ["x", "y"].map(|name| self.if_used(name, u32::all(name, example)));

@@ -110,7 +110,10 @@ fn sets(name: &str, example: Example) -> Vec<Vec<u32>> {
 fn maps<V: Clone>(name: &str, example: Example, values: &[V]) -> Vec<Vec<(u32, V)>> {
     let entries = |key: u32| values.iter().map(|value| (key, value.clone())).collect();
     let with_keys = |keys: Vec<u32>| product(keys.into_iter().map(entries));
-    sets(name, example).into_iter().flat_map(with_keys).collect()
+    sets(name, example)
+        .into_iter()
+        .flat_map(with_keys)
+        .collect()
 }
 
 fn peers() -> Vec<Peer> {
