@@ -31,8 +31,6 @@ struct Defer<F: FnMut()>(F);
 
 impl<F: FnMut()> Drop for Defer<F> {
     fn drop(&mut self) {
-        if !std::thread::panicking() {
-            (self.0)()
-        }
+        (self.0)()
     }
 }
