@@ -165,6 +165,9 @@ class Time(NamedTuple):
     def __str__(self) -> str:
         return f"{self.wall:.2f} s ({self.cpu:.2f} s CPU)"
 
+    def over(self, other: "Time") -> str:
+        return f"{self.wall / other.wall:.2f} times ({self.cpu / other.cpu:.2f} CPU)"
+
 
 class Crate:
     """A generated package. Making one checks it once, which builds its dependencies."""
@@ -259,7 +262,7 @@ def edit(options: argparse.Namespace) -> None:
     idle_check, idle_tool = crate.medians(crate.check, crate.typestate)
     table("20,000 lines, 200 annotated functions",
           ["Run", "`cargo check`, not incremental", "`cargo typestate`", "Cost", "Target"],
-          [["After an edit", check, tool, f"{tool.wall / check.wall:.2f} times", "2 times"],
+          [["After an edit", check, tool, tool.over(check), "2 times"],
            ["Nothing changed", idle_check, idle_tool, f"{idle_tool.wall - idle_check.wall:.2f} s more", "0.3 s"],
            ["Memory", "", f"{crate.megabytes():.0f} MB", "", "300 MB"]])
 
@@ -271,7 +274,7 @@ def unconcerned(options: argparse.Namespace) -> None:
         crate = Crate(name, large_crate(0), options, uses_macros)
         crate.check(incremental=True)
         check, tool = crate.medians(lambda: crate.edit().check(incremental=True), lambda: crate.edit().typestate())
-        rows.append([label, check, tool, f"{tool.wall / check.wall:.2f} times", "1.05 times"])
+        rows.append([label, check, tool, tool.over(check), "1.05 times"])
     table("20,000 lines without annotations, after an edit",
           ["Crate", "`cargo check`", "`cargo typestate`", "Cost", "Target"], rows)
 
@@ -282,10 +285,10 @@ def growth(options: argparse.Namespace) -> None:
         crate = Crate(f"growth{functions}", modules("annotated", ANNOTATED, functions // 10), options)
         whole, alone, one_core = crate.medians(lambda: crate.edit().typestate(), crate.checking_alone,
                                                lambda: crate.typestate("--stats", "-j1"))
-        rows.append([functions, whole, alone, f"{one_core.wall:.2f} s", f"{1000 * whole.wall / functions:.2f} ms",
+        rows.append([functions, whole, alone, f"{one_core.wall:.2f} s", f"{1000 * whole.cpu / functions:.2f} ms",
                      f"{crate.megabytes():.0f} MB"])
     table("Growth", ["Annotated functions", "After an edit", "Without rustc", "The same with `-j1`",
-                     "After an edit, per function", "Memory"], rows)
+                     "CPU for each function", "Memory"], rows)
 
 
 def branches(options: argparse.Namespace) -> None:
@@ -303,14 +306,14 @@ impl Buckets {{ pub fn fill(&mut self, flags: [bool; 30], ids: [u32; 30]) {{\n{s
 
 
 def cases(options: argparse.Namespace) -> None:
-    groups: dict[str, list[tuple[float, str]]] = {}
+    groups: dict[str, list[tuple[Time, str]]] = {}
     for file in sorted((REPOSITORY / "tests/cases").glob("*/*.rs")):
         if not file.read_text().startswith("//@ dependencies"):
             crate = Crate("case", file.read_text(), options, statuses=(0, 1, 2))
-            groups.setdefault(file.parent.name, []).append((crate.checking_alone().wall, file.name))
+            groups.setdefault(file.parent.name, []).append((crate.checking_alone(), file.name))
     table("Case files without rustc, one run each", ["Group", "Files", "Median", "Slowest", "Target"],
-          [[group, len(times), f"{statistics.median(wall for wall, _ in times):.2f} s",
-            "{:.2f} s (`{}`)".format(*max(times)), "1 s"] for group, times in groups.items()])
+          [[group, len(times), f"{statistics.median(spent.wall for spent, _ in times):.2f} s",
+            "{}, `{}`".format(*max(times)), "1 s"] for group, times in groups.items()])
 
 
 def main() -> None:

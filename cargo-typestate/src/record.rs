@@ -37,6 +37,14 @@ pub struct Printed {
     /// What `rustc --version` says.
     pub compiler: String,
     pub pointer_bits: u16,
+    pub extent: Extent,
+}
+
+/// How much of a crate's MIR is printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Extent {
+    Functions,
+    FunctionsAndCoroutines,
 }
 
 /// The crate `typestate-macros`.

@@ -19,7 +19,7 @@ fn main() -> ExitCode {
         return ExitCode::FAILURE;
     };
     if first == "--flags" {
-        for flag in flags(Path::new(directory)) {
+        for flag in flags(Some(Path::new(directory))) {
             println!("{}", flag.display());
         }
     } else if let Err(error) = count(Path::new(first), Path::new(directory)) {

@@ -7,14 +7,16 @@ use std::path::Path;
 ///
 /// The child needs `RUSTC_BOOTSTRAP=1`. It must have no `-Cincremental`, with which rustc skips
 /// the coroutines that it has cached, and `coroutine_directory` must hold no older files.
-pub fn flags(coroutine_directory: &Path) -> Vec<OsString> {
-    let mut directory: OsString = "-Zdump-mir-dir=".into();
-    directory.push(coroutine_directory);
-    FIXED
-        .iter()
-        .map(OsString::from)
-        .chain([directory])
-        .collect()
+///
+/// Without a directory no coroutine can be read, but rustc is spared two files for each closure.
+pub fn flags(coroutine_directory: Option<&Path>) -> Vec<OsString> {
+    let mut flags: Vec<OsString> = FIXED.iter().map(OsString::from).collect();
+    if let Some(path) = coroutine_directory {
+        let mut directory: OsString = "-Zdump-mir-dir=".into();
+        directory.push(path);
+        flags.extend(FOR_COROUTINES.iter().map(OsString::from).chain([directory]));
+    }
+    flags
 }
 
 const FIXED: &[&str] = &[
@@ -28,6 +30,9 @@ const FIXED: &[&str] = &[
     "-Zmir-strip-debuginfo=none",
     "-Coverflow-checks=on",
     "-Zub-checks=no",
+];
+
+const FOR_COROUTINES: &[&str] = &[
     "-Zdump-mir=StateTransform&{closure#",
     "-Zdump-mir-exclude-pass-number",
 ];

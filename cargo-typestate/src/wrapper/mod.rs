@@ -20,10 +20,10 @@ use anyhow::{Context, Result};
 
 pub use self::freshness::tool_build;
 use self::invocation::Invocation;
-use self::printing::Printer;
+use self::printing::{Printer, Printout};
 use self::reword::Rewording;
 use crate::files;
-use crate::record::{Macros, Output, Printed, Record};
+use crate::record::{Extent, Macros, Output, Printed, Record};
 use crate::report::Look;
 
 /// Makes `cargo` run this program in place of rustc.
@@ -145,11 +145,15 @@ impl Unit {
             crate_name: &self.crate_name,
             output: &output,
             has_annotations_below: self.printed_dependencies().next().is_some(),
-            had_no_annotations: matches!(previous, Some(Record::Unannotated(_))),
+            guess: match previous {
+                Some(Record::Printed(printed)) => Some(printed.extent),
+                Some(Record::Unannotated(_)) => None,
+                _ => Some(Extent::FunctionsAndCoroutines),
+            },
         };
         let (compiled, printed) = std::thread::scope(|scope| {
             let compiling = scope.spawn(|| rustc.output().with_context(|| cannot_run(&rustc)));
-            let printed: Result<Option<printing::Compiler>> = printer.print();
+            let printed: Result<Option<Printout>> = printer.print();
             (
                 compiling.join().expect("waiting for rustc does not panic"),
                 printed,
@@ -164,7 +168,7 @@ impl Unit {
         let macros: Macros = macros.clone();
         self.finish(&match printed? {
             None => Record::Unannotated(macros),
-            Some(compiler) => Record::Printed(Printed {
+            Some(printout) => Record::Printed(Printed {
                 crate_name: self.crate_name.clone(),
                 macros,
                 externs: self
@@ -173,8 +177,9 @@ impl Unit {
                     .collect(),
                 working_directory: env::current_dir()?,
                 output,
-                compiler: compiler.version,
-                pointer_bits: compiler.pointer_bits,
+                compiler: printout.compiler,
+                pointer_bits: printout.pointer_bits,
+                extent: printout.extent,
             }),
         })?;
         Ok(0)

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 
 use super::invocation::Invocation;
 use super::{EXPAND, cannot_run};
-use crate::record::Output;
+use crate::record::{Extent, Output};
 
 pub struct Printer<'a> {
     /// The run that checks the crate.
@@ -17,36 +17,52 @@ pub struct Printer<'a> {
     pub crate_name: &'a str,
     pub output: &'a Output,
     pub has_annotations_below: bool,
-    /// Whether the last compilation found none, so that MIR is probably not needed.
-    pub had_no_annotations: bool,
+    /// The MIR that is probably needed, which is printed while the source is still being expanded.
+    pub guess: Option<Extent>,
 }
 
-pub struct Compiler {
-    pub version: String,
+pub struct Printout {
+    /// What `rustc --version` says.
+    pub compiler: String,
+    pub extent: Extent,
     pub pointer_bits: u16,
 }
 
 impl Printer<'_> {
     /// Prints the crate. Stops early, with `None`, if there is no annotation in or below it.
-    pub fn print(&self) -> Result<Option<Compiler>> {
+    pub fn print(&self) -> Result<Option<Printout>> {
         let expanded: Job = self.start(&self.output.expanded(), ["-Zunpretty=expanded"])?;
-        let is_mir_likely: bool = self.has_annotations_below || !self.had_no_annotations;
-        let mir: Option<Job> = is_mir_likely.then(|| self.start_mir()).transpose()?;
-        let source: PathBuf = expanded.finish()?;
-        if !self.has_annotations_below && !has_annotations(&source)? {
+        let early: Option<Job> = self.guess.map(|guess| self.start_mir(guess)).transpose()?;
+        let source: Vec<u8> = fs::read(expanded.finish()?)?;
+        let source: &str = &String::from_utf8_lossy(&source);
+        // Every annotation leaves this prefix.
+        if !self.has_annotations_below && !source.contains("__typestate") {
             return Ok(None);
         }
-        let mir: Job = mir.map_or_else(|| self.start_mir(), Ok)?;
-        let compiler: Compiler = Compiler {
-            version: self.ask("--version")?.trim().to_owned(),
+        let extent: Extent = if source.contains("async") || source.contains("yield") {
+            Extent::FunctionsAndCoroutines
+        } else {
+            Extent::Functions
+        };
+        let mir: Job = match early.filter(|_| self.guess >= Some(extent)) {
+            Some(job) => job,
+            None => self.start_mir(extent)?,
+        };
+        let printout: Printout = Printout {
+            compiler: self.ask("--version")?.trim().to_owned(),
+            extent,
             pointer_bits: self.pointer_bits()?,
         };
         mir.finish()?;
-        Ok(Some(compiler))
+        Ok(Some(printout))
     }
 
-    fn start_mir(&self) -> Result<Job> {
-        let flags = typestate_mir::flags(&self.output.coroutines()).into_iter();
+    fn start_mir(&self, extent: Extent) -> Result<Job> {
+        let coroutines: Option<PathBuf> =
+            (extent == Extent::FunctionsAndCoroutines).then(|| self.output.coroutines());
+        let flags = typestate_mir::flags(coroutines.as_deref()).into_iter();
+        // A rustc that was stopped behind the user's wrapper may still write to the old file.
+        fs::remove_file(self.output.mir()).ok();
         self.start(
             &self.output.mir(),
             flags.map(|flag| flag.to_string_lossy().into_owned()),
@@ -144,9 +160,4 @@ impl Drop for Job {
         self.child.kill().ok();
         self.child.wait().ok();
     }
-}
-
-/// Every annotation leaves this prefix in the expanded source.
-fn has_annotations(expanded: &Path) -> Result<bool> {
-    Ok(String::from_utf8_lossy(&fs::read(expanded)?).contains("__typestate"))
 }

@@ -34,6 +34,16 @@ fn a_rerun_compiles_nothing_and_says_the_same() {
 }
 
 #[test]
+fn an_edit_may_bring_the_first_annotation_or_the_first_future() {
+    let project = Project::library("growing", "");
+    project.run(&[]).exits(0).says("nothing was checked");
+    project.append("src/lib.rs", SOUND);
+    assert_eq!(project.findings(&[]), NONE);
+    project.append("src/lib.rs", &FAULT.replace("fn", "async fn"));
+    assert_eq!(project.findings(&[]), ["src/lib.rs:4 invariant"]);
+}
+
+#[test]
 fn lost_files_are_made_again_and_damaged_ones_do_not_pass() {
     let project = Project::library("losses", &faulty());
     let (metadata, _) = artifact(&project.run(&["--message-format=json"]));

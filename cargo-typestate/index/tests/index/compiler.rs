@@ -59,7 +59,7 @@ impl Project {
         succeed(rustc().arg("--emit=metadata").arg("-o").arg(file("rmeta")));
         fs::write(
             &files.mir,
-            succeed(rustc().args(typestate_mir::flags(&files.coroutines))),
+            succeed(rustc().args(typestate_mir::flags(Some(&files.coroutines)))),
         )
         .unwrap();
         fs::write(&files.expanded, succeed(rustc().arg("-Zunpretty=expanded"))).unwrap();

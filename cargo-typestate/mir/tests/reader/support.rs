@@ -31,7 +31,7 @@ pub fn compile_with(source: &str, profile: &[&str]) -> Compiled {
         .args([FILE, "--crate-name=snippet", "--crate-type=lib"])
         .args(["--edition=2024", "-Awarnings"])
         .args(profile)
-        .args(flags(&root.join("coroutines")))
+        .args(flags(Some(&root.join("coroutines"))))
         .output()
         .unwrap();
     assert!(
