@@ -310,3 +310,35 @@ pub fn try_push_wrong(v: &mut Four, a: u32) {
     let r = v.try_push(a);
     prove!(v.contains(&a)); //~ assertion
 }
+
+pub fn index_removals(s: &mut IndexSet<u32>, m: &mut IndexMap<u32, u8>) {
+    s.swap_take(&1);
+    s.shift_take(&2);
+    m.swap_remove_entry(&1);
+    m.shift_remove_entry(&2);
+    m.sort_keys();
+    m.sort_unstable_keys();
+    m.swap_remove_index(0);
+    prove!(set(s) == old(set(s)) - set![1, 2] && set(m).is_subset(old(set(m)) - set![1, 2]));
+}
+
+pub fn index_removals_wrong(s: &mut IndexSet<u32>, m: &mut IndexMap<u32, u8>) {
+    s.swap_take(&1);
+    s.shift_take(&2);
+    m.swap_remove_entry(&1);
+    m.shift_remove_entry(&2);
+    m.sort_keys();
+    m.sort_unstable_keys();
+    m.swap_remove_index(0);
+    prove!(set(m) == old(set(m)) - set![1, 2]); //~ assertion
+}
+
+pub fn small_sources(v: &[u32]) {
+    let (a, b, c) = (Small::from_slice(v), Small::from_buf([1, 2, 3, 4]), Small::from_elem(1, 9));
+    prove!(set(a) == set(v) && b.len() == 4 && c.len() == 9 && Four::new_const().is_empty());
+}
+
+pub fn small_sources_wrong(v: &[u32]) {
+    let (a, b, c) = (Small::from_slice(v), Small::from_buf([1, 2, 3, 4]), Small::from_elem(1, 9));
+    prove!(a.len() <= 4); //~ assertion
+}

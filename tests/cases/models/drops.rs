@@ -152,3 +152,7 @@ pub fn into_keys(m: HashMap<u8, Job>) {
 pub fn into_keys_wrong(m: HashMap<u8, Job>) {
     m.into_keys().for_each(drop); //~ unfinished
 }
+
+pub fn forget_wrong() {
+    std::mem::forget(Job::new()); //~ unfinished
+}

@@ -61,9 +61,9 @@ impl Family {
             ("indexmap", "IndexSet") | ("ahash", "AHashSet") => Family::Set,
             ("std", "HashMap" | "BTreeMap") | ("hashbrown", "HashMap") => Family::Map,
             ("indexmap", "IndexMap") | ("ahash", "AHashMap") => Family::Map,
-            ("std", "Vec" | "VecDeque") | ("smallvec", "SmallVec") | ("arrayvec", "ArrayVec") => {
-                Family::Sequence
-            }
+            ("std", "Vec" | "VecDeque" | "LinkedList" | "BinaryHeap")
+            | ("smallvec", "SmallVec")
+            | ("arrayvec", "ArrayVec") => Family::Sequence,
             ("std" | "hashbrown" | "indexmap", "Entry") if is_map_entry => Family::Entry,
             ("std" | "hashbrown" | "indexmap", "OccupiedEntry") if is_map_entry => {
                 Family::OccupiedEntry

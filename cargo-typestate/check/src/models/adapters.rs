@@ -2,7 +2,7 @@
 
 use typestate_mir::Ty;
 
-use super::chains::{is_fused, is_lent, is_reversible, length, modelled, outermost, prepared};
+use super::chains::{is_fused, is_quiet, is_reversible, length, modelled, outermost, prepared};
 use super::consumers::next;
 use super::conversions::clone;
 use super::cursors::iterable;
@@ -101,13 +101,7 @@ pub const MODELS: &[Model] = &[
     // Looking ahead is left to `peek`, so it must make no difference when an item is made.
     one(ITERATOR, "peekable", |x, call, inner| {
         let inner: Value = prepared(x, inner);
-        let contents = x.types.contents(&call.result);
-        let is_quiet: bool = length(x, &inner).is_some()
-            && !is_lent(x, &inner)
-            && !x.holds_code(&inner)
-            && !contents.destructor
-            && !contents.unfinished;
-        is_quiet.then(|| adapt(x, call, Adapter::Same, &inner, Value::Absent))?
+        is_quiet(x, &inner).then(|| adapt(x, call, Adapter::Same, &inner, Value::Absent))?
     }),
     one(PEEKABLE, "peek", |x, _, address| {
         let (item, _): (Either, Value) = peeked(x, address)?;

@@ -58,7 +58,7 @@ pub fn is_reversible(x: &mut Executor, iterator: &Value) -> bool {
             | Adapter::SkipWhile
             | Adapter::MapWhile
             | Adapter::Extract => false,
-            Adapter::Chain => is_reversible(x, &own),
+            Adapter::Chain => is_reversible(x, &own) && is_fused(x, &own),
             _ => true,
         }
 }
@@ -89,6 +89,17 @@ pub fn is_lent(x: &mut Executor, iterator: &Value) -> bool {
                 || (matches!(adapter, Adapter::Chain | Adapter::Zip) && is_lent(x, &own))
         }),
     }
+}
+
+/// Whether nobody can tell when its items are made, or whether they are.
+pub fn is_quiet(x: &mut Executor, iterator: &Value) -> bool {
+    let contents = x.types.contents(&iterator.ty());
+    length(x, iterator).is_some()
+        && !is_lent(x, iterator)
+        && !x.holds_code(iterator)
+        && !contents.destructor
+        && !contents.unfinished
+        && !contents.custom_clone
 }
 
 /// The number of items to come, where no closure has a say in it.

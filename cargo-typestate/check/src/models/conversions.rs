@@ -6,7 +6,7 @@ use typestate_index::Resolution;
 use typestate_mir::{Ty, TyKind};
 
 use super::sequences::SEQUENCE;
-use super::{Model, On, Outcome, any, gathering, one, two, unit};
+use super::{Model, On, Outcome, any, gathering, heaps, one, two, unit};
 use crate::analysis::family::{self, Family};
 use crate::exec::{Call, Collection, Executor, Kind, Record, Shape, Value};
 use crate::logic::{Interval, Num, Prop};
@@ -138,17 +138,10 @@ fn copy(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
     };
     let record: Rc<Record> = match derives(ty).then(|| x.open(&value))? {
         Value::Record(record) if matches!(record.shape, Shape::Data | Shape::Boxed) => record,
-        // A lawful `Clone` keeps the keys.
         Value::Collection(all)
             if is_written && !x.in_formula() && !x.types.contents(ty).unfinished =>
         {
-            return Some(
-                Collection {
-                    store: x.forget_values(&all),
-                    ..all.edited()
-                }
-                .into(),
-            );
+            return Some(cloned_items(x, Collection::clone(&all)).into());
         }
         _ => return (!is_written).then_some(value),
     };
@@ -162,6 +155,15 @@ fn copy(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
         ghost.birth = x.fresh_number(Interval::ALL);
     }
     Some(copy.into())
+}
+
+/// A collection with clones of the items. A written `Clone` keeps only the keys of a set or a map.
+pub fn cloned_items(x: &mut Executor, all: Collection) -> Collection {
+    if x.types.contents(&all.ty).custom_clone {
+        x.with_unknown_items(&all)
+    } else {
+        all
+    }
 }
 
 /// The same text at another type, which may be a reference or a box.
@@ -198,14 +200,17 @@ fn same_content(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
     let all: Rc<Collection> = x
         .collection(original)
         .filter(|all| all.kind == Kind::Sequence && Kind::of(&inner) == Some(Kind::Sequence))?;
-    let is_faithful: bool = family::element(&inner) == all.key_type()
-        && !(is_cloned && x.types.contents(&inner).custom_clone);
-    let copy: Value = is_faithful
-        .then(|| Collection {
-            ty: inner,
-            ..Collection::clone(&all)
-        })?
-        .into();
+    (family::element(&inner) == all.key_type()).then_some(())?;
+    let copy: Collection = Collection {
+        ty: inner,
+        ..Collection::clone(&all)
+    };
+    let copy: Collection = if is_cloned {
+        cloned_items(x, copy)
+    } else {
+        copy
+    };
+    let copy: Value = heaps::arranged(x, copy).into();
     Some(if is_boxed {
         Value::record(Shape::Boxed, ty.clone(), vec![copy])
     } else {

@@ -3,9 +3,9 @@
 use typestate_mir::{IntTy, Ty};
 
 use super::adapters::{Adapter, ITERATOR, adapt};
-use super::chains::{modelled, prepared};
+use super::chains::{is_quiet, is_reversible, modelled, prepared};
 use super::comparisons::rank;
-use super::consumers::{consume, total};
+use super::consumers::{consume, next, total};
 use super::either::{Either, bad, good, instead, is_either};
 use super::sets::assume_extreme;
 use super::stepping::{drive, drive_until, rehearsed};
@@ -153,6 +153,9 @@ fn pick(x: &mut Executor, takes_second: Prop, first: Value, second: Value) -> Va
 fn extreme(x: &mut Executor, call: &Call, iterator: &Value) -> Outcome {
     let iterator: Value = prepared(x, iterator);
     modelled(x, &iterator)?;
+    if call.name() == "last" && is_quiet(x, &iterator) && is_reversible(x, &iterator) {
+        return Some(x.borrowing(iterator, |x, address| next(x, address, true)));
+    }
     let at_once: Outcome = used_up(x, &iterator, |x, parts| {
         let item: Value = some_item(x, parts);
         if let ([part], "min" | "max") = (parts, call.name())

@@ -2,13 +2,11 @@
 
 use std::rc::Rc;
 
-use super::sets::{self, end};
+use super::sets::{self, KEYED, end};
 use super::{Model, On, Outcome, maps, one, three, two, unit};
 use crate::analysis::family::Family;
 use crate::exec::{Call, Collection, Executor, Kind, Value};
 use crate::logic::{Num, Prop};
-
-const KEYED: &[On] = &[On::Type(Family::Set), On::Type(Family::Map)];
 
 pub const MODELS: &[Model] = &[
     one(

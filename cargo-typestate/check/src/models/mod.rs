@@ -14,6 +14,7 @@ mod entries;
 mod folds;
 mod formulas;
 mod gathering;
+mod heaps;
 mod indexed;
 mod integers;
 mod locks;
@@ -27,11 +28,12 @@ mod slices;
 mod stepping;
 mod streams;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
-use typestate_mir::{Callee, Owner, TraitRef, Ty};
+use typestate_mir::{Callee, Mutability, Owner, TraitRef, Ty, TyKind};
 
 pub use cursors::visited;
 pub use formulas::{keys_where, optional_keys};
@@ -97,6 +99,7 @@ const TABLES: &[&[Model]] = &[
     gathering::MODELS,
     removal::MODELS,
     indexed::MODELS,
+    heaps::MODELS,
     formulas::MODELS,
 ];
 
@@ -137,6 +140,11 @@ pub fn call(x: &mut Executor, call: &Call) -> Outcome {
         Owner::Module(path) => On::Module(path),
     };
     let index: &FxHashMap<(On, &str), Vec<Run>> = &INDEX;
+    let typed: Option<Call> = call.implied_result().map(|result| Call {
+        result,
+        ..call.clone()
+    });
+    let call: &Call = typed.as_ref().unwrap_or(call);
     index
         .get(&(on, &*call.callee.name))?
         .iter()
@@ -160,35 +168,49 @@ pub fn drop(x: &mut Executor, model: Modelled, record: &Record) {
     }
 }
 
-/// The modelled functions: each owner as the manual names it, with the names of its functions.
-pub fn list() -> Vec<(String, Vec<&'static str>)> {
-    let mut owners: Vec<(String, Vec<&str>)> = Vec::new();
-    for (model, on) in TABLES
-        .iter()
-        .copied()
-        .flatten()
-        .flat_map(|model| model.on.iter().map(move |on| (model, on)))
-    {
-        let owner: String = match on {
+/// The modelled functions, in the rows of the manual.
+pub fn list() -> Vec<(&'static str, Vec<&'static str>)> {
+    let mut rows: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
+    for model in TABLES.iter().copied().flatten() {
+        for title in model.on.iter().filter_map(On::title) {
+            rows.entry(title)
+                .or_default()
+                .extend(model.names.split(' '));
+        }
+    }
+    rows.into_iter()
+        .map(|(title, names)| (title, names.into_iter().collect()))
+        .collect()
+}
+
+impl On<'_> {
+    /// Its row in the manual, unless it only serves formulas and macros.
+    fn title(&self) -> Option<&'static str> {
+        Some(match self {
             On::Type(Family::Formula)
             | On::Trait("Collection" | "Map" | "Interval")
-            | On::Module("typestate") => continue,
-            On::Type(family) => format!("{family:?}"),
-            On::Named(name) | On::Trait(name) | On::Module(name) => format!("`{name}`"),
-        };
-        if !owners.iter().any(|(known, _)| *known == owner) {
-            owners.push((owner.clone(), Vec::new()));
-        }
-        owners
-            .iter_mut()
-            .filter(|(known, _)| *known == owner)
-            .for_each(|(_, names)| names.extend(model.names.split(' ')));
+            | On::Module("typestate" | "std::vec") => return None,
+            On::Type(Family::Set) => "Sets",
+            On::Type(Family::Map) => "Maps",
+            On::Type(Family::Entry | Family::OccupiedEntry | Family::VacantEntry) => "Map entries",
+            On::Type(Family::Sequence) => "Sequences",
+            On::Type(Family::Integer) => "Integers",
+            On::Type(Family::Text) => "Strings",
+            On::Type(Family::Range | Family::RangeInclusive) => "Ranges",
+            On::Type(Family::Option | Family::Result | Family::Bool)
+            | On::Module("std::option::Option" | "std::result::Result" | "std::prelude::v1") => {
+                "Options, results and `bool`"
+            }
+            On::Type(Family::Ordering)
+            | On::Trait("PartialEq" | "PartialOrd" | "Ord")
+            | On::Module("std::cmp") => "Comparisons",
+            On::Named("Peekable") | On::Module("std::iter") | On::Trait("Extend") => "Iterators",
+            On::Trait(name) if name.ends_with("Iterator") => "Iterators",
+            On::Trait(_) => "Traits: operators, copies and conversions",
+            On::Type(_) | On::Named(_) => "Pointers (`Box`, `Rc`, `Arc`, `Pin`) and `Condvar`",
+            On::Module(_) => "Functions of `mem`, `convert` and `hint`",
+        })
     }
-    for (_, names) in &mut owners {
-        names.sort_unstable();
-        names.dedup();
-    }
-    owners
 }
 
 const fn any(
@@ -253,6 +275,28 @@ impl Call {
         match &self.callee.owner {
             Owner::Type(ty) | Owner::Trait(ty, _) => ty.clone(),
             Owner::Module(_) => family::unknown(),
+        }
+    }
+
+    /// The result type of a function that was passed by name, as in `map(String::from)`, which MIR does not give.
+    fn implied_result(&self) -> Option<Ty> {
+        (self.result == family::unknown()).then_some(())?;
+        let (owner, text): (Ty, Ty) = (
+            self.owner(),
+            family::named("std::string::String", Vec::new()),
+        );
+        match self.name() {
+            "new" | "with_capacity" | "default" | "from" | "from_iter" | "clone" => Some(owner),
+            "into" => self.trait_argument().cloned(),
+            "to_string" => Some(text),
+            "to_owned" if Family::of(&owner) == Family::Text => Some(text),
+            "to_owned" | "to_vec" if matches!(*owner, TyKind::Slice(_)) => Some(family::named(
+                "std::vec::Vec",
+                vec![family::element(&owner)],
+            )),
+            "to_owned" => Some(owner),
+            "as_str" => Some(TyKind::Ref(Mutability::Shared, TyKind::Str.into()).into()),
+            _ => None,
         }
     }
 

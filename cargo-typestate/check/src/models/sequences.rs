@@ -9,7 +9,7 @@ use super::either::{bad, good, instead};
 use super::sets::emptied;
 use super::slices::{bounds, split};
 use super::stepping::drive;
-use super::{Model, On, Outcome, any, apply, one, three, two, unit};
+use super::{Model, On, Outcome, any, apply, heaps, one, three, two, unit};
 use crate::analysis::family::{self, Family};
 use crate::exec::{Call, Collection, Executor, Step, Store, Value};
 use crate::logic::{Num, Prop, Set};
@@ -22,8 +22,8 @@ pub const MODELS: &[Model] = &[
         "from_elem",
         |x, call, element, count| {
             let count: Num = x.number(count);
-            (!x.types.contents(&call.result).custom_clone)
-                .then(|| x.repeated(element, count, &call.result).into())
+            let copies: Collection = x.repeated(element, count, &call.result);
+            Some(super::conversions::cloned_items(x, copies).into())
         },
     ),
     two(SEQUENCE, "push push_back", |x, _, address, element| {
@@ -34,7 +34,7 @@ pub const MODELS: &[Model] = &[
         push_front(x, address, &all, element)
     }),
     one(SEQUENCE, "pop pop_back pop_front", |x, call, address| {
-        let all: Rc<Collection> = x.collection(address)?;
+        let all: Rc<Collection> = x.collection(address).filter(|all| !heaps::is_heap(all))?;
         Some(x.branch(
             all.is_empty(),
             |_| Value::none(),
@@ -223,6 +223,7 @@ pub fn push(x: &mut Executor, address: &Value, element: Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     needs_room(x, &all);
     let longer: Collection = x.pushed(&all, element);
+    let longer: Collection = heaps::arranged(x, longer);
     x.store(address, longer.into());
     unit()
 }
@@ -289,7 +290,7 @@ fn swap_remove(
 }
 
 /// Removes the element at an index that the sequence has.
-fn remove(x: &mut Executor, address: &Value, all: &Collection, index: Num) -> Value {
+pub fn remove(x: &mut Executor, address: &Value, all: &Collection, index: Num) -> Value {
     let element: Value = x.item(all, index);
     let keys: Set = x.without_one(all, &element);
     // The element leaves, so it is not among those that go out of sight.
@@ -315,16 +316,20 @@ fn pop(x: &mut Executor, address: &Value, all: &Collection, is_front: bool) -> V
         x.without_one(all, &element),
         all.start + i32::from(is_front),
     );
-    x.store(
-        address,
-        Collection {
-            keys,
-            start,
-            length: all.length - 1,
-            ..all.edited()
+    let rest: Collection = Collection {
+        keys,
+        start,
+        length: all.length - 1,
+        ..all.edited()
+    };
+    // An equal element that is known to stay keeps the key.
+    if !x.types.contents(&all.ty).borrow {
+        for (is_there, other) in rest.known_values() {
+            let key: Num = x.key(&other);
+            x.assume_if_needed(is_there.implies(keys.contains(key)));
         }
-        .into(),
-    );
+    }
+    x.store(address, rest.into());
     element
 }
 

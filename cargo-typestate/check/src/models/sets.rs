@@ -12,7 +12,7 @@ use crate::logic::{Num, Prop, Set, Symbol};
 
 const SET: &[On] = &[On::Type(Family::Set)];
 const SETS: &[On] = &[On::Type(Family::Set), On::Type(Family::Formula)];
-const KEYED: &[On] = &[On::Type(Family::Set), On::Type(Family::Map)];
+pub const KEYED: &[On] = &[On::Type(Family::Set), On::Type(Family::Map)];
 pub const COLLECTIONS: &[On] = &[
     On::Type(Family::Set),
     On::Type(Family::Map),
@@ -53,7 +53,7 @@ pub const MODELS: &[Model] = &[
         x.drop_value(old);
         unit()
     }),
-    one(KEYED, "drain", |x, call, address| {
+    one(COLLECTIONS, "drain", |x, call, address| {
         let old: Value = emptied(x, address)?;
         cursors::over(x, &old, (Part::Entries, Access::Owned), &call.result)
     }),

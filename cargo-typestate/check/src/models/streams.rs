@@ -200,7 +200,7 @@ impl Stream {
     }
 
     pub fn has_items(&self) -> Prop {
-        self.count.is_positive()
+        !self.keys.is_empty()
     }
 
     /// Runs `action` on the item. Absent if it has an effect.
