@@ -8,9 +8,9 @@ use typestate_mir::{Ty, TyKind};
 use super::adapters::{Adapter, adapt};
 use super::cursors::numbers;
 use super::sequences::{SEQUENCE, concatenated};
-use super::{Model, On, Outcome, one, sets, three, two, unit};
+use super::{Model, On, Outcome, apply, one, sets, three, two, unit};
 use crate::analysis::family::{self, Family, last_segment};
-use crate::exec::{Call, Collection, Executor, Kind, Step, Store, Value};
+use crate::exec::{Call, Collection, Executor, Kind, Round, Step, Store, Value};
 use crate::logic::{Interval, Num, Prop, Set, Symbol};
 
 pub const MODELS: &[Model] = &[
@@ -107,9 +107,14 @@ pub const MODELS: &[Model] = &[
     two(
         SEQUENCE,
         "sort_by sort_by_key sort_by_cached_key sort_unstable_by sort_unstable_by_key",
-        |x, _, address, order| {
-            permute(x, address)?;
-            x.release_to_unknown(order);
+        |x, call, address, order| {
+            let all: Collection = permute(x, address)?;
+            consult(
+                x,
+                &all,
+                order,
+                if call.name().ends_with("key") { 1 } else { 2 },
+            );
             unit()
         },
     ),
@@ -421,11 +426,31 @@ fn binary_search(x: &mut Executor, call: &Call, all: &Value, wanted: &Value) -> 
     ))
 }
 
+/// Calls a closure any number of times, each time with references to any `count` elements.
+fn consult(x: &mut Executor, all: &Collection, closure: &Value, count: usize) {
+    x.borrowing(closure.clone(), |x, closure| {
+        x.repeat(&mut |x| {
+            let indices: Vec<Num> = (0..count)
+                .map(|_| x.fresh_number(x.length_bounds()))
+                .collect();
+            let goes_on: Prop =
+                x.coin() & Prop::all(indices.iter().map(|index| all.has_index(*index)));
+            let round: Round = x.leave_unless(goes_on);
+            let elements: Vec<Value> = indices
+                .iter()
+                .map(|index| x.item(all, *index).shared())
+                .collect();
+            let answer: Value = apply(x, closure, elements);
+            x.drop_value(answer);
+            round
+        })
+    });
+}
+
 /// Only the bounds of the index are known.
 fn search_by_closure(x: &mut Executor, call: &Call, all: &Value, closure: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(all)?;
-    x.release_values(&all);
-    x.release_to_unknown(closure);
+    consult(x, &all, closure, 1);
     let (is_found, index): (Prop, Num) = (x.coin(), x.fresh_number(x.length_bounds()));
     x.assume(index.at_most(all.length - Num::indicator(is_found)));
     let index: Value = Value::size(index);
