@@ -498,6 +498,11 @@ impl Account {
     }
 
     //~ invariant
+    pub fn by_method(&mut self) {
+        self.first.reset();
+    }
+
+    //~ invariant
     pub fn visits(&mut self, visit: impl Fn(&mut Quota)) {
         visit(&mut self.first);
     }

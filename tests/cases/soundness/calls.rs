@@ -51,6 +51,11 @@ impl Quota {
     }
 
     //~ invariant
+    pub fn lends_a_field_wrongly(&mut self) {
+        bump(&mut self.used);
+    }
+
+    //~ invariant
     pub fn lends_a_field_after_a_write(&mut self) {
         self.limit += 1;
         bump(&mut self.used);
@@ -194,6 +199,11 @@ impl Quota {
         self.used = 0;
     }
 
+    //~ invariant
+    pub fn hands_over_deeply(&mut self, other: fn(&mut &mut &mut &mut &mut &mut &mut u32)) {
+        other(&mut &mut &mut &mut &mut &mut &mut self.used);
+    }
+
     pub fn hands_over_in_a_vector_and_mends(&mut self, other: fn(Vec<&mut u32>)) {
         other(vec![&mut self.used]);
         self.used = 0;
@@ -283,6 +293,14 @@ impl Quota {
     }
 
     //~ invariant
+    pub fn stores_a_field_in_a_lock<'a>(
+        &'a mut self,
+        slot: &std::cell::RefCell<Option<&'a mut u32>>,
+    ) {
+        *slot.borrow_mut() = Some(&mut self.used);
+    }
+
+    //~ invariant
     pub fn swaps_a_field<'a>(&'a mut self, slot: &mut &'a mut u32) {
         std::mem::swap(slot, &mut &mut self.used);
     }
@@ -346,6 +364,11 @@ pub fn in_a_vector(all: &mut Vec<Quota>) {
 //~ invariant
 pub fn in_a_vector_broken(all: &mut Vec<Quota>) {
     all[0].used = 1;
+}
+
+//~ invariant
+pub fn lends_from_a_vector(all: &mut Vec<Quota>) {
+    bump(&mut all[0].used);
 }
 
 pub fn each_in_a_vector(all: &mut [Quota]) {
@@ -427,6 +450,17 @@ pub fn in_a_pin(mut quota: std::pin::Pin<&mut Quota>) {
 //~ invariant
 pub fn in_a_pin_broken(mut quota: std::pin::Pin<&mut Quota>) {
     quota.used = 1;
+}
+
+//~ invariant
+pub fn broken_before_endless_loop(
+    all: &mut std::collections::LinkedList<Quota>,
+    show: fn(&Quota),
+) -> ! {
+    all.front_mut().unwrap().used = 1;
+    loop {
+        show(all.front().unwrap());
+    }
 }
 
 pub fn by_generic_deref<P: std::ops::DerefMut<Target = Quota>>(mut quota: P) {

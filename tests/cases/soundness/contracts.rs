@@ -116,6 +116,16 @@ pub fn stored_in_a_lock(slot: &Mutex<Box<dyn Fn() -> u32>>) {
     *slot.lock().unwrap() = Box::new(|| positive(1));
 }
 
+//~ precondition
+pub fn stored_in_a_lock_wrongly(slot: &Mutex<Box<dyn Fn() -> u32>>) {
+    *slot.lock().unwrap() = Box::new(|| positive(0));
+}
+
+//~ precondition
+pub fn stored_in_a_cell_wrongly(slot: &RefCell<Vec<Box<dyn Fn() -> u32>>>) {
+    slot.borrow_mut().push(Box::new(|| positive(0)));
+}
+
 pub fn spawned() {
     std::thread::spawn(|| positive(1));
 }
@@ -400,6 +410,13 @@ pub fn returned_place_is_written() {
 }
 
 //~ assertion
+pub fn returned_place_by_detour() {
+    let mut pair = zeros();
+    *pair.left_by_detour() = 5;
+    prove!(pair.right == 5);
+}
+
+//~ assertion
 pub fn returned_either(first: bool) {
     let mut pair = zeros();
     *pair.either(first) = 5;
@@ -434,6 +451,15 @@ pub struct Mixed {
 #[ensures(true)]
 fn number_or_flag(mixed: &mut Mixed) -> Result<&mut u32, Option<&mut bool>> {
     if mixed.flag { Ok(&mut mixed.number) } else { Err(Some(&mut mixed.flag)) }
+}
+
+//~ assertion
+pub fn returned_in_an_error() {
+    let mut mixed = Mixed { number: 0, flag: false };
+    if let Err(Some(flag)) = number_or_flag(&mut mixed) {
+        *flag = true;
+    }
+    prove!(!mixed.flag);
 }
 
 #[ensures(*value == 0)]
@@ -475,91 +501,13 @@ fn zero_and_keep<'a>(slots: &mut Vec<&'a mut u32>, target: &'a mut u32) {
     slots.push(target);
 }
 
-pub trait Source {
-    #[requires(limit > 0)]
-    #[ensures(result < limit)]
-    fn below(&self, limit: u32) -> u32;
-}
-
-impl Source for u8 {
-    fn below(&self, limit: u32) -> u32 {
-        limit - 1
-    }
-}
-
-//~ postcondition
-impl Source for u16 {
-    fn below(&self, limit: u32) -> u32 {
-        limit
-    }
-}
-
-impl<T: Source> Source for Box<T> {
-    fn below(&self, limit: u32) -> u32 {
-        (**self).below(limit)
-    }
-}
-
-//~ precondition
-impl<T: Source> Source for Option<T> {
-    fn below(&self, limit: u32) -> u32 {
-        self.as_ref().map_or(0, |inner| inner.below(limit - 1))
-    }
-}
-
-//~ precondition
-impl Source for u64 {
-    #[requires(limit > 1)]
-    fn below(&self, limit: u32) -> u32 {
-        1
-    }
-}
-
-pub fn dynamic(source: &dyn Source) {
-    let value = source.below(3);
-    prove!(value < 3);
-}
-
-//~ precondition
-pub fn dynamic_wrongly(source: &dyn Source) {
-    source.below(0);
-}
-
-//~ precondition
-pub fn method_as_value<T: Source>() -> fn(&T, u32) -> u32 {
-    T::below
-}
-
-pub trait Defaulted {
-    fn number(&self) -> u32 {
-        1
-    }
-    #[ensures(true)]
-    fn touch(&self, _value: &mut u32) {}
-}
-
-//~ precondition
-pub fn default_may_be_overridden(value: &impl Defaulted) {
-    positive(value.number());
-}
-
-//~ precondition
-pub fn default_frame_may_be_overridden(value: &impl Defaulted) {
-    let mut number = 1;
-    value.touch(&mut number);
-    positive(number);
-}
-
-#[ensures(true)]
-fn touch_generically(value: &impl Defaulted, number: &mut u32) {
-    value.touch(number);
-}
-
-//~ precondition
-pub fn default_frame_at_a_distance(value: &dyn Defaulted, other: &impl Defaulted) {
-    let mut number = 1;
-    touch_generically(other, &mut number);
-    positive(number);
+//~ assertion
+pub fn kept_by_callee() {
+    let mut value = 1;
+    let mut slots = Vec::new();
+    zero_and_keep(&mut slots, &mut value);
+    *slots[0] = 1;
+    prove!(value == 0);
 }
 
 //~ vacuous

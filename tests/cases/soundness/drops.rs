@@ -28,6 +28,12 @@ impl Job {
 
     //~ unfinished
     #[transition(Open -> Open)]
+    pub fn replaced(self) -> Job {
+        Job::start()
+    }
+
+    //~ unfinished
+    #[transition(Open -> Open)]
     pub fn maybe_kept(self, keep: bool) -> Option<Job> {
         keep.then_some(self)
     }
@@ -204,6 +210,12 @@ pub fn in_an_array() {
     job.close();
 }
 
+pub fn whole_array() {
+    let [first, second] = [Job::start(), Job::start()];
+    first.close();
+    second.close();
+}
+
 //~ unfinished
 pub fn in_a_struct(holder: Holder) -> u32 {
     holder.count
@@ -254,6 +266,26 @@ pub fn popped(jobs: &mut Vec<Job>) {
     while let Some(job) = jobs.pop() {
         job.close();
     }
+}
+
+//~ unfinished
+pub fn cleared(jobs: &mut Vec<Job>) {
+    jobs.clear();
+}
+
+//~ unfinished
+pub fn truncated(jobs: &mut Vec<Job>) {
+    jobs.truncate(1);
+}
+
+//~ unfinished
+pub fn retained(jobs: &mut Vec<Job>) {
+    jobs.retain(|job| job.id > 0);
+}
+
+//~ unfinished
+pub fn deduplicated(jobs: &mut Vec<Job>) {
+    jobs.dedup_by_key(|job| job.id);
 }
 
 pub fn drained_and_closed(jobs: &mut Vec<Job>) {
@@ -309,6 +341,11 @@ pub fn in_a_set() {
 }
 
 //~ unfinished
+pub fn in_a_list(jobs: &mut std::collections::LinkedList<Job>) {
+    jobs.clear();
+}
+
+//~ unfinished
 pub fn in_a_closure() {
     let job = Job::start();
     let _close = move || job.close();
@@ -321,9 +358,25 @@ pub fn in_a_called_closure() {
 }
 
 //~ unfinished
+pub fn in_a_returned_closure() -> impl FnOnce() {
+    let job = Job::start();
+    move || job.close()
+}
+
+//~ unfinished
 pub fn in_a_future() {
     let job = Job::start();
     let _close = async move { job.close() };
+}
+
+//~ unfinished
+pub fn as_any() -> Box<dyn std::any::Any> {
+    Box::new(Job::start())
+}
+
+//~ unfinished
+pub fn as_any_behind_a_reference(slot: &mut Box<dyn std::any::Any>) {
+    *slot = Box::new(Job::start());
 }
 
 #[ensures(true)]
@@ -395,7 +448,15 @@ fn empty<T>(slot: &mut Option<T>) {
     *slot = None;
 }
 
+//~ unfinished
+pub fn emptied_generically(slot: &mut Option<Job>) {
+    empty(slot);
+}
+
 #[ensures(true)]
 fn make_and_drop<T>(make: impl Fn() -> T) {
     make();
 }
+
+//~ unfinished
+pub fn deep(_job: Option<Option<Option<Option<Option<Option<Option<Job>>>>>>>) {}

@@ -409,6 +409,13 @@ impl Sorted {
     }
 
     //~ invariant
+    pub fn lowers_next_by_method(&mut self) {
+        if let Some(next) = &mut self.next {
+            next.lowers();
+        }
+    }
+
+    //~ invariant
     pub fn lowers_last(&mut self) {
         let mut node = self;
         while let Some(next) = &mut node.next {

@@ -145,6 +145,20 @@ impl Quota {
         future.await;
     }
 
+    //~ invariant
+    pub async fn polled_once(&mut self) {
+        let mut future = pin!(async {
+            self.used += 1;
+            pause().await;
+            self.limit += 1;
+        });
+        std::future::poll_fn(|context| {
+            let _ = future.as_mut().poll(context);
+            std::task::Poll::Ready(())
+        })
+        .await;
+    }
+
     //~ invariant|unknown
     pub async fn in_async_closure(&mut self) {
         let mut take = async || self.used += 1;
@@ -155,6 +169,14 @@ impl Quota {
     pub async fn lends_to_contract(&mut self) {
         zero(&mut self.limit).await;
         self.used = 0;
+    }
+
+    //~ invariant
+    pub async fn lends_a_field(&mut self) {
+        async fn bump(number: &mut u32) {
+            *number += 1;
+        }
+        bump(&mut self.used).await;
     }
 
     //~ invariant

@@ -170,6 +170,22 @@ pub fn in_a_closure(lock: &Mutex<Quota>) {
 }
 
 //~ invariant
+pub fn in_a_returned_closure(lock: &Mutex<Quota>) -> impl FnMut() {
+    let mut quota = lock.lock().unwrap();
+    move || quota.used += 1
+}
+
+//~ invariant
+pub fn in_a_returned_mender(lock: &Mutex<Quota>) -> impl FnOnce() {
+    let mut quota = lock.lock().unwrap();
+    quota.used += 1;
+    move || {
+        let mut quota = quota;
+        quota.used = 0
+    }
+}
+
+//~ invariant
 pub fn to_generic_code(lock: &Mutex<Quota>) {
     fn discard<T>(_: T) {}
     let mut quota = lock.lock().unwrap();
@@ -201,6 +217,12 @@ pub fn waits_once(lock: &Mutex<Quota>, signal: &Condvar) {
     if quota.used == quota.limit {
         quota = signal.wait(quota).unwrap();
     }
+    quota.used += 1;
+}
+
+pub fn waits_while(lock: &Mutex<Quota>, signal: &Condvar) {
+    let mut quota =
+        signal.wait_while(lock.lock().unwrap(), |quota| quota.used == quota.limit).unwrap();
     quota.used += 1;
 }
 
@@ -339,6 +361,11 @@ pub fn refund_counted(quota: &mut Quota) {
 }
 
 //~ invariant
+pub fn refund_in_a_vector(quota: &mut Quota) {
+    let _refund = vec![Refund(quota)];
+}
+
+//~ invariant
 pub fn refund_returned(quota: &mut Quota) -> impl Sized {
     Refund(quota)
 }
@@ -451,6 +478,13 @@ pub struct Tenant {
     lease: Lease,
 }
 
+//~ invariant
+impl Drop for Tenant {
+    fn drop(&mut self) {
+        self.lease.left = 0;
+    }
+}
+
 pub struct Slot {
     lock: Arc<Mutex<Quota>>,
 }
@@ -464,4 +498,11 @@ impl Drop for Slot {
 
 pub struct Held<'a> {
     quota: MutexGuard<'a, Quota>,
+}
+
+//~ invariant
+impl Drop for Held<'_> {
+    fn drop(&mut self) {
+        self.quota.used += 1;
+    }
 }

@@ -53,6 +53,39 @@ impl Quota {
     }
 
     //~ invariant
+    pub fn moving_pointer(&mut self, rounds: u32) {
+        let mut spare = 0;
+        let mut target = &mut self.used;
+        for _ in 0..rounds {
+            *target += 1;
+            target = &mut spare;
+        }
+    }
+
+    //~ invariant
+    pub fn pointer_moves_in(&mut self, rounds: u32) {
+        let mut spare = 0;
+        let mut target = &mut spare;
+        for _ in 0..rounds {
+            *target += 1;
+            target = &mut self.used;
+        }
+    }
+
+    //~ invariant
+    pub fn pointer_found_in_loop(&mut self, rounds: u32) {
+        let mut found = None;
+        for round in 0..rounds {
+            if round == 3 {
+                found = Some(&mut self.used);
+            }
+        }
+        if let Some(found) = found {
+            *found += 1;
+        }
+    }
+
+    //~ invariant
     pub fn pointers_swap(&mut self, rounds: u32) {
         let mut spare = 0;
         let (mut first, mut second) = (&mut spare, &mut self.used);
@@ -69,6 +102,15 @@ impl Quota {
             if let Some(last) = all.pop() {
                 *last += 1;
             }
+        }
+    }
+
+    //~ invariant
+    pub fn closure_changes(&mut self, rounds: u32) {
+        let mut action: Box<dyn FnMut() + '_> = Box::new(|| self.used += 1);
+        for _ in 0..rounds {
+            action();
+            action = Box::new(|| ());
         }
     }
 
@@ -196,6 +238,17 @@ pub fn collects(rounds: u32) -> Vec<Quota> {
         all.push(Quota { used, limit: rounds });
     }
     all
+}
+
+//~ assertion
+pub fn local_behind_pointer(rounds: u32) {
+    let (mut first, mut second) = (0, 0);
+    let mut target = &mut first;
+    for _ in 0..rounds {
+        *target = 1;
+        target = &mut second;
+    }
+    prove!(first == 0);
 }
 
 pub fn written(rounds: u32) {

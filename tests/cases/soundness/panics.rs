@@ -67,6 +67,24 @@ pub fn remainder_by_zero(a: u8, b: u8) -> u8 {
 
 //~ panic
 #[never_panics]
+pub fn divides_upwards(a: u8, b: u8) -> u8 {
+    a.div_ceil(b)
+}
+
+//~ panic
+#[never_panics]
+pub fn euclid(a: u8, b: u8) -> u8 {
+    a.rem_euclid(b)
+}
+
+//~ panic
+#[never_panics]
+pub fn logarithm(a: u32) -> u32 {
+    a.ilog2()
+}
+
+//~ panic
+#[never_panics]
 pub fn clamps(a: u32, b: u32) -> u32 {
     a.clamp(5, b)
 }
@@ -79,6 +97,12 @@ pub fn shifts(a: u8, b: u8) -> u8 {
 //~ panic
 #[never_panics]
 pub fn shifts_too_far(a: u8, b: u8) -> u8 {
+    a << b
+}
+
+//~ panic
+#[never_panics]
+pub fn shifts_by_reference(a: &u8, b: &u8) -> u8 {
     a << b
 }
 
@@ -122,6 +146,12 @@ pub fn splits(all: &[u8]) -> &[u8] {
     all.split_at(1).0
 }
 
+//~ panic
+#[never_panics]
+pub fn copies(all: &mut [u8], other: &[u8]) {
+    all.copy_from_slice(other)
+}
+
 #[never_panics]
 pub fn removes_if_any(all: &mut Vec<u8>) {
     if !all.is_empty() {
@@ -133,6 +163,18 @@ pub fn removes_if_any(all: &mut Vec<u8>) {
 #[never_panics]
 pub fn removes(all: &mut Vec<u8>) -> u8 {
     all.remove(0)
+}
+
+//~ panic
+#[never_panics]
+pub fn removes_from_text(text: &mut String) -> char {
+    text.remove(0)
+}
+
+//~ panic
+#[never_panics]
+pub fn chunks(all: &[u8], size: usize) -> usize {
+    all.chunks(size).count()
 }
 
 #[never_panics]
@@ -250,9 +292,21 @@ fn descends_by_contract(value: u8) {
     descends_by_contract(value - 1)
 }
 
+//~ panic|unknown
+#[never_panics]
+pub fn calls_recursive_contract() {
+    descends_by_contract(5)
+}
+
 #[ensures(true)]
 fn returns_closure() -> impl Fn() {
     || panic!()
+}
+
+//~ panic|unknown
+#[never_panics]
+pub fn calls_returned_closure() {
+    returns_closure()()
 }
 
 pub struct Bomb(u8);
@@ -272,6 +326,22 @@ pub fn drops() {
 #[never_panics]
 pub fn drops_wrongly() {
     let _bomb = Bomb(0);
+}
+
+//~ panic
+#[never_panics]
+pub fn drops_a_vector(_bombs: Vec<Bomb>) {}
+
+//~ panic
+#[never_panics]
+pub fn drops_an_rc() {
+    let _bomb = std::rc::Rc::new(Bomb(0));
+}
+
+//~ panic
+#[never_panics]
+pub fn clears_a_vector(bombs: &mut Vec<Bomb>) {
+    bombs.clear()
 }
 
 pub struct Rude;
@@ -316,6 +386,12 @@ impl Iterator for Rude {
 #[derive(Clone, PartialEq)]
 pub struct Wrapper(Rude);
 
+//~ panic|unknown
+#[never_panics]
+pub fn formats() -> String {
+    Rude.to_string()
+}
+
 //~ panic
 #[never_panics]
 pub fn clones(value: &Rude) -> Rude {
@@ -332,6 +408,18 @@ pub fn clones_a_wrapper(value: &Wrapper) -> Wrapper {
 #[never_panics]
 pub fn clones_an_option(value: &Option<Rude>) -> Option<Rude> {
     value.clone()
+}
+
+//~ panic|unknown
+#[never_panics]
+pub fn compares(a: &Rude, b: &Rude) -> bool {
+    a == b
+}
+
+//~ panic|unknown
+#[never_panics]
+pub fn differs(a: Rude, b: Rude) -> bool {
+    a != b
 }
 
 //~ panic|unknown
@@ -390,6 +478,12 @@ pub fn dispatches_generically(job: &impl Job) {
 #[never_panics]
 pub fn clones_anything<T: Clone>(value: &T) -> T {
     value.clone()
+}
+
+//~ panic|unknown
+#[never_panics]
+pub fn clones_through_promise() -> Rude {
+    clones_anything(&Rude)
 }
 
 pub trait Calm {

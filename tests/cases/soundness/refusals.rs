@@ -104,6 +104,19 @@ pub fn promises_of_a_cell(cell: &Cell<u32>) {
 }
 
 //~ refused
+#[trusted]
+#[ensures(cell.get() == 0)]
+pub fn trusted_of_a_cell(cell: &Cell<u32>) {
+    cell.set(0)
+}
+
+//~ refused
+pub trait Resettable {
+    #[ensures(cell.get() == 0)]
+    fn reset(cell: &Cell<u32>);
+}
+
+//~ refused
 #[pure]
 pub fn pure_of_a_cell(cell: &Cell<u32>) -> u32 {
     cell.get()
@@ -141,6 +154,10 @@ impl Switch {
     //~ refused
     #[transition(Off -> On)]
     pub fn counted_by_reference(self: &Arc<Self>) {}
+
+    //~ refused
+    #[transition(Off -> On)]
+    pub fn counted_exclusively(self: &mut Arc<Self>) {}
 
     //~ refused
     #[trusted]

@@ -119,8 +119,33 @@ pub fn constructor_on_positive(value: Option<u32>) -> Option<NonZero> {
     value.filter(|value| *value > 0).map(NonZero)
 }
 
+//~ invariant
+pub fn constructor_on_anything(value: Option<u32>) -> Option<NonZero> {
+    value.map(NonZero)
+}
+
+//~ invariant
+pub fn constructor_as_pointer() -> fn(u32) -> NonZero {
+    NonZero
+}
+
+//~ invariant
+pub fn constructor_as_closure() -> impl Fn(u32) -> NonZero {
+    NonZero
+}
+
+//~ invariant
+pub fn constructor_promoted() -> &'static dyn Fn(u32) -> NonZero {
+    &NonZero
+}
+
 pub fn constructor_in_range() -> Vec<NonZero> {
     (1..100).map(NonZero).collect()
+}
+
+//~ invariant
+pub fn constructor_in_iterator(values: Vec<u32>) -> Vec<NonZero> {
+    values.into_iter().map(NonZero).collect()
 }
 
 #[set_invariant(*self.used <= self.limit)]
@@ -133,6 +158,16 @@ impl View<'_> {
     pub fn reset(&mut self) {
         *self.used = 0;
     }
+
+    //~ invariant
+    pub fn bump(&mut self) {
+        *self.used += 1;
+    }
+
+    //~ invariant
+    pub fn set(&mut self) {
+        *self.used = 7;
+    }
 }
 
 #[set_invariant(self.items.len() <= self.limit)]
@@ -144,6 +179,11 @@ pub struct Borrowed<'a> {
 impl Borrowed<'_> {
     pub fn clear(&mut self) {
         self.items.clear();
+    }
+
+    //~ invariant
+    pub fn push(&mut self) {
+        self.items.push(1);
     }
 }
 
@@ -202,6 +242,11 @@ pub fn lower(level: &mut Level) {
     }
 }
 
+//~ invariant
+pub fn variant_as_value(n: Option<u32>) -> Option<Level> {
+    n.map(Level::Some)
+}
+
 pub trait Measured {
     fn size(&self) -> u32;
 }
@@ -224,6 +269,11 @@ impl Measured for ViaDyn {
 impl ViaDyn {
     pub fn shrink(&mut self) {
         self.size = 0;
+    }
+
+    //~ invariant
+    pub fn grow(&mut self) {
+        self.size = 10;
     }
 }
 
@@ -275,6 +325,14 @@ pub fn ring_like<const N: usize>(other: &Ring<N>) -> Ring<N> {
 //~ invariant
 pub fn ring_empty<const N: usize>() -> Ring<N> {
     Ring { len: 0 }
+}
+
+//~ invariant
+pub fn ring_or_empty<const N: usize>(other: Option<&Ring<N>>) -> Ring<N> {
+    match other {
+        Some(other) => Ring { len: other.len },
+        None => Ring { len: 0 },
+    }
 }
 
 pub fn ring_resized(other: &Ring<4>) -> Ring<5> {

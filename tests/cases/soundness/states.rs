@@ -318,11 +318,30 @@ pub fn configures_boxed() {
     Box::new(Link::new()).open_boxed().configure();
 }
 
+pub fn opens_either(first: bool) {
+    let (mut a, mut b) = (Link::new(), Link::new());
+    (if first { &mut a } else { &mut b }).open();
+    prove!(a.is(Open) != b.is(Open));
+}
+
+//~ precondition
+pub fn configures_either(first: bool) {
+    let (mut a, mut b) = (Link::new(), Link::new());
+    (if first { &mut a } else { &mut b }).open();
+    a.configure();
+}
+
 pub fn keeps_other_classification() {
     let mut link = Link::new();
     link.secure();
     link.open();
     prove!(link.is(Secure));
+}
+
+pub fn by_other_index() {
+    let mut links = vec![idle(), idle()];
+    links[0].close();
+    links[1].send();
 }
 
 //~ precondition
@@ -376,6 +395,14 @@ impl Peer {
     }
 
     //~ invariant
+    pub fn hang_up_elsewhere(&mut self) {
+        fn close(link: &mut Link) {
+            link.close()
+        }
+        close(&mut self.link);
+    }
+
+    //~ invariant
     pub fn link(&mut self) -> &mut Link {
         &mut self.link
     }
@@ -412,6 +439,16 @@ impl Buffer {
     //~ postcondition
     #[transition(Empty -> Full)]
     pub fn shared(&self) {}
+
+    //~ postcondition
+    #[transition(Empty -> Full)]
+    pub fn consumed(self) {}
+
+    //~ postcondition
+    #[transition(Empty -> Full)]
+    pub fn forgotten(self) {
+        mem::forget(self)
+    }
 
     //~ postcondition
     #[transition(Empty -> match result { Ok(_) => Full, Err(_) => Empty })]
