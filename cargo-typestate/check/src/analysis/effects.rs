@@ -80,8 +80,11 @@ type Aliases = BTreeSet<Alias>;
 
 struct Analysis<'t, 'a> {
     table: &'t mut EffectTable<'a>,
+    function: FunctionId,
     body: &'t Body,
     aliases: Vec<Aliases>,
+    /// What has gone where it is not followed.
+    escaped: Aliases,
     writes: BTreeSet<(Target, Write)>,
     has_grown: bool,
 }
@@ -111,7 +114,7 @@ impl<'a> EffectTable<'a> {
             if self.program.function(function).contract.trusted.is_some() {
                 Some(Rc::new(Effects::of_trusted(&body)))
             } else {
-                Analysis::run(self, &body).map(Rc::new)
+                Analysis::run(self, function, &body).map(Rc::new)
             };
         self.depth -= 1;
         self.known.insert(function, effects.clone());
@@ -189,7 +192,7 @@ impl Alias {
 }
 
 impl Analysis<'_, '_> {
-    fn run(table: &mut EffectTable, body: &Body) -> Option<Effects> {
+    fn run(table: &mut EffectTable, function: FunctionId, body: &Body) -> Option<Effects> {
         let mut aliases: Vec<Aliases> = vec![Aliases::new(); body.locals.len()];
         for argument in
             (0..body.arg_count).filter(|argument| may_borrow(&body.locals[argument + 1].ty))
@@ -206,7 +209,9 @@ impl Analysis<'_, '_> {
         }
         let mut analysis: Analysis = Analysis {
             table,
+            function,
             body,
+            escaped: Aliases::new(),
             aliases,
             writes: BTreeSet::new(),
             has_grown: true,
@@ -228,8 +233,12 @@ impl Analysis<'_, '_> {
         // A call, or a write through a reference to a local, can make a reference that is not followed.
         let lends = |terminator: &TerminatorKind| matches!(terminator, TerminatorKind::Call { destination, target: Some(_), .. } if may_borrow(&places::place_type(body, destination)) && !is_of_formula(terminator));
         let redirects = |(_, rvalue): (&Place, &Rvalue)| matches!(rvalue, Rvalue::Ref(Mutability::Mutable, place) | Rvalue::RawPtr(_, place) if !place.projection.contains(&Projection::Deref) && may_borrow(&places::place_type(body, place)));
-        let returns_only_aliases: bool =
-            !places::terminators(body).any(lends) && !places::assignments(body).any(redirects);
+        let is_redirected: bool = places::assignments(body).any(redirects);
+        let returns_only_aliases: bool = !places::terminators(body).any(lends) && !is_redirected;
+        if is_redirected {
+            let escaped: Aliases = std::mem::take(&mut analysis.escaped);
+            analysis.hold(0, escaped);
+        }
         Some(Effects {
             writes: analysis.writes,
             returns: analysis.aliases.swap_remove(0),
@@ -361,7 +370,18 @@ impl Analysis<'_, '_> {
         let Resolution::Body(callee, _) = program.resolve(places::called(terminator)?) else {
             return None;
         };
-        let effects: Rc<Effects> = self.table.of(callee)?;
+        let so_far = || {
+            Rc::new(Effects {
+                writes: self.writes.clone(),
+                returns: self.aliases[0].clone(),
+                returns_only_aliases: false,
+            })
+        };
+        let effects: Rc<Effects> = if callee == self.function {
+            so_far()
+        } else {
+            self.table.of(callee)?
+        };
         let at = |target: &Target| {
             args.get(target.argument)
                 .map(|arg| follow(arg, &target.path))
@@ -432,12 +452,15 @@ impl Analysis<'_, '_> {
     /// Counts all that a value borrows as written, and returns what something made from it may hold.
     fn escape(&mut self, held: Aliases) -> Aliases {
         self.write(held.clone(), Write::Borrowed);
+        self.escaped
+            .extend(held.iter().cloned().map(Alias::loosely));
         held.into_iter().map(Alias::loosely).collect()
     }
 
     fn write(&mut self, at: Aliases, write: Write) {
-        self.writes
-            .extend(at.into_iter().map(|alias| alias.write(write)));
+        for alias in at {
+            self.has_grown |= self.writes.insert(alias.write(write));
+        }
     }
 
     fn operand(&self, operand: &Operand) -> Aliases {

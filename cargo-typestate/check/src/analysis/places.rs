@@ -164,3 +164,11 @@ pub fn describe(types: &Types, body: &Body, place: &Place) -> Option<String> {
     }
     None
 }
+
+/// Whether the type at `path` is written somewhere in `ty`.
+pub fn mentions(ty: &Ty, path: &str) -> bool {
+    family::path_of(ty) == Some(path)
+        || family::arguments(ty)
+            .iter()
+            .any(|part| mentions(part, path))
+}

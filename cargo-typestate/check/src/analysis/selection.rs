@@ -282,6 +282,10 @@ impl Selector<'_> {
 
     fn needs_its_calls(&self, callee: &Callee) -> bool {
         constructed(self.program, callee).is_some_and(|ty| self.types.annotations(&ty).is_some())
+            || callee
+                .args
+                .iter()
+                .any(|ty| self.types.contents(ty).unfinished)
             || targets(self.program, callee)
                 .into_iter()
                 .any(|id| contracts(self.program, id).any(has_precondition))
@@ -370,6 +374,16 @@ impl Selector<'_> {
         else {
             return false;
         };
+        let is_field = |other: &Adt| {
+            other
+                .variants
+                .iter()
+                .flat_map(|variant| &variant.fields)
+                .any(|field| super::places::mentions(&field.ty, &adt.path))
+        };
+        if self.program.adts().any(is_field) {
+            return false;
+        }
         let builds = |body: &Body| {
             places::assignments(body).any(|(place, rvalue)| {
                 matches!(rvalue, Rvalue::Aggregate { .. })

@@ -29,6 +29,8 @@ pub struct Contents {
     pub destructor: bool,
     /// A `&mut` or a guard that can be written through.
     pub borrow: bool,
+    /// An owned guard of a lock.
+    pub guard: bool,
     pub raw_pointer: bool,
     /// Something whose `==` does not compare just what it holds.
     pub custom_eq: bool,
@@ -153,6 +155,7 @@ impl<'a> Types<'a> {
         match (&**ty, Family::of(ty)) {
             (TyKind::Ref(Mutability::Shared, _), _) => hold = Hold::Shared,
             (TyKind::Ref(..), _) | (_, Family::Guard) => {
+                contents.guard |= hold == Hold::Owned && Family::of(ty) == Family::Guard;
                 contents.borrow |= hold != Hold::Shared;
                 hold = hold.max(Hold::Borrowed);
             }
@@ -180,6 +183,7 @@ impl<'a> Types<'a> {
                 None if family::last_segment(path) == "PhantomData" => return,
                 None => {
                     contents.unread = true;
+                    contents.custom_eq |= family::last_segment(path) == "Cow";
                     contents.raw_pointer |= family::last_segment(path) == "NonNull";
                     contents.foreign |= family::crate_name(path) != "std";
                 }

@@ -94,6 +94,9 @@ impl Executor<'_> {
                         call.callee.name
                     ));
                 }
+                candidates
+                    .into_iter()
+                    .for_each(|function| self.rule_out_panics_anywhere(function));
                 self.call_unknown(call)
             }
             Resolution::External => self.call_unknown(call),
@@ -221,8 +224,14 @@ impl Executor<'_> {
         {
             return resolution;
         }
-        let actual: Ty = self.load(receiver).ty();
-        if self.types.adt(&actual).is_none() {
+        // An opaque value may be one that has taken the place of a value of this type.
+        let content: Value = self.load(receiver);
+        let actual: Ty = content.ty();
+        if self.types.adt(&actual).is_none()
+            || content
+                .as_record()
+                .is_none_or(|record| record.origin.is_some())
+        {
             return resolution;
         }
         let callee: Callee = Callee {

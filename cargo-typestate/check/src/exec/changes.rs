@@ -42,9 +42,10 @@ impl Executor<'_> {
             })
         };
         let opened: (Value, Value) = match (before, after) {
-            // A variable that is not set on entry is not read before it is set.
+            // A variable that is not set on entry is not read before it is set, but it may be dropped.
             (Value::Absent, _) => {
-                return if self.may_be_unfinished(after) {
+                let contents = self.types.contents(&after.ty());
+                return if self.may_be_unfinished(after) || contents.destructor || contents.guard {
                     whole()
                 } else {
                     Change::None
@@ -61,6 +62,7 @@ impl Executor<'_> {
             (a, b) if a == b => change.clone(),
             (Value::Record(a), Value::Record(b))
                 if a.shape == b.shape
+                    && a.path() == b.path()
                     && a.active == b.active
                     && a.fields().len() == b.fields().len() =>
             {

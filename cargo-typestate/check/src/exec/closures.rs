@@ -117,10 +117,23 @@ impl Executor<'_> {
                 let inner: Value = self.project(address, Step::Field(0, 0));
                 self.call_at(&inner, args, result)
             }
-            inner @ (Value::Pointer(_)
-            | Value::Shared(_)
-            | Value::Function(_)
-            | Value::Choice(_)) => self.call_value(&inner, args, result),
+            Value::Choice(choice) => {
+                let call = |this: &mut Self, chosen: &Value| {
+                    if !address.is_pointer() {
+                        return this.call_at(&chosen.clone().shared(), args.clone(), result);
+                    }
+                    this.store(address, chosen.clone());
+                    this.call_at(address, args.clone(), result)
+                };
+                self.branch(
+                    choice.0,
+                    |this| call(this, &choice.1),
+                    |this| call(this, &choice.2),
+                )
+            }
+            inner @ (Value::Pointer(_) | Value::Shared(_) | Value::Function(_)) => {
+                self.call_value(&inner, args, result)
+            }
             _ => self.call_opaque(address, &args, result),
         }
     }

@@ -333,7 +333,11 @@ impl Executor<'_> {
             };
         }
         let old: Value = self.item(collection, at);
-        let keys: Set = self.without_one(collection, &old).with(self.key(&value));
+        let others: Set = self.losing(
+            || "the checker does not know whether the old element occurs elsewhere".to_owned(),
+            |this| this.without_one(collection, &old),
+        );
+        let keys: Set = others.with(self.key(&value));
         Collection {
             keys,
             store: Store::put(&collection.store, collection.start + at, value),

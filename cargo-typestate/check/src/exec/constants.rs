@@ -127,7 +127,14 @@ impl Executor<'_> {
                 {
                     return self.initialiser(function, values);
                 }
-                _ => format!("{item:?}"),
+                Resolution::Ambiguous(_) => return self.fresh(&family::unknown()),
+                // Two anonymous parameters can have one name.
+                _ if format!("{item:?}").contains("impl ") => {
+                    return self.fresh(&family::unknown());
+                }
+                _ => self
+                    .written_discriminant(item)
+                    .map_or_else(|| format!("{item:?}"), |number| number.to_string()),
             },
         };
         let identity: Num = match name.parse::<BigInt>() {
@@ -136,6 +143,24 @@ impl Executor<'_> {
             Err(_) => Num::apply(Symbol::function(&name, Interval::ALL), &[]),
         };
         Value::Opaque(identity, family::unknown())
+    }
+
+    /// The value of the expression after a variant's `=`.
+    fn written_discriminant(&self, item: &Callee) -> Option<i128> {
+        let path: &str = match &item.owner {
+            Owner::Module(path) => path,
+            Owner::Type(ty) => family::path_of(ty)?,
+            Owner::Trait(..) => return None,
+        };
+        let (owner, name): (&str, &str) = path
+            .rsplit_once("::")
+            .filter(|_| item.name.starts_with("{constant"))?;
+        self.program
+            .adt(owner)?
+            .variants
+            .iter()
+            .find(|variant| &*variant.name == name)?
+            .discriminant
     }
 
     /// Runs the body of a constant. It has a check of its own, and cannot panic at run time.

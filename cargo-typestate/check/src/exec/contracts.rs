@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use typestate_index::{Clause, Contract, FunctionId, FunctionKind, StateFormula, Substitution};
-use typestate_mir::{Name, Span, Ty, substitute};
+use typestate_mir::{Name, Span, Ty, TyKind, substitute};
 
 use super::formulas::Scope;
 use super::states::written;
 use super::transitions::Ending;
 use super::{Claim, Code, Executor, Moment, Record, Value};
+use crate::analysis::family;
 use crate::analysis::selection::contracts;
 use crate::logic::{Num, Prop, Symbol, Term};
 
@@ -223,8 +224,9 @@ impl<'a> Executor<'a> {
 
     /// Whether any implementation of this trait method may be the one that runs.
     pub(super) fn is_dispatched(&self, code: &Code) -> bool {
-        let is_concrete =
-            |(name, ty): &(Name, Ty)| &**name == "Self" && self.types.adt(ty).is_some();
+        let is_concrete = |(name, ty): &(Name, Ty)| {
+            &**name == "Self" && self.types.adt(ty).is_some() && !is_generic(ty)
+        };
         match self.program.function(code.function).kind {
             FunctionKind::TraitMethod { has_body } => {
                 !has_body || !code.substitution.iter().any(is_concrete)
@@ -345,4 +347,10 @@ impl<'a> Executor<'a> {
             .map(|local| name(local).unwrap_or_else(|| format!("argument {local}")))
             .collect()
     }
+}
+
+fn is_generic(ty: &Ty) -> bool {
+    matches!(**ty, TyKind::Param(_))
+        || family::is_vague(ty)
+        || family::arguments(ty).iter().any(is_generic)
 }

@@ -10,7 +10,7 @@ use super::states::written;
 use super::{Claim, Code, Collection, Executor, Kind, Moment, Record, Shape, Step, Value};
 use crate::analysis::family::{self, Family, last_segment};
 use crate::analysis::selection::has_contract;
-use crate::logic::{Interval, Num, Prop, Term, subterms};
+use crate::logic::{Interval, Num, Op, Prop, Term, subterms};
 
 /// Only a recursive type whose parameters grow is deeper than this.
 const DEPTH: usize = 48;
@@ -158,22 +158,17 @@ impl Executor<'_> {
     fn unlock(&mut self, content: &Value) {
         self.check_valid(content, &Moment::Unlock);
         // What was moved behind the lock can no longer be followed.
-        let is_resident = |record: &Record| {
-            record
-                .ghost
-                .iter()
-                .flat_map(|ghost| subterms([ghost.birth.0]))
-                .filter_map(Term::symbol)
-                .any(|symbol| &*symbol.name() == GUARDED)
-        };
-        for (exists, record) in if self.may_be_unfinished(content) {
+        let parts = if self.may_be_unfinished(content) {
             self.doubtful_parts(content)
         } else {
             Vec::new()
-        } {
-            if !is_resident(&record) {
-                self.provided(exists, |this| this.check_finished(&record));
-            }
+        };
+        for (exists, record) in parts {
+            let is_new: Prop = record
+                .ghost
+                .as_ref()
+                .map_or(Prop::constant(false), |ghost| !is_resident(ghost.birth));
+            self.provided(exists & is_new, |this| this.check_finished(&record));
         }
         self.let_out(content);
     }
@@ -323,5 +318,22 @@ impl Executor<'_> {
                 self.provided(is_there, |this| this.end(&item, end));
             }
         }
+    }
+}
+
+/// Whether the value with this birth was behind the lock when it was acquired.
+fn is_resident(birth: Num) -> Prop {
+    let node = birth.0.node();
+    match node.op {
+        Op::Choose => Prop(node.args[0]).choose(
+            is_resident(Num(node.args[1])),
+            is_resident(Num(node.args[2])),
+        ),
+        _ => Prop::constant(
+            subterms([birth.0])
+                .into_iter()
+                .filter_map(Term::symbol)
+                .any(|symbol| &*symbol.name() == GUARDED),
+        ),
     }
 }

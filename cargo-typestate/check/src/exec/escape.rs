@@ -200,7 +200,11 @@ impl Executor<'_> {
             .unwrap_or_else(|| self.open(&content))
         {
             Value::Absent | Value::Function(_) => return,
-            Value::Record(record) if matches!(record.shape, Shape::Closure(_)) => return,
+            // Its calls have been accounted for.
+            Value::Record(record) if matches!(record.shape, Shape::Closure(_)) => {
+                self.drop_value(content.clone());
+                self.fresh(&record.ty)
+            }
             Value::Collection(collection)
                 if place.path.last() == Some(&Step::Items)
                     || matches!(*collection.ty, typestate_mir::TyKind::Slice(_)) =>

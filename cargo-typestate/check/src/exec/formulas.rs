@@ -37,14 +37,12 @@ impl Executor<'_> {
 
     /// Whether the running code is the formula itself, and not a function that it calls.
     pub fn in_formula_text(&self) -> bool {
-        let holder = |depth: usize| {
-            self.frames
-                .get(depth)
-                .map(|frame| outermost(self.program, frame.function))
-        };
-        self.formula.as_ref().is_some_and(|formula| {
-            holder(formula.depth) == holder(self.frames.len().saturating_sub(1))
-        })
+        let is_inner =
+            |frame: &super::Frame| outermost(self.program, frame.function) != frame.function;
+        self.formula
+            .as_ref()
+            .and_then(|formula| self.frames.get(formula.depth..)?.get(1..))
+            .is_some_and(|later| later.iter().all(is_inner))
     }
 
     pub fn refuse(&mut self, reason: String) {

@@ -7,10 +7,10 @@ use super::{Checkpoint, Executor, Stop, Value};
 use crate::logic::Term;
 
 /// The blocks that the check of one function may execute.
-const STEPS: u64 = 400_000;
+const STEPS: u64 = 150_000;
 
 /// The terms that it may build.
-const TERMS: usize = 1_500_000;
+const TERMS: usize = 600_000;
 
 const FRAMES: usize = 96;
 

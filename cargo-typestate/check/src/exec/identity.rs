@@ -9,7 +9,7 @@ use typestate_mir::{Ty, TyKind};
 
 use super::{Executor, Record, Shape, Value};
 use crate::analysis::family::{self, Family};
-use crate::logic::{Interval, Num, Op, Prop, Symbol, Term};
+use crate::logic::{Interval, Num, Op, Prop, Symbol, Term, subterms};
 
 /// How deep [`Executor::identity`] spells out an opaque value.
 const DEPTH: usize = 3;
@@ -38,7 +38,11 @@ impl Executor<'_> {
 
     /// Some value of the type that has this key.
     pub fn with_key(&mut self, key: Num, ty: &Ty) -> Value {
-        if self.types.contents(ty).borrow {
+        // An opaque value is valid, so it must not share the identity of one that may be broken.
+        let is_doubtful = |term: &Term| self.doubtful_identities.contains(&Num(*term));
+        if self.types.contents(ty).borrow
+            || (self.types.contents(ty).annotated && subterms([key.0]).iter().any(is_doubtful))
+        {
             return self.fresh(ty);
         }
         if self.has_plain_equality(ty) {
@@ -197,6 +201,8 @@ impl Executor<'_> {
                 origin
             }
             None => {
+                self.doubtful_identities
+                    .extend(record.ghost.is_some().then_some(identity));
                 self.assume_parts(below, identity, record);
                 identity
             }

@@ -104,9 +104,17 @@ impl Executor<'_> {
                 let pointee: Value = self.load(value);
                 self.behind_references(&pointee)
             }
-            _ if matches!(Family::of(&value.ty()), Family::Box | Family::Counted) => {
+            _ if matches!(
+                Family::of(&value.ty()),
+                Family::Box | Family::Counted | Family::Pin
+            ) =>
+            {
                 let opened: Value = self.open(value);
-                self.behind_references(&opened)
+                if opened == *value {
+                    opened
+                } else {
+                    self.behind_references(&opened)
+                }
             }
             _ => value.clone(),
         }

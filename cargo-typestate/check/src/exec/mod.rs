@@ -46,7 +46,7 @@ mod verify;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use typestate_index::{FunctionId, Program, Substitution};
 use typestate_mir::{BlockId, Body, Name, Span, Ty};
 
@@ -94,6 +94,8 @@ pub struct Executor<'a> {
     exposed: Vec<Value>,
     /// The types of the opaque values that are being dropped.
     ending: Vec<Ty>,
+    /// The identities of annotated values that are not known to be valid.
+    doubtful_identities: FxHashSet<Num>,
     temporaries: usize,
     effects: EffectTable<'a>,
     opened: opaque::Opened,
@@ -158,6 +160,7 @@ impl<'a> Executor<'a> {
             skipping: loops::Skipping::Never,
             exposed: Vec::new(),
             ending: Vec::new(),
+            doubtful_identities: FxHashSet::default(),
             temporaries: 0,
             effects: EffectTable::new(context.program),
             opened: opaque::Opened::default(),

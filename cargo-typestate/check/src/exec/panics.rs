@@ -7,6 +7,7 @@ use typestate_mir::{Name, Owner, Ty};
 
 use super::{Call, Claim, Code, Executor, Value};
 use crate::analysis::family::{self, Family, last_segment};
+use crate::analysis::places::mentions;
 use crate::analysis::selection::contracts;
 use crate::logic::Prop;
 
@@ -73,13 +74,20 @@ impl Executor<'_> {
             "Display" | "Debug" | "PartialEq" | "PartialOrd" | "Ord" | "Hash" | "Clone"
         ) {
             for function in program.functions().filter(is_passed_on) {
-                let code: Code = Code {
-                    function,
-                    substitution: Rc::default(),
-                };
-                let args: Vec<Value> = self.fresh_arguments(&code);
-                self.run_for_panics(&code, args);
+                self.rule_out_panics_anywhere(function);
             }
+        }
+    }
+
+    /// Follows a function on any arguments.
+    pub(super) fn rule_out_panics_anywhere(&mut self, function: FunctionId) {
+        if self.must_rule_out_panics() {
+            let code: Code = Code {
+                function,
+                substitution: Rc::default(),
+            };
+            let args: Vec<Value> = self.fresh_arguments(&code);
+            self.run_for_panics(&code, args);
         }
     }
 
@@ -163,11 +171,4 @@ impl Executor<'_> {
             });
         }
     }
-}
-
-fn mentions(ty: &Ty, path: &str) -> bool {
-    family::path_of(ty) == Some(path)
-        || family::arguments(ty)
-            .iter()
-            .any(|part| mentions(part, path))
 }

@@ -333,7 +333,19 @@ impl Executor<'_> {
                 {
                     self.forget(&value);
                 }
-                value
+                match self.open(&value) {
+                    Value::Record(boxed)
+                        if boxed.shape == Shape::Boxed
+                            && family::path_of(&boxed.ty) == family::path_of(target) =>
+                    {
+                        Record {
+                            ty: target.clone(),
+                            ..boxed.edited()
+                        }
+                        .into()
+                    }
+                    _ => value,
+                }
             }
             (CastKind::ToFnPointer, _) => {
                 self.release_to_unknown(&value);

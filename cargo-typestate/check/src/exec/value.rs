@@ -175,7 +175,16 @@ impl Value {
             Value::Bool(_) => Arc::new(TyKind::Bool),
             Value::Int(_, int) => Arc::new(TyKind::Int(*int)),
             Value::Opaque(_, ty) => ty.clone(),
-            Value::Shared(inner) => Arc::new(TyKind::Ref(Mutability::Shared, inner.ty())),
+            Value::Shared(inner) => {
+                let pointee: Ty = inner.ty();
+                // The reference may be one to a slice.
+                let pointee: Ty = if let TyKind::Array(element, _) = &*pointee {
+                    Arc::new(TyKind::Slice(element.clone()))
+                } else {
+                    pointee
+                };
+                Arc::new(TyKind::Ref(Mutability::Shared, pointee))
+            }
             Value::Record(record) => record.ty.clone(),
             Value::Collection(collection) => collection.ty.clone(),
             Value::Choice(choice) => Some(choice.1.ty())

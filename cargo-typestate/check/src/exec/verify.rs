@@ -100,6 +100,16 @@ impl Executor<'_> {
             .collect();
         self.root.first_own = Some(Symbol::next());
         self.refuse_shared_transitions(&bound, declared.first());
+        if let Some(span) = function.contract.pure.clone().filter(|_| {
+            declared
+                .iter()
+                .any(|arg| self.types.contents(&arg.ty()).borrow)
+        }) {
+            self.halt(Stop::Refused(
+                "a `#[pure]` function cannot take a `&mut`".to_owned(),
+                Some(span),
+            ));
+        }
         let precondition: Prop = self.precondition(&bound, &args);
         self.assume(precondition);
         let entered: Option<Point> = bound

@@ -15,6 +15,12 @@ const ROUNDS: usize = 4;
 /// At most this many elements are named to show that a relation between sets fails.
 const WITNESSES: usize = 8;
 
+/// At most this many pairs of terms are related, those of the goal first.
+const PAIRS: usize = 4000;
+
+/// At most this many applications of one function are compared with each other.
+const GROUP: usize = 120;
+
 impl Lowering {
     /// What holds of the terms translated so far. The costliest facts need `is_thorough`.
     pub fn finish(&mut self, is_thorough: bool) -> Vec<Formula> {
@@ -119,7 +125,7 @@ impl Lowering {
             .copied()
             .collect();
         for element in self.elements.clone() {
-            for set in sets.iter().filter(|set| done.insert((element.0, set.0))) {
+            for set in sets.iter().filter(|set| is_due(done, element.0, set.0)) {
                 let (lowered, within) = (self.number(element), self.set(*set));
                 let (member, meaning) = (
                     self.terms.member(lowered, within),
@@ -138,7 +144,7 @@ impl Lowering {
             let (start, end): (Num, Num) = ends(*range);
             for other in ranges[..=index]
                 .iter()
-                .filter(|other| done.insert((range.0, other.0)))
+                .filter(|other| is_due(done, range.0, other.0))
             {
                 let (other_start, other_end): (Num, Num) = ends(*other);
                 let overlap: Num = end.least(other_end) - start.greatest(other_start);
@@ -150,7 +156,7 @@ impl Lowering {
             }
             for predicate in &predicates {
                 let (function, limit): (Num, Num) = ends(*predicate);
-                if function.0.node().op == Op::Element && done.insert((range.0, predicate.0)) {
+                if function.0.node().op == Op::Element && is_due(done, range.0, predicate.0) {
                     let overlap: Num = end.least(limit + 1) - start;
                     self.state(
                         (*range & *predicate)
@@ -166,7 +172,7 @@ impl Lowering {
                 .iter()
                 .filter(|other| ends(**other).0 == function)
             {
-                if !done.insert((predicate.0, other.0)) {
+                if !is_due(done, predicate.0, other.0) {
                     continue;
                 }
                 let (other_set, empty, universe) =
@@ -198,10 +204,10 @@ impl Lowering {
             .cloned()
             .collect();
         for group in groups {
-            for (index, one) in group.iter().enumerate() {
+            for (index, one) in group.iter().enumerate().take(GROUP) {
                 for other in &group[..index] {
                     let same: Prop = self.same_arguments(*one, *other);
-                    if !same.is_false() && done.insert((*one, *other)) {
+                    if !same.is_false() && is_due(done, *one, *other) {
                         self.state(same.implies(same_value(*one, *other)));
                     }
                 }
@@ -212,7 +218,7 @@ impl Lowering {
     /// One value is in one state.
     fn relate_values(&mut self) {
         let values = self.values.clone();
-        for (index, (tree, identity, states)) in values.iter().enumerate() {
+        for (index, (tree, identity, states)) in values.iter().enumerate().take(GROUP) {
             for (_, other, other_states) in values[..index].iter().filter(|value| value.0 == *tree)
             {
                 let same: Prop = self.may_be_same(identity.0, other.0);
@@ -265,4 +271,9 @@ fn same_value(one: Term, other: Term) -> Prop {
         (false, false) => Num(one).equals(Num(other)),
         _ => Prop::constant(false),
     }
+}
+
+/// Whether two terms are still to be related. From now on they are not.
+fn is_due(done: &mut FxHashSet<(Term, Term)>, one: Term, other: Term) -> bool {
+    done.len() < PAIRS && done.insert((one, other))
 }

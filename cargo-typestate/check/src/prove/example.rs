@@ -373,6 +373,16 @@ fn show(
     match executor.opened(value).unwrap_or_else(|| value.clone()) {
         Value::Bool(flag) => add(name, Form::Flag(flag)),
         Value::Int(number, _) | Value::Opaque(number, _) => add(name, Form::Number(number)),
+        Value::Collection(all)
+            if executor
+                .types
+                .layout(&all.key_type())
+                .is_some_and(|layout| {
+                    layout.only_field().is_none() && !layout.is_fieldless_enum()
+                }) =>
+        {
+            add(&part("len()"), Form::Number(all.length))
+        }
         Value::Collection(all) => add(name, Form::Keys(all.kind, all.keys, all.length)),
         Value::Shared(inner) => show(executor, name, &inner, exists, depth, shown),
         Value::Record(record) if matches!(record.shape, Shape::Boxed | Shape::Guard) => {

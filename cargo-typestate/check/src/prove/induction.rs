@@ -11,8 +11,11 @@ use crate::Settings;
 use crate::exec::{Candidate, Obligation, Point};
 use crate::logic::{Op, Prop, subterms};
 
-/// One question may use this part of the budget, and one stage the whole of it.
-const SHARE: u64 = 100;
+/// One question may use this part of the budget.
+const SHARE: u64 = 200;
+
+/// One stage may use this part.
+const STAGE_SHARE: u64 = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
@@ -84,7 +87,7 @@ pub fn strengthen(
         knowledge,
         stage,
         options,
-        steps_left: settings.engine.budget,
+        steps_left: settings.engine.budget.div_ceil(STAGE_SHARE),
     };
     while (0..relevant).fold(false, |has_dropped, index| search.weed(index) | has_dropped) {}
     let mut is_new: bool = false;
