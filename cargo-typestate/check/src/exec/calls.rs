@@ -227,11 +227,10 @@ impl Executor<'_> {
         // An opaque value may be one that has taken the place of a value of this type.
         let content: Value = self.load(receiver);
         let actual: Ty = content.ty();
-        if self.types.adt(&actual).is_none()
-            || content
-                .as_record()
-                .is_none_or(|record| record.origin.is_some())
-        {
+        let is_explicit: bool = content.as_record().is_some_and(|record| {
+            record.origin.is_none() || (self.in_formula() && record.ghost.is_some())
+        });
+        if self.types.adt(&actual).is_none() || !is_explicit {
             return resolution;
         }
         let callee: Callee = Callee {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use typestate_mir::Ty;
 
-use super::{Cell, Collection, Executor, Kind, Moment, Record, Store, Value};
+use super::{Cell, Collection, Executor, Kind, Record, Store, Value};
 use crate::analysis::family;
 use crate::logic::{Interval, Num, Prop, Set};
 
@@ -89,13 +89,10 @@ impl Executor<'_> {
         }
     }
 
-    /// Checks the parts of a value that the change makes opaque, and lets go of what they borrow.
-    pub(super) fn settle(&mut self, change: &Change, value: &Value) {
+    /// Does `action` to the parts of a value that the change makes opaque.
+    pub(super) fn settle(&mut self, change: &Change, value: &Value, action: fn(&mut Self, &Value)) {
         match (change, self.opened(value)) {
-            (Change::Whole(_), _) if !self.in_formula() => {
-                self.check_valid(value, &Moment::Store);
-                self.let_out(value);
-            }
+            (Change::Whole(_), _) => action(self, value),
             (Change::Record { fields, .. }, Some(Value::Record(record))) => {
                 for ((changes, values), active) in
                     fields.iter().zip(&record.variants).zip(&record.active)
@@ -104,12 +101,16 @@ impl Executor<'_> {
                         changes
                             .iter()
                             .zip(values)
-                            .for_each(|(change, value)| this.settle(change, value))
+                            .for_each(|(change, value)| this.settle(change, value, action))
                     });
                 }
             }
-            (Change::Collection { store: true, .. }, Some(Value::Collection(collection))) => {
-                self.release_values(&collection)
+            (Change::Collection { store: true, .. }, Some(Value::Collection(collection)))
+                if collection.has_value(&|item| !item.is_scalar()) =>
+            {
+                for (is_there, item) in collection.known_values() {
+                    self.provided(is_there, |this| action(this, &item));
+                }
             }
             _ => {}
         }

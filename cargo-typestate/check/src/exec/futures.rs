@@ -23,6 +23,17 @@ impl Executor<'_> {
                     Vec::new(),
                 )))
             }
+            (Owner::Module(module), "timeout" | "timeout_at", [_, future])
+                if module.starts_with("tokio::time") =>
+            {
+                self.holds_future(future).then(|| {
+                    Value::record(
+                        Shape::Model(Modelled::Timeout),
+                        call.result.clone(),
+                        vec![future.clone()],
+                    )
+                })
+            }
             (Owner::Trait(ty, bound), "into_future", [future])
                 if last_segment(&bound.path) == "IntoFuture" =>
             {
@@ -72,7 +83,7 @@ impl Executor<'_> {
 
     fn holds_future(&self, value: &Value) -> bool {
         value.as_record().is_some_and(|record| match record.shape {
-            Shape::Coroutine(_) | Shape::Deferred(_) => true,
+            Shape::Coroutine(_) | Shape::Deferred(_) | Shape::Model(Modelled::Timeout) => true,
             Shape::Boxed => self.holds_future(&record.fields()[0]),
             _ => false,
         })
@@ -91,6 +102,9 @@ impl Executor<'_> {
                 let inner: Value = self.project(address, Step::Field(0, 0));
                 self.await_at(&inner, poll)
             }
+            Value::Record(record) if record.shape == Shape::Model(Modelled::Timeout) => {
+                self.await_in_time(address, poll)
+            }
             inner @ Value::Pointer(_) => self.await_at(&inner, poll),
             _ => {
                 self.losing(
@@ -105,6 +119,35 @@ impl Executor<'_> {
                 Value::either(poll.clone(), is_ready, vec![output], Vec::new())
             }
         }
+    }
+
+    /// Where the inner future is dropped, either the time is up or the whole is dropped.
+    fn await_in_time(&mut self, address: &Value, poll: &Ty) -> Value {
+        let (inner, result): (Value, Ty) = (
+            self.project(address, Step::Field(0, 0)),
+            family::argument(poll, 0),
+        );
+        let outcome: Value = self.await_at(
+            &inner,
+            &family::named("std::task::Poll", vec![family::argument(&result, 0)]),
+        );
+        let Value::Record(outcome) = self.open(&outcome) else {
+            return self.fresh(poll);
+        };
+        let (is_late, elapsed): (Prop, Value) =
+            (self.coin(), self.fresh(&family::argument(&result, 1)));
+        let output: Value = Value::either(
+            result,
+            outcome.active[0],
+            outcome.variants[0].clone(),
+            vec![elapsed],
+        );
+        Value::either(
+            poll.clone(),
+            outcome.active[0] | is_late,
+            vec![output],
+            Vec::new(),
+        )
     }
 
     /// Gives `Ready` where the future finishes, and `Pending` where it has been dropped.

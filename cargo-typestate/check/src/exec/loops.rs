@@ -9,7 +9,7 @@ use typestate_mir::{Block, BlockId, Rvalue, Statement, StatementKind};
 use super::body::Pending;
 use super::changes::{Change, Changes};
 use super::measures::Measures;
-use super::{Checkpoint, Executor, LoopSummary, Point, State, Stop, Value};
+use super::{Cell, Checkpoint, Executor, LoopSummary, Moment, Point, State, Stop, Value};
 use crate::analysis::places::called;
 use crate::analysis::selection;
 use crate::logic::{Prop, Symbol};
@@ -214,10 +214,26 @@ impl<'a> Executor<'a> {
         round
     }
 
+    /// Checks what becomes opaque, and lets go of what it borrows, which may break another such value.
     fn settle_all(&mut self, changes: &Changes) {
-        for (cell, change) in changes {
-            let content: Value = self.content(*cell);
-            self.settle(change, &content);
+        let has_borrows = |this: &mut Self, cell: &Cell| {
+            let content: Value = this.content(*cell);
+            this.holds_code(&content) || !this.borrows(&content).is_empty()
+        };
+        let check: fn(&mut Self, &Value) = |this, value| this.check_valid(value, &Moment::Store);
+        let count: usize = if changes.keys().any(|cell| has_borrows(self, cell)) {
+            3
+        } else {
+            2
+        };
+        for action in [check, Self::let_out, check]
+            .into_iter()
+            .take(if self.in_formula() { 0 } else { count })
+        {
+            for (cell, change) in changes {
+                let content: Value = self.content(*cell);
+                self.settle(change, &content, action);
+            }
         }
     }
 

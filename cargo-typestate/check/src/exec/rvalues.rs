@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use typestate_mir::{
-    CastKind, IntTy, Mutability, Name, Operand, Place, Projection, Rvalue, Ty, TyKind, UnaryOp,
+    BinaryOp, CastKind, IntTy, Mutability, Name, Operand, Place, Projection, Rvalue, Ty, TyKind,
+    UnaryOp,
 };
 
 use super::{Code, Collection, EventKind, Executor, Ghost, Kind, Pointer, Record, Shape, Value};
@@ -67,13 +68,13 @@ impl Executor<'_> {
                 self.cast(*kind, value, &self.ty(target))
             }
             Rvalue::Binary(op, left, right) => {
-                let (left, right): (Value, Value) = (self.operand(left), self.operand(right));
+                let (left, right): (Value, Value) = self.operands(*op, left, right);
                 self.binary(*op, &left, &right).unwrap_or_else(|| {
                     self.offset_or_compare(&left, &right, &ty(self), &format!("{op:?}"))
                 })
             }
             Rvalue::Checked(op, left, right) => {
-                let (left, right): (Value, Value) = (self.operand(left), self.operand(right));
+                let (left, right): (Value, Value) = self.operands(*op, left, right);
                 let (result, overflows): (Value, Prop) = self.checked(*op, &left, &right);
                 Value::tuple(vec![result, overflows.into()])
             }
@@ -225,6 +226,16 @@ impl Executor<'_> {
         let (address, ty) = self.address(place, false);
         let address: Value = self.load(&address).shared();
         self.typed_content(&address, &ty)
+    }
+
+    /// A constant whose value is not known has the type of the other operand.
+    fn operands(&mut self, op: BinaryOp, left: &Operand, right: &Operand) -> (Value, Value) {
+        let (left, right): (Value, Value) = (self.operand(left), self.operand(right));
+        if matches!(op, BinaryOp::Shl | BinaryOp::Shr | BinaryOp::Offset) {
+            return (left, right);
+        }
+        let (left_type, right_type): (Ty, Ty) = (left.ty(), right.ty());
+        (left.retyped(&right_type), right.retyped(&left_type))
     }
 
     fn is_copy(&self, value: &Value) -> bool {

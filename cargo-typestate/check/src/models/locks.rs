@@ -3,15 +3,24 @@
 use typestate_mir::Ty;
 
 use super::{Model, On, Outcome, apply, three};
-use crate::analysis::family::{self, Family, last_segment};
+use crate::analysis::family::{self, Family};
 use crate::exec::{Call, Executor, Step, Value};
 use crate::logic::Prop;
 
-pub const MODELS: &[Model] = &[three(&[On::Type(Family::Other)], "wait_while", wait_while)];
+pub const MODELS: &[Model] = &[three(
+    &[On::Named("Condvar"), On::Type(Family::Other)],
+    "wait_while",
+    wait_while,
+)];
 
 /// Between two tests the lock is released. It is held from the last test on, which is false.
 fn wait_while(x: &mut Executor, call: &Call, _: &Value, guard: &Value, test: &Value) -> Outcome {
-    family::path_of(&call.owner()).filter(|path| last_segment(path) == "Condvar")?;
+    family::path_of(&call.owner()).filter(|path| {
+        matches!(
+            *path,
+            "parking_lot::Condvar" | "parking_lot::condvar::Condvar"
+        ) || path.starts_with("std::")
+    })?;
     // `parking_lot` borrows the guard, and `std` takes and returns it.
     let is_borrowed: bool = guard.is_pointer();
     let address: Value = if is_borrowed {

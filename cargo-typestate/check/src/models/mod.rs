@@ -46,6 +46,8 @@ use crate::exec::{Call, Executor, Record, Value};
 pub enum Modelled {
     /// The `Context` of an `.await`.
     AwaitContext,
+    /// `tokio::time::timeout`, around a future.
+    Timeout,
     /// An occupied or a vacant entry: the address of the map, and the key.
     Slot,
     Cursor(cursors::Yield),
