@@ -4,6 +4,7 @@
 //! call is then unknown code, which over-approximates it.
 
 mod adapters;
+mod bounds;
 mod chains;
 mod comparisons;
 mod consumers;
@@ -102,6 +103,7 @@ const TABLES: &[&[Model]] = &[
     removal::MODELS,
     indexed::MODELS,
     heaps::MODELS,
+    bounds::MODELS,
     formulas::MODELS,
 ];
 

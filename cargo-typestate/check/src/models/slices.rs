@@ -312,13 +312,13 @@ fn lend_parts(x: &mut Executor, items: &Value, lengths: &[Num]) -> Vec<Value> {
 /// `windows`, and `chunks` of a constant size.
 fn slices(x: &mut Executor, call: &Call, all: &Value, size: &Value) -> Outcome {
     let (all, size): (Rc<Collection>, Num) = (x.collection(all)?, x.number(size));
-    x.panic_unless(size.is_positive(), "this size can be zero");
     let (count, stride): (Num, Num) =
         match (call.name(), size.as_constant().filter(Signed::is_positive)) {
             ("windows", _) => (all.length - size + 1, Num::constant(1)),
             ("chunks", constant) => (-(-all.length).quotient(&constant?), size),
             (_, constant) => (all.length.quotient(&constant?), size),
         };
+    x.panic_unless(size.is_positive(), "this size can be zero");
     let starts: Value = numbers(
         x,
         (Num::zero(), count),
