@@ -157,6 +157,21 @@ pub fn either_boxed_closure(first: bool) {
     prove!(a == 0);
 }
 
+//~ precondition
+pub fn either_counting_closure(first: bool) {
+    let (mut a, mut b) = (1, 1);
+    let mut action: Box<dyn FnMut()> = if first {
+        Box::new(move || {
+            positive(a);
+            a = 0
+        })
+    } else {
+        Box::new(move || b += 1)
+    };
+    action();
+    action();
+}
+
 pub fn either_lock_reset(a: &Mutex<Quota>, b: &Mutex<Quota>, first: bool) {
     let mut quota = if first { a.lock().unwrap() } else { b.lock().unwrap() };
     quota.used = 0;

@@ -362,6 +362,12 @@ pub fn frame_of_alias() {
     prove!(pair.left == 0);
 }
 
+pub fn frame_of_recursion_keeps_the_rest() {
+    let mut pair = zeros();
+    pair.write_left_recursively(2);
+    prove!(pair.right == 0);
+}
+
 //~ assertion
 pub fn frame_of_recursion() {
     let mut pair = zeros();

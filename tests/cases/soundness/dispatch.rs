@@ -32,6 +32,21 @@ where
     value.run()
 }
 
+//~ panic|unknown
+#[never_panics]
+pub fn same_name_in_blocks() {
+    {
+        fn step() {}
+        step();
+    }
+    {
+        fn step() {
+            panic!()
+        }
+        step();
+    }
+}
+
 pub trait Touch {
     #[ensures(true)]
     fn touch(&self, _value: &mut u32) {}
@@ -46,6 +61,16 @@ impl Touch for Wrapper<u16> {
 }
 
 pub fn default_of_one(wrapper: Wrapper<u8>) {
+    let mut value = 0;
+    wrapper.touch(&mut value);
+    prove!(value == 0);
+}
+
+//~ assertion
+pub fn default_of_any<T>(wrapper: Wrapper<T>)
+where
+    Wrapper<T>: Touch,
+{
     let mut value = 0;
     wrapper.touch(&mut value);
     prove!(value == 0);
@@ -184,12 +209,80 @@ pub fn object_of_either(first: bool) {
     prove!(value == 0);
 }
 
+//~ assertion
+pub fn object_changes_in_loop(rounds: u32) {
+    let (a, b) = (Wrapper(1u8), Wrapper(1u16));
+    let mut value = 0;
+    let mut object: &dyn Touch = &a;
+    for _ in 0..rounds {
+        object = &b;
+    }
+    object.touch(&mut value);
+    prove!(value == 0);
+}
+
 pub struct Other;
 
 impl Named for Other {
     fn name(&self) -> u32 {
         5
     }
+}
+
+//~ assertion
+pub fn boxed_object_changes_in_loop(rounds: u32) {
+    let mut object: Box<dyn Named> = Box::new(Plain);
+    for _ in 0..rounds {
+        object = Box::new(Other);
+    }
+    let name = object.name();
+    prove!(name == 1);
+}
+
+//~ assertion
+pub fn boxed_object_is_replaced(other: fn(&mut Box<dyn Named>)) {
+    let mut object: Box<dyn Named> = Box::new(Plain);
+    other(&mut object);
+    let name = object.name();
+    prove!(name == 1);
+}
+
+//~ assertion
+pub fn object_reference_is_replaced(other: fn(&mut &dyn Named)) {
+    let mut object: &dyn Named = &Plain;
+    other(&mut object);
+    let name = object.name();
+    prove!(name == 1);
+}
+
+//~ assertion
+pub fn slice_is_replaced(other: fn(&mut &[u8])) {
+    let mut all: &[u8] = &[1, 2];
+    other(&mut all);
+    prove!(all.len() == 2);
+}
+
+//~ assertion
+pub fn slice_shrinks_in_loop(rounds: u32) {
+    let mut all: &[u8] = &[1, 2];
+    for _ in 0..rounds {
+        all = &[1];
+    }
+    prove!(all.len() == 2);
+}
+
+//~ assertion
+pub fn slice_is_read() {
+    let mut all: &[u8] = &[1, 2];
+    let _ = std::io::Read::read(&mut all, &mut [0]);
+    prove!(all.len() == 2);
+}
+
+//~ assertion
+pub fn boxed_slice_is_replaced(other: fn(&mut Box<[u8]>)) {
+    let mut all: Box<[u8]> = Box::new([1, 2]);
+    other(&mut all);
+    prove!(all.len() == 2);
 }
 
 //~ assertion
@@ -209,6 +302,15 @@ pub fn function_pointer_is_replaced(other: fn(&mut fn() -> u32)) {
     let mut action: fn() -> u32 = one;
     other(&mut action);
     let value = action();
+    prove!(value == 1);
+}
+
+//~ assertion
+pub fn closures_are_swapped(other: fn(&mut dyn std::any::Any, &mut dyn std::any::Any)) {
+    let make = |n: u32| move || n;
+    let (mut a, mut b) = (make(1), make(2));
+    other(&mut a, &mut b);
+    let value = a();
     prove!(value == 1);
 }
 
@@ -300,4 +402,96 @@ pub fn default_frame_at_a_distance(value: &dyn Defaulted, other: &impl Defaulted
     let mut number = 1;
     touch_generically(other, &mut number);
     positive(number);
+}
+
+//~ assertion
+pub fn slice_in_a_struct_is_replaced(other: fn(&mut (&[u8], u32))) {
+    let mut pair: (&[u8], u32) = (&[1, 2], 0);
+    other(&mut pair);
+    prove!(pair.0.len() == 2);
+}
+
+//~ assertion
+pub fn optional_object_is_replaced(other: fn(&mut Option<Box<dyn Named>>)) {
+    let mut object: Option<Box<dyn Named>> = Some(Box::new(Plain));
+    other(&mut object);
+    if let Some(object) = object {
+        let name = object.name();
+        prove!(name == 1);
+    }
+}
+
+//~ assertion
+pub fn counted_object_is_replaced(other: fn(&mut std::rc::Rc<dyn Named>)) {
+    let mut object: std::rc::Rc<dyn Named> = std::rc::Rc::new(Plain);
+    other(&mut object);
+    let name = object.name();
+    prove!(name == 1);
+}
+
+//~ assertion
+pub fn counted_slice_is_replaced(other: fn(&mut std::rc::Rc<[u8]>)) {
+    let mut all: std::rc::Rc<[u8]> = std::rc::Rc::new([1, 2]);
+    other(&mut all);
+    prove!(all.len() == 2);
+}
+
+//~ assertion
+pub fn slice_of_either(first: bool, other: fn(&mut &[u8])) {
+    let mut all: &[u8] = if first { &[1, 2] } else { &[1] };
+    other(&mut all);
+    prove!(all.len() <= 2);
+}
+
+//~ assertion
+pub fn slice_of_method_is_replaced(other: fn(&mut &[u8])) {
+    let array = [1, 2];
+    let mut all = array.as_slice();
+    other(&mut all);
+    prove!(all.len() == 2);
+}
+
+//~ assertion
+pub fn whole_range_is_replaced(other: fn(&mut &[u8])) {
+    let array = [1, 2];
+    let mut all = &array[..];
+    other(&mut all);
+    prove!(all.len() == 2);
+}
+
+//~ assertion
+pub fn exclusive_slice_is_replaced(other: fn(&mut &mut [u8])) {
+    let mut array = [1, 2];
+    let mut all: &mut [u8] = &mut array;
+    other(&mut all);
+    prove!(all.len() == 2);
+}
+
+//~ assertion
+pub fn exclusive_slice_of_vector_is_replaced(other: fn(&mut &mut [u8])) {
+    let mut vector = vec![1, 2];
+    let mut all: &mut [u8] = &mut vector;
+    other(&mut all);
+    prove!(all.len() == 2);
+}
+
+//~ assertion
+pub fn exclusive_object_is_replaced(other: fn(&mut &mut dyn Named)) {
+    let mut plain = Plain;
+    let mut object: &mut dyn Named = &mut plain;
+    other(&mut object);
+    let name = object.name();
+    prove!(name == 1);
+}
+
+#[ensures(true)]
+fn advance(all: &mut &[u8]) {
+    *all = &all[1..];
+}
+
+//~ assertion
+pub fn slice_is_advanced() {
+    let mut all: &[u8] = &[1, 2];
+    advance(&mut all);
+    prove!(all.len() == 2);
 }

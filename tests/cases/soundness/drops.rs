@@ -194,6 +194,14 @@ pub fn in_a_lock() {
 }
 
 //~ unfinished
+pub fn put_in_a_lock(slot: &std::sync::Mutex<Option<Job>>) {
+    let mut guard = slot.lock().unwrap();
+    if guard.is_none() {
+        *guard = Some(Job::start());
+    }
+}
+
+//~ unfinished
 pub fn taken_from_a_lock(slot: &std::sync::Mutex<Option<Job>>) {
     *slot.lock().unwrap() = None;
 }
@@ -400,6 +408,11 @@ pub fn closure_drops() -> fn(Job) {
 }
 
 //~ unfinished
+pub fn drop_as_value() -> fn(Job) {
+    drop
+}
+
+//~ unfinished
 pub async fn across_an_await(other: impl Future<Output = ()>) {
     let job = Job::start();
     other.await;
@@ -456,6 +469,11 @@ pub fn emptied_generically(slot: &mut Option<Job>) {
 #[ensures(true)]
 fn make_and_drop<T>(make: impl Fn() -> T) {
     make();
+}
+
+//~ unfinished
+pub fn made_generically() {
+    make_and_drop(Job::start);
 }
 
 //~ unfinished

@@ -93,6 +93,11 @@ pub fn mapped_by_name(all: &[u32]) {
 }
 
 //~ unfinished
+pub fn repeated_by_name() {
+    std::iter::repeat_with(Job::start).take(3).count();
+}
+
+//~ unfinished
 pub fn cloned_and_counted(jobs: &[Job]) -> usize {
     jobs.iter().cloned().count()
 }

@@ -19,11 +19,28 @@ pub fn guard_set_in_loop(lock: &Mutex<Quota>, rounds: u32) {
     }
 }
 
+//~ invariant
+pub fn guard_set_in_loop_broken(locks: &[Mutex<Quota>]) {
+    let mut quota;
+    for lock in locks {
+        quota = lock.lock().unwrap();
+        quota.used += 1;
+    }
+}
+
 struct Increment<'a>(&'a mut u32);
 
 impl Drop for Increment<'_> {
     fn drop(&mut self) {
         *self.0 += 1;
+    }
+}
+
+//~ invariant
+pub fn destructor_set_in_loop(all: &mut [Quota]) {
+    let mut later;
+    for quota in all {
+        later = Increment(&mut quota.used);
     }
 }
 
@@ -35,6 +52,13 @@ fn zero_and_collect(value: &mut u32) -> Vec<&mut u32> {
     all
 }
 
+//~ assertion
+pub fn collected_by_callee() {
+    let mut value = 1;
+    *zero_and_collect(&mut value)[0] = 1;
+    prove!(value == 0);
+}
+
 #[ensures(*value == 0)]
 fn zero_and_wrap(value: &mut u32) -> Option<&mut u32> {
     *value = 0;
@@ -44,8 +68,16 @@ fn zero_and_wrap(value: &mut u32) -> Option<&mut u32> {
     slot
 }
 
+//~ assertion
+pub fn wrapped_by_callee() {
+    let mut value = 1;
+    *zero_and_wrap(&mut value).unwrap() = 1;
+    prove!(value == 0);
+}
+
 struct Refund<'a>(&'a mut Quota);
 
+//~ invariant
 impl Drop for Refund<'_> {
     fn drop(&mut self) {
         self.0.used -= 1;
@@ -60,6 +92,12 @@ pub fn permit(quota: &mut Quota) -> Option<Permit<'_>> {
     }
     quota.used += 1;
     Some(Permit(Refund(quota)))
+}
+
+impl Permit<'_> {
+    pub fn reset(&mut self) {
+        self.0.0.used = 0;
+    }
 }
 
 //~ invariant
@@ -78,6 +116,30 @@ pub fn pushed_then_proved(all: &mut Vec<Quota>) {
 pub fn pushed_then_popped(all: &mut Vec<Quota>) {
     all.push(Quota { used: 1, limit: 0 });
     all.pop();
+}
+
+//~ invariant
+pub fn inserted_then_read(used: u32) -> HashSet<Quota> {
+    let quota = Quota { used, limit: 0 };
+    let mut all = HashSet::new();
+    all.contains(&quota);
+    all.insert(quota);
+    let _ = all.get(&quota).map(|found| found.used);
+    all
+}
+
+//~ invariant
+pub fn looked_up_then_returned(all: &HashSet<Quota>, used: u32) -> Quota {
+    let quota = Quota { used, limit: 0 };
+    let _ = all.get(&quota).map(|found| found.used);
+    quota
+}
+
+//~ invariant
+pub fn key_looked_up_then_returned(all: &mut HashMap<Quota, u32>, used: u32) -> Quota {
+    let quota = Quota { used, limit: 0 };
+    let _ = all.remove_entry(&quota).map(|found| found.0.used);
+    quota
 }
 
 //~ invariant

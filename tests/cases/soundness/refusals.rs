@@ -160,6 +160,10 @@ impl Switch {
     pub fn counted_exclusively(self: &mut Arc<Self>) {}
 
     //~ refused
+    #[transition(Off -> On)]
+    pub fn pinned(self: std::pin::Pin<&Self>) {}
+
+    //~ refused
     #[trusted]
     #[transition(Off -> On)]
     pub fn trusted(&self) {}

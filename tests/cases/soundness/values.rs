@@ -153,6 +153,19 @@ pub fn conditional_variant() -> isize {
 }
 
 //~ assertion
+pub fn same_name_in_blocks() {
+    let first = {
+        const N: u32 = 1;
+        N
+    };
+    let second = {
+        const N: u32 = 2;
+        N
+    };
+    prove!(first == second);
+}
+
+//~ assertion
 pub fn same_function_name_in_blocks() {
     let first = {
         fn n() -> u32 {
@@ -187,6 +200,15 @@ pub fn default_constant<T: Sized2>() {
 //~ assertion
 pub fn constants_of_two_types<T: Sized2, U: Sized2>() {
     prove!(T::SIZE == U::SIZE);
+}
+
+//~ assertion
+pub fn constants_of_two_impls(a: impl Sized2, b: impl Sized2) {
+    fn size<T: Sized2>(_: T) -> u32 {
+        T::SIZE
+    }
+    let (a, b) = (size(a), size(b));
+    prove!(a == b);
 }
 
 fn parameter<const N: u32>() -> u32 {
@@ -328,6 +350,14 @@ pub fn equal_paths(a: &std::path::Path, b: &std::path::Path) {
 }
 
 //~ assertion
+pub fn equal_cows(a: Cow<str>, b: Cow<str>) {
+    if a == b {
+        let same = matches!(a, Cow::Owned(_)) == matches!(b, Cow::Owned(_));
+        prove!(same);
+    }
+}
+
+//~ assertion
 pub fn equal_sets_in_other_orders(a: HashSet<u32>, b: HashSet<u32>) {
     if a == b {
         let same = a.iter().next() == b.iter().next();
@@ -399,6 +429,13 @@ pub fn pure_after_change<T: Aged>(a: &mut T, change: fn(&mut T)) {
 pub trait Counting {
     #[pure]
     fn next(&mut self) -> u32;
+}
+
+//~ refused|postcondition
+#[pure]
+pub fn pure_but_writes(value: &mut u32) -> u32 {
+    *value += 1;
+    *value
 }
 
 //~ assertion
