@@ -32,6 +32,11 @@ pub const fn old_end<T: Copy>(value: T) -> T {
     value
 }
 
+/// An integer literal, which keeps its value even if its type is too small for it.
+pub const fn literal<T>(typed: T, _exact: u128) -> T {
+    typed
+}
+
 /// `set![]`
 pub const fn empty<T>() -> Set<T> {
     symbolic()

@@ -278,6 +278,7 @@ impl Selector<'_> {
                 .any(|local| self.needs_its_drop(&local.ty))
             || self.builds_or_hides(&body)
             || self.uses_guarded_pointer(&body)
+            || places::function_values(&body).any(|callee| self.gives_unfinished(callee))
     }
 
     fn needs_its_calls(&self, callee: &Callee) -> bool {
@@ -289,6 +290,14 @@ impl Selector<'_> {
             || targets(self.program, callee)
                 .into_iter()
                 .any(|id| contracts(self.program, id).any(has_precondition))
+    }
+
+    fn gives_unfinished(&self, callee: &Callee) -> bool {
+        targets(self.program, callee).into_iter().any(|id| {
+            self.program
+                .body(id)
+                .is_ok_and(|body| self.types.contents(&body.locals[0].ty).unfinished)
+        })
     }
 
     /// Whether the body takes a pointer out of a field that an invariant reads.

@@ -18,8 +18,12 @@ const SUMMED: usize = 8;
 type Course<T> = [T; 3];
 
 impl LoopSummary {
-    /// `goes_on` is the condition of the paths that go round again.
-    pub(super) fn propose(&mut self, moments: Course<&Measures>, goes_on: Prop) {
+    /// Makes the candidates, unless that has been done.
+    pub fn propose(&mut self) {
+        let Some((moments, goes_on)) = self.measures.take().map(|measures| *measures) else {
+            return;
+        };
+        let moments: Course<&Measures> = moments.each_ref();
         let numbers: Vec<Course<Num>> = courses(moments.map(|measures| &measures.numbers));
         let sets: Vec<Course<Set>> = courses(moments.map(|measures| &measures.sets));
         let flags: Vec<Course<Prop>> = courses(moments.map(|measures| &measures.flags));

@@ -121,6 +121,7 @@ impl Executor<'_> {
         }
         let name: String = match &item.owner {
             Owner::Type(value) if is_parameter => value.to_string(),
+            _ if let Some(number) = self.written_discriminant(item) => number.to_string(),
             _ => match self.program.resolve(item) {
                 Resolution::Body(function, values)
                     if self.program.function(function).kind == FunctionKind::Constant =>
@@ -132,9 +133,7 @@ impl Executor<'_> {
                 _ if format!("{item:?}").contains("impl ") => {
                     return self.fresh(&family::unknown());
                 }
-                _ => self
-                    .written_discriminant(item)
-                    .map_or_else(|| format!("{item:?}"), |number| number.to_string()),
+                _ => format!("{item:?}"),
             },
         };
         let identity: Num = match name.parse::<BigInt>() {

@@ -8,10 +8,12 @@ use typestate_mir::{Name, Span, Ty, TyKind, substitute};
 use super::formulas::Scope;
 use super::states::written;
 use super::transitions::Ending;
-use super::{Claim, Code, Executor, Moment, Record, Value};
+use super::{Claim, Code, Executor, Moment, Record, Stop, Value};
 use crate::analysis::family;
 use crate::analysis::selection::contracts;
 use crate::logic::{Num, Prop, Symbol, Term};
+
+pub(super) const WRITES: &str = "a `#[pure]` function cannot take a `&mut`";
 
 /// A contract, with the values of the generic parameters that its formulas mention.
 pub(super) type Bound<'a> = (&'a Contract, Rc<Substitution>);
@@ -191,6 +193,12 @@ impl<'a> Executor<'a> {
     /// Calls a function of which only the contract is known, and that equal arguments give equal results.
     pub(super) fn call_pure(&mut self, code: &Code, args: &[Value], result: &Ty) -> Value {
         let bound: Vec<Bound> = self.bound_contracts(code);
+        if !self.in_formula() && args.iter().any(Value::is_pointer) {
+            self.halt(Stop::Refused(
+                WRITES.to_owned(),
+                contracts(self.program, code.function).find_map(|contract| contract.pure.clone()),
+            ));
+        }
         let result: Value = self.pure_result(code, args, result);
         // A contract may mention its own function.
         if self.frames.iter().any(|frame| {

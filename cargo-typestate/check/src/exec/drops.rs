@@ -131,8 +131,11 @@ impl Executor<'_> {
         match value {
             Value::Opaque(_, ty) if self.matters_at_end(ty, end) => {
                 let opened: Value = self.open(value);
-                // The parts of a recursive type are like those that are being ended already.
-                if opened != *value && !self.ending.contains(ty) && self.ending.len() < DEPTH {
+                // The first part of a recursive type stands for all those below it.
+                if opened != *value
+                    && self.ending.iter().filter(|other| *other == ty).count() < 2
+                    && self.ending.len() < DEPTH
+                {
                     self.ending.push(ty.clone());
                     self.end(&opened, end);
                     self.ending.pop();

@@ -7,6 +7,7 @@ use typestate_mir::{BlockId, Name, Owner, Span, TerminatorKind};
 
 use super::paths::Memory;
 use super::{Call, Cell, Claim, Code, Executor, State, Stop, Value};
+use crate::analysis::family;
 use crate::analysis::selection::{self, outermost};
 use crate::logic::Prop;
 
@@ -87,7 +88,7 @@ impl Executor<'_> {
     /// Meets a section, and says whether to enter it.
     pub(super) fn open_section(&mut self, block: BlockId, section: u64) -> Prop {
         if let Some(formula) = &self.formula {
-            return Prop::constant(formula.section == section);
+            return Prop::constant(formula.section == section && self.in_formula_text());
         }
         if let Some(assertion) = self.program.assertion(section) {
             let is_at_head: bool = assertion.kind == AssertionKind::LoopInvariant
@@ -180,6 +181,9 @@ impl Executor<'_> {
                 .result
                 .clone()
                 .unwrap_or_else(|| self.fresh(&call.result)),
+            ("literal", [_, exact]) => {
+                Value::Int(self.number(exact), family::integer(&call.result)?)
+            }
             ("old_begin", []) => {
                 let (entry, depth): (Option<Rc<Memory>>, usize) =
                     (formula.scope.entry.clone(), formula.depth);

@@ -60,6 +60,15 @@ impl Executor<'_> {
         }
     }
 
+    /// Choices can share their arms, so going through one counts as a step. Says whether to go on.
+    pub(super) fn spend_on(&mut self, value: &Value) -> bool {
+        if !matches!(value, Value::Choice(_)) {
+            return true;
+        }
+        self.spend_step();
+        self.stop.is_none()
+    }
+
     /// Whether there is room for one more frame.
     pub(super) fn spend_frame(&mut self) -> bool {
         if self.frames.len() >= FRAMES {

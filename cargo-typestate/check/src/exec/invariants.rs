@@ -200,7 +200,7 @@ impl<'a> Executor<'a> {
                     .map(|(_, active, part)| (active, part.clone()))
                     .collect()
             }
-            Some(Value::Choice(choice)) => {
+            Some(Value::Choice(choice)) if self.spend_on(value) => {
                 vec![(choice.0, choice.1.clone()), (!choice.0, choice.2.clone())]
             }
             Some(Value::Collection(collection))
@@ -263,7 +263,7 @@ impl<'a> Executor<'a> {
         trail: &mut Vec<Rc<Pointer>>,
         visit: &mut dyn FnMut(&mut Self, Prop, &Value),
     ) {
-        if exists.is_false() {
+        if exists.is_false() || !self.spend_on(value) {
             return;
         }
         match value {

@@ -17,6 +17,9 @@ use crate::logic::{Prop, Symbol};
 /// A loop over this many items, or fewer, is run round by round.
 const UNROLLED: usize = 8;
 
+/// Nested loops are unrolled as long as their rounds multiply to at most this.
+const NESTED: usize = 32;
+
 /// How often the set of changes may grow.
 const WIDENINGS: usize = 24;
 
@@ -79,6 +82,7 @@ impl<'a> Executor<'a> {
 
     pub(super) fn run_loop(&mut self, head: BlockId, pending: &mut Pending) {
         let written: Vec<(BlockId, &Assertion)> = self.written_invariants(head);
+        self.note_later_predicates();
         let before: State = self.state.clone();
         let Round(exits) = self.iterate(&written, &mut |this| {
             let mut inner: Pending = Pending::default();
@@ -116,64 +120,56 @@ impl<'a> Executor<'a> {
 
     fn iterate(&mut self, written: &[(BlockId, &Assertion)], body: Body<'_, 'a>) -> Round {
         let outer: Option<Option<usize>> = self.items_left.take();
-        let start: Checkpoint = self.checkpoint();
-        let round: Round = match self.unrolled(body).filter(|_| written.is_empty()) {
-            Some(round) => round,
-            None => {
+        let (start, entry, first): (Checkpoint, State, Symbol) =
+            (self.checkpoint(), self.state.clone(), Symbol::next());
+        let round: Round = body(self);
+        let mut changes: Changes = self.within(self.state.clone(), |this| {
+            this.heap_since(first)
+                .iter()
+                .for_each(|pointer| drop(this.take_temporary(pointer)));
+            this.widened(&Changes::new(), &entry)
+        });
+        let mut result: Option<Round> = self.unrolled(round, body).filter(|_| written.is_empty());
+        for _ in 0..WIDENINGS {
+            if result.is_none() {
                 self.turn_back(&start);
-                self.summarised(written, body)
+                result = self.summarised(&mut changes, written, body);
             }
-        };
+        }
+        if result.is_none() {
+            self.halt(Stop::OutOfFuel);
+        }
         self.items_left = outer.or(Some(None));
         self.state = State::dead();
-        round
+        result.unwrap_or_default()
     }
 
-    /// Runs every round of a loop that has a small and constant number of them.
-    fn unrolled(&mut self, body: Body<'_, 'a>) -> Option<Round> {
-        let mut round: Round = body(self);
+    /// Runs the other rounds of a loop that has a small and constant number of them.
+    fn unrolled(&mut self, mut round: Round, body: Body<'_, 'a>) -> Option<Round> {
+        let outer: usize = self.unrolling;
         let count: usize = self
             .items_left
             .take()
             .flatten()
-            .filter(|count| *count <= UNROLLED)
+            .filter(|count| *count <= UNROLLED && count * outer <= NESTED)
             .unwrap_or(0);
+        self.unrolling = outer * count.max(1);
         for _ in 0..count {
             if !self.state.is_dead {
                 round = round.and(body(self));
             }
         }
+        self.unrolling = outer;
         self.state.is_dead.then_some(round)
     }
 
-    fn summarised(&mut self, written: &[(BlockId, &Assertion)], body: Body<'_, 'a>) -> Round {
-        let start: Checkpoint = self.checkpoint();
-        let mut changes: Changes = Changes::new();
-        for _ in 0..WIDENINGS {
-            self.settle_all(&changes);
-            let first: Symbol = Symbol::next();
-            self.unsettle_all(&changes);
-            let head: State = self.state.clone();
-            body(self);
-            self.end_round(&changes, first);
-            let widened: Changes = self.widened(&changes, &head);
-            self.turn_back(&start);
-            if widened == changes || self.stop.is_some() {
-                return self.last_run(&changes, written, body);
-            }
-            changes = widened;
-        }
-        self.halt(Stop::OutOfFuel);
-        Round::default()
-    }
-
-    /// Runs the round that stays in the trace.
-    fn last_run(
+    /// Runs one round for all. If it changes more than `changes` says, widens that and gives nothing.
+    fn summarised(
         &mut self,
-        changes: &Changes,
+        changes: &mut Changes,
         written: &[(BlockId, &Assertion)],
         body: Body<'_, 'a>,
-    ) -> Round {
+    ) -> Option<Round> {
         self.settle_all(changes);
         self.prove_written(written, "this can be false on entry to the loop");
         let on_entry: Measures = self.measure(changes);
@@ -186,6 +182,7 @@ impl<'a> Executor<'a> {
             entry,
             back: entry,
             candidates: Vec::new(),
+            measures: None,
             unknowns: first_of_head..first,
             values: Vec::new(),
         });
@@ -195,23 +192,23 @@ impl<'a> Executor<'a> {
         }
         let round: Round = body(self);
         self.end_round(changes, first_of_head);
+        let widened: Changes = self.widened(changes, &head);
+        if std::mem::replace(changes, widened) != *changes {
+            return None;
+        }
         self.prove_written(written, "this can be false after a round");
         let at_end: Measures = if self.state.is_dead {
             at_head.clone()
         } else {
             self.measure(changes)
         };
-        let goes_on: Prop = self.state.condition_after(head.guard.len());
-
-        if self.widened(changes, &head) != *changes {
-            self.unsupported("a loop whose changes do not settle");
-        }
-        let back: Point = self.point();
+        let (goes_on, back): (Prop, Point) =
+            (self.state.condition_after(head.guard.len()), self.point());
         if let Some(summary) = self.trace.loops.get_mut(index) {
             summary.back = back;
-            summary.propose([&on_entry, &at_head, &at_end], goes_on);
+            summary.measures = Some(Box::new(([on_entry, at_head, at_end], goes_on)));
         }
-        round
+        Some(round)
     }
 
     /// Checks what becomes opaque, and lets go of what it borrows, which may break another such value.
@@ -273,6 +270,25 @@ impl<'a> Executor<'a> {
             }
         }
         widened
+    }
+
+    /// Evaluates the body's formulas that have a `keys_where`, so that the loop keeps track of it.
+    fn note_later_predicates(&mut self) {
+        let (body, start) = (self.frame().body.clone(), self.checkpoint());
+        for (block, section) in
+            body.blocks.iter().enumerate().filter_map(|(index, block)| {
+                Some((index, selection::section(&block.terminator.kind)?))
+            })
+        {
+            if let Some(assertion) = self
+                .program
+                .assertion(section)
+                .filter(|assertion| !self.in_formula() && assertion.text.contains("keys_where"))
+            {
+                self.statement_holds(block, assertion);
+            }
+        }
+        self.turn_back(&start);
     }
 
     fn only_asks_for_item(&self, head: BlockId) -> bool {

@@ -16,6 +16,9 @@ impl Executor<'_> {
                 otherwise.clone()
             };
         }
+        if !self.spend_on(then) || !self.spend_on(otherwise) {
+            return Value::Absent;
+        }
         let merged: Option<Value> = match (then, otherwise) {
             _ if then == otherwise => Some(then.clone()),
             // Whether such a value is still there decides whether it is dropped.
@@ -26,6 +29,7 @@ impl Executor<'_> {
             (Value::Int(a, int), Value::Int(b, _)) => {
                 Some(Value::Int(Num::choose(condition, *a, *b), *int))
             }
+
             (Value::Shared(a), Value::Shared(b)) => Some(self.merge(condition, a, b).shared()),
             (Value::Opaque(a, ty), Value::Opaque(b, other))
                 if ty == other && !self.types.contents(ty).borrow && !family::is_vague(ty) =>
@@ -47,8 +51,7 @@ impl Executor<'_> {
             }
             _ => None,
         };
-        merged
-            .unwrap_or_else(|| Value::Choice(Rc::new((condition, then.clone(), otherwise.clone()))))
+        merged.unwrap_or_else(|| choice(condition, then, otherwise))
     }
 
     /// Merges two values of which at most one is present, or whose absence does not matter.
@@ -111,6 +114,28 @@ impl Executor<'_> {
             .into(),
         )
     }
+}
+
+/// A choice with one arm for each distinct value, however often choices have been merged.
+fn choice(condition: Prop, then: &Value, otherwise: &Value) -> Value {
+    let mut arms: Vec<(Prop, &Value)> = Vec::new();
+    let mut pending: Vec<(Prop, &Value)> = vec![(!condition, otherwise), (condition, then)];
+    while let Some((is_chosen, value)) = pending.pop() {
+        match (value, arms.iter_mut().find(|(_, known)| *known == value)) {
+            (Value::Choice(choice), _) => pending.extend([
+                (is_chosen & !choice.0, &choice.2),
+                (is_chosen & choice.0, &choice.1),
+            ]),
+            (_, Some((known, _))) => *known = *known | is_chosen,
+            (_, None) => arms.push((is_chosen, value)),
+        }
+    }
+    let last: Value = arms.pop().map_or(Value::Absent, |(_, value)| value.clone());
+    arms.into_iter()
+        .rev()
+        .fold(last, |others, (is_chosen, value)| {
+            Value::Choice(Rc::new((is_chosen, value.clone(), others)))
+        })
 }
 
 fn merge_collections(condition: Prop, a: &Collection, b: &Collection) -> Option<Value> {

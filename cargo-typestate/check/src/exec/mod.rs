@@ -96,6 +96,8 @@ pub struct Executor<'a> {
     ending: Vec<Ty>,
     /// The identities of annotated values that are not known to be valid.
     doubtful_identities: FxHashSet<Num>,
+    /// The product of the rounds of the loops that are being unrolled.
+    unrolling: usize,
     temporaries: usize,
     effects: EffectTable<'a>,
     opened: opaque::Opened,
@@ -161,6 +163,7 @@ impl<'a> Executor<'a> {
             exposed: Vec::new(),
             ending: Vec::new(),
             doubtful_identities: FxHashSet::default(),
+            unrolling: 1,
             temporaries: 0,
             effects: EffectTable::new(context.program),
             opened: opaque::Opened::default(),

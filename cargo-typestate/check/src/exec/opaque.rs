@@ -118,6 +118,7 @@ impl Executor<'_> {
     pub fn open(&mut self, value: &Value) -> Value {
         match value {
             Value::Opaque(identity, ty) => self.open_opaque(*identity, ty),
+            Value::Choice(_) if !self.spend_on(value) => Value::Absent,
             Value::Choice(choice) => {
                 let (then, otherwise): (Value, Value) =
                     (self.open(&choice.1), self.open(&choice.2));

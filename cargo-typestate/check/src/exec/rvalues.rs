@@ -360,7 +360,7 @@ impl Executor<'_> {
             }
             (CastKind::ToFnPointer, _) => {
                 self.release_to_unknown(&value);
-                self.fresh(target)
+                value
             }
             (CastKind::PtrToPtr, _) if self.load(&value).ty() == family::argument(target, 0) => {
                 value

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 use typestate_mir::{Name, Span};
 
+use super::measures::Measures;
 use super::{Executor, Moment, State, Value};
 use crate::logic::{Num, Prop, Symbol, Term};
 use crate::{Code, Label};
@@ -86,6 +87,8 @@ pub struct LoopSummary {
     pub entry: Point,
     pub back: Point,
     pub candidates: Vec<Candidate>,
+    /// Until candidates are needed: the measures at the three moments, and the condition for another round.
+    pub(super) measures: Option<Box<([Measures; 3], Prop)>>,
     /// The symbols that were made for the head.
     pub unknowns: Range<Symbol>,
     /// Those that stand for a measure, each between its values on entry and after a round.

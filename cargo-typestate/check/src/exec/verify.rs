@@ -6,7 +6,7 @@ use typestate_index::{FunctionId, FunctionKind};
 use typestate_mir::{Mutability, Span, Ty, TyKind};
 
 use super::body::Exits;
-use super::contracts::Bound;
+use super::contracts::{Bound, WRITES};
 use super::drops::Consumed;
 use super::formulas::Scope;
 use super::transitions::Ending;
@@ -105,10 +105,7 @@ impl Executor<'_> {
                 .iter()
                 .any(|arg| self.types.contents(&arg.ty()).borrow)
         }) {
-            self.halt(Stop::Refused(
-                "a `#[pure]` function cannot take a `&mut`".to_owned(),
-                Some(span),
-            ));
+            self.halt(Stop::Refused(WRITES.to_owned(), Some(span)));
         }
         let precondition: Prop = self.precondition(&bound, &args);
         self.assume(precondition);

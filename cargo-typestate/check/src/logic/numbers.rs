@@ -9,6 +9,8 @@ use num_traits::{One, Signed, Zero};
 
 use super::{Interval, Op, Prop, Symbol, Term};
 
+const STEPS: usize = 4;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Num(pub Term);
 
@@ -220,11 +222,13 @@ impl Sum {
         }
     }
 
-    /// Whether every part is an indicator.
+    /// Whether the parts are a few indicators. Spreading a choice over many would double them.
     fn is_steps(&self) -> bool {
-        self.parts
-            .keys()
-            .all(|part| part.node().op == Op::Indicator)
+        self.parts.len() <= STEPS
+            && self
+                .parts
+                .keys()
+                .all(|part| part.node().op == Op::Indicator)
     }
 
     /// Adds a sum of indicators that counts only where `condition` holds.

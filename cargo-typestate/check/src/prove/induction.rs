@@ -69,6 +69,7 @@ pub fn strengthen(
         .map(|each| each.summary.back.loops)
         .fold(relevant, usize::max);
     for each in knowledge.loops.iter_mut().take(relevant) {
+        each.summary.propose();
         if stage == Stage::Numbers {
             each.summary
                 .harvest(open.iter().map(|obligation| obligation.goal));

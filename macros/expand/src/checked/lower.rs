@@ -38,6 +38,10 @@ impl VisitMut for Lowering {
             *expression = Expr::Verbatim(quote_spanned!(span=> (#lowered)));
             return;
         }
+        if let Some(literal) = exact_literal(expression) {
+            *expression = Expr::Verbatim(literal);
+            return;
+        }
         visit_mut::visit_expr_mut(self, expression);
         // rustc ignores the invisible brackets around a `$fragment` in a macro's output.
         if let Expr::Group(group) = expression
@@ -46,6 +50,21 @@ impl VisitMut for Lowering {
             let inner: &Expr = &group.expr;
             *expression = Expr::Verbatim(quote_spanned!(inner.span()=> (#inner)));
         }
+    }
+
+    // What follows holds constants, which must stay as they are.
+    fn visit_pat_mut(&mut self, pattern: &mut syn::Pat) {
+        if !matches!(pattern, syn::Pat::Range(_) | syn::Pat::Const(_)) {
+            visit_mut::visit_pat_mut(self, pattern);
+        }
+    }
+
+    fn visit_type_mut(&mut self, _: &mut syn::Type) {}
+
+    fn visit_generic_argument_mut(&mut self, _: &mut syn::GenericArgument) {}
+
+    fn visit_expr_repeat_mut(&mut self, repeat: &mut syn::ExprRepeat) {
+        self.visit_expr_mut(&mut repeat.expr);
     }
 
     fn visit_stmt_mut(&mut self, statement: &mut syn::Stmt) {
@@ -138,6 +157,23 @@ impl Lowering {
         let tests: TokenStream = state_tests(&subject.to_token_stream(), states);
         quote_spanned!(span=> match &(#value) { #subject => #tests })
     }
+}
+
+/// An integer literal that some type is too small for.
+fn exact_literal(expression: &Expr) -> Option<TokenStream> {
+    let Expr::Lit(syn::ExprLit {
+        lit: syn::Lit::Int(literal),
+        ..
+    }) = expression
+    else {
+        return None;
+    };
+    let exact: u128 = literal
+        .base10_parse()
+        .ok()
+        .filter(|value| *value > 127 && literal.suffix().is_empty())?;
+    let support: TokenStream = support(literal.span());
+    Some(quote_spanned!(literal.span()=> #support::literal(#literal, #exact)))
 }
 
 fn state_tests(subject: &TokenStream, states: &StateFormula) -> TokenStream {
