@@ -359,3 +359,33 @@ pub fn explore(edges: &HashMap<u32, Vec<u32>>, start: u32, visited: &mut HashSet
         }
     }
 }
+
+#[repr(i8)]
+pub enum Sign {
+    Plus = 1,
+    Minus = -1,
+    Zero,
+}
+
+#[ensures(result == 0)]
+pub fn implicit_discriminant() -> i32 {
+    const { 7 };
+    Sign::Zero as i32
+}
+
+#[requires(a + b < 256)]
+#[never_panics]
+pub fn literals_are_exact(a: u8, b: u8) -> u8 {
+    a + b
+}
+
+//~ postcondition
+#[ensures(a + b >= 256)]
+pub fn literals_do_not_wrap(a: u8, b: u8) {}
+
+pub fn a_later_predicate_is_followed(levels: &mut HashMap<u32, u8>) {
+    for level in levels.values_mut() {
+        *level = 1;
+    }
+    prove!(keys_where(levels, |level| *level == 1) == set(levels));
+}

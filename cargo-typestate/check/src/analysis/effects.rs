@@ -330,14 +330,14 @@ impl Analysis<'_, '_> {
     fn terminator(&mut self, terminator: &TerminatorKind) -> Option<()> {
         match terminator {
             TerminatorKind::Unsupported(_) => return None,
-            TerminatorKind::Drop { place, .. } => {
-                if !matches!(
-                    *places::place_type(self.body, place),
-                    TyKind::Coroutine(_) | TyKind::Closure(_)
-                ) || place.local != 1
-                {
-                    self.write(self.place(place), Write::Borrowed);
-                }
+            TerminatorKind::Drop { place, .. }
+                if place.local != 1
+                    || !matches!(
+                        *places::place_type(self.body, place),
+                        TyKind::Coroutine(_) | TyKind::Closure(_)
+                    ) =>
+            {
+                self.write(self.place(place), Write::Borrowed);
             }
             TerminatorKind::Call {
                 function,

@@ -44,10 +44,7 @@ struct Uses {
 }
 
 /// A function's own attributes, and those that it inherits from its trait.
-pub fn contracts<'a>(
-    program: &'a Program,
-    id: FunctionId,
-) -> impl Iterator<Item = &'a Contract> + Clone {
+pub fn contracts(program: &Program, id: FunctionId) -> impl Iterator<Item = &Contract> + Clone {
     let function: &Function = program.function(id);
     let inherited = function
         .declaration

@@ -333,10 +333,16 @@ impl Executor<'_> {
             };
         }
         let old: Value = self.item(collection, at);
-        let others: Set = self.losing(
-            || "the checker does not know whether the old element occurs elsewhere".to_owned(),
-            |this| this.without_one(collection, &old),
-        );
+        // What an invariant says of an element does not depend on the others.
+        let is_loss: bool = !self.types.contents(&collection.ty).annotated;
+        let others: Set = if !is_loss {
+            self.without_one(collection, &old)
+        } else {
+            self.losing(
+                || "the checker does not know whether the old element occurs elsewhere".to_owned(),
+                |this| this.without_one(collection, &old),
+            )
+        };
         let keys: Set = others.with(self.key(&value));
         Collection {
             keys,

@@ -154,8 +154,14 @@ impl Executor<'_> {
         let (owner, name): (&str, &str) = path
             .rsplit_once("::")
             .filter(|_| item.name.starts_with("{constant"))?;
-        self.program
-            .adt(owner)?
+        let mut named = self.program.adts().filter(|adt| {
+            adt.path
+                .strip_suffix(owner)
+                .is_some_and(|rest| rest.is_empty() || rest.ends_with("::"))
+        });
+        named
+            .next()
+            .filter(|_| named.next().is_none())?
             .variants
             .iter()
             .find(|variant| &*variant.name == name)?

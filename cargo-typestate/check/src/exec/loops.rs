@@ -26,7 +26,9 @@ const WIDENINGS: usize = 24;
 /// The states in which one round leaves the loop, each with where it goes. The current paths are
 /// those that go round again.
 #[derive(Default)]
-pub struct Round(Vec<(BlockId, State)>);
+pub struct Round(Exits);
+
+type Exits = Vec<(BlockId, State)>;
 
 /// An item that a `filter` leaves out counts as a round of the loop that asked for it.
 pub(super) enum Skipping {
@@ -101,8 +103,7 @@ impl<'a> Executor<'a> {
             let waiting = inner.0.into_iter().flat_map(|((_, block), states)| {
                 states.into_iter().map(move |state| (block, state))
             });
-            let (back, exits): (Vec<(BlockId, State)>, Vec<(BlockId, State)>) =
-                waiting.partition(|(block, _)| *block == head);
+            let (back, exits): (Exits, Exits) = waiting.partition(|(block, _)| *block == head);
             this.state = this.join(back.into_iter().map(|(_, state)| state).collect());
             Round(exits)
         });

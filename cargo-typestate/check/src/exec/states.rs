@@ -14,10 +14,12 @@ use crate::logic::{Num, Prop, Set, StateTree, Symbol};
 /// The states of a type, numbered so that a state comes before those that refine it.
 pub struct StateTable<'a> {
     pub states: Vec<Entry<'a>>,
-    /// Each classification: the state that it refines, and its states.
-    pub views: Vec<(Option<usize>, Vec<usize>)>,
+    pub views: Vec<View>,
     tracked: Rc<StateTree>,
 }
+
+/// A classification: the state that it refines, and its states.
+type View = (Option<usize>, Vec<usize>);
 
 pub struct Entry<'a> {
     pub state: &'a State,
@@ -26,8 +28,7 @@ pub struct Entry<'a> {
 
 impl<'a> StateTable<'a> {
     fn new(name: &str, classifications: &'a [Classification]) -> StateTable<'a> {
-        let (mut states, mut views): (Vec<Entry>, Vec<(Option<usize>, Vec<usize>)>) =
-            (Vec::new(), Vec::new());
+        let (mut states, mut views): (Vec<Entry>, Vec<View>) = (Vec::new(), Vec::new());
         let mut pending: Vec<(Option<usize>, &Classification)> = classifications
             .iter()
             .rev()

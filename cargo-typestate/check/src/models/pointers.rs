@@ -3,10 +3,9 @@
 use typestate_mir::{Ty, TyKind};
 
 use super::conversions::{default, same_text};
-use super::{Model, On, Outcome, apply, one, three, two, unit};
+use super::{Model, On, Outcome, one, two, unit};
 use crate::analysis::family::{self, Family};
-use crate::exec::{Call, Executor, Moment, Round, Shape, Step, Value};
-use crate::logic::Prop;
+use crate::exec::{Call, Executor, Moment, Shape, Step, Value};
 
 const MEM: &[On] = &[On::Module("std::mem")];
 const PIN: &[On] = &[On::Type(Family::Pin)];
@@ -89,7 +88,6 @@ pub const MODELS: &[Model] = &[
             Some(x.call_value(function, args, &call.result))
         },
     ),
-    three(&[On::Named("Condvar")], "wait_while", wait_while),
 ];
 
 fn is_transparent(x: &mut Executor, pointer: &Value) -> bool {
@@ -126,34 +124,4 @@ fn deref(x: &mut Executor, call: &Call, address: &Value) -> Outcome {
         (_, Family::Set | Family::Map) => Some(address.clone()),
         _ => None,
     }
-}
-
-/// Unlocks, and locks again, for as long as the test holds. Each time the lock may be poisoned.
-fn wait_while(x: &mut Executor, call: &Call, _: &Value, guard: &Value, test: &Value) -> Outcome {
-    let ty: Ty =
-        Some(family::argument(&call.result, 0)).filter(|ty| Family::of(ty) == Family::Guard)?;
-    let (guard, is_poisoned): (Value, Value) = (
-        x.temporary(guard.clone()),
-        x.temporary(Prop::constant(false).into()),
-    );
-    x.borrowing(test.clone(), |x, test| {
-        x.repeat(&mut |x| {
-            let content: Value = x.project(&guard, Step::Field(0, 0));
-            let answer: Value = apply(x, test, vec![content]);
-            let waits: Prop = x.truth(&answer);
-            let round: Round = x.leave_unless(waits);
-            let next: Value = x.fresh(&ty);
-            let held: Value = x.replace(&guard, next);
-            x.drop_value(held);
-            let fails: Prop = x.coin();
-            round.and(x.leave_with(fails, &is_poisoned, Prop::constant(true).into()))
-        })
-    });
-    let (guard, is_poisoned): (Value, Value) =
-        (x.take_temporary(&guard), x.take_temporary(&is_poisoned));
-    Some(Value::result(
-        !x.truth(&is_poisoned),
-        guard,
-        x.fresh(&family::argument(&call.result, 1)),
-    ))
 }

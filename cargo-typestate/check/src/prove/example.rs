@@ -43,6 +43,8 @@ enum Form {
     Flag(Prop),
     Keys(Kind, Set, Num),
     Variant(Vec<(Name, Prop)>),
+    /// An `Option` of a number.
+    Optional(Prop, Num),
 }
 
 impl Example {
@@ -155,6 +157,10 @@ impl Example {
         match form {
             Form::Number(number) => self.number(*number).to_string(),
             Form::Flag(flag) => self.holds(*flag).to_string(),
+            Form::Optional(is_some, number) if self.holds(*is_some) => {
+                format!("Some({})", self.number(*number))
+            }
+            Form::Optional(..) => "None".to_owned(),
             Form::Variant(variants) => variants
                 .iter()
                 .filter(|(_, active)| self.holds(*active))
@@ -207,7 +213,7 @@ impl Example {
             .iter()
             .chain(&self.at_fault)
             .filter_map(|shown| {
-                if let Form::Number(number) = shown.form {
+                if let Form::Number(number) | Form::Optional(_, number) = shown.form {
                     Some(number)
                 } else {
                     None
@@ -303,7 +309,7 @@ impl Form {
         let roots: Vec<Term> = match self {
             Form::Number(number) => return vec![number.0],
             Form::Keys(_, keys, length) => return vec![keys.0, length.0],
-            Form::Flag(flag) => vec![flag.0],
+            Form::Flag(flag) | Form::Optional(flag, _) => vec![flag.0],
             Form::Variant(variants) => variants.iter().map(|(_, active)| active.0).collect(),
         };
         subterms(roots)
@@ -319,6 +325,9 @@ impl Form {
         match self {
             Form::Number(number) => _ = lowering.number(*number),
             Form::Flag(flag) => _ = lowering.prop(*flag),
+            Form::Optional(is_some, number) => {
+                _ = (lowering.prop(*is_some), lowering.number(*number))
+            }
             Form::Keys(_, keys, length) => _ = (lowering.set(*keys), lowering.number(*length)),
             Form::Variant(variants) => variants
                 .iter()
@@ -384,6 +393,12 @@ fn show(
             add(&part("len()"), Form::Number(all.length))
         }
         Value::Collection(all) => add(name, Form::Keys(all.kind, all.keys, all.length)),
+        Value::Record(ref record)
+            if Family::of(&record.ty) == Family::Option
+                && let [Value::Int(number, _)] = record.variants[1][..] =>
+        {
+            add(name, Form::Optional(record.active[1], number))
+        }
         Value::Shared(inner) => show(executor, name, &inner, exists, depth, shown),
         Value::Record(record) if matches!(record.shape, Shape::Boxed | Shape::Guard) => {
             show(executor, name, &record.fields()[0], exists, depth, shown)

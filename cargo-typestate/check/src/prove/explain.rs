@@ -51,7 +51,7 @@ pub fn refuted(
         point_at_cause(
             &mut finding,
             obligation,
-            &happened,
+            (&events.iter().rev().collect::<Vec<&Event>>(), &happened),
             &mut example,
             &owner(executor, obligation),
         );
@@ -144,7 +144,7 @@ fn owner(executor: &Executor, obligation: &Obligation) -> String {
 fn point_at_cause(
     finding: &mut Finding,
     obligation: &Obligation,
-    happened: &[&Event],
+    (all, happened): (&[&Event], &[&Event]),
     example: &mut Example,
     owner: &str,
 ) {
@@ -163,7 +163,13 @@ fn point_at_cause(
     let returned = last(|kind| matches!(kind, EventKind::Returned))
         .filter(|(span, _)| span.start.line == span.end.line);
     let mut change = |is_strict: bool| {
-        happened.iter().find_map(|event| {
+        // A change in an earlier round of a loop is not on the example's path.
+        let in_loops: &[&Event] = if is_strict && obligation.point.loops > 0 {
+            all
+        } else {
+            &[]
+        };
+        happened.iter().chain(in_loops).find_map(|event| {
             let (of, text): (Num, String) = match &event.kind {
                 EventKind::Changed(of, field) if !is_strict || mentions(&claim.text, field) => {
                     (*of, format!("last change to `{owner}{field}`"))
@@ -204,6 +210,17 @@ fn point_at_cause(
                     .filter(|(span, _)| *span != finding.primary.span)
                     .map(|(span, text)| Label { span, text }),
             );
+            None
+        }
+        None if claim.code == Code::Unfinished => {
+            let is_early =
+                |(span, _): &(Span, String)| span.end.line + 1 < finding.primary.span.start.line;
+            finding
+                .secondary
+                .extend(returned.filter(is_early).map(|(span, _)| Label {
+                    span,
+                    text: "returns here".to_owned(),
+                }));
             None
         }
         None => returned.filter(|_| claim.code == Code::Postcondition),

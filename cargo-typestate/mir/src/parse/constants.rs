@@ -46,6 +46,13 @@ impl<'a> Parser<'a> {
             text::number_between::<usize>(last, "{constant#", "}")?
                 .checked_add(FIRST_INLINE_CONSTANT)
         });
+        // The expression after a variant's `=` is named like an inline constant.
+        let is_discriminant: bool = last.starts_with('{')
+            && path.len() > 2
+            && path[path.len() - 2].text.starts_with(char::is_uppercase);
+        if is_discriminant {
+            return Some(Operand::Constant(Constant::Item(self.callee_from(&path)?)));
+        }
         if let Some(number) = promoted {
             return Some(Operand::Constant(Constant::Promoted(number)));
         }
