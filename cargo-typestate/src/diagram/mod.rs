@@ -9,6 +9,7 @@ mod states;
 mod tests;
 
 use typestate_index::{Transition, TypeAnnotations};
+use typestate_macros::set_invariant;
 
 /// Nested boxes, and lines between them.
 #[derive(Default)]
@@ -39,6 +40,8 @@ impl Graph {
 /// A place in [`Graph::nodes`].
 type NodeId = usize;
 
+/// Its first line is its name.
+#[set_invariant(!self.lines.is_empty())]
 struct Node {
     parent: Option<NodeId>,
     shape: Shape,

@@ -3,6 +3,7 @@
 mod cases;
 mod dependencies;
 mod diagrams;
+mod findings;
 mod flags;
 mod formats;
 mod formula_errors;
