@@ -19,6 +19,8 @@ struct Counts {
     /// The false alarms with only `unknown` findings.
     undecided: usize,
     certain_examples: usize,
+    /// The certain examples with a collection that is too large to be listed.
+    unlisted_examples: usize,
     wrong_examples: usize,
 }
 
@@ -84,7 +86,9 @@ fn judge(program: &Program, counts: &mut Counts) -> Vec<String> {
         }
         for index in own().filter(|index| table[*index].1.is_some()) {
             counts.certain_examples += 1;
-            if !confirmed.contains_key(&index) {
+            if table[index].1.is_some_and(|example| is_unlisted(example)) {
+                counts.unlisted_examples += 1;
+            } else if !confirmed.contains_key(&index) {
                 counts.wrong_examples += 1;
                 let finding = &findings[index].text;
                 problems.push(format!("WRONG EXAMPLE\n{}{finding}", method.text));
@@ -92,4 +96,9 @@ fn judge(program: &Program, counts: &mut Counts) -> Vec<String> {
         }
     }
     problems
+}
+
+/// Whether the example says `a = 4294967295 elements`, rather than `v = 3 elements from {0, 1}`.
+fn is_unlisted(example: &str) -> bool {
+    example.split(", ").any(|part| part.ends_with(" elements"))
 }

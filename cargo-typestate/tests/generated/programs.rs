@@ -116,7 +116,7 @@ impl Program {
         let form = [0, 0, 0, 0, 0, 0, 1, 2, 2, 3][writer.random.usize(..10)];
         let (receiver, result, rule, call) = FORMS[form];
         let parts = match form == 0 && writer.random.usize(..4) == 0 {
-            true => [receiver, "$short_body", "[[~ $fact]]", "$promise"],
+            true => [receiver, "$short_body", "$requirement", "$promise"],
             false => [receiver, rule, "", ""],
         };
         let [receiver, body, requires, ensures] = parts.map(|part| writer.draw(part));

@@ -190,19 +190,25 @@ impl Sequence {
     }
 
     /// The function without its claims and its last brace. If `start` describes the variables,
-    /// they are parameters, so that the checker does not see how they were built.
+    /// they are parameters, so that the checker does not see how they were built. In every other
+    /// such function, the keys and indices are parameters too.
     fn checked(&self, number: usize, start: Option<&Vec<(&str, &str)>>) -> String {
-        let (parameters, beginning) = match start {
-            None => (String::new(), self.declarations()),
-            Some(facts) => {
-                let facts = facts.iter().map(|(_, fact)| format!("assume!({fact}); "));
-                (
-                    self.each_variable(|[name, ty, _]| format!(", mut {name}: {ty}")),
-                    facts.collect::<String>() + "\n",
-                )
-            }
+        let mut statements = self.statements();
+        let Some(facts) = start.filter(|facts| !facts.is_empty()) else {
+            let declarations = self.declarations();
+            return format!("pub fn f{number}(which: u8) {{\n{declarations}{statements}");
         };
-        let statements = self.statements();
-        format!("pub fn f{number}(which: u8{parameters}) {{\n{beginning}{statements}")
+        let mut parameters = self.each_variable(|[name, ty, _]| format!(", mut {name}: {ty}"));
+        let mut facts: Vec<String> = facts.iter().map(|(_, fact)| fact.to_string()).collect();
+        for (value, ty) in (0..4).flat_map(|value| [(value, "u32"), (value, "usize")]) {
+            let (literal, name) = (format!("{value}{ty}"), format!("{ty}_{value}"));
+            if number.is_multiple_of(2) && statements.contains(&literal) {
+                statements = statements.replace(&literal, &name);
+                parameters += &format!(", {name}: {ty}");
+                facts.push(format!("{name} == {value}"));
+            }
+        }
+        let facts = facts.join("); assume!(");
+        format!("pub fn f{number}(which: u8{parameters}) {{\nassume!({facts});\n{statements}")
     }
 }

@@ -7,6 +7,8 @@ use crate::{HashMap, HashSet, Link, Peer};
 /// Collections hold keys below this. Numbers go one further, so that one key is always absent.
 const KEYS: u32 = 3;
 
+const LONGEST_EXAMPLE: usize = 300;
+
 /// A row such as `a = {0, 1}, m = {0: _}, o = Some, o.unwrap() = 0`. It may be empty.
 #[derive(Clone, Copy)]
 pub struct Example<'a>(pub &'a str);
@@ -85,7 +87,7 @@ fn product<T: Clone>(places: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> {
 pub fn sequences(name: &str, example: Example, longest: usize) -> Vec<Vec<u32>> {
     let of_length = |length, keys: Vec<u32>| product(std::iter::repeat_n(keys, length));
     match example.collection(name) {
-        Some((length, _)) if length > 300 => Vec::new(),
+        Some((length, _)) if length > LONGEST_EXAMPLE => Vec::new(),
         Some((length, keys)) => {
             let mut all = of_length(length, keys.clone());
             all.retain(|list| keys.iter().all(|key| list.contains(key)));
