@@ -85,6 +85,9 @@ fn judge(sequences: &[Sequence], random: &mut Rng, counts: &mut Counts) -> Vec<S
     for (number, sequence) in sequences.iter().enumerate() {
         let mut take = |prefix: String| observed.remove(&*prefix).unwrap_or_default();
         let (start, mut end) = (take(format!("before{number}")), take(number.to_string()));
+        if end.is_empty() {
+            continue;
+        }
         let mut text = sequence.checked(number, random.bool().then_some(&start));
         let first = source.lines().count();
         let mut claims = Vec::new();

@@ -9,7 +9,7 @@ const KEYS: u32 = 3;
 
 const LONGEST_EXAMPLE: usize = 300;
 
-/// A row such as `a = {0, 1}, m = {0: _}, o = Some, o.unwrap() = 0`. It may be empty.
+/// A row such as `a = {0, 1}, m = {0: _}, o = Some(0)`. It may be empty.
 #[derive(Clone, Copy)]
 pub struct Example<'a>(pub &'a str);
 
@@ -63,10 +63,16 @@ scalars! {
 
 impl<T: Small> Small for Option<T> {
     fn all(name: &str, example: Example) -> Vec<Option<T>> {
-        let contents = T::all(&format!("{name}.unwrap()"), example);
+        let text = example.get(name);
+        let content = text.as_ref().and_then(|text| text.strip_prefix("Some("));
+        let row = content.map(|content| format!("it = {}", content.trim_end_matches(')')));
+        let contents = T::all(
+            "it",
+            Example(&row.filter(|row| !row.contains('_')).unwrap_or_default()),
+        );
         let mut all: Vec<_> = contents.into_iter().map(Some).chain([None]).collect();
-        if let Some(variant) = example.get(name) {
-            all.retain(|option| option.is_some() == (variant == "Some"));
+        if let Some(text) = text {
+            all.retain(|option| option.is_some() == text.starts_with("Some"));
         }
         all
     }
