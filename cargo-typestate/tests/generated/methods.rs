@@ -44,9 +44,14 @@ fn judge(program: &Program, counts: &mut Counts) -> Vec<String> {
         let number = methods.position(|method| method.lines.contains(&finding.line));
         number.unwrap_or_else(|| panic!("in no method:\n{}", finding.text))
     };
-    let table: Vec<(usize, Option<&String>)> = findings
+    let table: Vec<(usize, Option<&str>)> = findings
         .iter()
-        .map(|finding| (method_of(finding), finding.certain_example.as_ref()))
+        .map(|finding| {
+            let number = method_of(finding);
+            let is_shown = program.methods[number].is_value_shown;
+            let example = finding.certain_example.as_deref();
+            (number, example.map(|row| if is_shown { row } else { "" }))
+        })
         .collect();
     let output = execute(
         "generated_methods",
@@ -86,7 +91,7 @@ fn judge(program: &Program, counts: &mut Counts) -> Vec<String> {
         }
         for index in own().filter(|index| table[*index].1.is_some()) {
             counts.certain_examples += 1;
-            if table[index].1.is_some_and(|example| is_unlisted(example)) {
+            if table[index].1.is_some_and(is_unlisted) {
                 counts.unlisted_examples += 1;
             } else if !confirmed.contains_key(&index) {
                 counts.wrong_examples += 1;

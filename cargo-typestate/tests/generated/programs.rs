@@ -5,7 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 
 use crate::grammar::{Grammar, Writer};
-use crate::tools::with_wrapping_subtraction;
+use crate::tools::for_any_build;
 
 const CONTROL: &str = include_str!("grammars/control.txt");
 
@@ -64,6 +64,8 @@ pub struct Method {
     pub lines: Range<usize>,
     /// The method with its type, as a program of its own.
     pub text: String,
+    /// An example does not show a value that is behind a lock or in a vector.
+    pub is_value_shown: bool,
 }
 
 impl Program {
@@ -102,6 +104,7 @@ impl Program {
             self.methods.push(Method {
                 lines: start..start + text.lines().count(),
                 text: format!("{header}{text}}}\n"),
+                is_value_shown: !text.contains("<Self>"),
             });
         }
         self.checked += "}\n";
@@ -135,7 +138,7 @@ impl Program {
             .replace("NAME", &format!("f{number}"))
             .replace("ARGUMENTS", &names.join(", "));
         let or_true = |formula: &str| format!("[{formula}].iter().all(|holds: &bool| *holds)");
-        self.runnable += &with_wrapping_subtraction(&code);
+        self.runnable += &for_any_build(&code);
         self.runnable += &format!(
             "fn run{number}(&mut self, states: &[Self], Arguments {{ x, y, flag, ids }}: Arguments) {{\n\
              if !{} {{ return; }}\nlet before = {};\n{call};\nprove!(self.holds() && {});\n}}\n",
@@ -148,7 +151,9 @@ impl Program {
             or_true(&ensures.replace('@', "before")),
         );
         self.searches += &format!(
-            "Method {{ number: {number}, parameters: &{names:?}, never_panics: {never_panics}, run: {owner}::run{number} }},\n"
+            "Method {{ number: {number}, parameters: &{names:?}, never_panics: {never_panics}, \
+             depends_on_build: {}, run: {owner}::run{number} }},\n",
+            code.contains("debug_assert!")
         );
 
         let mut attributes = String::from(if never_panics {

@@ -100,8 +100,10 @@ pub fn execute(name: &str, source: &str) -> String {
     Run::of(&mut Command::new(program)).exits(0).stdout
 }
 
-/// Makes each ` - ` and ` -= ` wrap as in a release build, while other overflows still panic.
-pub fn with_wrapping_subtraction(code: &str) -> String {
-    code.replace(" - ", " - Wrap - ")
+/// Makes each ` - ` and ` -= ` wrap as in a release build, while other overflows still panic, and
+/// lets each run choose whether it has debug assertions.
+pub fn for_any_build(code: &str) -> String {
+    code.replace("debug_assert!", "assert_if_debug!")
+        .replace(" - ", " - Wrap - ")
         .replace(" -= ", " -= Wrap | ")
 }

@@ -13,6 +13,14 @@ const ROUNDS_FOR_EXAMPLE: usize = 64;
 
 thread_local! {
     pub static HAS_FAILED: Cell<bool> = const { Cell::new(false) };
+    pub static IS_DEBUG: Cell<bool> = const { Cell::new(false) };
+}
+
+#[macro_export]
+macro_rules! assert_if_debug {
+    ($claim:expr) => {
+        assert!(!$crate::IS_DEBUG.get() || $claim)
+    };
 }
 
 #[macro_export]
@@ -67,6 +75,7 @@ pub struct Method<T> {
     pub number: usize,
     pub parameters: &'static [&'static str],
     pub never_panics: bool,
+    pub depends_on_build: bool,
     pub run: fn(&mut T, &[T], Arguments),
 }
 
@@ -118,8 +127,11 @@ impl<T: Subject> Method<T> {
         }
         states.iter().find_map(|state| {
             let failing = calls.iter().find(|arguments| {
-                *runs += 1;
-                self.fails(state.clone(), all, **arguments)
+                (0..=usize::from(self.depends_on_build)).any(|build| {
+                    *runs += 1;
+                    IS_DEBUG.set(build == 1);
+                    self.fails(state.clone(), all, **arguments)
+                })
             });
             Some(format!("{state:?} {:?}", failing?))
         })

@@ -3,7 +3,9 @@
 
 use std::cell::{self, Cell};
 use std::collections;
-pub use std::collections::{BTreeMap, BTreeSet, BinaryHeap, LinkedList, VecDeque, btree_map, hash_map};
+pub use std::collections::{
+    BTreeMap, BTreeSet, BinaryHeap, LinkedList, VecDeque, btree_map, hash_map,
+};
 use std::hash::{BuildHasher, Hasher};
 use std::ops::{BitOr, Deref, DerefMut, Sub, SubAssign};
 
