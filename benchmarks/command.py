@@ -4,7 +4,7 @@
     benchmarks/command.py [--runs N] [--tool FILE] [edit] [unconcerned] [growth] [branches] [cases]
 
 It builds the tool in release mode and generates its crates under the target directory. The two
-commands of a comparison take turns, and each time is the median of the runs. Memory is the peak
+commands of a comparison take turns, and each time is the least of the runs. Memory is the peak
 resident size of the tool's own process, without cargo and rustc, which needs Linux.
 """
 import argparse
@@ -226,9 +226,9 @@ class Crate:
             sys.exit(f"{' '.join(command)} in {self.root}: exit status {run.returncode}\n{run.stderr[-3000:]}")
         return Time(time.perf_counter() - started, children_cpu() - spent)
 
-    def medians(self, *measures: Callable[[], Time]) -> list[Time]:
+    def least(self, *measures: Callable[[], Time]) -> list[Time]:
         rounds: list[list[Time]] = [[measure() for measure in measures] for _ in range(self.options.runs)]
-        return [Time(*map(statistics.median, zip(*times))) for times in zip(*rounds)]
+        return [Time(*map(min, zip(*times))) for times in zip(*rounds)]
 
 
 def children_cpu() -> float:
@@ -257,9 +257,9 @@ def table(title: str, heading: list[str], rows: list[list[object]]) -> None:
 def edit(options: argparse.Namespace) -> None:
     crate = Crate("large", large_crate(20), options)
     crate.check()
-    check, tool = crate.medians(lambda: crate.edit().check(), lambda: crate.edit().typestate())
+    check, tool = crate.least(lambda: crate.edit().check(), lambda: crate.edit().typestate())
     crate.check()
-    idle_check, idle_tool = crate.medians(crate.check, crate.typestate)
+    idle_check, idle_tool = crate.least(crate.check, crate.typestate)
     table("20,000 lines, 200 annotated functions",
           ["Run", "`cargo check`, not incremental", "`cargo typestate`", "Cost", "Target"],
           [["After an edit", check, tool, tool.over(check), "2 times"],
@@ -273,7 +273,7 @@ def unconcerned(options: argparse.Namespace) -> None:
                                      ("Depends on them, but uses none", "unannotated", True)]:
         crate = Crate(name, large_crate(0), options, uses_macros)
         crate.check(incremental=True)
-        check, tool = crate.medians(lambda: crate.edit().check(incremental=True), lambda: crate.edit().typestate())
+        check, tool = crate.least(lambda: crate.edit().check(incremental=True), lambda: crate.edit().typestate())
         rows.append([label, check, tool, tool.over(check), "1.05 times"])
     table("20,000 lines without annotations, after an edit",
           ["Crate", "`cargo check`", "`cargo typestate`", "Cost", "Target"], rows)
@@ -283,8 +283,8 @@ def growth(options: argparse.Namespace) -> None:
     rows: list[list[object]] = []
     for functions in [200, 500, 1000, 2000]:
         crate = Crate(f"growth{functions}", modules("annotated", ANNOTATED, functions // 10), options)
-        whole, alone, one_core = crate.medians(lambda: crate.edit().typestate(), crate.checking_alone,
-                                               lambda: crate.typestate("--stats", "-j1"))
+        whole, alone, one_core = crate.least(lambda: crate.edit().typestate(), crate.checking_alone,
+                                             lambda: crate.typestate("--stats", "-j1"))
         rows.append([functions, whole, alone, f"{one_core.wall:.2f} s", f"{1000 * whole.cpu / functions:.2f} ms",
                      f"{crate.megabytes():.0f} MB"])
     table("Growth", ["Annotated functions", "After an edit", "Without rustc", "The same with `-j1`",
@@ -302,7 +302,7 @@ impl Buckets {{ pub fn fill(&mut self, flags: [bool; 30], ids: [u32; 30]) {{\n{s
 """
     crate = Crate("branches", source, options)
     table("30 independent `if`s over 10 collections", ["After an edit", "Without rustc", "Target"],
-          [[*crate.medians(lambda: crate.edit().typestate(), crate.checking_alone), "2 s"]])
+          [[*crate.least(lambda: crate.edit().typestate(), crate.checking_alone), "2 s"]])
 
 
 def cases(options: argparse.Namespace) -> None:
@@ -320,7 +320,7 @@ def main() -> None:
     parts = {part.__name__: part for part in [edit, unconcerned, growth, branches, cases]}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help="what to measure (default: everything)")
-    parser.add_argument("--runs", type=int, default=3, help="runs of each command (default: 3)")
+    parser.add_argument("--runs", type=int, default=5, help="runs of each command (default: 5)")
     parser.add_argument("--tool", type=lambda path: Path(path).resolve(), help="a cargo-typestate that is built")
     options = parser.parse_args()
     for name in set(options.parts) - set(parts):
@@ -329,7 +329,7 @@ def main() -> None:
         subprocess.run(["cargo", "build", "-q", "--release", "-p", "cargo-typestate"], cwd=REPOSITORY, check=True)
         options.tool = TARGET / "release/cargo-typestate"
     compiler: str = subprocess.run(["rustc", "--version"], capture_output=True, text=True).stdout.strip()
-    print(f"{compiler}, {os.cpu_count()} cores, median of {options.runs} runs\n")
+    print(f"{compiler}, {os.cpu_count()} cores, least of {options.runs} runs\n")
     for name in options.parts or parts:
         parts[name](options)
 
