@@ -8,11 +8,14 @@ use typestate_mir::Span;
 
 use crate::analysis::selection::contracts;
 use crate::exec::{Executor, Point, Stop};
-use crate::logic::Prop;
+use crate::logic::{Prop, Term};
 use crate::{Code, Context, Finding, FunctionStatistics, Label, prove};
 
 /// How many steps a call may take before it is summarised: at first, and if that is not enough.
-const ALLOWANCES: [u64; 2] = [400, 20_000];
+const ALLOWANCES: [u64; 2] = [400, 4_000];
+
+/// A check that has built more terms than this is not tried again.
+const RETRIED_TERMS: usize = 100_000;
 
 #[derive(Default)]
 pub struct Checked {
@@ -58,12 +61,17 @@ pub fn refusal(reason: &str, span: Span) -> Finding {
 fn check_with_growing_allowance(context: &Context, id: FunctionId) -> Checked {
     let mut executor: Executor = Executor::new(context, ALLOWANCES[0]);
     let first: Checked = check_once(&mut executor, id);
-    if first.findings.is_empty() || !executor.was_frugal {
+    if first.findings.is_empty() || !executor.was_frugal || Term::count() > RETRIED_TERMS {
         return first;
     }
     let mut executor: Executor = Executor::new(context, ALLOWANCES[1]);
     let second: Checked = check_once(&mut executor, id);
-    if executor.stop.is_some() {
+    if executor.stop.is_some()
+        || second
+            .findings
+            .iter()
+            .any(|finding| finding.code == Code::Unknown)
+    {
         first
     } else {
         second

@@ -37,6 +37,8 @@ pub enum Family {
     /// Can change behind `&`.
     Cell,
     Text,
+    /// `Path` and `PathBuf`.
+    Path,
     /// The `Set` of formulas.
     Formula,
     Other,
@@ -85,6 +87,7 @@ impl Family {
             ("std", "Rc" | "Arc") => Family::Counted,
             ("std", "Pin") => Family::Pin,
             ("std", "String") => Family::Text,
+            ("std", "Path" | "PathBuf") => Family::Path,
             ("typestate", "Set") => Family::Formula,
             ("std", "Ref" | "RefMut") => Family::Guard,
             ("std" | "parking_lot" | "lock_api" | "tokio", name) => Family::of_sync_type(name),

@@ -152,7 +152,7 @@ impl Selection {
             .functions()
             .filter(|id| selector.is_annotated(*id))
             .collect();
-        let suspects: Vec<FunctionId> = program.mentioning(&selector.identifiers());
+        let suspects: Vec<FunctionId> = selector.suspects();
         for id in suspects
             .into_par_iter()
             .filter(|id| selector.can_break(*id))
@@ -225,6 +225,31 @@ impl Selector<'_> {
             |contract: &Contract| contract.never_panics.is_some() || contract.pure.is_some();
         self.program.function(id).is_local
             && (has_contract(self.program, id) || contracts(self.program, id).any(has_promise))
+    }
+
+    /// The functions that are worth reading. Another crate's items may be printed under any name
+    /// that it exports them by, so with those no function can be ruled out by its words.
+    fn suspects(&self) -> Vec<FunctionId> {
+        let program: &Program = self.program;
+        let has_foreign: bool = program
+            .adts()
+            .any(|adt| !adt.is_local && adt.annotations.is_some())
+            || program
+                .functions()
+                .map(|id| program.function(id))
+                .any(|function| !function.is_local && has_precondition(&function.contract));
+        if has_foreign {
+            program
+                .functions()
+                .filter(|id| {
+                    program.function(*id).is_local
+                        && program.function(*id).kind
+                            != (FunctionKind::TraitMethod { has_body: false })
+                })
+                .collect()
+        } else {
+            program.mentioning(&self.identifiers())
+        }
     }
 
     /// Words of which at least one occurs in each body that can break something.

@@ -105,6 +105,14 @@ impl<'a> Types<'a> {
         self.program.type_arguments(ty)
     }
 
+    /// Whether `==` may be defined for the type.
+    pub fn is_comparable(&self, ty: &Ty) -> bool {
+        self.adt(ty).is_none_or(|adt| {
+            self.manual_eq.contains(&adt.path)
+                || adt.derives.iter().any(|name| &**name == "PartialEq")
+        })
+    }
+
     /// Whether dropping a value of this type runs code that writes to what the value borrows.
     pub fn is_drop_guard(&self, ty: &Ty) -> bool {
         let contents: Contents = self.contents(ty);
@@ -213,10 +221,12 @@ impl<'a> Types<'a> {
             hold != Hold::Shared && typestate.is_some_and(|states| states.drop_in.is_some());
         contents.destructor |= hold == Hold::Owned && adt.destructor.is_some();
         let has_ghost: bool = typestate.is_some()
-            || adt
-                .annotations
-                .iter()
-                .any(|annotations| !annotations.abstract_sets.is_empty());
+            || adt.annotations.iter().any(|annotations| {
+                annotations
+                    .abstract_sets
+                    .iter()
+                    .any(|set| set.definition.is_none())
+            });
         contents.hidden_state |=
             has_ghost && adt.derives.iter().any(|derive| &**derive == "PartialEq");
         contents.custom_eq |= self.manual_eq.contains(&adt.path);

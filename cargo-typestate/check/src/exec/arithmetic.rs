@@ -124,6 +124,16 @@ impl Executor<'_> {
             {
                 a.modulo(&(mask + 1u8))
             }
+            (BinaryOp::BitAnd, _, Some(ref mask), _)
+                if !int.signed
+                    && let Some(step) = self
+                        .int_bounds(int)
+                        .high
+                        .map(|high| high - mask + 1u8)
+                        .filter(|step| step.magnitude().count_ones() == 1) =>
+            {
+                a - a.modulo(&step)
+            }
             _ => self.nonlinear(op, a, b, int),
         };
         Some((number, int))

@@ -14,6 +14,9 @@ const RELATED: usize = 12;
 /// With more numbers, no sums of three are tried.
 const SUMMED: usize = 8;
 
+/// This many sets are guessed to collect the values of this many counters.
+const COUNTED: usize = 4;
+
 /// A measure on entry, at the head, and after a round.
 type Course<T> = [T; 3];
 
@@ -45,6 +48,15 @@ impl LoopSummary {
             .collect();
         self.relate_numbers(&numbers);
         self.relate_sets(&sets);
+        for (set, number) in sets.iter().take(COUNTED).flat_map(|set| {
+            numbers
+                .iter()
+                .filter(|number| (number[2] - number[1]).as_constant() == Some(1.into()))
+                .take(COUNTED)
+                .map(move |number| (set, number))
+        }) {
+            self.guess(|at| set[at].equals(set[0] | Set::range(number[0], number[at])));
+        }
         self.relate_flags(&flags, &numbers);
         for visited in courses(moments.map(|measures| &measures.visited)) {
             let Some(item) = added(visited[2], visited[1]) else {

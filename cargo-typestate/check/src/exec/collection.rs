@@ -339,7 +339,7 @@ impl Executor<'_> {
             self.without_one(collection, &old)
         } else {
             self.losing(
-                || "the checker does not know whether the old element occurs elsewhere".to_owned(),
+                || "the checker does not know which elements a write by index leaves".to_owned(),
                 |this| this.without_one(collection, &old),
             )
         };
@@ -367,7 +367,21 @@ impl Executor<'_> {
                 });
                 Num::constant(1).below(count)
             }
-            None => self.coin(),
+            None => {
+                let is_repeated: Prop = self.losing(
+                    || "the checker does not know whether this element occurs elsewhere".to_owned(),
+                    Self::coin,
+                );
+                let is_exact: Prop = sequence.is_distinct()
+                    | sequence.keys.size().at_most(Num::constant(1))
+                    | Prop::constant(self.types.contents(&sequence.ty).annotated);
+                self.trace
+                    .losses
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|loss| loss.is_exact = is_exact);
+                is_repeated
+            }
         };
         let keys: Set = Set::choose(is_repeated, sequence.keys, sequence.keys.without(key));
         let rest: Collection = Collection {

@@ -260,11 +260,21 @@ impl<'a> Executor<'a> {
             self.program.function(declared).path,
             generics.chain(receiver).collect::<Vec<String>>().join(", ")
         );
+        let observed: Option<Ty> = if let [only] = args {
+            Some(self.behind_references(only).ty())
+        } else {
+            None
+        };
         let args: Vec<Term> = args.iter().map(|arg| self.observable(arg)).collect();
-        self.with_identity(
-            Num::apply(Symbol::function(&name, self.identity_bounds(result)), &args),
-            result,
-        )
+        let symbol: Symbol = Symbol::function(&name, self.identity_bounds(result));
+        if let Some(observer) = observed
+            .filter(|_| matches!(**result, TyKind::Int(_) | TyKind::Bool))
+            .map(|ty| (ty, symbol))
+            .filter(|observer| !self.observers.contains(observer))
+        {
+            self.observers.push(observer);
+        }
+        self.with_identity(Num::apply(symbol, &args), result)
     }
 
     /// The result of a `#[pure]` function with a contract, as a formula would see it.

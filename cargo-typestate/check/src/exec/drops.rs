@@ -111,13 +111,13 @@ impl Executor<'_> {
             let name: &str = record.path().map_or("", |path| last_segment(path));
             let mut claim: Claim = Claim::new(
                 crate::Code::Unfinished,
-                format!("can drop a `{name}` outside `{}`", written(allowed)),
+                format!("can drop this `{name}` outside `{}`", written(allowed)),
                 "dropped here",
             );
             claim.states = this.state_claim(
                 record,
                 allowed,
-                format!("a `{name}` may only be dropped in"),
+                format!("`{name}` may only be dropped in"),
                 "this one".to_owned(),
             );
             claim.clause("", span, "declared here")
@@ -133,12 +133,12 @@ impl Executor<'_> {
                 let opened: Value = self.open(value);
                 // The first part of a recursive type stands for all those below it.
                 if opened != *value
-                    && self.ending.iter().filter(|other| *other == ty).count() < 2
-                    && self.ending.len() < DEPTH
+                    && self.unfolding.iter().filter(|other| *other == ty).count() < 2
+                    && self.unfolding.len() < DEPTH
                 {
-                    self.ending.push(ty.clone());
+                    self.unfolding.push(ty.clone());
                     self.end(&opened, end);
-                    self.ending.pop();
+                    self.unfolding.pop();
                 }
             }
             Value::Choice(choice) => {

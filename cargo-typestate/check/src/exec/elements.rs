@@ -43,6 +43,10 @@ impl Executor<'_> {
         None
     }
 
+    pub fn has_predicates(&self, map: &Ty) -> bool {
+        self.predicates.iter().any(|(ty, _)| ty == map)
+    }
+
     /// Notes a predicate of `keys_where`, so that loops keep track of the keys that satisfy it.
     pub fn note_predicate(&mut self, map: &Ty, predicate: &Value) {
         if !self

@@ -199,7 +199,7 @@ impl Executor<'_> {
             .filter(|_| place.path.last() != Some(&Step::Items))
             .unwrap_or_else(|| self.open(&content))
         {
-            Value::Absent | Value::Function(_) => return,
+            Value::Absent => return,
             // Its calls have been accounted for.
             Value::Record(record) if matches!(record.shape, Shape::Closure(_)) => {
                 self.drop_value(content.clone());

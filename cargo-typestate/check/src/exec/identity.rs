@@ -25,6 +25,14 @@ impl Executor<'_> {
             let (then, otherwise): (Num, Num) = (self.key(&choice.1), self.key(&choice.2));
             return Num::choose(choice.0, then, otherwise);
         }
+        // Such a key is costly, and no lookup can use it.
+        if value.as_record().is_some_and(|record| {
+            record.origin.is_none()
+                && record.ghost.is_some()
+                && !self.types.is_comparable(&record.ty)
+        }) {
+            return self.fresh_number(Interval::ALL);
+        }
         let identity: Num = self.identity(&value);
         if self.has_plain_equality(&value.ty()) {
             return identity;
@@ -68,9 +76,17 @@ impl Executor<'_> {
         let (left, right): (Value, Value) =
             (self.behind_references(left), self.behind_references(right));
         let is_explicit = |value: &Value| matches!(value, Value::Record(record) if record.shape == Shape::Data && record.origin.is_none());
-        if (is_explicit(&left) || is_explicit(&right))
-            && self.has_plain_equality(&left.ty())
-            && self.has_plain_equality(&right.ty())
+        let contents = self.types.contents(&left.ty());
+        // A derived `==` looks at the fields, and at no state.
+        let is_of_fields: bool = contents.hidden_state
+            && !contents.custom_eq
+            && !contents.foreign
+            && self.types.annotations(&left.ty()).is_some()
+            && !self.unfolding.contains(&left.ty());
+        if is_of_fields
+            || ((is_explicit(&left) || is_explicit(&right))
+                && self.has_plain_equality(&left.ty())
+                && self.has_plain_equality(&right.ty()))
         {
             let opened: (Value, Value) = (
                 self.open(&left.clone().retyped(&right.ty())),
@@ -79,7 +95,10 @@ impl Executor<'_> {
             if let (Value::Record(a), Value::Record(b)) = &opened
                 && a.variants.len() == b.variants.len()
             {
-                return self.equal_records(a, b);
+                self.unfolding.push(a.ty.clone());
+                let are_equal: Prop = self.equal_records(a, b);
+                self.unfolding.pop();
+                return are_equal;
             }
         }
         match (&left, &right) {

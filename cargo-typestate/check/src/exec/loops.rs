@@ -28,6 +28,9 @@ const WIDENINGS: usize = 24;
 #[derive(Default)]
 pub struct Round(Exits);
 
+/// A `loop_invariant!`, with the block that opens its section.
+type Written<'a> = (BlockId, &'a Assertion);
+
 type Exits = Vec<(BlockId, State)>;
 
 /// An item that a `filter` leaves out counts as a round of the loop that asked for it.
@@ -78,7 +81,7 @@ impl<'a> Executor<'a> {
 
     /// Runs a loop of a model, and goes on after it.
     pub fn repeat(&mut self, body: Body<'_, 'a>) {
-        let Round(exits) = self.iterate(&[], body);
+        let Round(exits) = self.iterate(None, body);
         self.state = self.join(exits.into_iter().map(|(_, state)| state).collect());
     }
 
@@ -86,7 +89,7 @@ impl<'a> Executor<'a> {
         let written: Vec<(BlockId, &Assertion)> = self.written_invariants(head);
         self.note_later_predicates();
         let before: State = self.state.clone();
-        let Round(exits) = self.iterate(&written, &mut |this| {
+        let Round(exits) = self.iterate(Some(&written), &mut |this| {
             let mut inner: Pending = Pending::default();
             this.skipping = if this.only_asks_for_item(head) {
                 Skipping::Allowed(this.frames.len())
@@ -119,7 +122,8 @@ impl<'a> Executor<'a> {
         }
     }
 
-    fn iterate(&mut self, written: &[(BlockId, &Assertion)], body: Body<'_, 'a>) -> Round {
+    /// `written` is absent for the loop of a model.
+    fn iterate(&mut self, written: Option<&[Written]>, body: Body<'_, 'a>) -> Round {
         let outer: Option<Option<usize>> = self.items_left.take();
         let (start, entry, first): (Checkpoint, State, Symbol) =
             (self.checkpoint(), self.state.clone(), Symbol::next());
@@ -130,7 +134,9 @@ impl<'a> Executor<'a> {
                 .for_each(|pointer| drop(this.take_temporary(pointer)));
             this.widened(&Changes::new(), &entry)
         });
-        let mut result: Option<Round> = self.unrolled(round, body).filter(|_| written.is_empty());
+        let mut result: Option<Round> = self
+            .unrolled(round, body)
+            .filter(|_| written.is_none_or(<[Written]>::is_empty));
         for _ in 0..WIDENINGS {
             if result.is_none() {
                 self.turn_back(&start);
@@ -168,14 +174,28 @@ impl<'a> Executor<'a> {
     fn summarised(
         &mut self,
         changes: &mut Changes,
-        written: &[(BlockId, &Assertion)],
+        written: Option<&[Written]>,
         body: Body<'_, 'a>,
     ) -> Option<Round> {
         self.settle_all(changes);
+        let (is_written, written): (bool, &[Written]) =
+            (written.is_some(), written.unwrap_or_default());
         self.prove_written(written, "this can be false on entry to the loop");
         let on_entry: Measures = self.measure(changes);
         let (entry, first_of_head): (Point, Symbol) = (self.point(), Symbol::next());
-        self.losing(|| "the checker may not have found this loop's invariant; a `loop_invariant!` would state it".to_owned(), |this| this.unsettle_all(changes));
+        self.losing(
+            || {
+                format!(
+                    "the checker may not have found this loop's invariant{}",
+                    if is_written {
+                        "; a `loop_invariant!` would state it"
+                    } else {
+                        ""
+                    }
+                )
+            },
+            |this| this.unsettle_all(changes),
+        );
         let (head, first): (State, Symbol) = (self.state.clone(), Symbol::next());
         let at_head: Measures = self.measure(changes);
         let index: usize = self.trace.loops.len();

@@ -9,7 +9,7 @@ use super::changes::{Change, Changes};
 use super::formulas::Scope;
 use super::{Code, Collection, Executor, Kind, Record, Shape, Store, Value};
 use crate::analysis::family::{self, Family};
-use crate::logic::{Num, Prop, Set};
+use crate::logic::{Interval, Num, Prop, Set};
 use crate::models::Modelled;
 
 /// How deep a value that changes as a whole is taken apart.
@@ -76,6 +76,26 @@ impl Executor<'_> {
         change: &Change,
         value: &Value,
     ) {
+        let observed_type: Ty = if self.observers.is_empty() || value.is_pointer() {
+            value.ty()
+        } else {
+            self.behind_references(value).ty()
+        };
+        for (_, symbol) in self
+            .observers
+            .clone()
+            .into_iter()
+            .filter(|(ty, _)| *change != Change::None && *ty == observed_type)
+        {
+            let observed: Num = Num::apply(symbol, &[self.observable(value)]);
+            let name: String = format!("{name} {symbol:?}");
+            measures.stated.insert(name.clone(), observed.is_positive());
+            if symbol.bounds() == Interval::new(0, 1) {
+                measures.flags.insert(name, observed.is_positive());
+            } else {
+                measures.numbers.insert(name, observed);
+            }
+        }
         match (change, self.open(value)) {
             (Change::None, _) => {}
             (Change::Record { fields, .. }, Value::Record(record)) => {
@@ -160,7 +180,9 @@ impl Executor<'_> {
     }
 
     fn measure_collection(&mut self, measures: &mut Measures, name: &str, collection: &Collection) {
-        measures.sets.insert(name.to_owned(), collection.keys);
+        if self.types.is_comparable(&collection.key_type()) {
+            measures.sets.insert(name.to_owned(), collection.keys);
+        }
         measures.numbers.insert(name.to_owned(), collection.length);
         if collection.kind == Kind::Sequence {
             measures

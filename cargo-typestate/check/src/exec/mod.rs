@@ -63,7 +63,7 @@ use crate::Context;
 use crate::analysis::effects::EffectTable;
 use crate::analysis::flow::Flow;
 use crate::analysis::types::Types;
-use crate::logic::{Num, Prop, Term};
+use crate::logic::{Num, Prop, Symbol, Term};
 
 pub struct Executor<'a> {
     pub context: &'a Context<'a>,
@@ -92,12 +92,16 @@ pub struct Executor<'a> {
     skipping: loops::Skipping,
     /// The places that a raw pointer out of sight may write at any time.
     exposed: Vec<Value>,
-    /// The types of the opaque values that are being dropped.
-    ending: Vec<Ty>,
+    /// The types of the opaque values that are being dropped or compared.
+    unfolding: Vec<Ty>,
     /// The identities of annotated values that are not known to be valid.
     doubtful_identities: FxHashSet<Num>,
     /// The product of the rounds of the loops that are being unrolled.
     unrolling: usize,
+    /// The uninterpreted functions from one value to a number seen so far, each with its type of value.
+    observers: Vec<(Ty, Symbol)>,
+    /// The functions that are being followed for panics on any arguments.
+    generalised: Vec<FunctionId>,
     temporaries: usize,
     effects: EffectTable<'a>,
     opened: opaque::Opened,
@@ -161,9 +165,11 @@ impl<'a> Executor<'a> {
             fuel: fuel::Fuel::new(allowance),
             skipping: loops::Skipping::Never,
             exposed: Vec::new(),
-            ending: Vec::new(),
+            unfolding: Vec::new(),
             doubtful_identities: FxHashSet::default(),
             unrolling: 1,
+            observers: Vec::new(),
+            generalised: Vec::new(),
             temporaries: 0,
             effects: EffectTable::new(context.program),
             opened: opaque::Opened::default(),

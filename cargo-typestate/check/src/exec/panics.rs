@@ -154,16 +154,27 @@ impl Executor<'_> {
     }
 
     fn run_for_panics(&mut self, code: &Code, args: Vec<Value>) {
+        if self.generalised.contains(&code.function) || self.is_promising(code.function) {
+            return;
+        }
+        // By induction, one run on any arguments answers for all the recursive calls.
         if self
             .frames
             .iter()
             .any(|frame| frame.function == code.function)
         {
-            return self.cannot_rule_out_panics(code.function);
+            self.generalised.push(code.function);
+            self.aside(|this| {
+                let args: Vec<Value> = this.fresh_arguments(code);
+                let precondition: Prop = this.precondition(&this.bound_contracts(code), &args);
+                this.assume(precondition);
+                let returned: Value = this.run(code, args, Prop::constant(true));
+                this.run_code_in(&returned);
+            });
+            self.generalised.pop();
+            return;
         }
-        if self.program.function(code.function).is_local
-            && !self.is_promising(code.function)
-            && self.program.body(code.function).is_ok()
+        if self.program.function(code.function).is_local && self.program.body(code.function).is_ok()
         {
             self.aside(|this| {
                 let returned: Value = this.run(code, args, Prop::constant(true));

@@ -96,6 +96,8 @@ impl Executor<'_> {
                 self.aggregate(&ty(self), variant.as_ref(), fields)
             }
             Rvalue::Opaque => self.fresh(&ty(self)),
+            Rvalue::Unsupported(text) if text.starts_with("a closure") => self
+                .unsupported("an `async` closure, or another whose captures rustc does not print"),
             Rvalue::Unsupported(text) => self.unsupported(&format!("the MIR expression `{text}`")),
         }
     }

@@ -9,7 +9,10 @@ use super::formulas::Scope;
 use super::invariants::Condition;
 use super::{Collection, Executor, Record, StateCandidate, StateClaim, Value};
 use crate::analysis::family;
-use crate::logic::{Num, Prop, Set, StateTree, Symbol};
+use crate::logic::{Num, Op, Prop, Set, StateTree, Symbol};
+
+/// How many choices of a value are spelt out in its opaque sets.
+const SPREAD: usize = 6;
 
 /// The states of a type, numbered so that a state comes before those that refine it.
 pub struct StateTable<'a> {
@@ -113,6 +116,17 @@ impl<'a> StateTable<'a> {
             StateFormula::And(parts) => parts.iter().flat_map(|part| self.implied(part)).collect(),
             _ => Vec::new(),
         }
+    }
+}
+
+/// An opaque set of a value that is one of several is one of their sets.
+fn set_of_version(symbol: Symbol, version: Num, depth: usize) -> Set {
+    let node = version.0.node();
+    let side = |index: usize| set_of_version(symbol, Num(node.args[index]), depth - 1);
+    if node.op == Op::Choose && depth > 0 {
+        Set::choose(Prop(node.args[0]), side(1), side(2))
+    } else {
+        Set::apply(symbol, &[version.0])
     }
 }
 
@@ -288,7 +302,7 @@ impl<'a> Executor<'a> {
         conditions
     }
 
-    pub(super) fn abstract_set(&mut self, value: &Value, name: &Name, ty: &Ty) -> Value {
+    pub fn abstract_set(&mut self, value: &Value, name: &Name, ty: &Ty) -> Value {
         let Some(record) = self.subject(value) else {
             return self.fresh(ty);
         };
@@ -313,8 +327,10 @@ impl<'a> Executor<'a> {
             &format!("{}::{name}", record.path().map_or("", |path| path)),
             self.length_bounds(),
         );
-        let versions: Vec<_> = record.ghost.iter().map(|ghost| ghost.version.0).collect();
-        Collection::of_keys(Set::apply(symbol, &versions), family::argument(ty, 0)).into()
+        let keys: Set = record.ghost.as_ref().map_or_else(Set::empty, |ghost| {
+            set_of_version(symbol, ghost.version, SPREAD)
+        });
+        Collection::of_keys(keys, family::argument(ty, 0)).into()
     }
 
     /// What a finding needs to speak of the states of a value.

@@ -133,6 +133,8 @@ pub struct Loss {
     pub reason: String,
     /// Whether a contract stood for a body.
     pub is_by_contract: bool,
+    /// Where this holds, nothing is lost after all.
+    pub is_exact: Prop,
 }
 
 /// A moment to which an execution can be turned back.
@@ -264,6 +266,7 @@ impl Executor<'_> {
                 span,
                 reason: reason(),
                 is_by_contract: false,
+                is_exact: Prop::constant(false),
             });
         }
         result
@@ -279,6 +282,7 @@ impl Executor<'_> {
             span,
             reason,
             is_by_contract: true,
+            is_exact: Prop::constant(false),
         });
         result
     }

@@ -227,7 +227,15 @@ impl Executor<'_> {
             .iter()
             .filter(|(_, members)| !is_named(&table, &named, members[0]))
         {
-            if !ending.is_proved && table.is_tracked(members[0]) {
+            // The fields decide where in a named state the value ends.
+            let refines_named: bool =
+                parent.is_some_and(|parent| names(to, &table.states[parent].state.name));
+            let is_settled: bool = if table.is_tracked(members[0]) {
+                !ending.is_proved
+            } else {
+                refines_named
+            };
+            if is_settled {
                 continue;
             }
             let stays_inside: Prop = parent.map_or(Prop::constant(true), |parent| {
@@ -260,4 +268,15 @@ fn is_named(table: &StateTable, named: &[usize], state: usize) -> bool {
     named
         .iter()
         .any(|other| table.states[*other].view == table.states[state].view)
+}
+
+fn names(formula: &StateFormula, state: &str) -> bool {
+    match formula {
+        StateFormula::Any => false,
+        StateFormula::State(name) => &**name == state,
+        StateFormula::Not(inner) => names(inner, state),
+        StateFormula::And(parts) | StateFormula::Or(parts) => {
+            parts.iter().any(|part| names(part, state))
+        }
+    }
 }

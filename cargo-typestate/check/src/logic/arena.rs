@@ -95,9 +95,14 @@ thread_local! {
 /// Forgets every term and symbol of this thread.
 pub fn reset() {
     ARENA.set(Arena::default());
+    Term::new(Op::Not, vec![Term::new(Op::And, Vec::new())]);
 }
 
 impl Term {
+    /// The first two terms after a [`reset`].
+    pub(super) const TRUE: Term = Term(0);
+    pub(super) const FALSE: Term = Term(1);
+
     /// How many terms there are.
     pub fn count() -> usize {
         ARENA.with_borrow(|arena| arena.nodes.len())

@@ -12,6 +12,8 @@ use super::{Interval, Num, Op, Prop, Set, StateTree, Symbol, Term};
 #[derive(Default)]
 pub struct Lowering {
     pub terms: Terms,
+    /// How many pairs of applications have been compared.
+    pub(super) comparisons: usize,
     /// What holds of the variables that were made.
     pub(super) axioms: Vec<Formula>,
     formulas: FxHashMap<Term, Formula>,
@@ -28,6 +30,11 @@ pub struct Lowering {
 }
 
 impl Lowering {
+    /// A measure of the work done so far.
+    pub fn size(&self) -> usize {
+        self.formulas.len() + self.numbers.len() + self.sets.len() + self.comparisons / 4
+    }
+
     /// Whether the term has been translated.
     pub fn has(&self, term: Term) -> bool {
         self.formulas.contains_key(&term)

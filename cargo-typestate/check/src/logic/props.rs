@@ -19,8 +19,7 @@ pub struct StateTree {
 
 impl Prop {
     pub fn constant(value: bool) -> Prop {
-        let truth: Prop = Prop(Term::new(Op::And, Vec::new()));
-        if value { truth } else { !truth }
+        Prop(if value { Term::TRUE } else { Term::FALSE })
     }
 
     pub fn in_state(tree: &Rc<StateTree>, state: usize, identity: Num) -> Prop {
@@ -37,6 +36,9 @@ impl Prop {
     fn conjunction(mut parts: Vec<Prop>) -> Prop {
         parts.sort_unstable();
         parts.dedup();
+        if parts.first().is_some_and(|part| part.is_false()) {
+            return Prop::constant(false);
+        }
         let has = |part: &Prop| parts.binary_search(part).is_ok();
         // Unit propagation: beside `a`, `!(a & b)` is `!b`, and `!(!a & b)` says nothing.
         for (index, part) in parts.iter().enumerate() {
@@ -96,12 +98,7 @@ impl Prop {
     }
 
     pub fn as_constant(self) -> Option<bool> {
-        let node = self.0.node();
-        match node.op {
-            Op::And if node.args.is_empty() => Some(true),
-            Op::Not => Prop(node.args[0]).as_constant().map(|value| !value),
-            _ => None,
-        }
+        (self.0 <= Term::FALSE).then_some(self.0 == Term::TRUE)
     }
 
     pub fn is_true(self) -> bool {

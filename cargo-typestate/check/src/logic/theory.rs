@@ -19,7 +19,7 @@ const WITNESSES: usize = 8;
 const PAIRS: usize = 4000;
 
 /// At most this many applications of one function are compared with each other.
-const GROUP: usize = 120;
+const GROUP: usize = 64;
 
 impl Lowering {
     /// What holds of the terms translated so far. The costliest facts need `is_thorough`.
@@ -206,6 +206,7 @@ impl Lowering {
         for group in groups {
             for (index, one) in group.iter().enumerate().take(GROUP) {
                 for other in &group[..index] {
+                    self.comparisons += 1;
                     let same: Prop = self.same_arguments(*one, *other);
                     if !same.is_false() && is_due(done, *one, *other) {
                         self.state(same.implies(same_value(*one, *other)));
@@ -254,7 +255,9 @@ impl Lowering {
         };
         if one == other {
             Prop::constant(true)
-        } else if !is_free(one) && !is_free(other) {
+        } else if (!is_free(one) && !is_free(other))
+            || [one, other].iter().any(|term| term.node().op == Op::Choose)
+        {
             same_value(one, other)
         } else if one.symbol() == other.symbol() {
             self.same_arguments(one, other)

@@ -122,7 +122,7 @@ fn equal(x: &mut Executor, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
     );
     let (owner, other): (&Ty, &Ty) = (family::peeled(&owner), family::peeled(&other));
     let is_alike: bool = match (Family::of(owner), Family::of(other)) {
-        (Family::Text, Family::Text) => true,
+        (Family::Text, Family::Text) | (Family::Path, Family::Path) => true,
         (Family::Sequence, Family::Sequence) => family::element(owner) == family::element(other),
         _ => owner == other,
     };

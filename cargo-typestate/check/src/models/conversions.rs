@@ -166,7 +166,7 @@ pub fn cloned_items(x: &mut Executor, all: Collection) -> Collection {
     }
 }
 
-/// The same text at another type, which may be a reference or a box.
+/// The same text, or the same path, at another type, which may be a reference or a box.
 pub fn same_text(x: &mut Executor, text: &Value, ty: &Ty) -> Outcome {
     let inner: Ty = if matches!(Family::of(ty), Family::Box | Family::Counted) {
         family::argument(ty, 0)
@@ -175,8 +175,9 @@ pub fn same_text(x: &mut Executor, text: &Value, ty: &Ty) -> Outcome {
     };
     match x.behind_references(text) {
         Value::Opaque(identity, old)
-            if Family::of(&old) == Family::Text
-                && Family::of(&inner) == Family::Text
+            if [Family::Text, Family::Path]
+                .into_iter()
+                .any(|family| Family::of(&old) == family && Family::of(&inner) == family)
                 && !family::is_mutable_reference(ty) =>
         {
             Some(Value::Opaque(identity, ty.clone()))
@@ -245,7 +246,9 @@ fn view(x: &mut Executor, call: &Call, original: &Value) -> Outcome {
     let is_own: bool = matches!(x.program.resolve(&call.callee), Resolution::External);
     let value: Value = x.behind_references(original);
     match (Family::of(&value.ty()), Family::of(wanted)) {
-        (Family::Text, Family::Text) => same_text(x, original, &call.result),
+        (Family::Text, Family::Text) | (Family::Path, Family::Path) => {
+            same_text(x, original, &call.result)
+        }
         (Family::Sequence, Family::Sequence) => Some(value.shared()),
         // A lawful `Borrow` keeps the key.
         _ if call.name() == "borrow"

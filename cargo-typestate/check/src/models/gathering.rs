@@ -191,9 +191,29 @@ fn with_stream(x: &mut Executor, all: &Collection, stream: &Stream) -> Option<Co
         let is_part: bool = stream.source.kind == Kind::Map
             && x.key(&key) == stream.variable
             && x.item(&stream.source, stream.variable) == value;
-        return (is_part && all.keys == Set::empty()).then(|| Collection {
-            ty: all.ty.clone(),
-            ..stream.source.with_keys(stream.keys)
+        if is_part && all.keys == Set::empty() {
+            return Some(Collection {
+                ty: all.ty.clone(),
+                ..stream.source.with_keys(stream.keys)
+            });
+        }
+        // Otherwise the values are lost, so a loop is better where they matter.
+        let contents = x.types.contents(&all.ty);
+        let do_matter: bool = contents.annotated
+            || contents.borrow
+            || contents.destructor
+            || x.has_predicates(&all.ty)
+            || x.holds_code(&stream.item);
+        if do_matter || x.key(&key) != stream.variable {
+            return None;
+        }
+        let store = x.losing(
+            || "the checker does not follow these values".to_owned(),
+            |x| x.forget_values(all),
+        );
+        return Some(Collection {
+            store,
+            ..all.with_keys(all.keys | stream.keys)
         });
     }
     let key: Value = stream.run(x, |x, item| {

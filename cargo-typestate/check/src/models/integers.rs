@@ -102,7 +102,7 @@ pub const MODELS: &[Model] = &[
     }),
     two(
         INTEGER,
-        "div_ceil div_euclid rem_euclid is_multiple_of",
+        "div_ceil next_multiple_of div_euclid rem_euclid is_multiple_of",
         |x, call, a, b| {
             let (number, divisor): (Num, BigInt) = (
                 x.number(a),
@@ -110,6 +110,14 @@ pub const MODELS: &[Model] = &[
             );
             let result: Num = match call.name() {
                 "div_ceil" => -(-number).quotient(&divisor),
+                "next_multiple_of" => {
+                    let multiple: Num = -(-number).quotient(&divisor).times(&divisor);
+                    x.panic_unless(
+                        multiple.within(&x.int_bounds(family::integer(&call.result)?)),
+                        "this can overflow",
+                    );
+                    multiple
+                }
                 "div_euclid" => number.quotient(&divisor),
                 "rem_euclid" => number.modulo(&divisor),
                 _ => return Some(number.modulo(&divisor).equals(Num::zero()).into()),

@@ -23,6 +23,7 @@ mod maps;
 mod options;
 mod pointers;
 mod removal;
+mod scalars;
 mod sequences;
 mod sets;
 mod slices;
@@ -86,6 +87,7 @@ enum Run {
 const TABLES: &[&[Model]] = &[
     sets::MODELS,
     maps::MODELS,
+    scalars::MODELS,
     locks::MODELS,
     entries::MODELS,
     sequences::MODELS,
@@ -198,8 +200,8 @@ impl On<'_> {
             On::Type(Family::Map) => "Maps",
             On::Type(Family::Entry | Family::OccupiedEntry | Family::VacantEntry) => "Map entries",
             On::Type(Family::Sequence) => "Sequences",
-            On::Type(Family::Integer) => "Integers",
-            On::Type(Family::Text) => "Strings",
+            On::Type(Family::Integer) | On::Named("NonZero") => "Integers",
+            On::Type(Family::Text | Family::Path) => "Strings and paths",
             On::Type(Family::Range | Family::RangeInclusive) => "Ranges",
             On::Type(Family::Option | Family::Result | Family::Bool)
             | On::Module("std::option::Option" | "std::result::Result" | "std::prelude::v1") => {
@@ -211,7 +213,9 @@ impl On<'_> {
             On::Named("Peekable") | On::Module("std::iter") | On::Trait("Extend") => "Iterators",
             On::Trait(name) if name.ends_with("Iterator") => "Iterators",
             On::Trait(_) => "Traits: operators, copies and conversions",
-            On::Type(_) | On::Named(_) => "Pointers (`Box`, `Rc`, `Arc`, `Pin`) and `Condvar`",
+            On::Type(_) | On::Named(_) => {
+                "Pointers (`Box`, `Rc`, `Arc`, `Pin`), guards and `Condvar`"
+            }
             On::Module(_) => "Functions of `mem`, `convert` and `hint`",
         })
     }

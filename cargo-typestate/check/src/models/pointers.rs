@@ -119,7 +119,7 @@ fn deref(x: &mut Executor, call: &Call, address: &Value) -> Outcome {
         (TyKind::Ref(..), _) | (_, Family::Box | Family::Counted | Family::Guard | Family::Pin) => {
             behind(x, address, call.name() == "deref_mut")
         }
-        (_, Family::Text) => same_text(x, address, &call.result),
+        (_, Family::Text | Family::Path) => same_text(x, address, &call.result),
         (_, Family::Sequence) => Some(x.project(address, Step::Items)),
         (_, Family::Set | Family::Map) => Some(address.clone()),
         _ => None,

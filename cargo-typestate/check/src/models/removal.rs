@@ -53,12 +53,27 @@ fn retain(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Outco
     if all.kind == Kind::Sequence && (is_mutable || contents.borrow || contents.unfinished) {
         return refill(x, address, test, is_mutable);
     }
+    // The loop's invariant may relate to what is still there, or to what has passed so far.
+    let passed: Value = x.temporary(Collection::empty(all.kind, &all.ty).into());
+    let is_listed: bool = all.kind == Kind::Sequence && !contents.annotated;
     consume(x, &cursor, test, |x, cursor, test| {
         drive(x, cursor, &mut |x, item| {
             let (is_removed, removed): (Prop, Value) = remove_if(x, address, test, &item, false);
             x.provided(is_removed, |x| x.drop_value(removed));
+            x.provided(!is_removed & Prop::constant(is_listed), |x| {
+                let element: Value = x.load(&item);
+                push(x, &passed, element);
+            });
         })
     });
+    let passed: Value = x.take_temporary(&passed);
+    if let Some((passed, left)) = x
+        .collection(&passed)
+        .zip(x.collection(address))
+        .filter(|_| is_listed)
+    {
+        x.assume(passed.keys.equals(left.keys) & passed.length.equals(left.length));
+    }
     unit()
 }
 

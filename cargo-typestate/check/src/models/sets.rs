@@ -8,7 +8,7 @@ use super::cursors::{self, Access, Part};
 use super::{Model, On, Outcome, any, one, two, unit};
 use crate::analysis::family::{self, Family};
 use crate::exec::{Call, Collection, EventKind, Executor, Kind, Moment, Value};
-use crate::logic::{Num, Prop, Set, Symbol};
+use crate::logic::{Interval, Num, Prop, Set, Symbol};
 
 const SET: &[On] = &[On::Type(Family::Set)];
 const SETS: &[On] = &[On::Type(Family::Set), On::Type(Family::Formula)];
@@ -233,7 +233,15 @@ fn split_off(x: &mut Executor, _: &Call, address: &Value, at: &Value) -> Outcome
     let at: Num = x.key(at);
     let rest: Set = match family::integer(&all.key_type()) {
         Some(_) => x.keys_satisfying(all.keys, |_, key| at.at_most(key)),
-        None => all.keys & x.fresh_set().with(at),
+        None => {
+            let order: Symbol = Symbol::approximation(
+                &format!("{} is at least", all.key_type()),
+                Interval::new(0, 1),
+            );
+            x.keys_satisfying(all.keys, |_, key| {
+                key.equals(at) | Num::apply(order, &[key.0, at.0]).is_positive()
+            })
+        }
     };
     x.store(address, all.with_keys(all.keys - rest).into());
     Some(all.with_keys(rest).into())

@@ -211,7 +211,10 @@ pub fn split(x: &mut Executor, all: &Collection, at: Num) -> (Collection, Collec
     let (first, second): (Set, Set) = match (at == Num::zero(), at == all.length) {
         (true, _) => (Set::empty(), all.keys),
         (_, true) => (all.keys, Set::empty()),
-        _ => (x.fresh_set(), x.fresh_set()),
+        _ => x.losing(
+            || "the checker does not know which elements are in which part".to_owned(),
+            |x| (x.fresh_set(), x.fresh_set()),
+        ),
     };
     let parts: (Collection, Collection) = (
         part(first, all.start, at),

@@ -101,7 +101,10 @@ pub fn skip_some(x: &mut Executor, address: &Value) {
         };
     };
     if let Some(cursor) = Cursor::of(x, record) {
-        let further: Value = cursor.further(x);
+        let further: Value = x.losing(
+            || "the checker does not know how far the iterator has gone".to_owned(),
+            |x| cursor.further(x),
+        );
         return x.store(address, further);
     }
     if !matches!(record.shape, Shape::Boxed | Shape::Model(_)) {
@@ -135,7 +138,12 @@ pub fn some_item(x: &mut Executor, parts: &[Stream]) -> Value {
     let mut has_later: Prop = Prop::constant(false);
     let choices: Vec<Prop> = (parts.iter().rev())
         .map(|part| {
-            let is_chosen: Prop = part.has_items() & (!has_later | x.coin());
+            let is_chosen: Prop = part.has_items()
+                & (!has_later
+                    | x.losing(
+                        || "the checker does not know which item this is".to_owned(),
+                        Executor::coin,
+                    ));
             has_later = has_later | part.has_items();
             is_chosen
         })

@@ -2,13 +2,14 @@
 
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
-use typestate_engine::{Formula, Int, Model, Options};
+use typestate_engine::{Formula, Int, Model};
 use typestate_mir::Name;
 
+use super::purse::Purse;
 use super::query::Query;
-use crate::analysis::family::Family;
+use crate::analysis::family::{self, Family};
 use crate::exec::{Executor, Kind, Obligation, Shape, Value};
-use crate::logic::{Interval, Lowering, Num, Prop, Set, Symbol, Term, subterms};
+use crate::logic::{Interval, Lowering, Num, Op, Prop, Set, Symbol, Term, subterms};
 
 /// How deep values are taken apart for display.
 const DEPTH: usize = 4;
@@ -23,6 +24,8 @@ const BOUNDS: [u32; 6] = [0, 1, 2, 3, 8, 256];
 const MINIMISED: usize = 24;
 
 pub struct Example {
+    /// Whether its elements may contradict a range or a predicate.
+    pub is_doubtful: bool,
     query: Query,
     model: Model,
     on_entry: Vec<Shown>,
@@ -35,6 +38,8 @@ struct Shown {
     /// Where it exists.
     exists: Prop,
     form: Form,
+    /// Whether the number only stands for a value.
+    is_opaque: bool,
 }
 
 #[derive(Clone)]
@@ -52,8 +57,8 @@ impl Example {
         executor: &mut Executor,
         facts: &[Prop],
         obligation: &Obligation,
+        purse: &mut Purse,
     ) -> Option<Example> {
-        let mut options: Options = executor.context.settings.engine.clone();
         let used: Vec<Term> = subterms(facts.iter().chain([&obligation.goal]).map(|fact| fact.0));
         let is_named = |shown: &Shown| {
             shown
@@ -76,36 +81,42 @@ impl Example {
                 })
         });
         let mut on_entry: Vec<Shown> = all_shown(executor, &executor.inputs.clone());
+        // A value that is not a number has one only as an element.
+        let is_element = |number: &Num| {
+            used.iter()
+                .map(|term| term.node())
+                .any(|node| matches!(node.op, Op::Member | Op::Single) && node.args[0] == number.0)
+        };
+        [&mut on_entry, &mut at_fault].into_iter().for_each(|all| all.retain(|shown| !matches!(&shown.form, Form::Number(number) if shown.is_opaque && !is_element(number))));
         on_entry.retain(|shown| {
             is_named(shown) || shown.form.terms().iter().any(|term| used.contains(term))
         });
-        let solved = |facts: &[Prop], options: &Options| {
+        let solved = |facts: &[Prop], purse: &mut Purse| {
             let mut query: Query = Query::with(facts, &[obligation.goal], true, |lowering| {
                 on_entry
                     .iter()
                     .chain(&at_fault)
                     .for_each(|shown| shown.form.mention(lowering))
             });
-            let model: Model = query.counterexample(&[], options)?;
+            let model: Model = purse.counterexample(&mut query, &[])?;
             Some(Example {
+                is_doubtful: false,
                 query,
                 model,
                 on_entry: on_entry.clone(),
                 at_fault: at_fault.clone(),
             })
         };
-        let mut example: Example = solved(facts, &options)?;
-        options.budget = options.budget.div_ceil(200);
-        example.minimise(&options);
+        let mut example: Example = solved(facts, purse)?;
+        example.minimise(purse);
         // Ranges and predicates only constrain the elements that have a name.
-        if example.query.lowering.constrains_elements()
-            && let Some(mut named) = solved(
-                &[facts, &example.names_for_elements()[..]].concat(),
-                &options,
-            )
-        {
-            named.minimise(&options);
-            return Some(named);
+        if example.query.lowering.constrains_elements() {
+            let names: Option<Vec<Prop>> = example.names_for_elements();
+            match names.and_then(|names| solved(&[facts, &names].concat(), purse)) {
+                Some(named) => example = named,
+                None => example.is_doubtful = true,
+            }
+            example.minimise(purse);
         }
         Some(example)
     }
@@ -200,7 +211,7 @@ impl Example {
     }
 
     /// Makes the collections as small as they can be together, and then each number in turn.
-    fn minimise(&mut self, options: &Options) {
+    fn minimise(&mut self, purse: &mut Purse) {
         let lengths = self.on_entry.iter().filter_map(|shown| {
             if let Form::Keys(_, _, length) = shown.form {
                 Some(length)
@@ -255,9 +266,8 @@ impl Example {
                 .collect();
             let mut reached: Formula = within(value.abs());
             for bound in smaller {
-                if let Some(model) = self
-                    .query
-                    .counterexample(&[&bounds[..], &[bound]].concat(), options)
+                if let Some(model) =
+                    purse.counterexample(&mut self.query, &[&bounds[..], &[bound]].concat())
                 {
                     (self.model, reached) = (model, bound);
                     break;
@@ -268,7 +278,7 @@ impl Example {
     }
 
     /// Says that each small set on entry consists of as many unknowns as it has elements now.
-    fn names_for_elements(&mut self) -> Vec<Prop> {
+    fn names_for_elements(&mut self) -> Option<Vec<Prop>> {
         let sets: Vec<Set> = self
             .on_entry
             .iter()
@@ -280,9 +290,9 @@ impl Example {
                 }
             })
             .collect();
-        let sizes: Vec<(Set, usize)> = sets
+        let sizes: Option<Vec<(Set, usize)>> = sets
             .into_iter()
-            .filter_map(|set| {
+            .map(|set| {
                 Some((
                     set,
                     self.number(set.size())
@@ -296,10 +306,12 @@ impl Example {
                 set.with(Num::apply(Symbol::fresh(Interval::natural()), &[]))
             })
         };
-        sizes
-            .into_iter()
-            .map(|(set, size)| set.equals(named(size)))
-            .collect()
+        Some(
+            sizes?
+                .into_iter()
+                .map(|(set, size)| set.equals(named(size)))
+                .collect(),
+        )
     }
 }
 
@@ -316,7 +328,7 @@ impl Form {
             .into_iter()
             .filter(|term| {
                 term.bounds().high.is_some() && term.symbol().is_some()
-                    || matches!(term.node().op, crate::logic::Op::InState(..))
+                    || matches!(term.node().op, Op::InState(..))
             })
             .collect()
     }
@@ -345,9 +357,19 @@ pub fn mentions(text: &str, name: &str) -> bool {
 fn all_shown(executor: &mut Executor, values: &[(String, Value)]) -> Vec<Shown> {
     let mut shown: Vec<Shown> = Vec::new();
     for (name, value) in values {
+        // The fields of `self` go without it, unless that would confuse.
+        let layout = executor.types.layout(&value.ty());
+        let mut fields = layout
+            .iter()
+            .flat_map(|layout| &layout.variants)
+            .flat_map(|variant| &variant.fields);
+        let is_bare: bool = name == "self"
+            && !fields.any(|(field, _)| {
+                &**field == "0" || executor.inputs.iter().any(|(other, _)| **other == **field)
+            });
         show(
             executor,
-            if name == "self" { "" } else { name },
+            if is_bare { "" } else { name },
             value,
             Prop::constant(true),
             DEPTH,
@@ -370,6 +392,7 @@ fn show(
             name: if name.is_empty() { "self" } else { name }.to_owned(),
             exists,
             form,
+            is_opaque: matches!(value, Value::Opaque(..)),
         })
     };
     let part = |field: &str| {
@@ -434,6 +457,24 @@ fn show(
                     .collect();
                 if !states.is_empty() {
                     add(&part("state"), Form::Variant(states));
+                }
+            }
+            for set in executor
+                .types
+                .annotations(&record.ty)
+                .into_iter()
+                .flat_map(|annotations| &annotations.abstract_sets)
+                .filter(|set| set.definition.is_none())
+            {
+                if let Value::Collection(keys) = executor.abstract_set(
+                    &Value::Record(record.clone()),
+                    &set.name,
+                    &family::unknown(),
+                ) {
+                    add(
+                        &part(&format!("{}()", set.name)),
+                        Form::Keys(Kind::Set, keys.keys, keys.length),
+                    );
                 }
             }
             let is_wrapper: bool =

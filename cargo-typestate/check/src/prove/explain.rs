@@ -5,6 +5,7 @@ use typestate_mir::Span;
 
 use super::example::{Example, mentions};
 use super::knowledge::Knowledge;
+use super::purse::Purse;
 use super::query::Query;
 use crate::exec::{
     Claim, Event, EventKind, Executor, Loss, Moment, Obligation, StateCandidate, StateClaim, Value,
@@ -29,18 +30,22 @@ pub fn refuted(
     knowledge: &mut Knowledge,
     name: &str,
     obligation: &Obligation,
+    purse: &mut Purse,
 ) -> Finding {
     let mut finding: Finding = plain(name, obligation);
     if obligation.claim.code == Code::Unknown {
         return finding;
     }
     let near: Vec<Prop> = knowledge.bearing_on(obligation.point, &[obligation.goal], true);
-    let loss: Option<Option<(Option<Span>, String)>> = loss(executor, obligation, &near);
-    if let Some(mut example) = Example::find(
+    let mut example: Option<Example> = Example::find(
         executor,
         &knowledge.everything(obligation.point),
         obligation,
-    ) {
+        purse,
+    );
+    let loss: Option<Option<(Option<Span>, String)>> =
+        loss(executor, obligation, &near, &mut example);
+    if let Some(mut example) = example {
         let events: &[Event] =
             &executor.trace.events[..obligation.point.events.min(executor.trace.events.len())];
         let happened: Vec<&Event> = events
@@ -60,8 +65,11 @@ pub fn refuted(
             Some(states) => {
                 let is_certain = |state: Prop| {
                     matches!(
-                        Query::new(&knowledge.everything(obligation.point), &[state])
-                            .decide(&executor.context.settings.engine)
+                        Purse::new(&executor.context.settings.engine, 100, 100)
+                            .decide(&mut Query::new(
+                                &knowledge.everything(obligation.point),
+                                &[state]
+                            ))
                             .answer,
                         Answer::Unsat
                     )
@@ -313,12 +321,13 @@ fn speak_of_states(
         }
         None => {}
     }
-    let leading = states
-        .remedies
-        .iter()
-        .filter(|(state, ..)| missing.iter().any(|wanted| wanted.name == *state));
+    let leading = states.remedies.iter().filter(|(state, _, method)| {
+        missing.iter().any(|wanted| wanted.name == *state) && !mentions(&states.needs, method)
+    });
     if let Some((state, _, method)) = leading
-        .max_by_key(|(_, applies, _)| example.holds(*applies))
+        .min_by_key(|(state, applies, _)| {
+            (!example.holds(*applies), !mentions(&states.wanted, state))
+        })
         .filter(|_| finding.code != Code::Postcondition)
     {
         finding.help.push(format!("`{method}` leads to `{state}`"));
@@ -330,6 +339,7 @@ fn loss(
     executor: &Executor,
     obligation: &Obligation,
     near: &[Prop],
+    example: &mut Option<Example>,
 ) -> Option<Option<(Option<Span>, String)>> {
     let symbols = |props: &[Prop]| {
         subterms(props.iter().map(|prop| prop.0))
@@ -346,19 +356,27 @@ fn loss(
             && !(is_of_states && loss.is_by_contract)
     };
     let groups: [Vec<Symbol>; 2] = [symbols(&[obligation.goal]), symbols(near)];
+    let mut matters = |loss: &Loss| {
+        !example
+            .as_mut()
+            .is_some_and(|example| example.holds(loss.is_exact))
+    };
     let found: Option<&Loss> = groups.iter().find_map(|symbols| {
         executor
             .trace
             .losses
             .iter()
             .rev()
-            .find(|loss| symbols.iter().any(|symbol| is_lost(loss, symbol)))
+            .find(|loss| symbols.iter().any(|symbol| is_lost(loss, symbol)) && matters(loss))
     });
     let is_approximate: bool = groups
         .iter()
         .flatten()
         .any(|symbol| symbol.kind() == SymbolKind::Approximation);
-    (found.is_some() || is_approximate).then(|| {
+    (found.is_some()
+        || is_approximate
+        || (!is_of_states && example.as_ref().is_some_and(|example| example.is_doubtful)))
+    .then(|| {
         found.map(|loss| {
             (
                 loss.span.clone().map(crate::function::first_line),

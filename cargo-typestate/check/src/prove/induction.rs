@@ -3,19 +3,13 @@
 //! This is Houdini (Flanagan and Leino, 2001). One counterexample drops every candidate that it
 //! falsifies. Cheap candidates come first, and the others only if an obligation still needs them.
 
-use typestate_engine::{Answer, Options};
+use typestate_engine::Answer;
 
 use super::knowledge::Knowledge;
+use super::purse::Purse;
 use super::query::Query;
-use crate::Settings;
 use crate::exec::{Candidate, Obligation, Point};
 use crate::logic::{Op, Prop, subterms};
-
-/// One question may use this part of the budget.
-const SHARE: u64 = 200;
-
-/// One stage may use this part.
-const STAGE_SHARE: u64 = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
@@ -45,8 +39,7 @@ impl Stage {
 struct Search<'k> {
     knowledge: &'k mut Knowledge,
     stage: Stage,
-    options: Options,
-    steps_left: u64,
+    purse: Purse,
 }
 
 /// Proves what it can of the candidates up to a stage. Says whether there is something new.
@@ -54,7 +47,7 @@ pub fn strengthen(
     knowledge: &mut Knowledge,
     stage: Stage,
     open: &[&Obligation],
-    settings: &Settings,
+    purse: Purse,
 ) -> bool {
     let relevant: usize = open
         .iter()
@@ -82,13 +75,10 @@ pub fn strengthen(
             .copied()
             .collect();
     }
-    let mut options: Options = settings.engine.clone();
-    options.budget = options.budget.div_ceil(SHARE);
     let mut search: Search = Search {
         knowledge,
         stage,
-        options,
-        steps_left: settings.engine.budget.div_ceil(STAGE_SHARE),
+        purse,
     };
     while (0..relevant).fold(false, |has_dropped, index| search.weed(index) | has_dropped) {}
     let mut is_new: bool = false;
@@ -140,7 +130,7 @@ impl Search<'_> {
 
     /// Some of the goals that cannot be proved, if there are any.
     fn failing(&mut self, point: Point, goals: &[Prop]) -> Vec<Prop> {
-        if self.steps_left == 0 {
+        if self.purse.is_empty() {
             return goals.to_vec();
         }
         let mut query: Query = Query::new(
@@ -149,9 +139,7 @@ impl Search<'_> {
                 .bearing_on(point, goals, self.stage == Stage::Sets),
             goals,
         );
-        let outcome = query.decide(&self.options);
-        self.steps_left = self.steps_left.saturating_sub(outcome.steps.max(1));
-        match outcome.answer {
+        match self.purse.decide(&mut query).answer {
             Answer::Unsat => Vec::new(),
             Answer::Sat(model) => goals
                 .iter()

@@ -4,19 +4,21 @@ mod example;
 mod explain;
 mod induction;
 mod knowledge;
+mod purse;
 mod query;
 
-use typestate_engine::{Answer, Engine, Limit, Options, Outcome};
+use typestate_engine::{Answer, Engine, Limit, Options};
 
 use crate::exec::{Executor, Obligation, Point};
 use crate::logic::Prop;
-use crate::{Code, Finding, FunctionStatistics, Settings};
+use crate::{Code, Finding, FunctionStatistics};
 use induction::Stage;
 use knowledge::Knowledge;
+use purse::Purse;
 use query::Query;
 
-/// An attempt that is not the last may use this part of the budget.
-const FIRST_SHARE: u64 = 20;
+/// After this many findings in one function, its other conditions are not looked into.
+const FINDINGS: usize = 16;
 
 /// What came of one obligation.
 enum Verdict {
@@ -26,12 +28,15 @@ enum Verdict {
 }
 
 /// The findings of an execution of the function with this name. Counts its conditions.
+///
+/// The budget is for the whole function. Half of it is for the last attempts; quick first attempts,
+/// loop invariants and examples have smaller shares, so that none of them can starve the others.
 pub fn discharge(
     executor: &mut Executor,
     name: &str,
     statistics: &mut FunctionStatistics,
 ) -> Vec<Finding> {
-    let settings: &Settings = executor.context.settings;
+    let options: &Options = &executor.context.settings.engine;
     let obligations: Vec<Obligation> = std::mem::take(&mut executor.trace.obligations);
     let mut knowledge: Knowledge = Knowledge::new(
         &executor.axioms,
@@ -39,36 +44,20 @@ pub fn discharge(
         &executor.trace.hints,
         std::mem::take(&mut executor.trace.loops),
     );
-    let mut verdicts: Vec<Verdict> = obligations
-        .iter()
-        .map(|obligation| attempt(&mut knowledge, obligation, false, settings))
-        .collect();
-    let is_open = |verdict: &Verdict| !matches!(verdict, Verdict::Proved(_));
-    for stage in Stage::ALL {
-        let open: Vec<&Obligation> = obligations
-            .iter()
-            .zip(&verdicts)
-            .filter(|(obligation, verdict)| is_open(verdict) && obligation.point.loops > 0)
-            .map(|pair| pair.0)
-            .collect();
-        if !open.is_empty() && induction::strengthen(&mut knowledge, stage, &open, settings) {
-            for (obligation, verdict) in obligations
-                .iter()
-                .zip(&mut verdicts)
-                .filter(|(_, verdict)| is_open(verdict))
-            {
-                *verdict = attempt(&mut knowledge, obligation, false, settings);
-            }
-        }
-    }
+    let verdicts: Vec<Verdict> = first_verdicts(&mut knowledge, &obligations, options);
+    let (mut last, mut examples): (Purse, Purse) =
+        (Purse::new(options, 2, 2), Purse::new(options, 20, 100));
     let mut findings: Vec<(&Obligation, Finding)> = Vec::new();
-    for (obligation, verdict) in obligations.iter().zip(verdicts) {
-        let verdict: Verdict = if is_open(&verdict) {
-            attempt(&mut knowledge, obligation, true, settings)
-        } else {
-            verdict
-        };
-        if settings.emit_smt {
+    for (obligation, mut verdict) in obligations.iter().zip(verdicts) {
+        let is_reported: bool = findings.len() >= FINDINGS
+            || findings.iter().any(|(earlier, finding)| {
+                is_same_fault(earlier, obligation)
+                    || (last.is_empty() && finding.code == Code::Unknown)
+            });
+        if verdict.is_open() && !(is_reported && (last.is_empty() || findings.len() >= FINDINGS)) {
+            verdict = attempt(&mut knowledge, obligation, true, &mut last);
+        }
+        if executor.context.settings.emit_smt {
             statistics.scripts.push(
                 Query::thorough(&knowledge.everything(obligation.point), &[obligation.goal])
                     .script(),
@@ -79,22 +68,61 @@ pub fn discharge(
             Verdict::Proved(_) => statistics.proved_by_qfbapa += 1,
             _ => statistics.failed += 1,
         }
-        if !is_open(&verdict)
-            || findings
-                .iter()
-                .any(|(earlier, _)| is_same_fault(earlier, obligation))
-        {
-            continue;
+        match verdict {
+            Verdict::Undecided(limit) if !is_reported => {
+                let limit: Limit = if matches!(limit, Limit::Steps(_)) {
+                    Limit::Steps(options.budget)
+                } else {
+                    limit
+                };
+                findings.push((obligation, explain::undecided(name, obligation, limit)));
+            }
+            Verdict::Refuted if !is_reported => findings.push((
+                obligation,
+                explain::refuted(executor, &mut knowledge, name, obligation, &mut examples),
+            )),
+            _ => {}
         }
-        findings.push((
-            obligation,
-            match verdict {
-                Verdict::Undecided(limit) => explain::undecided(name, obligation, limit),
-                _ => explain::refuted(executor, &mut knowledge, name, obligation),
-            },
-        ));
     }
     findings.into_iter().map(|(_, finding)| finding).collect()
+}
+
+/// Tries each obligation on the facts near it, with ever more loop invariants.
+fn first_verdicts(
+    knowledge: &mut Knowledge,
+    obligations: &[Obligation],
+    options: &Options,
+) -> Vec<Verdict> {
+    let mut quick: Purse = Purse::new(options, 4, 40);
+    let mut verdicts: Vec<Verdict> = obligations
+        .iter()
+        .map(|obligation| attempt(knowledge, obligation, false, &mut quick))
+        .collect();
+    for stage in Stage::ALL {
+        let open = obligations
+            .iter()
+            .zip(&verdicts)
+            .filter(|(obligation, verdict)| verdict.is_open() && obligation.point.loops > 0);
+        let open: Vec<&Obligation> = open.map(|(obligation, _)| obligation).collect();
+        if !open.is_empty()
+            && induction::strengthen(knowledge, stage, &open, Purse::new(options, 15, 200))
+        {
+            for (obligation, verdict) in obligations
+                .iter()
+                .zip(&mut verdicts)
+                .filter(|(_, verdict)| verdict.is_open())
+            {
+                *verdict = attempt(knowledge, obligation, false, &mut quick);
+            }
+        }
+    }
+    verdicts
+}
+
+impl Verdict {
+    fn is_open(&self) -> bool {
+        !matches!(self, Verdict::Proved(_))
+    }
 }
 
 /// Whether the facts at a point, together with `condition`, certainly contradict each other.
@@ -118,24 +146,23 @@ fn attempt(
     knowledge: &mut Knowledge,
     obligation: &Obligation,
     is_thorough: bool,
-    settings: &Settings,
+    purse: &mut Purse,
 ) -> Verdict {
+    if purse.is_empty() {
+        return Verdict::Undecided(purse.limit());
+    }
     let (point, goal): (Point, Prop) = (obligation.point, obligation.goal);
     let facts: Vec<Prop> = match is_thorough {
         true => knowledge.everything(point),
         false if (point.guard & !goal).is_false() => vec![point.guard],
         false => knowledge.bearing_on(point, &[goal], false),
     };
-    let mut options: Options = settings.engine.clone();
-    options.budget = options
-        .budget
-        .div_ceil(if is_thorough { 1 } else { FIRST_SHARE });
-    let outcome: Outcome = if is_thorough {
+    let mut query: Query = if is_thorough {
         Query::thorough(&facts, &[goal])
     } else {
         Query::new(&facts, &[goal])
-    }
-    .decide(&options);
+    };
+    let outcome = purse.decide(&mut query);
     match outcome.answer {
         Answer::Unsat => Verdict::Proved(outcome.engine),
         Answer::Sat(_) => Verdict::Refuted,
@@ -155,5 +182,11 @@ fn is_same_fault(one: &Obligation, other: &Obligation) -> bool {
     let is_of_function: bool = matches!(one.claim.code, Code::Invariant | Code::Postcondition);
     one.claim.code == other.claim.code
         && span(one) == span(other)
-        && (is_of_function || one.site == other.site)
+        && (is_of_function
+            || one.site == other.site
+            || (one.goal.is_false()
+                && other.goal.is_false()
+                && one.claim.failure == other.claim.failure
+                && one.claim.code == Code::Precondition
+                && one.claim.states.is_none()))
 }

@@ -1,6 +1,6 @@
 //! One question to the engine: do these facts imply these goals?
 
-use typestate_engine::{Answer, Formula, Model, Options, Outcome, entails, smtlib, solve};
+use typestate_engine::{Formula, Options, Outcome, entails, smtlib, solve};
 
 use crate::logic::{Lowering, Prop};
 
@@ -48,13 +48,10 @@ impl Query {
         entails(&mut self.lowering.terms, &self.facts, goal, options)
     }
 
-    /// Values that meet the facts and `bounds`, and break a goal.
-    pub fn counterexample(&mut self, bounds: &[Formula], options: &Options) -> Option<Model> {
+    /// Looks for values that meet the facts and `bounds`, and break a goal.
+    pub fn refute(&mut self, bounds: &[Formula], options: &Options) -> Outcome {
         let assertions: Vec<Formula> = [&self.denial()[..], bounds].concat();
-        match solve(&mut self.lowering.terms, &assertions, options).answer {
-            Answer::Sat(model) => Some(model),
-            _ => None,
-        }
+        solve(&mut self.lowering.terms, &assertions, options)
     }
 
     /// The SMT-LIB script that is unsatisfiable if the goals follow.
