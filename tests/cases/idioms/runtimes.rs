@@ -186,3 +186,30 @@ pub async fn greets_in_time() -> Result<(), tokio::time::error::Elapsed> {
     stream.send().await;
     Ok(())
 }
+
+pub struct Doubler;
+
+#[async_trait::async_trait]
+impl Sink for Doubler {
+    async fn flush(&mut self) {}
+
+    //~ postcondition
+    async fn put(&mut self, id: u32) -> u32 {
+        pause().await;
+        id * 2
+    }
+}
+
+pub fn upgrades(inner: &parking_lot::RwLock<Inner>, id: u32) {
+    let guard = inner.upgradable_read();
+    if guard.ids.contains(&id) {
+        let mut guard = parking_lot::RwLockUpgradableReadGuard::upgrade(guard);
+        guard.ids.remove(&id);
+        guard.open -= 1;
+    }
+}
+
+//~ invariant
+pub fn upgrades_blindly(inner: &parking_lot::RwLock<Inner>) {
+    parking_lot::RwLockUpgradableReadGuard::upgrade(inner.upgradable_read()).open += 1;
+}

@@ -227,7 +227,10 @@ impl Executor<'_> {
         {
             sizes.high = sizes.high.min(Some(high - low + 1));
         }
-        let keys: Set = Set::apply(Symbol::function("keys", sizes), &[identity.0]);
+        let keys: Set = Set::apply(
+            Symbol::function(&format!("{kind:?} of {}", family::element(ty)), sizes),
+            &[identity.0],
+        );
         let length: Num = match (&**ty, kind) {
             (TyKind::Array(_, Some(length)), _) => Num::constant(*length),
             (_, Kind::Sequence) => Num::apply(

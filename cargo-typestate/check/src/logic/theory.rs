@@ -21,6 +21,9 @@ const PAIRS: usize = 4000;
 /// At most this many applications of one function are compared with each other.
 const GROUP: usize = 64;
 
+/// This many nested choices of an argument are looked into.
+const CHOICES: usize = 5;
+
 impl Lowering {
     /// What holds of the terms translated so far. The costliest facts need `is_thorough`.
     pub fn finish(&mut self, is_thorough: bool) -> Vec<Formula> {
@@ -207,7 +210,7 @@ impl Lowering {
             for (index, one) in group.iter().enumerate().take(GROUP) {
                 for other in &group[..index] {
                     self.comparisons += 1;
-                    let same: Prop = self.same_arguments(*one, *other);
+                    let same: Prop = self.same_arguments(*one, *other, CHOICES);
                     if !same.is_false() && is_due(done, *one, *other) {
                         self.state(same.implies(same_value(*one, *other)));
                     }
@@ -222,7 +225,7 @@ impl Lowering {
         for (index, (tree, identity, states)) in values.iter().enumerate().take(GROUP) {
             for (_, other, other_states) in values[..index].iter().filter(|value| value.0 == *tree)
             {
-                let same: Prop = self.may_be_same(identity.0, other.0);
+                let same: Prop = self.may_be_same(identity.0, other.0, CHOICES);
                 for (one, other) in states.iter().zip(other_states).filter(|_| !same.is_false()) {
                     let (one, other): (Formula, Formula) =
                         (self.is_inhabited(*one), self.is_inhabited(*other));
@@ -233,7 +236,7 @@ impl Lowering {
         }
     }
 
-    fn same_arguments(&self, one: Term, other: Term) -> Prop {
+    fn same_arguments(&self, one: Term, other: Term, depth: usize) -> Prop {
         let (one, other) = (one.node(), other.node());
         if one.args.len() != other.args.len() {
             return Prop::constant(false);
@@ -242,12 +245,12 @@ impl Lowering {
             one.args
                 .iter()
                 .zip(&other.args)
-                .map(|(a, b)| self.may_be_same(*a, *b)),
+                .map(|(a, b)| self.may_be_same(*a, *b, depth)),
         )
     }
 
     /// When two arguments are equal. An unknown of which nothing is said can differ from all others.
-    fn may_be_same(&self, one: Term, other: Term) -> Prop {
+    fn may_be_same(&self, one: Term, other: Term, depth: usize) -> Prop {
         let is_free = |term: Term| {
             term.symbol()
                 .is_some_and(|symbol| !self.applications.contains_key(&symbol))
@@ -255,12 +258,23 @@ impl Lowering {
         };
         if one == other {
             Prop::constant(true)
-        } else if (!is_free(one) && !is_free(other))
-            || [one, other].iter().any(|term| term.node().op == Op::Choose)
+        } else if let Some((choice, rest)) = [(one, other), (other, one)]
+            .into_iter()
+            .find(|(choice, _)| choice.node().op == Op::Choose && choice.bounds().high.is_none())
         {
+            let node = choice.node();
+            let side = |index: usize| {
+                if depth == 0 {
+                    same_value(node.args[index], rest)
+                } else {
+                    self.may_be_same(node.args[index], rest, depth - 1)
+                }
+            };
+            Prop(node.args[0]).choose(side(1), side(2))
+        } else if !is_free(one) && !is_free(other) {
             same_value(one, other)
         } else if one.symbol() == other.symbol() {
-            self.same_arguments(one, other)
+            self.same_arguments(one, other, depth)
         } else {
             Prop::constant(false)
         }

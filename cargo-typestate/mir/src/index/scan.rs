@@ -162,12 +162,20 @@ fn body_span(printed: &str, spans: &mut SpanReader) -> Option<Span> {
         let at: usize = memmem::find(printed.as_bytes(), start.as_bytes())?;
         spans.read(Line::split(printed[at + 1..].lines().next()?)?.span)
     };
+    let is_function: bool = !printed.lines().next()?.contains("{closure#");
+    let argument: Option<Span> = span_of("\n    debug ").filter(|_| is_function);
     let result: Span = span_of("\n    let mut _0: ")?;
+    // A result type that stands before the arguments was written by an attribute macro.
+    let is_misplaced =
+        |argument: &Span| argument.file == result.file && result.end.line < argument.start.line;
+    let has_parameters: bool = printed.lines().next()?.contains("(_1: ");
+    let result: Span = argument
+        .clone()
+        .filter(|argument| has_parameters && is_misplaced(argument))
+        .unwrap_or(result);
     if let Some(whole) = span_of("\n        resume;").filter(|whole| whole.contains(&result)) {
         return Some(whole);
     }
-    let is_function: bool = !printed.lines().next()?.contains("{closure#");
-    let argument: Option<Span> = span_of("\n    debug ").filter(|_| is_function);
     let closing: Option<Span> = span_of("\n        return;").or_else(|| {
         let lines = printed.lines().filter_map(Line::split);
         let inner = lines.filter_map(|line| spans.read(line.span));
