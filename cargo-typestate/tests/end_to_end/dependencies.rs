@@ -141,6 +141,26 @@ fn a_crate_in_between_passes_annotations_and_macros_on() {
 }
 
 #[test]
+fn a_type_binds_its_user_under_any_name() {
+    let user = "pub fn brighten(lamp: &mut house::Light) { lamp.level += 1; }\n";
+    let lamp = "mod inner {
+    #[typestate_macros::set_invariant(self.level <= 9)]
+    pub struct Lamp { pub level: u8 }
+}
+pub use inner::Lamp as Light;
+";
+    let project = Project::library("renaming_user", user);
+    project
+        .write(
+            "Cargo.toml",
+            &plain_manifest("renaming_user", "house.path = 'house'\n[workspace]"),
+        )
+        .write("house/Cargo.toml", &manifest("house", ""))
+        .write("house/src/lib.rs", lamp);
+    assert_eq!(project.findings(&[]), ["src/lib.rs:1 invariant"]);
+}
+
+#[test]
 fn what_is_trusted_is_listed_with_what_dependencies_trust() {
     let project = Project::library(
         "trusting",

@@ -32,7 +32,7 @@ pub struct Lowering {
 impl Lowering {
     /// A measure of the work done so far.
     pub fn size(&self) -> usize {
-        self.formulas.len() + self.numbers.len() + self.sets.len() + self.comparisons / 4
+        self.formulas.len() + self.numbers.len() + self.sets.len() + self.comparisons
     }
 
     /// Whether the term has been translated.

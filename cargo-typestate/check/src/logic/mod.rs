@@ -20,3 +20,4 @@ pub use numbers::Num;
 pub use props::{Prop, StateTree};
 pub use rewrite::{Rewriter, subterms};
 pub use sets::Set;
+pub use theory::Effort;

@@ -24,11 +24,22 @@ const GROUP: usize = 64;
 /// This many nested choices of an argument are looked into.
 const CHOICES: usize = 5;
 
+/// How many of the facts are stated.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effort {
+    /// Those about ranges and predicates.
+    Quick,
+    /// Also that equal arguments give equal results.
+    Usual,
+    /// Also that a relation between sets fails at some element.
+    Thorough,
+}
+
 impl Lowering {
-    /// What holds of the terms translated so far. The costliest facts need `is_thorough`.
-    pub fn finish(&mut self, is_thorough: bool) -> Vec<Formula> {
+    /// What holds of the terms translated so far.
+    pub fn finish(&mut self, effort: Effort) -> Vec<Formula> {
         if !self.predicates.is_empty() {
-            if is_thorough {
+            if effort == Effort::Thorough {
                 self.name_witnesses();
             }
             self.relate_states();
@@ -38,12 +49,16 @@ impl Lowering {
             let before: usize = done.len();
             self.relate_elements(&mut done);
             self.relate_sets(&mut done);
-            self.relate_applications(&mut done);
+            if effort > Effort::Quick {
+                self.relate_applications(&mut done);
+            }
             if done.len() == before {
                 break;
             }
         }
-        self.relate_values();
+        if effort > Effort::Quick {
+            self.relate_values();
+        }
         std::mem::take(&mut self.axioms)
     }
 
@@ -208,7 +223,11 @@ impl Lowering {
             .collect();
         for group in groups {
             for (index, one) in group.iter().enumerate().take(GROUP) {
-                for other in &group[..index] {
+                for other in group[..index]
+                    .iter()
+                    .filter(|other| !done.contains(&(*one, **other)))
+                    .collect::<Vec<&Term>>()
+                {
                     self.comparisons += 1;
                     let same: Prop = self.same_arguments(*one, *other, CHOICES);
                     if !same.is_false() && is_due(done, *one, *other) {
@@ -241,12 +260,13 @@ impl Lowering {
         if one.args.len() != other.args.len() {
             return Prop::constant(false);
         }
-        Prop::all(
-            one.args
-                .iter()
-                .zip(&other.args)
-                .map(|(a, b)| self.may_be_same(*a, *b, depth)),
-        )
+        let pairs =
+            one.args.iter().zip(&other.args).map(|(a, b)| {
+                Some(self.may_be_same(*a, *b, depth)).filter(|same| !same.is_false())
+            });
+        pairs
+            .collect::<Option<Vec<Prop>>>()
+            .map_or(Prop::constant(false), Prop::all)
     }
 
     /// When two arguments are equal. An unknown of which nothing is said can differ from all others.
@@ -283,11 +303,13 @@ impl Lowering {
 
 /// That two numbers, or two sets, are equal.
 fn same_value(one: Term, other: Term) -> Prop {
-    match (one.is_set(), other.is_set()) {
-        (true, true) => Set(one).equals(Set(other)),
-        (false, false) => Num(one).equals(Num(other)),
-        _ => Prop::constant(false),
-    }
+    Prop(Term::memoised(Op::IsZero, one, other, || {
+        match (one.is_set(), other.is_set()) {
+            (true, true) => Set(one).equals(Set(other)).0,
+            (false, false) => Num(one).equals(Num(other)).0,
+            _ => Prop::constant(false).0,
+        }
+    }))
 }
 
 /// Whether two terms are still to be related. From now on they are not.

@@ -9,7 +9,7 @@ use super::purse::Purse;
 use super::query::Query;
 use crate::analysis::family::{self, Family};
 use crate::exec::{Executor, Kind, Obligation, Shape, Value};
-use crate::logic::{Interval, Lowering, Num, Op, Prop, Set, Symbol, Term, subterms};
+use crate::logic::{Effort, Interval, Lowering, Num, Op, Prop, Set, Symbol, Term, subterms};
 
 /// How deep values are taken apart for display.
 const DEPTH: usize = 4;
@@ -92,12 +92,13 @@ impl Example {
             is_named(shown) || shown.form.terms().iter().any(|term| used.contains(term))
         });
         let solved = |facts: &[Prop], purse: &mut Purse| {
-            let mut query: Query = Query::with(facts, &[obligation.goal], true, |lowering| {
-                on_entry
-                    .iter()
-                    .chain(&at_fault)
-                    .for_each(|shown| shown.form.mention(lowering))
-            });
+            let mut query: Query =
+                Query::with(facts, &[obligation.goal], Effort::Thorough, |lowering| {
+                    on_entry
+                        .iter()
+                        .chain(&at_fault)
+                        .for_each(|shown| shown.form.mention(lowering))
+                });
             let model: Model = purse.counterexample(&mut query, &[])?;
             Some(Example {
                 is_doubtful: false,

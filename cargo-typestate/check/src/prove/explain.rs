@@ -10,7 +10,7 @@ use super::query::Query;
 use crate::exec::{
     Claim, Event, EventKind, Executor, Loss, Moment, Obligation, StateCandidate, StateClaim, Value,
 };
-use crate::logic::{Num, Prop, Symbol, SymbolKind, Term, subterms};
+use crate::logic::{Effort, Num, Prop, Symbol, SymbolKind, Term, subterms};
 use crate::{Code, Finding, Label};
 
 pub fn undecided(name: &str, obligation: &Obligation, limit: Limit) -> Finding {
@@ -68,7 +68,8 @@ pub fn refuted(
                         Purse::new(&executor.context.settings.engine, 100, 100)
                             .decide(&mut Query::new(
                                 &knowledge.everything(obligation.point),
-                                &[state]
+                                &[state],
+                                Effort::Usual
                             ))
                             .answer,
                         Answer::Unsat
@@ -375,6 +376,7 @@ fn loss(
         .any(|symbol| symbol.kind() == SymbolKind::Approximation);
     (found.is_some()
         || is_approximate
+        || (!is_of_states && obligation.point.loops > 0)
         || (!is_of_states && example.as_ref().is_some_and(|example| example.is_doubtful)))
     .then(|| {
         found.map(|loss| {

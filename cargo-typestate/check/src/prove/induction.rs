@@ -9,7 +9,7 @@ use super::knowledge::Knowledge;
 use super::purse::Purse;
 use super::query::Query;
 use crate::exec::{Candidate, Obligation, Point};
-use crate::logic::{Op, Prop, subterms};
+use crate::logic::{Effort, Op, Prop, subterms};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
@@ -138,6 +138,7 @@ impl Search<'_> {
                 .knowledge
                 .bearing_on(point, goals, self.stage == Stage::Sets),
             goals,
+            Effort::Usual,
         );
         match self.purse.decide(&mut query).answer {
             Answer::Unsat => Vec::new(),

@@ -10,7 +10,7 @@ mod query;
 use typestate_engine::{Answer, Engine, Limit, Options};
 
 use crate::exec::{Executor, Obligation, Point};
-use crate::logic::Prop;
+use crate::logic::{Effort, Prop};
 use crate::{Code, Finding, FunctionStatistics};
 use induction::Stage;
 use knowledge::Knowledge;
@@ -19,6 +19,9 @@ use query::Query;
 
 /// After this many findings in one function, its other conditions are not looked into.
 const FINDINGS: usize = 16;
+
+/// At most this many obligations are tried again after each search for loop invariants.
+const RETRIED: usize = 64;
 
 /// What came of one obligation.
 enum Verdict {
@@ -54,13 +57,20 @@ pub fn discharge(
                 is_same_fault(earlier, obligation)
                     || (last.is_empty() && finding.code == Code::Unknown)
             });
-        if verdict.is_open() && !(is_reported && (last.is_empty() || findings.len() >= FINDINGS)) {
-            verdict = attempt(&mut knowledge, obligation, true, &mut last);
+        if verdict.is_open() && findings.len() < FINDINGS && !(is_reported && last.is_empty()) {
+            verdict = attempt(&mut knowledge, obligation, Effort::Usual, &mut last);
+        }
+        if verdict.is_open() && !is_reported {
+            verdict = attempt(&mut knowledge, obligation, Effort::Thorough, &mut last);
         }
         if executor.context.settings.emit_smt {
             statistics.scripts.push(
-                Query::thorough(&knowledge.everything(obligation.point), &[obligation.goal])
-                    .script(),
+                Query::new(
+                    &knowledge.everything(obligation.point),
+                    &[obligation.goal],
+                    Effort::Thorough,
+                )
+                .script(),
             );
         }
         match verdict {
@@ -96,8 +106,19 @@ fn first_verdicts(
     let mut quick: Purse = Purse::new(options, 4, 40);
     let mut verdicts: Vec<Verdict> = obligations
         .iter()
-        .map(|obligation| attempt(knowledge, obligation, false, &mut quick))
+        .map(|obligation| attempt(knowledge, obligation, Effort::Quick, &mut quick))
         .collect();
+    let mut retry = |knowledge: &mut Knowledge, verdicts: &mut [Verdict]| {
+        for (obligation, verdict) in obligations
+            .iter()
+            .zip(verdicts)
+            .filter(|(obligation, verdict)| verdict.is_open() && obligation.point.loops > 0)
+            .take(RETRIED)
+        {
+            *verdict = attempt(knowledge, obligation, Effort::Usual, &mut quick);
+        }
+    };
+    retry(knowledge, &mut verdicts);
     for stage in Stage::ALL {
         let open = obligations
             .iter()
@@ -107,13 +128,7 @@ fn first_verdicts(
         if !open.is_empty()
             && induction::strengthen(knowledge, stage, &open, Purse::new(options, 15, 200))
         {
-            for (obligation, verdict) in obligations
-                .iter()
-                .zip(&mut verdicts)
-                .filter(|(_, verdict)| verdict.is_open())
-            {
-                *verdict = attempt(knowledge, obligation, false, &mut quick);
-            }
+            retry(knowledge, &mut verdicts);
         }
     }
     verdicts
@@ -134,35 +149,30 @@ pub fn is_impossible(executor: &Executor, point: Point, condition: Prop) -> bool
         Vec::new(),
     );
     matches!(
-        Query::new(&knowledge.everything(point), &[!condition])
+        Query::new(&knowledge.everything(point), &[!condition], Effort::Usual)
             .decide(&executor.context.settings.engine)
             .answer,
         Answer::Unsat
     )
 }
 
-/// Without `is_thorough`, only a proof is final.
+/// Unless the effort is thorough, only a proof is final.
 fn attempt(
     knowledge: &mut Knowledge,
     obligation: &Obligation,
-    is_thorough: bool,
+    effort: Effort,
     purse: &mut Purse,
 ) -> Verdict {
     if purse.is_empty() {
         return Verdict::Undecided(purse.limit());
     }
     let (point, goal): (Point, Prop) = (obligation.point, obligation.goal);
-    let facts: Vec<Prop> = match is_thorough {
+    let facts: Vec<Prop> = match effort == Effort::Thorough {
         true => knowledge.everything(point),
         false if (point.guard & !goal).is_false() => vec![point.guard],
         false => knowledge.bearing_on(point, &[goal], false),
     };
-    let mut query: Query = if is_thorough {
-        Query::thorough(&facts, &[goal])
-    } else {
-        Query::new(&facts, &[goal])
-    };
-    let outcome = purse.decide(&mut query);
+    let outcome = purse.decide(&mut Query::new(&facts, &[goal], effort));
     match outcome.answer {
         Answer::Unsat => Verdict::Proved(outcome.engine),
         Answer::Sat(_) => Verdict::Refuted,

@@ -2,7 +2,7 @@
 
 use typestate_engine::{Formula, Options, Outcome, entails, smtlib, solve};
 
-use crate::logic::{Lowering, Prop};
+use crate::logic::{Effort, Lowering, Prop};
 
 pub struct Query {
     pub lowering: Lowering,
@@ -11,20 +11,15 @@ pub struct Query {
 }
 
 impl Query {
-    pub fn new(facts: &[Prop], goals: &[Prop]) -> Query {
-        Query::with(facts, goals, false, |_| {})
-    }
-
-    /// Also has the facts that are costly and seldom needed.
-    pub fn thorough(facts: &[Prop], goals: &[Prop]) -> Query {
-        Query::with(facts, goals, true, |_| {})
+    pub fn new(facts: &[Prop], goals: &[Prop], effort: Effort) -> Query {
+        Query::with(facts, goals, effort, |_| {})
     }
 
     /// `mention` may translate further terms, whose values the facts then bear on.
     pub fn with(
         facts: &[Prop],
         goals: &[Prop],
-        is_thorough: bool,
+        effort: Effort,
         mention: impl FnOnce(&mut Lowering),
     ) -> Query {
         let mut lowering: Lowering = Lowering::default();
@@ -35,7 +30,7 @@ impl Query {
             .map(|fact| lowering.prop(fact))
             .collect();
         mention(&mut lowering);
-        facts.extend(lowering.finish(is_thorough));
+        facts.extend(lowering.finish(effort));
         Query {
             lowering,
             facts,
