@@ -7,7 +7,10 @@ use typestate_mir::Ty;
 
 use super::{Cell, Collection, Executor, Kind, Record, Store, Value};
 use crate::analysis::family;
-use crate::logic::{Interval, Num, Prop, Set};
+use crate::logic::{Interval, Num, Prop, Set, Symbol, SymbolKind, subterms};
+
+/// How far back the history of a collection is searched for the writes of one round.
+const HISTORY: usize = 10;
 
 pub(super) type Changes = BTreeMap<Cell, Change>;
 
@@ -26,11 +29,19 @@ pub(super) enum Change {
         positions: bool,
         store: bool,
     },
+    /// Only the value at one key or index, which is the same in every round.
+    Item(Num, Box<Change>),
 }
 
 impl Executor<'_> {
-    /// Widens `change` to cover the difference between two values.
-    pub(super) fn widen(&mut self, change: &Change, before: &Value, after: &Value) -> Change {
+    /// Widens `change` to cover the difference between two values. `first` is the loop's first symbol.
+    pub(super) fn widen(
+        &mut self,
+        change: &Change,
+        before: &Value,
+        after: &Value,
+        first: Symbol,
+    ) -> Change {
         if before == after || *after == Value::Absent || matches!(change, Change::Whole(_)) {
             return change.clone();
         }
@@ -66,7 +77,13 @@ impl Executor<'_> {
                     && a.active == b.active
                     && a.fields().len() == b.fields().len() =>
             {
-                self.widen_record(change, a, b)
+                self.widen_record(change, a, b, first)
+            }
+            (Value::Collection(a), Value::Collection(b))
+                if let Some((at, inner)) = changed_item(change, a, b, first) =>
+            {
+                let (old, new): (Value, Value) = (self.item(a, at), self.item(b, at));
+                Change::Item(at, Box::new(self.widen(inner, &old, &new, first)))
             }
             (Value::Collection(a), Value::Collection(b)) if a.kind == b.kind => {
                 let (keys, positions, store) = match change {
@@ -75,6 +92,7 @@ impl Executor<'_> {
                         positions,
                         store,
                     } => (*keys, *positions, *store),
+                    Change::Item(..) => (a.kind == Kind::Sequence, false, true),
                     _ => (false, false, false),
                 };
                 let moves: bool =
@@ -93,6 +111,10 @@ impl Executor<'_> {
     pub(super) fn settle(&mut self, change: &Change, value: &Value, action: fn(&mut Self, &Value)) {
         match (change, self.opened(value)) {
             (Change::Whole(_), _) => action(self, value),
+            (Change::Item(at, inner), Some(Value::Collection(collection))) => {
+                let item: Value = self.item(&collection, *at);
+                self.settle(inner, &item, action);
+            }
             (Change::Record { fields, .. }, Some(Value::Record(record))) => {
                 for ((changes, values), active) in
                     fields.iter().zip(&record.variants).zip(&record.active)
@@ -156,6 +178,17 @@ impl Executor<'_> {
                 ) => self
                     .generalised_collection(&collection, (*keys, *positions, *store))
                     .into(),
+                (Change::Item(at, inner), Value::Collection(collection)) => {
+                    let item: Value = self.item(&collection, *at);
+                    let item: Value = self.generalised(inner, &item);
+                    let changed: Collection = self.with_item(&collection, *at, item);
+                    // The loop may only write where the index exists.
+                    Collection {
+                        keys: Set::choose(collection.has_index(*at), changed.keys, collection.keys),
+                        ..changed
+                    }
+                    .into()
+                }
                 _ => self.fresh(&value.ty()),
             },
         }
@@ -191,7 +224,13 @@ impl Executor<'_> {
         changed
     }
 
-    fn widen_record(&mut self, change: &Change, before: &Record, after: &Record) -> Change {
+    fn widen_record(
+        &mut self,
+        change: &Change,
+        before: &Record,
+        after: &Record,
+        first: Symbol,
+    ) -> Change {
         let (mut states, mut version, mut fields) = match change {
             Change::Record {
                 states,
@@ -223,7 +262,7 @@ impl Executor<'_> {
                 .iter_mut()
                 .zip(before.variants[index].iter().zip(&after.variants[index]))
             {
-                *change = self.widen(change, a, b);
+                *change = self.widen(change, a, b, first);
             }
         }
         Change::Record {
@@ -232,4 +271,60 @@ impl Executor<'_> {
             fields,
         }
     }
+}
+
+/// The one key or index at which a collection has been written, if the loop has not chosen it, and
+/// what is known to change there.
+fn changed_item<'c>(
+    change: &'c Change,
+    before: &Collection,
+    after: &Collection,
+    first: Symbol,
+) -> Option<(Num, &'c Change)> {
+    let has_same_places: bool = match before.kind {
+        Kind::Map => before.keys == after.keys,
+        Kind::Sequence => before.length == after.length && before.start == after.start,
+        Kind::Set => false,
+    };
+    let slot: Num = written_slot(&after.store, HISTORY)
+        .filter(|_| has_same_places && before.kind == after.kind)?;
+    let is_late = |symbol: Symbol| symbol >= first && symbol.kind() == SymbolKind::Fresh;
+    let is_fixed: bool = !subterms([slot.0])
+        .iter()
+        .filter_map(|term| term.symbol())
+        .any(is_late);
+    let at: Num = if before.kind == Kind::Map {
+        slot
+    } else {
+        slot - before.start
+    };
+    let inner: &Change = match change {
+        Change::None => &Change::None,
+        Change::Item(known, inner) if *known == at => inner,
+        _ => return None,
+    };
+    (is_fixed && differs_only_at(&after.store, &before.store, slot, HISTORY)).then_some((at, inner))
+}
+
+fn written_slot(store: &Store, depth: usize) -> Option<Num> {
+    match store {
+        Store::Put(_, slot, _) => Some(*slot),
+        Store::Choice(_, then, otherwise) if depth > 0 => {
+            written_slot(then, depth - 1).or_else(|| written_slot(otherwise, depth - 1))
+        }
+        _ => None,
+    }
+}
+
+fn differs_only_at(store: &Rc<Store>, base: &Rc<Store>, slot: Num, depth: usize) -> bool {
+    let is_base: bool = Rc::ptr_eq(store, base)
+        || matches!(&**base, Store::Put(earlier, last, _) if *last == slot && Rc::ptr_eq(store, earlier));
+    let is_same =
+        |earlier: &Rc<Store>| depth > 0 && differs_only_at(earlier, base, slot, depth - 1);
+    is_base
+        || match &**store {
+            Store::Put(earlier, written, _) => *written == slot && is_same(earlier),
+            Store::Choice(_, then, otherwise) => is_same(then) && is_same(otherwise),
+            Store::Unknown(_) => false,
+        }
 }

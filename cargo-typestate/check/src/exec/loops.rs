@@ -132,7 +132,7 @@ impl<'a> Executor<'a> {
             this.heap_since(first)
                 .iter()
                 .for_each(|pointer| drop(this.take_temporary(pointer)));
-            this.widened(&Changes::new(), &entry)
+            this.widened(&Changes::new(), &entry, first)
         });
         let mut result: Option<Round> = self
             .unrolled(round, body)
@@ -213,7 +213,7 @@ impl<'a> Executor<'a> {
         }
         let round: Round = body(self);
         self.end_round(changes, first_of_head);
-        let widened: Changes = self.widened(changes, &head);
+        let widened: Changes = self.widened(changes, &head, first_of_head);
         if std::mem::replace(changes, widened) != *changes {
             return None;
         }
@@ -271,7 +271,7 @@ impl<'a> Executor<'a> {
         }
     }
 
-    fn widened(&mut self, changes: &Changes, head: &State) -> Changes {
+    fn widened(&mut self, changes: &Changes, head: &State, first: Symbol) -> Changes {
         let mut widened: Changes = changes.clone();
         let memory = if self.state.is_dead {
             Default::default()
@@ -284,8 +284,12 @@ impl<'a> Executor<'a> {
                 .get(cell)
                 .cloned()
                 .unwrap_or_else(|| self.first_content(*cell));
-            let change: Change =
-                self.widen(changes.get(cell).unwrap_or(&Change::None), &before, after);
+            let change: Change = self.widen(
+                changes.get(cell).unwrap_or(&Change::None),
+                &before,
+                after,
+                first,
+            );
             if change != Change::None {
                 widened.insert(*cell, change);
             }

@@ -98,6 +98,11 @@ impl Executor<'_> {
         }
         match (change, self.open(value)) {
             (Change::None, _) => {}
+            (Change::Item(at, inner), Value::Collection(collection)) => {
+                self.measure_collection(measures, name, &collection);
+                let item: Value = self.item(&collection, *at);
+                self.measure_change(measures, &format!("{name}[]"), inner, &item);
+            }
             (Change::Record { fields, .. }, Value::Record(record)) => {
                 self.measure_annotations(measures, name, &record);
                 for (variant, (changes, values)) in fields.iter().zip(&record.variants).enumerate()

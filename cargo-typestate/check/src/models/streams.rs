@@ -424,7 +424,10 @@ impl Stream {
             if self.is_distinct {
                 size
             } else {
-                x.fresh_number(x.int_bounds(family::USIZE))
+                x.losing(
+                    || "the checker does not know how often each element occurs".to_owned(),
+                    |x| x.fresh_number(x.int_bounds(family::USIZE)),
+                )
             }
         });
         let repetitions: Num = if self.is_distinct {
