@@ -87,7 +87,7 @@ pub struct EngineArguments {
     /// The decision procedure
     #[arg(long, default_value = "auto", value_parser = engine_parser())]
     pub engine: Engine,
-    /// The most steps that the engine may take on one question
+    /// The most steps that the engine may take on one function, or on one `check-sat`
     #[arg(long, value_name = "STEPS", value_parser = clap::value_parser!(u64).range(1..))]
     pub budget: Option<u64>,
 }

@@ -91,23 +91,8 @@ pub fn is_panic(callee: &Callee) -> bool {
 /// An `.await` is taken to finish or to be cancelled, so a yield only leads to the destructors.
 fn successors(terminator: &TerminatorKind) -> Vec<BlockId> {
     match terminator {
-        TerminatorKind::Goto(target)
-        | TerminatorKind::Drop { target, .. }
-        | TerminatorKind::Assert { target, .. } => vec![*target],
-        TerminatorKind::Switch {
-            targets, otherwise, ..
-        } => targets
-            .iter()
-            .map(|(_, target)| *target)
-            .chain([*otherwise])
-            .collect(),
-        TerminatorKind::Call { target, .. } | TerminatorKind::Yield { drop: target, .. } => {
-            target.iter().copied().collect()
-        }
-        TerminatorKind::Return
-        | TerminatorKind::Unreachable
-        | TerminatorKind::CoroutineDrop
-        | TerminatorKind::Unsupported(_) => Vec::new(),
+        TerminatorKind::Yield { drop, .. } => drop.iter().copied().collect(),
+        other => other.successors(),
     }
 }
 

@@ -7,7 +7,7 @@ use typestate_mir::{Name, Span, Ty, TyKind, substitute};
 
 use super::formulas::Scope;
 use super::states::written;
-use super::transitions::Ending;
+use super::transitions::{Ending, Side};
 use super::{Claim, Code, Executor, Moment, Record, Stop, Value};
 use crate::analysis::family;
 use crate::analysis::selection::contracts;
@@ -109,21 +109,12 @@ impl<'a> Executor<'a> {
         let mut described: Prop = Prop::constant(false);
         for (contract, substitution) in &bound {
             for transition in &contract.transitions {
-                let arms: Vec<Prop> = self.arms(
-                    transition,
-                    substitution,
-                    args,
-                    &Scope {
-                        entry: entry.clone(),
-                        result: Some(result.clone()),
-                    },
-                );
-                let ending: Ending = Ending {
-                    transition,
-                    start: start.clone().filter(|_| transition.from.is_some()),
-                    arms,
-                    is_proved: false,
+                let scope: Scope = Scope {
+                    entry: entry.clone(),
+                    result: Some(result.clone()),
                 };
+                let arms: Vec<Prop> = self.arms(transition, substitution, args, &scope);
+                let ending: Ending = Ending::new(transition, &start, arms, Side::Caller);
                 (result, described) = self.end_transition(&ending, args.first(), result);
             }
         }

@@ -13,13 +13,37 @@ use crate::logic::{Interval, Num, Prop};
 
 /// A transition at the moment when its function returns.
 pub(super) struct Ending<'e> {
-    pub transition: &'e Transition,
+    transition: &'e Transition,
     /// The receiver on entry.
-    pub start: Option<Rc<Record>>,
+    start: Option<Rc<Record>>,
     /// When each of the end states applies.
-    pub arms: Vec<Prop>,
+    arms: Vec<Prop>,
     /// Whether the function itself is being checked, rather than a caller.
-    pub is_proved: bool,
+    is_proved: bool,
+}
+
+/// Who is being checked.
+#[derive(PartialEq, Eq)]
+pub(super) enum Side {
+    Caller,
+    Callee,
+}
+
+impl<'e> Ending<'e> {
+    pub fn new(
+        transition: &'e Transition,
+        receiver: &Option<Rc<Record>>,
+        arms: Vec<Prop>,
+        side: Side,
+    ) -> Ending<'e> {
+        let start: Option<Rc<Record>> = receiver.clone().filter(|_| transition.from.is_some());
+        Ending {
+            transition,
+            start,
+            arms,
+            is_proved: side == Side::Callee,
+        }
+    }
 }
 
 impl Executor<'_> {

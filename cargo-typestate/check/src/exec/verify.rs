@@ -9,7 +9,7 @@ use super::body::Exits;
 use super::contracts::{Bound, WRITES};
 use super::drops::Consumed;
 use super::formulas::Scope;
-use super::transitions::Ending;
+use super::transitions::{Ending, Side};
 use super::{Claim, Code, EventKind, Executor, Moment, Point, Record, Stop, Value};
 use crate::analysis::family::{self, Family};
 use crate::analysis::selection::{contracts, has_precondition, outermost};
@@ -288,21 +288,12 @@ impl Executor<'_> {
         let entry = Some(Rc::default());
         for (contract, substitution) in bound {
             for transition in &contract.transitions {
-                let arms: Vec<Prop> = self.arms(
-                    transition,
-                    substitution,
-                    args,
-                    &Scope {
-                        entry: entry.clone(),
-                        result: Some(result.clone()),
-                    },
-                );
-                let ending: Ending = Ending {
-                    transition,
-                    start: start.clone().filter(|_| transition.from.is_some()),
-                    arms,
-                    is_proved: true,
+                let scope: Scope = Scope {
+                    entry: entry.clone(),
+                    result: Some(result.clone()),
                 };
+                let arms: Vec<Prop> = self.arms(transition, substitution, args, &scope);
+                let ending: Ending = Ending::new(transition, &start, arms, Side::Callee);
                 let is_returned: Prop;
                 (result, is_returned) = self.end_transition(&ending, args.first(), result);
                 self.check_consumed(&ending, is_returned);
