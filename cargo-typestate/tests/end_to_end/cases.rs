@@ -24,15 +24,12 @@ use crate::support::{Project, Run, code, manifest, primary_span, repository};
 
 #[test]
 fn every_case_gets_its_verdicts() {
-    check(|_| true, &[]);
+    check(&[]);
 }
 
 #[test]
 fn qfbapa_alone_gives_the_same_verdicts() {
-    check(
-        |name| name.starts_with("core/") || name.starts_with("protocols/"),
-        &["--engine=qfbapa"],
-    );
+    check(&["--engine=qfbapa"]);
 }
 
 struct Case {
@@ -49,7 +46,7 @@ struct Paragraph<'a> {
     markers: Vec<Vec<&'a str>>,
 }
 
-fn check(is_wanted: fn(&str) -> bool, flags: &[&str]) {
+fn check(flags: &[&str]) {
     let all = all_cases();
     let words = env::var("CASES").unwrap_or_default();
     let chosen: Vec<&str> = words
@@ -58,7 +55,7 @@ fn check(is_wanted: fn(&str) -> bool, flags: &[&str]) {
         .collect();
     let cases: Vec<&Case> = all
         .iter()
-        .filter(|case| chosen.contains(&case.name.as_str()) && is_wanted(&case.name))
+        .filter(|case| chosen.contains(&case.name.as_str()))
         .collect();
     if cases.is_empty() {
         return;
