@@ -9,6 +9,7 @@ use typestate_mir::{Span, Ty, TyKind};
 
 use crate::analysis::family::{self, last_segment};
 use crate::analysis::reads::validity_fields;
+use crate::analysis::selection::{entry_clauses, has_precondition};
 use crate::exec::{Executor, Stop};
 use crate::function::{first_line, place, refusal};
 use crate::logic::Prop;
@@ -121,7 +122,7 @@ fn added_precondition(context: &Context, function: &Function) -> Option<Finding>
     let is_implementation: bool = function.is_local
         && function.of_trait.is_some()
         && function.kind == typestate_index::FunctionKind::Ordinary;
-    if !is_implementation || !crate::analysis::selection::has_precondition(&function.contract) {
+    if !is_implementation || !has_precondition(&function.contract) {
         return None;
     }
     let message: String = format!(
@@ -133,22 +134,12 @@ fn added_precondition(context: &Context, function: &Function) -> Option<Finding>
         text: "callers that only know the trait cannot meet it".to_owned(),
     };
     let mut finding: Finding = Finding::new(Code::Precondition, message, primary);
-    let spans = function
-        .contract
-        .requires
-        .iter()
-        .map(|clause| &clause.span)
-        .chain(
-            function
-                .contract
-                .transitions
-                .iter()
-                .map(|transition| &transition.span),
-        );
-    finding.secondary.extend(spans.map(|span| Label {
-        span: span.clone(),
-        text: "required here".to_owned(),
-    }));
+    finding
+        .secondary
+        .extend(entry_clauses(&function.contract).map(|(_, span)| Label {
+            span: span.clone(),
+            text: "required here".to_owned(),
+        }));
     finding
         .help
         .push("put it on the trait's method, or test it in the body".to_owned());

@@ -6,7 +6,7 @@ use std::time::Instant;
 use typestate_index::{Function, FunctionId};
 use typestate_mir::Span;
 
-use crate::analysis::selection::contracts;
+use crate::analysis::selection::{contracts, entry_clauses, has_precondition};
 use crate::exec::{Executor, Point, Stop};
 use crate::logic::{Prop, Term};
 use crate::{Code, Context, Finding, FunctionStatistics, Label, prove};
@@ -126,7 +126,7 @@ fn vacuity(executor: &Executor, id: FunctionId, entered: Point) -> Option<Findin
         guard: truth,
         ..entered
     };
-    let is_own: bool = crate::analysis::selection::has_precondition(&function.contract);
+    let is_own: bool = has_precondition(&function.contract);
     if !is_own
         || !prove::is_impossible(executor, entered, truth)
         || prove::is_impossible(executor, before, truth)
@@ -142,15 +142,8 @@ fn vacuity(executor: &Executor, id: FunctionId, entered: Point) -> Option<Findin
         format!("the precondition of `{}` can never hold", function.name),
         primary,
     );
-    let clauses = contracts(executor.program, id).flat_map(|contract| {
-        contract.requires.iter().map(|clause| &clause.span).chain(
-            contract
-                .transitions
-                .iter()
-                .map(|transition| &transition.span),
-        )
-    });
-    finding.secondary.extend(clauses.map(|span| Label {
+    let clauses = contracts(executor.program, id).flat_map(entry_clauses);
+    finding.secondary.extend(clauses.map(|(_, span)| Label {
         span: span.clone(),
         text: "required here".to_owned(),
     }));

@@ -84,6 +84,13 @@ pub struct Adt {
     pub annotations: Option<TypeAnnotations>,
 }
 
+impl Adt {
+    /// Whether it derives the trait whose path ends in `name`.
+    pub fn is_deriving(&self, name: &str) -> bool {
+        self.derives.iter().any(|derived| &**derived == name)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AdtKind {
     Struct,

@@ -112,11 +112,8 @@ fn counts_of_conditions_agree_with_enumeration() {
             world.holds(&claims[0])
         });
         claims.extend(bounds(shape, 3));
-        match ask(shape, &claims).1 {
-            Answer::Sat(_) if expected => satisfiable += 1,
-            Answer::Unsat if !expected => {}
-            answer => panic!("seed {seed}: expected satisfiable = {expected}, got {answer:?}"),
-        }
+        assert_answer(seed, shape, &claims, expected);
+        satisfiable += u64::from(expected);
     }
     assert!(
         (15..85).contains(&(100 * satisfiable / count)),
@@ -150,11 +147,8 @@ fn systems_of_sizes_agree_with_enumeration() {
         }
         .has_model(7 - shape.sets);
         claims.extend(bounds(shape, 7 - shape.sets));
-        match ask(shape, &claims).1 {
-            Answer::Sat(_) if expected => satisfiable += 1,
-            Answer::Unsat if !expected => {}
-            answer => panic!("seed {seed}: expected satisfiable = {expected}, got {answer:?}"),
-        }
+        assert_answer(seed, shape, &claims, expected);
+        satisfiable += u64::from(expected);
     }
     assert!(
         (15..85).contains(&(100 * satisfiable / count)),
@@ -351,5 +345,13 @@ impl Enumeration<'_> {
                 .copy_from_slice(&[choice % 3 - 1, choice / 3 % 3 - 1]);
             self.claims.iter().all(|claim| world.holds(claim))
         })
+    }
+}
+
+#[track_caller]
+fn assert_answer(seed: u64, shape: Shape, claims: &[Claim], expected: bool) {
+    match (ask(shape, claims).1, expected) {
+        (Answer::Sat(_), true) | (Answer::Unsat, false) => {}
+        (answer, _) => panic!("seed {seed}: expected satisfiable = {expected}, got {answer:?}"),
     }
 }

@@ -11,7 +11,7 @@ use typestate_index::{
     Adt, AdtKind, Contract, Function, FunctionId, FunctionKind, Program, Resolution, StateFormula,
 };
 use typestate_mir::{
-    Body, Callee, CastKind, Constant, Name, Operand, Owner, Rvalue, TerminatorKind, Ty,
+    Body, Callee, CastKind, Constant, Name, Operand, Owner, Rvalue, Span, TerminatorKind, Ty,
 };
 
 use super::family::{self, last_segment};
@@ -59,6 +59,19 @@ pub fn has_contract(program: &Program, id: FunctionId) -> bool {
             contract.requires.len() + contract.ensures.len() + contract.transitions.len();
         clauses > 0 || contract.trusted.is_some()
     })
+}
+
+/// The text and the place of each `requires` and transition.
+pub fn entry_clauses(contract: &Contract) -> impl Iterator<Item = (&String, &Span)> {
+    let transitions = contract
+        .transitions
+        .iter()
+        .map(|transition| (&transition.text, &transition.span));
+    contract
+        .requires
+        .iter()
+        .map(|clause| (&clause.text, &clause.span))
+        .chain(transitions)
 }
 
 pub fn has_precondition(contract: &Contract) -> bool {

@@ -107,10 +107,8 @@ impl<'a> Types<'a> {
 
     /// Whether `==` may be defined for the type.
     pub fn is_comparable(&self, ty: &Ty) -> bool {
-        self.adt(ty).is_none_or(|adt| {
-            self.manual_eq.contains(&adt.path)
-                || adt.derives.iter().any(|name| &**name == "PartialEq")
-        })
+        self.adt(ty)
+            .is_none_or(|adt| self.manual_eq.contains(&adt.path) || adt.is_deriving("PartialEq"))
     }
 
     /// Whether dropping a value of this type runs code that writes to what the value borrows.
@@ -227,8 +225,7 @@ impl<'a> Types<'a> {
                     .iter()
                     .any(|set| set.definition.is_none())
             });
-        contents.hidden_state |=
-            has_ghost && adt.derives.iter().any(|derive| &**derive == "PartialEq");
+        contents.hidden_state |= has_ghost && adt.is_deriving("PartialEq");
         contents.custom_eq |= self.manual_eq.contains(&adt.path);
         contents.custom_clone |= hold == Hold::Owned && self.manual_clone.contains(&adt.path);
         for field in adt.variants.iter().flat_map(|variant| &variant.fields) {

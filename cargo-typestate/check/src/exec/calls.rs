@@ -58,12 +58,12 @@ impl Executor<'_> {
             return value;
         }
         let resolution: Resolution = self.resolve(call);
-        let is_library = |id: &FunctionId| self.program.function(*id).is_derived;
+
         if !matches!(resolution, Resolution::Body(..)) {
             self.rule_out_panics_of_impls(call);
         }
         let may_have_model: bool = match &resolution {
-            Resolution::Body(id, _) => is_library(id),
+            Resolution::Body(id, _) => self.program.function(*id).is_derived,
             Resolution::Virtual(..) => false,
             Resolution::Ambiguous(_) | Resolution::External => true,
         };

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::measures::Measures;
 use super::{Candidate, LoopSummary};
-use crate::logic::{Num, Op, Prop, Rewriter, Set, SymbolKind, Term, subterms};
+use crate::logic::{Num, Op, Prop, Rewriter, Set, Term, subterms};
 
 /// With more measures of one kind, only this many are related to each other.
 const RELATED: usize = 12;
@@ -136,9 +136,7 @@ impl LoopSummary {
 
     /// Whether the term is an unknown that did not exist on entry.
     fn is_late(&self, term: Term) -> bool {
-        term.symbol().is_some_and(|symbol| {
-            symbol.kind() == SymbolKind::Fresh && symbol >= self.unknowns.start
-        })
+        term.is_fresh_since(self.unknowns.start)
     }
 
     fn guess(&mut self, statement: impl Fn(usize) -> Prop) {

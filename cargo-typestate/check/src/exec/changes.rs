@@ -7,7 +7,7 @@ use typestate_mir::Ty;
 
 use super::{Cell, Collection, Executor, Kind, Record, Store, Value};
 use crate::analysis::family;
-use crate::logic::{Interval, Num, Prop, Set, Symbol, SymbolKind, subterms};
+use crate::logic::{Interval, Num, Prop, Set, Symbol, subterms};
 
 /// How far back the history of a collection is searched for the writes of one round.
 const HISTORY: usize = 10;
@@ -288,11 +288,9 @@ fn changed_item<'c>(
     };
     let slot: Num = written_slot(&after.store, HISTORY)
         .filter(|_| has_same_places && before.kind == after.kind)?;
-    let is_late = |symbol: Symbol| symbol >= first && symbol.kind() == SymbolKind::Fresh;
     let is_fixed: bool = !subterms([slot.0])
         .iter()
-        .filter_map(|term| term.symbol())
-        .any(is_late);
+        .any(|term| term.is_fresh_since(first));
     let at: Num = if before.kind == Kind::Map {
         slot
     } else {

@@ -6,7 +6,9 @@ use typestate_mir::{Callee, Ty};
 
 use super::{Cell, Claim, Code, Collection, Executor, Kind, Moment, Record, Shape, Step, Value};
 use crate::analysis::family::{self, Family};
-use crate::analysis::selection::{constructed, contracts, has_precondition, targets};
+use crate::analysis::selection::{
+    constructed, contracts, entry_clauses, has_precondition, targets,
+};
 use crate::logic::{Interval, Prop, Set, Symbol};
 
 /// How deep opaque values are opened in search of the references that they hold.
@@ -32,10 +34,7 @@ impl Executor<'_> {
     }
 
     pub fn release(&mut self, value: &Value, moment: &Moment) {
-        if self.in_formula()
-            || self.state.is_dead
-            || matches!(value, Value::Absent | Value::Bool(_) | Value::Int(..))
-        {
+        if self.in_formula() || self.state.is_dead || value.is_scalar() {
             return;
         }
         self.check_valid(value, moment);
@@ -56,9 +55,7 @@ impl Executor<'_> {
 
     /// The values that a collection is known to hold stay in it, but out of sight.
     pub fn release_values(&mut self, collection: &Collection) {
-        if !self.in_formula()
-            && collection.has_value(&|item| !matches!(item, Value::Bool(_) | Value::Int(..)))
-        {
+        if !self.in_formula() && collection.has_value(&|item| !item.is_scalar()) {
             for (is_there, item) in collection.known_values() {
                 self.provided(is_there, |this| {
                     this.check_valid(&item, &Moment::Store);
@@ -71,15 +68,10 @@ impl Executor<'_> {
     /// Checks, and puts away, the heap cells whose `&mut` came into sight after `start`.
     pub(super) fn release_heap_since(&mut self, start: Symbol) {
         for pointer in self.heap_since(start) {
-            self.leave_behind(&pointer, &Moment::Unknown);
+            self.let_out_of(&pointer);
+            self.check_valid(&pointer, &Moment::Unknown);
             self.take_temporary(&pointer);
         }
-    }
-
-    /// Checks what a `&mut` points to when its owner gets it back.
-    pub(super) fn leave_behind(&mut self, pointer: &Value, moment: &Moment) {
-        self.let_out_of(pointer);
-        self.check_valid(pointer, moment);
     }
 
     /// Accounts for the closures and the references that were stored behind a pointer.
@@ -372,16 +364,7 @@ impl Executor<'_> {
             if let Some(contract) =
                 contracts(self.program, id).find(|contract| has_precondition(contract))
             {
-                let transitions = contract
-                    .transitions
-                    .iter()
-                    .map(|transition| (&transition.text, &transition.span));
-                let clause = contract
-                    .requires
-                    .iter()
-                    .map(|clause| (&clause.text, &clause.span))
-                    .chain(transitions)
-                    .next();
+                let clause = entry_clauses(contract).next();
                 self.aside(|this| {
                     this.prove(Prop::constant(false), |_| {
                         let claim: Claim = Claim::new(

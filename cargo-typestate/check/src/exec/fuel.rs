@@ -19,8 +19,8 @@ pub(super) struct Fuel {
     allowance: u64,
     /// When the innermost call on trial is given up.
     deadline: Option<u64>,
-    /// The functions whose trial has failed, each with whether more steps would have helped.
-    given_up: FxHashSet<(FunctionId, bool)>,
+    /// The functions whose trial has failed.
+    given_up: FxHashSet<FunctionId>,
 }
 
 impl Fuel {
@@ -91,10 +91,7 @@ impl Executor<'_> {
         if self.in_formula() || self.stop.is_some() {
             return Some(action(self));
         }
-        if [true, false]
-            .iter()
-            .any(|is_long| self.fuel.given_up.contains(&(function, *is_long)))
-        {
+        if self.fuel.given_up.contains(&function) {
             return None;
         }
         let (checkpoint, start): (Checkpoint, u64) = (self.checkpoint(), self.fuel.steps);
@@ -110,7 +107,7 @@ impl Executor<'_> {
         }
         self.stop = None;
         self.was_frugal |= is_long;
-        self.fuel.given_up.insert((function, is_long));
+        self.fuel.given_up.insert(function);
         self.fuel.deadline = outer.map(|deadline| deadline + (self.fuel.steps - start));
         self.turn_back(&checkpoint);
         None

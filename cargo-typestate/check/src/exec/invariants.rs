@@ -8,7 +8,7 @@ use typestate_mir::{Name, Span};
 use super::formulas::Scope;
 use super::{Cell, Claim, Executor, Pointer, Record, Value};
 use crate::analysis::family::last_segment;
-use crate::logic::{Prop, Symbol, SymbolKind, subterms};
+use crate::logic::{Num, Prop, Symbol, subterms};
 
 /// Why a value must be valid now.
 #[derive(Clone, PartialEq, Eq)]
@@ -245,8 +245,12 @@ impl<'a> Executor<'a> {
 
     /// Those of the changed heap cells whose `&mut` came into sight after `start`.
     pub(super) fn heap_since(&self, start: Symbol) -> Vec<Value> {
-        let is_new = |symbol: Symbol| symbol >= start && symbol.kind() == SymbolKind::Fresh;
-        let is_late = |cell: &&Cell| matches!(cell, Cell::Heap(identity) if subterms([identity.0]).iter().filter_map(|term| term.symbol()).any(is_new));
+        let is_new = |identity: Num| {
+            subterms([identity.0])
+                .iter()
+                .any(|term| term.is_fresh_since(start))
+        };
+        let is_late = |cell: &&Cell| matches!(cell, Cell::Heap(identity) if is_new(*identity));
         self.state
             .memory
             .keys()
@@ -287,10 +291,7 @@ impl<'a> Executor<'a> {
                     .parts()
                     .for_each(|(_, active, part)| self.walk(part, exists & active, trail, visit));
             }
-            Value::Collection(collection)
-                if collection
-                    .has_value(&|item| !matches!(item, Value::Bool(_) | Value::Int(..))) =>
-            {
+            Value::Collection(collection) if collection.has_value(&|item| !item.is_scalar()) => {
                 collection
                     .known_values()
                     .iter()

@@ -134,9 +134,10 @@ impl<'a> Executor<'a> {
                 .for_each(|pointer| drop(this.take_temporary(pointer)));
             this.widened(&Changes::new(), &entry, first)
         });
-        let mut result: Option<Round> = self
-            .unrolled(round, body)
-            .filter(|_| written.is_none_or(<[Written]>::is_empty));
+        let mut result: Option<Round> = match written {
+            None | Some([]) => self.unrolled(round, body),
+            Some(_) => None,
+        };
         for _ in 0..WIDENINGS {
             if result.is_none() {
                 self.turn_back(&start);

@@ -243,7 +243,7 @@ impl Executor<'_> {
     fn is_copy(&self, value: &Value) -> bool {
         self.types
             .adt(&value.ty())
-            .is_some_and(|adt| adt.derives.iter().any(|name| &**name == "Copy"))
+            .is_some_and(|adt| adt.is_deriving("Copy"))
     }
 
     /// Whether the place is reached without a reference, and through types whose fields are known.

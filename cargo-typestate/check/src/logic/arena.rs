@@ -135,6 +135,12 @@ impl Term {
         )
     }
 
+    /// Whether it applies a [`SymbolKind::Fresh`] symbol that is `start` or was made after it.
+    pub fn is_fresh_since(self, start: Symbol) -> bool {
+        self.symbol()
+            .is_some_and(|symbol| symbol >= start && symbol.kind() == SymbolKind::Fresh)
+    }
+
     /// The symbol that this term applies.
     pub fn symbol(self) -> Option<Symbol> {
         match self.node().op {

@@ -150,7 +150,7 @@ pub fn rank(x: &mut Executor, value: &Value) -> Option<Num> {
         Value::Record(record)
             if x.types
                 .adt(&record.ty)
-                .is_some_and(|adt| adt.derives.iter().any(|name| &**name == "PartialOrd")) =>
+                .is_some_and(|adt| adt.is_deriving("PartialOrd")) =>
         {
             let layout = x.types.layout(&record.ty)?;
             if layout.is_fieldless_enum()

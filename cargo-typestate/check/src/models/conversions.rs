@@ -131,11 +131,7 @@ fn copy(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
     if !is_written && !x.types.contents(ty).unfinished {
         return Some(value);
     }
-    let derives = |ty: &Ty| {
-        x.types
-            .adt(ty)
-            .is_none_or(|adt| adt.derives.iter().any(|name| &**name == "Clone"))
-    };
+    let derives = |ty: &Ty| x.types.adt(ty).is_none_or(|adt| adt.is_deriving("Clone"));
     let record: Rc<Record> = match derives(ty).then(|| x.open(&value))? {
         Value::Record(record) if matches!(record.shape, Shape::Data | Shape::Boxed) => record,
         Value::Collection(all)
