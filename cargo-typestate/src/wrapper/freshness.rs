@@ -23,10 +23,11 @@ pub fn tool_build() -> Result<String> {
     )))
 }
 
+/// Those who work on the checker can set [`TOOL_BUILD`] themselves, so that what rustc printed
+/// outlives a rebuild of the tool. Verdicts never do.
 pub(super) fn set_variables(cargo: &mut Command, workspace_root: &Path) -> Result<()> {
-    cargo
-        .env(TOOL_BUILD, tool_build()?)
-        .env(WORKSPACE, workspace_root);
+    let build: String = env::var(TOOL_BUILD).or_else(|_| tool_build())?;
+    cargo.env(TOOL_BUILD, build).env(WORKSPACE, workspace_root);
     Ok(())
 }
 
