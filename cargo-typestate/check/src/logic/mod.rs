@@ -11,6 +11,8 @@ mod numbers;
 mod props;
 mod rewrite;
 mod sets;
+#[cfg(test)]
+mod tests;
 mod theory;
 
 pub use arena::{Node, Op, Symbol, SymbolKind, Term, reset};
