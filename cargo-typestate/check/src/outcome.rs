@@ -1,5 +1,6 @@
 //! What a check finds.
 
+use std::hash::Hash;
 use std::time::Duration;
 
 use typestate_mir::Span;

@@ -13,8 +13,9 @@ use typestate_mir::{
     TerminatorKind, Ty, TyKind,
 };
 
+use super::contracts::contracts;
 use super::places;
-use super::selection::contracts;
+use crate::types::family::{Family, arguments};
 
 /// Longer paths stand for all that lies below their start.
 const PATH_LENGTH: usize = 8;
@@ -504,7 +505,6 @@ fn follow(aliases: &Aliases, path: &[Access]) -> Aliases {
 /// Whether a value of this type may hold a pointer that can be written through. Lifetimes are
 /// erased, so any named type may, unless it is known to own what it holds.
 fn may_borrow(ty: &Ty) -> bool {
-    use super::family::{Family, arguments};
     match (&**ty, Family::of(ty)) {
         (
             TyKind::Ref(Mutability::Shared, _)

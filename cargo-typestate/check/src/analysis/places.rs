@@ -5,8 +5,7 @@ use typestate_mir::{
     TerminatorKind, Ty,
 };
 
-use super::family;
-use super::types::Types;
+use crate::types::{Types, family};
 
 /// The type that a projection gives.
 pub fn projected(base: &Ty, projection: &Projection) -> Ty {

@@ -6,8 +6,8 @@ use typestate_index::{
 };
 use typestate_mir::{Body, Name, Place, Rvalue, TerminatorKind, Ty, TyKind};
 
-use super::types::Types;
-use super::{family, places};
+use super::places;
+use crate::types::{Types, family};
 
 /// The numbers of the fields of `adt` on which its validity depends.
 pub fn validity_fields(program: &Program, types: &Types, adt: &Adt) -> Vec<usize> {

@@ -3,8 +3,10 @@
 use rustc_hash::FxHashSet;
 use typestate_index::FunctionId;
 
-use super::{Checkpoint, Executor, Stop, Value};
+use super::memory::recording::Checkpoint;
+use super::{Executor, Stop};
 use crate::logic::Term;
+use crate::value::Value;
 
 /// The blocks that the check of one function may execute.
 const STEPS: u64 = 150_000;
@@ -14,7 +16,7 @@ const TERMS: usize = 600_000;
 
 const FRAMES: usize = 96;
 
-pub(super) struct Fuel {
+pub struct Fuel {
     steps: u64,
     allowance: u64,
     /// When the innermost call on trial is given up.
@@ -61,7 +63,7 @@ impl Executor<'_> {
     }
 
     /// Choices can share their arms, so going through one counts as a step. Says whether to go on.
-    pub(super) fn spend_on(&mut self, value: &Value) -> bool {
+    pub fn spend_on(&mut self, value: &Value) -> bool {
         if !matches!(value, Value::Choice(_)) {
             return true;
         }
@@ -70,20 +72,20 @@ impl Executor<'_> {
     }
 
     /// Whether there is room for one more frame.
-    pub(super) fn spend_frame(&mut self) -> bool {
+    pub fn spend_frame(&mut self) -> bool {
         if self.frames.len() >= FRAMES {
             self.halt(Stop::OutOfFuel);
         }
         self.stop.is_none()
     }
 
-    pub(super) fn is_following_on_trial(&self) -> bool {
+    pub fn is_following_on_trial(&self) -> bool {
         self.fuel.deadline.is_some()
     }
 
     /// Runs `action`, which follows a call of `function`, and undoes it if it takes too long or
     /// meets something that is not supported.
-    pub(super) fn on_trial(
+    pub fn on_trial(
         &mut self,
         function: FunctionId,
         action: impl FnOnce(&mut Self) -> Value,

@@ -10,38 +10,13 @@
 //! - When a `&mut` goes out of sight, its place gets an unknown value at once. Nobody can read
 //!   the place until the borrow ends, so that value stands for the last one written.
 
-mod arithmetic;
-mod body;
-mod calls;
-mod candidates;
-mod changes;
-mod closures;
-mod collection;
-mod constants;
-mod contracts;
-mod drops;
-mod elements;
-mod escape;
-mod formulas;
-mod frames;
+pub mod calls;
 mod fuel;
-mod futures;
-mod identity;
-mod invariants;
-mod loops;
-mod measures;
-mod memory;
-mod merge;
-mod opaque;
-mod panics;
-mod paths;
-mod rvalues;
-mod states;
-mod trace;
-mod transitions;
-mod unknown;
-mod value;
-mod verify;
+pub mod loops;
+pub mod memory;
+pub mod mir;
+pub mod ownership;
+pub mod specs;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -50,29 +25,38 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use typestate_index::{FunctionId, Program, Substitution};
 use typestate_mir::{BlockId, Body, Name, Span, Ty};
 
-pub use calls::Call;
-pub use collection::{Collection, Kind, Store};
-pub use invariants::Moment;
-pub use loops::Round;
-pub use paths::State;
-pub use states::StateTable;
-pub use trace::*;
-pub use value::*;
-
-use crate::Context;
+use crate::analysis::Context;
 use crate::analysis::effects::EffectTable;
 use crate::analysis::flow::Flow;
-use crate::analysis::types::Types;
 use crate::logic::{Num, Prop, Symbol, Term};
+use crate::trace::Trace;
+use crate::types::{StateTable, Types};
+use crate::value::{Modelled, Record, Value};
+use calls::Call;
+use fuel::Fuel;
+use loops::Skipping;
+use memory::opaque::Opened;
+use memory::paths::{Memory, State};
+use specs::formulas::Formula;
+use specs::verify::Root;
+
+/// The meaning of library functions. It is the only way by which the executor reaches the models.
+pub trait Library {
+    /// The result of a call, if a model takes it.
+    fn call(&self, x: &mut Executor, call: &Call) -> Option<Value>;
+
+    /// Drops what a modelled value owns.
+    fn drop(&self, x: &mut Executor, model: Modelled, record: &Record);
+}
 
 pub struct Executor<'a> {
+    library: &'a dyn Library,
     pub context: &'a Context<'a>,
     pub program: &'a Program,
     pub types: &'a Types<'a>,
     pub state: State,
     pub trace: Trace,
-    /// What holds of opaque values on every path.
-    pub axioms: Vec<Prop>,
+
     /// Why the execution stopped short. Once set, every path is dead.
     pub stop: Option<Stop>,
     /// The helpers whose bodies were not followed, which must then be checked on their own.
@@ -83,13 +67,13 @@ pub struct Executor<'a> {
     /// The constant number of items that the first iterator advanced in this round had left.
     pub items_left: Option<Option<usize>>,
 
-    root: verify::Root,
+    root: Root,
     frames: Vec<Frame>,
-    formula: Option<formulas::Formula>,
+    formula: Option<Formula>,
     /// The elements for which the code is being run as for any element.
     binders: Vec<Term>,
-    fuel: fuel::Fuel,
-    skipping: loops::Skipping,
+    fuel: Fuel,
+    skipping: Skipping,
     /// The places that a raw pointer out of sight may write at any time.
     exposed: Vec<Value>,
     /// The types of the opaque values that are being dropped or compared.
@@ -104,7 +88,7 @@ pub struct Executor<'a> {
     generalised: Vec<FunctionId>,
     temporaries: usize,
     effects: EffectTable<'a>,
-    opened: opaque::Opened,
+    opened: Opened,
     flows: FxHashMap<FunctionId, Rc<Flow>>,
     state_tables: FxHashMap<Name, Rc<StateTable<'a>>>,
     /// For the discriminant of an enum, when it has each of its values.
@@ -124,13 +108,13 @@ pub enum Stop {
     Refused(String, Option<Span>),
 }
 
-struct Frame {
+pub struct Frame {
     function: FunctionId,
     body: Arc<Body>,
     flow: Rc<Flow>,
     substitution: Rc<Substitution>,
     /// The memory on entry, for `old`.
-    entry: Rc<paths::Memory>,
+    entry: Rc<Memory>,
     /// Where this holds, the function's own check answers for the obligations that it meets.
     excuse: Prop,
     /// The last place in the function's own text that was executed.
@@ -144,26 +128,27 @@ struct Frame {
 
 impl<'a> Executor<'a> {
     /// A call that takes more than `allowance` steps is summarised instead of followed.
-    pub fn new(context: &'a Context<'a>, allowance: u64) -> Executor<'a> {
+    pub fn new(context: &'a Context<'a>, library: &'a dyn Library, allowance: u64) -> Executor<'a> {
         crate::logic::reset();
         Executor {
+            library,
             context,
             program: context.program,
             types: &context.types,
             state: State::default(),
             trace: Trace::default(),
-            axioms: Vec::new(),
+
             stop: None,
             unfollowed: Vec::new(),
             was_frugal: false,
             inputs: Vec::new(),
             items_left: None,
-            root: verify::Root::default(),
+            root: Root::default(),
             frames: Vec::new(),
             formula: None,
             binders: Vec::new(),
-            fuel: fuel::Fuel::new(allowance),
-            skipping: loops::Skipping::Never,
+            fuel: Fuel::new(allowance),
+            skipping: Skipping::Never,
             exposed: Vec::new(),
             unfolding: Vec::new(),
             doubtful_identities: FxHashSet::default(),
@@ -172,7 +157,7 @@ impl<'a> Executor<'a> {
             generalised: Vec::new(),
             temporaries: 0,
             effects: EffectTable::new(context.program),
-            opened: opaque::Opened::default(),
+            opened: Opened::default(),
             flows: FxHashMap::default(),
             state_tables: FxHashMap::default(),
             discriminants: FxHashMap::default(),

@@ -4,11 +4,13 @@ use std::rc::Rc;
 
 use typestate_mir::Ty;
 
-use super::comparisons::ends;
-use super::{Model, On, Outcome, any, apply, one, two};
-use crate::analysis::family::{self, Family};
-use crate::exec::{Call, Collection, Executor, Kind, Record, Value};
-use crate::logic::{Num, Prop, Set};
+use super::basic::comparisons::ends;
+use super::{Model, On, Outcome, any, one, two};
+use crate::exec::Executor;
+use crate::exec::calls::Call;
+use crate::logic::Set;
+use crate::types::family::{self, Family};
+use crate::value::{Collection, Kind, Value};
 
 pub const MODELS: &[Model] = &[
     any(&[On::Module("typestate")], "empty", |_, call| {
@@ -26,7 +28,7 @@ pub const MODELS: &[Model] = &[
             let keys: Option<Set> = match x.target(all) {
                 Value::Collection(all) => Some(all.keys),
                 Value::Record(option) if Family::of(&option.ty) == Family::Option => {
-                    Some(optional_keys(x, &option))
+                    Some(x.optional_keys(&option))
                 }
                 _ => ends(x, all).map(|(start, end)| Set::range(start, end)),
             };
@@ -51,7 +53,7 @@ pub const MODELS: &[Model] = &[
             };
             refuse_captures(x, predicate);
             x.note_predicate(&map.ty, predicate);
-            Some(set(call, keys_where(x, &map, predicate)))
+            Some(set(call, x.keys_where(&map, predicate)))
         },
     ),
     two(
@@ -63,35 +65,15 @@ pub const MODELS: &[Model] = &[
             refuse_captures(x, predicate);
             let failing: Set = x.keys_satisfying(all.keys, |x, key| {
                 let element: Value = x.with_key(key, &ty);
-                !passes(x, predicate, element)
+                !x.passes(predicate, element)
             });
             Some(failing.is_empty().into())
         },
     ),
 ];
 
-/// The keys of a map whose values satisfy a predicate.
-pub fn keys_where(x: &mut Executor, map: &Collection, predicate: &Value) -> Set {
-    x.keys_where(map, &mut |x, _, value| passes(x, predicate, value))
-}
-
-/// The set that holds the content of an `Option`.
-pub fn optional_keys(x: &mut Executor, option: &Record) -> Set {
-    if option.active[1].is_false() {
-        return Set::empty();
-    }
-    let key: Num = x.key(&option.variants[1][0]);
-    Set::choose(option.active[1], Set::single(key), Set::empty())
-}
-
 fn set(call: &Call, keys: Set) -> Value {
     Collection::of_keys(keys, family::argument(&call.result, 0)).into()
-}
-
-fn passes(x: &mut Executor, predicate: &Value, element: Value) -> Prop {
-    x.test(Prop::constant(true), |x| {
-        apply(x, &predicate.clone().shared(), vec![element.shared()])
-    })
 }
 
 fn refuse_captures(x: &mut Executor, predicate: &Value) {

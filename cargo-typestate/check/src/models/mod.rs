@@ -3,58 +3,26 @@
 //! A model is one entry of a table. It may decline a call, before it has changed anything; the
 //! call is then unknown code, which over-approximates it.
 
-mod adapters;
-mod bounds;
-mod chains;
-mod comparisons;
-mod consumers;
-mod conversions;
-mod cursors;
-mod either;
-mod entries;
-mod folds;
+mod basic;
+mod collections;
 mod formulas;
-mod gathering;
-mod heaps;
-mod indexed;
-mod integers;
-mod locks;
-mod maps;
-mod options;
-mod pointers;
-mod removal;
-mod scalars;
-mod sequences;
-mod sets;
-mod slices;
-mod stepping;
-mod streams;
+mod iter;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::Hash;
 use std::rc::Rc;
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 use typestate_mir::{Callee, Mutability, Owner, TraitRef, Ty, TyKind};
 
-pub use cursors::visited;
-pub use formulas::{keys_where, optional_keys};
-
-use crate::analysis::family::{self, Family, crate_name, last_segment};
-use crate::exec::{Call, Executor, Record, Value};
-
-/// A library value whose fields only its model knows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Modelled {
-    /// The `Context` of an `.await`.
-    AwaitContext,
-    /// `tokio::time::timeout`, around a future.
-    Timeout,
-    /// An occupied or a vacant entry: the address of the map, and the key.
-    Slot,
-    Cursor(cursors::Yield),
-    Adapter(adapters::Adapter),
-}
+use crate::exec::calls::Call;
+use crate::exec::{Executor, Library};
+use crate::types::family::{self, Family, crate_name, last_segment};
+use crate::value::{Modelled, Record, Value};
+use basic::{comparisons, conversions, integers, locks, options, pointers, scalars};
+use collections::{bounds, entries, heaps, indexed, maps, removal, sequences, sets, slices};
+use iter::{adapters, consumers, cursors, folds, gathering};
 
 /// Whose function a model is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -123,54 +91,57 @@ static INDEX: LazyLock<FxHashMap<(On, &str), Vec<Run>>> = LazyLock::new(|| {
     index
 });
 
-/// The result of a call, if a model takes it.
-pub fn call(x: &mut Executor, call: &Call) -> Outcome {
-    let on: On = match &call.callee.owner {
-        Owner::Type(ty) => match (Family::of(ty), family::path_of(ty)) {
-            (Family::Other, Some(path)) if crate_name(path) == "std" => {
-                On::Named(last_segment(path))
-            }
-            (family, _) => On::Type(family),
-        },
-        Owner::Trait(_, bound) if matches!(crate_name(&bound.path), "std" | "typestate") => {
-            On::Trait(last_segment(&bound.path))
-        }
-        // These give the aliases of `ahash` their constructors.
-        Owner::Trait(ty, bound)
-            if crate_name(&bound.path) == "ahash"
-                && matches!(last_segment(&bound.path), "HashSetExt" | "HashMapExt") =>
-        {
-            On::Type(Family::of(ty))
-        }
-        Owner::Trait(..) => return None,
-        Owner::Module(path) => On::Module(path),
-    };
-    let index: &FxHashMap<(On, &str), Vec<Run>> = &INDEX;
-    let typed: Option<Call> = call.implied_result().map(|result| Call {
-        result,
-        ..call.clone()
-    });
-    let call: &Call = typed.as_ref().unwrap_or(call);
-    index
-        .get(&(on, &*call.callee.name))?
-        .iter()
-        .find_map(|run| match (run, &call.args[..]) {
-            (Run::Any(run), _) => run(x, call),
-            (Run::One(run), [a]) => run(x, call, a),
-            (Run::Two(run), [a, b]) => run(x, call, a, b),
-            (Run::Three(run), [a, b, c]) => run(x, call, a, b, c),
-            _ => None,
-        })
-}
+/// All the models.
+pub struct Models;
 
-/// Drops what a modelled value owns.
-pub fn drop(x: &mut Executor, model: Modelled, record: &Record) {
-    match model {
-        Modelled::Cursor(yields) => cursors::drop_rest(x, yields, record),
-        _ => record
-            .fields()
+impl Library for Models {
+    fn call(&self, x: &mut Executor, call: &Call) -> Outcome {
+        let on: On = match &call.callee.owner {
+            Owner::Type(ty) => match (Family::of(ty), family::path_of(ty)) {
+                (Family::Other, Some(path)) if crate_name(path) == "std" => {
+                    On::Named(last_segment(path))
+                }
+                (family, _) => On::Type(family),
+            },
+            Owner::Trait(_, bound) if matches!(crate_name(&bound.path), "std" | "typestate") => {
+                On::Trait(last_segment(&bound.path))
+            }
+            // These give the aliases of `ahash` their constructors.
+            Owner::Trait(ty, bound)
+                if crate_name(&bound.path) == "ahash"
+                    && matches!(last_segment(&bound.path), "HashSetExt" | "HashMapExt") =>
+            {
+                On::Type(Family::of(ty))
+            }
+            Owner::Trait(..) => return None,
+            Owner::Module(path) => On::Module(path),
+        };
+        let index: &FxHashMap<(On, &str), Vec<Run>> = &INDEX;
+        let typed: Option<Call> = call.implied_result().map(|result| Call {
+            result,
+            ..call.clone()
+        });
+        let call: &Call = typed.as_ref().unwrap_or(call);
+        index
+            .get(&(on, &*call.callee.name))?
             .iter()
-            .for_each(|field| x.drop_value(field.clone())),
+            .find_map(|run| match (run, &call.args[..]) {
+                (Run::Any(run), _) => run(x, call),
+                (Run::One(run), [a]) => run(x, call, a),
+                (Run::Two(run), [a, b]) => run(x, call, a, b),
+                (Run::Three(run), [a, b, c]) => run(x, call, a, b, c),
+                _ => None,
+            })
+    }
+
+    fn drop(&self, x: &mut Executor, model: Modelled, record: &Record) {
+        match model {
+            Modelled::Cursor(yields) => cursors::drop_rest(x, yields, record),
+            _ => record
+                .fields()
+                .iter()
+                .for_each(|field| x.drop_value(field.clone())),
+        }
     }
 }
 

@@ -5,11 +5,9 @@
 
 use typestate_engine::Answer;
 
-use super::knowledge::Knowledge;
-use super::purse::Purse;
-use super::query::Query;
-use crate::exec::{Candidate, Obligation, Point};
+use super::{Budget, Knowledge, Query};
 use crate::logic::{Effort, Op, Prop, subterms};
+use crate::trace::{Candidate, Obligation, Point};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
@@ -39,7 +37,7 @@ impl Stage {
 struct Search<'k> {
     knowledge: &'k mut Knowledge,
     stage: Stage,
-    purse: Purse,
+    budget: Budget,
 }
 
 /// Proves what it can of the candidates up to a stage. Says whether there is something new.
@@ -47,7 +45,7 @@ pub fn strengthen(
     knowledge: &mut Knowledge,
     stage: Stage,
     open: &[&Obligation],
-    purse: Purse,
+    budget: Budget,
 ) -> bool {
     let relevant: usize = open
         .iter()
@@ -78,7 +76,7 @@ pub fn strengthen(
     let mut search: Search = Search {
         knowledge,
         stage,
-        purse,
+        budget,
     };
     while (0..relevant).fold(false, |has_dropped, index| search.weed(index) | has_dropped) {}
     let mut is_new: bool = false;
@@ -130,7 +128,7 @@ impl Search<'_> {
 
     /// Some of the goals that cannot be proved, if there are any.
     fn failing(&mut self, point: Point, goals: &[Prop]) -> Vec<Prop> {
-        if self.purse.is_empty() {
+        if self.budget.is_empty() {
             return goals.to_vec();
         }
         let mut query: Query = Query::new(
@@ -140,7 +138,7 @@ impl Search<'_> {
             goals,
             Effort::Usual,
         );
-        match self.purse.decide(&mut query).answer {
+        match self.budget.decide(&mut query).answer {
             Answer::Unsat => Vec::new(),
             Answer::Sat(model) => goals
                 .iter()

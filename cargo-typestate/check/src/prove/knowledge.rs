@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::exec::{Candidate, LoopSummary, Point};
 use crate::logic::{Op, Prop, Term, subterms};
+use crate::trace::{Candidate, LoopSummary, Point, Trace};
 
 pub struct Knowledge {
     axioms: Vec<Prop>,
@@ -23,21 +23,16 @@ pub struct Loop {
 }
 
 impl Knowledge {
-    pub fn new(
-        axioms: &[Prop],
-        facts: &[Prop],
-        hints: &FxHashSet<Prop>,
-        loops: Vec<LoopSummary>,
-    ) -> Knowledge {
+    pub fn new(trace: &Trace, loops: Vec<LoopSummary>) -> Knowledge {
         let loops = loops.into_iter().map(|summary| Loop {
             summary,
             proved: Vec::new(),
             supposed: Vec::new(),
         });
         Knowledge {
-            axioms: axioms.to_vec(),
-            facts: facts.to_vec(),
-            hints: hints.clone(),
+            axioms: trace.axioms.clone(),
+            facts: trace.facts.clone(),
+            hints: trace.hints.clone(),
             loops: loops.collect(),
             unknowns: FxHashMap::default(),
         }

@@ -1,0 +1,157 @@
+//! What is wrong with annotations themselves, whatever the functions do.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use typestate_index::{Adt, Function};
+use typestate_mir::{Span, Ty, TyKind};
+
+use super::function::refusal;
+use crate::analysis::Context;
+use crate::analysis::contracts::{entry_clauses, has_precondition};
+use crate::analysis::reads::validity_fields;
+use crate::analysis::spans::{first_line, place};
+use crate::exec::{Executor, Stop};
+use crate::logic::Prop;
+use crate::models::Models;
+use crate::types::family::{self, last_segment};
+use crate::{Code, Finding, Label, prove};
+
+pub fn check(context: &Context) -> Vec<Finding> {
+    let types: Vec<&Adt> = context
+        .program
+        .adts()
+        .filter(|adt| adt.is_local && adt.annotations.is_some())
+        .collect();
+    // An internal error here recurs in each function that needs the invariant, and is reported there.
+    let of_type = |adt: &&Adt| {
+        catch_unwind(AssertUnwindSafe(|| satisfiability(context, adt)))
+            .unwrap_or(None)
+            .into_iter()
+            .chain(exposed(context, adt))
+    };
+    let mut findings: Vec<Finding> = types.par_iter().flat_map_iter(of_type).collect();
+    let functions = context
+        .program
+        .functions()
+        .map(|id| context.program.function(id));
+    findings.extend(functions.filter_map(|function| added_precondition(context, function)));
+    findings
+}
+
+fn satisfiability(context: &Context, adt: &Adt) -> Option<Finding> {
+    let ty: Ty = family::named(
+        &adt.path,
+        adt.generics
+            .iter()
+            .map(|name| Arc::new(TyKind::Param(name.clone())))
+            .collect(),
+    );
+    let (mut executor, span): (Executor, Span) =
+        (Executor::new(context, &Models, 0), adt.span.clone()?);
+    let is_valid: Prop = executor.some_value_is_valid(&ty);
+    match executor.stop.clone() {
+        Some(Stop::Refused(reason, formula)) => {
+            return Some(refusal(&reason, formula.unwrap_or(span)));
+        }
+        Some(_) => {
+            return Some(refusal(
+                "its formulas are too large, or are defined in terms of themselves",
+                span,
+            ));
+        }
+        None => {}
+    }
+    prove::is_impossible(
+        &executor.trace,
+        executor.point(),
+        is_valid,
+        &executor.context.settings.engine,
+    )
+    .then(|| {
+        let message: String = format!(
+            "the invariant of `{}` can never hold",
+            last_segment(&adt.path)
+        );
+        let mut finding: Finding = Finding::new(
+            Code::Vacuous,
+            message,
+            Label {
+                span,
+                text: "no value of this type is valid".to_owned(),
+            },
+        );
+        let clauses = adt
+            .annotations
+            .iter()
+            .flat_map(|annotations| &annotations.invariants);
+        finding.secondary.extend(clauses.map(|clause| Label {
+            span: clause.span.clone(),
+            text: "required here".to_owned(),
+        }));
+        finding
+    })
+}
+
+fn exposed(context: &Context, adt: &Adt) -> Vec<Finding> {
+    let Some(variant) = adt
+        .variants
+        .first()
+        .filter(|variant| adt.is_public && variant.fields.iter().any(|field| field.is_public))
+    else {
+        return Vec::new();
+    };
+    let read = validity_fields(context.program, &context.types, adt)
+        .into_iter()
+        .filter_map(|index| variant.fields.get(index));
+    let findings = read.filter(|field| field.is_public).filter_map(|field| {
+        let message: String = format!(
+            "an invariant of `{}` reads the public field `{}`",
+            last_segment(&adt.path),
+            field.name
+        );
+        let mut finding: Finding = Finding::new(
+            Code::Exposed,
+            message,
+            Label {
+                span: field.span.clone()?,
+                text: "crates that are not checked can write to it".to_owned(),
+            },
+        );
+        finding
+            .help
+            .push("make it private or `pub(crate)`".to_owned());
+        Some(finding)
+    });
+    findings.collect()
+}
+
+/// Generic and `dyn` callers only know the trait's precondition.
+fn added_precondition(context: &Context, function: &Function) -> Option<Finding> {
+    let is_implementation: bool = function.is_local
+        && function.of_trait.is_some()
+        && function.kind == typestate_index::FunctionKind::Ordinary;
+    if !is_implementation || !has_precondition(&function.contract) {
+        return None;
+    }
+    let message: String = format!(
+        "`{}` adds a precondition to its trait's method",
+        function.name
+    );
+    let primary: Label = Label {
+        span: first_line(place(&context.types, function)),
+        text: "callers that only know the trait cannot meet it".to_owned(),
+    };
+    let mut finding: Finding = Finding::new(Code::Precondition, message, primary);
+    finding
+        .secondary
+        .extend(entry_clauses(&function.contract).map(|(_, span)| Label {
+            span: span.clone(),
+            text: "required here".to_owned(),
+        }));
+    finding
+        .help
+        .push("put it on the trait's method, or test it in the body".to_owned());
+    Some(finding)
+}

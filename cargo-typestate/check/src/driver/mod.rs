@@ -1,0 +1,79 @@
+//! Checks a whole crate: picks its functions, runs each, and collects the findings.
+
+mod declarations;
+mod discharge;
+mod function;
+
+use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+use typestate_index::{FunctionId, Program};
+
+use crate::analysis::Context;
+use crate::analysis::selection::Selection;
+use crate::settings::Settings;
+use crate::types::Types;
+use crate::{FunctionStatistics, Outcome};
+use function::Checked;
+
+/// Checks the local crate, in parallel on rayon's current pool, whose threads need stacks of
+/// 256 MB. `progress` is told how many functions are done, and of how many.
+pub fn check(
+    program: &Program,
+    settings: &Settings,
+    progress: &(dyn Fn(usize, usize) + Sync),
+) -> Outcome {
+    if !program.has_annotations() {
+        return Outcome::default();
+    }
+    let types: Types = Types::new(program);
+    let context: Context = Context {
+        program,
+        selection: Selection::of(program, &types),
+        types,
+        settings,
+    };
+    let mut outcome: Outcome = Outcome {
+        findings: declarations::check(&context),
+        functions: Vec::new(),
+    };
+    let (mut started, done): (BTreeSet<FunctionId>, AtomicUsize) =
+        (BTreeSet::new(), AtomicUsize::new(0));
+    let mut pending: BTreeSet<FunctionId> = context.selection.roots.clone();
+    while !pending.is_empty() {
+        started.extend(&pending);
+        let check_one = |id: FunctionId| {
+            let checked: Checked = function::check(&context, id);
+            progress(done.fetch_add(1, Ordering::Relaxed) + 1, started.len());
+            checked
+        };
+        for checked in std::mem::take(&mut pending)
+            .into_par_iter()
+            .map(check_one)
+            .collect::<Vec<Checked>>()
+        {
+            pending.extend(
+                checked
+                    .unfollowed
+                    .into_iter()
+                    .filter(|id| program.function(*id).is_local && !started.contains(id)),
+            );
+            outcome.findings.extend(checked.findings);
+            let FunctionStatistics {
+                proved_by_itree,
+                proved_by_qfbapa,
+                failed,
+                ..
+            } = checked.statistics;
+            outcome.functions.extend(
+                (proved_by_itree + proved_by_qfbapa + failed > 0).then_some(checked.statistics),
+            );
+        }
+    }
+    outcome.findings.sort_by(|a, b| {
+        (&a.primary.span, a.code, &a.message).cmp(&(&b.primary.span, b.code, &b.message))
+    });
+    outcome.findings.dedup();
+    outcome
+}

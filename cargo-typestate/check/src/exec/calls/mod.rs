@@ -1,0 +1,311 @@
+//! Decides what a call means: a model, a contract, the callee's body, or unknown code.
+
+pub mod closures;
+pub mod futures;
+pub mod panics;
+pub mod summaries;
+pub mod unknown;
+
+use std::rc::Rc;
+
+use typestate_index::{Function, FunctionId, FunctionKind, Resolution};
+use typestate_mir::{BlockId, Callee, Name, Operand, Place, TerminatorKind, Ty, TyKind};
+
+use super::Executor;
+use crate::analysis::contracts::{contracts, has_contract, has_precondition};
+use crate::analysis::flow::is_panic;
+use crate::analysis::places::{describe, operand_place, place_type};
+use crate::analysis::selection;
+use crate::logic::{Prop, Symbol};
+use crate::trace::Moment;
+use crate::value::{Instance, Shape, Value};
+
+/// A call whose types are those of the function being checked.
+#[derive(Clone)]
+pub struct Call {
+    pub callee: Rc<Callee>,
+    pub args: Vec<Value>,
+    /// The type of the result, as far as it is known.
+    pub result: Ty,
+}
+
+impl Executor<'_> {
+    pub fn run_call(
+        &mut self,
+        block: BlockId,
+        function: &Operand,
+        args: &[Operand],
+        destination: &Place,
+    ) -> Value {
+        self.frame_mut().block = block;
+        if let Some(section) = selection::section(&self.frame().body.blocks[block].terminator.kind)
+        {
+            return self.open_section(block, section).into();
+        }
+        let function: Value = self.operand(function);
+        let args: Vec<Value> = args.iter().map(|arg| self.operand(arg)).collect();
+        let result: Ty = self.ty(&place_type(&self.frame().body, destination));
+        self.call_value(&function, args, &result)
+    }
+
+    pub fn call(&mut self, call: &Call) -> Value {
+        if self.state.is_dead {
+            return Value::Absent;
+        }
+        if is_panic(&call.callee) && matches!(*call.result, TyKind::Never) {
+            self.panic_unless(Prop::constant(false), "this panics");
+            self.state.is_dead = true;
+            return Value::Absent;
+        }
+        if let Some(value) = self
+            .call_formula_support(call)
+            .or_else(|| self.call_future(call))
+        {
+            return value;
+        }
+        if let Some(value) = self.call_constructor(call) {
+            return value;
+        }
+        let resolution: Resolution = self.resolve(call);
+
+        if !matches!(resolution, Resolution::Body(..)) {
+            self.rule_out_panics_of_impls(call);
+        }
+        let may_have_model: bool = match &resolution {
+            Resolution::Body(id, _) => self.program.function(*id).is_derived,
+            Resolution::Virtual(..) => false,
+            Resolution::Ambiguous(_) | Resolution::External => true,
+        };
+        if may_have_model && let Some(value) = self.library.call(self, call) {
+            return value.retyped(&call.result);
+        }
+        match resolution {
+            Resolution::Body(function, values) => self.call_function(
+                &Instance {
+                    function,
+                    substitution: Rc::new(values),
+                },
+                call,
+            ),
+            Resolution::Virtual(function, values) => self.call_virtual(
+                &Instance {
+                    function,
+                    substitution: Rc::new(values),
+                },
+                call,
+            ),
+            Resolution::Ambiguous(candidates) => {
+                if candidates.iter().any(|id| {
+                    contracts(self.program, *id).any(has_precondition) || self.is_helper(*id)
+                }) {
+                    return self.unsupported(&format!(
+                        "a call of `{}` whose implementation it cannot tell",
+                        call.callee.name
+                    ));
+                }
+                candidates
+                    .into_iter()
+                    .for_each(|function| self.rule_out_panics_anywhere(function));
+                self.call_unknown(call)
+            }
+            Resolution::External => self.call_unknown(call),
+        }
+    }
+
+    /// What the user calls an argument of the call being executed.
+    pub fn argument_name(&self, index: usize) -> Option<String> {
+        let frame = self.frames.last()?;
+        let TerminatorKind::Call { args, .. } = &frame.body.blocks[frame.block].terminator.kind
+        else {
+            return None;
+        };
+        describe(self.types, &frame.body, operand_place(args.get(index)?)?)
+    }
+
+    /// Whether the function is checked as part of its callers only.
+    pub fn is_helper(&self, id: FunctionId) -> bool {
+        let function: &Function = self.program.function(id);
+        if function.is_local {
+            return self.context.selection.helpers.contains(&id);
+        }
+        function.is_private
+            && function
+                .self_ty
+                .as_ref()
+                .is_some_and(|ty| self.types.contents(ty).annotated)
+    }
+
+    /// Runs the body of a function without a contract, or goes by a summary of it.
+    pub fn follow(&mut self, code: &Instance, args: Vec<Value>, result: &Ty) -> Value {
+        let is_helper: bool = self.is_helper(code.function);
+        let outer: Prop = self.excuse();
+        let repetitions: usize = self
+            .frames
+            .iter()
+            .filter(|frame| frame.function == code.function)
+            .count();
+        if self.in_formula() {
+            // The function being checked may well be the one that its own contract mentions.
+            return match repetitions {
+                0 | 1 => self.run(code, args, outer),
+                _ => self.approximate(&format!("{code:?}"), &args, result),
+            };
+        }
+        let followed: Option<Value> = match (repetitions, is_helper) {
+            (0, true) => Some(self.run(code, args.clone(), outer)),
+            (0, false) => self.on_trial(code.function, |this| {
+                this.run_checked_elsewhere(code, &args, |this, excuse| {
+                    this.run(code, args.clone(), excuse)
+                })
+            }),
+            _ => None,
+        };
+        followed.unwrap_or_else(|| {
+            self.unfollowed.extend(is_helper.then_some(code.function));
+            self.summarise(code, &args, result)
+        })
+    }
+
+    /// Runs a body that has a check of its own. That check answers for it if the arguments are valid.
+    pub fn run_checked_elsewhere(
+        &mut self,
+        code: &Instance,
+        args: &[Value],
+        run: impl FnOnce(&mut Self, Prop) -> Value,
+    ) -> Value {
+        let outer: Prop = self.excuse();
+        // Its own check knew neither these closures nor these types.
+        if args.iter().any(|arg| self.holds_code(arg)) || self.has_unfinished_parameter(code) {
+            return run(self, outer);
+        }
+        let is_valid: Prop = Prop::all(args.iter().map(|arg| self.validity(arg)));
+        let start: Symbol = Symbol::next();
+        let result: Value = run(self, outer | is_valid);
+        if !self.state.is_dead {
+            let borrowed: Prop = Prop::all(args.iter().map(|arg| self.borrowed_validity(arg)));
+            let own: Prop = Prop::all(
+                self.heap_since(start)
+                    .iter()
+                    .chain([&result])
+                    .map(|value| self.validity(value)),
+            );
+            self.assume(is_valid.implies(borrowed & own));
+        }
+        result
+    }
+
+    /// Whether a generic parameter stands for a type that may only be dropped in some states.
+    pub fn has_unfinished_parameter(&self, code: &Instance) -> bool {
+        let is_generic = |name: &Name| {
+            &**name != "Self"
+                || matches!(
+                    self.program.function(code.function).kind,
+                    FunctionKind::TraitMethod { .. }
+                )
+        };
+        code.substitution
+            .iter()
+            .any(|(name, ty)| is_generic(name) && self.types.contents(ty).unfinished)
+    }
+
+    pub fn excuse(&self) -> Prop {
+        self.frames
+            .last()
+            .map_or(Prop::constant(false), |frame| frame.excuse)
+    }
+
+    /// A tuple struct or a tuple variant, used as a function.
+    fn call_constructor(&mut self, call: &Call) -> Option<Value> {
+        let ty: Ty = selection::constructed(self.program, &call.callee)?;
+        Some(self.aggregate(&ty, Some(&call.callee.name), call.args.clone()))
+    }
+
+    /// Resolves a call. A trait object that was made in sight stands for its value's type.
+    fn resolve(&mut self, call: &Call) -> Resolution {
+        let resolution: Resolution = self.program.resolve(&call.callee);
+        let (Resolution::Virtual(..), typestate_mir::Owner::Trait(ty, bound), Some(receiver)) =
+            (&resolution, &call.callee.owner, call.args.first())
+        else {
+            return resolution;
+        };
+        if !matches!(**ty, TyKind::Dyn(_))
+            || !matches!(receiver, Value::Pointer(_) | Value::Shared(_))
+        {
+            return resolution;
+        }
+        // An opaque value may be one that has taken the place of a value of this type.
+        let content: Value = self.load(receiver);
+        let actual: Ty = content.ty();
+        let is_explicit: bool = content.as_record().is_some_and(|record| {
+            record.origin.is_none() || (self.in_formula() && record.ghost.is_some())
+        });
+        if self.types.adt(&actual).is_none() || !is_explicit {
+            return resolution;
+        }
+        let callee: Callee = Callee {
+            owner: typestate_mir::Owner::Trait(actual, bound.clone()),
+            ..Callee::clone(&call.callee)
+        };
+        Some(self.program.resolve(&callee))
+            .filter(|exact| matches!(exact, Resolution::Body(..)))
+            .unwrap_or(resolution)
+    }
+
+    fn call_function(&mut self, code: &Instance, call: &Call) -> Value {
+        let function: &Function = self.program.function(code.function);
+        let args: Vec<Value> = call.args.clone();
+        match &function.kind {
+            FunctionKind::StateTest(name) => self.test_state(&args[0], name).into(),
+            FunctionKind::AbstractSet(name) => self.abstract_set(&args[0], name, &call.result),
+            _ if self.is_uninterpreted(code.function) => self.call_pure(code, &args, &call.result),
+            _ if self.in_formula() && function.contract.trusted.is_some() => {
+                self.refuse_call(&function.name)
+            }
+            _ if self.in_formula() || !has_contract(self.program, code.function) => {
+                self.follow(code, args, &call.result)
+            }
+            _ if function.is_async => {
+                Value::record(Shape::Deferred(code.clone()), call.result.clone(), args)
+            }
+            _ => self.apply_contract(code, &args, &call.result),
+        }
+    }
+
+    fn call_virtual(&mut self, code: &Instance, call: &Call) -> Value {
+        let function: &Function = self.program.function(code.function);
+        if function.contract.pure.is_some() {
+            return self.call_pure(code, &call.args, &call.result);
+        }
+        if self.in_formula() {
+            return self.refuse_call(&function.name);
+        }
+        if function.is_async && has_contract(self.program, code.function) {
+            return Value::record(
+                Shape::Deferred(code.clone()),
+                call.result.clone(),
+                call.args.clone(),
+            );
+        }
+        if has_contract(self.program, code.function) {
+            return self.apply_contract(code, &call.args, &call.result);
+        }
+        self.rule_out_panics(code, &call.args);
+        self.call_unknown(call)
+    }
+
+    /// Stands in for a body that is not followed: what it may write becomes unknown.
+    pub fn summarise(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
+        let name: &Name = &self.program.function(code.function).name;
+        args.iter()
+            .for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
+        self.cannot_rule_out_panics(code.function);
+        self.losing(
+            || format!("`{name}` is not followed here; a contract would say what it does"),
+            |this| {
+                this.apply_effects(code, args);
+                let result: Value = this.fresh(result);
+                this.lend(code, args, result)
+            },
+        )
+    }
+}

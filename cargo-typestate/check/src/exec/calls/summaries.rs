@@ -1,0 +1,329 @@
+//! Applies the inferred frame of a function whose body is not followed.
+
+use std::rc::Rc;
+
+use typestate_mir::{Mutability, Ty, TyKind};
+
+use crate::analysis::contracts::contracts;
+use crate::analysis::effects::{Access, Alias, Effects, Target, Write};
+use crate::exec::Executor;
+use crate::exec::ownership::escape::Keep;
+use crate::logic::{Interval, Num, Prop};
+use crate::types::Types;
+use crate::types::family::{self, Family};
+use crate::value::{Instance, Kind, Record, Shape, Step, Value};
+
+/// How deep a returned reference is looked for in what it was borrowed from.
+const DEPTH: usize = 6;
+
+impl Executor<'_> {
+    /// Makes what the function may write unknown, but valid.
+    pub fn apply_effects(&mut self, code: &Instance, args: &[Value]) {
+        self.apply_effects_unchecked(code, args);
+        self.assume_borrowed_valid(args);
+    }
+
+    pub fn apply_effects_unchecked(&mut self, code: &Instance, args: &[Value]) {
+        let effects: Option<Rc<Effects>> = self.effects_of(code);
+        for (index, arg) in args.iter().enumerate() {
+            if self.loses_track_of(code, index) {
+                self.forget(arg);
+            }
+            if self.has_unfinished_parameter(code) {
+                self.forget_items_behind(arg);
+            }
+            self.run_code_in(arg);
+            self.expose_raw_pointers(arg);
+        }
+        match effects {
+            Some(effects) => effects
+                .writes
+                .iter()
+                .for_each(|(target, write)| self.apply_write(args, target, *write)),
+            None => args
+                .iter()
+                .for_each(|arg| self.unsettle_borrows(arg, Keep::Nothing)),
+        }
+        self.disturb_exposed();
+    }
+
+    pub fn assume_borrowed_valid(&mut self, args: &[Value]) {
+        for arg in args {
+            let is_valid: Prop = self.borrowed_validity(arg);
+            self.assume(is_valid);
+        }
+    }
+
+    /// One argument may have been stored behind another, and can then be written after the call.
+    pub fn account_for_stored_borrows(&mut self, args: &[Value]) {
+        let can_store = |this: &mut Self, arg: &Value| {
+            arg.is_pointer() && this.types.contents(&this.load(arg).ty()).borrow
+        };
+        let stores: Vec<usize> = (0..args.len())
+            .filter(|index| can_store(self, &args[*index]))
+            .collect();
+        for (_, arg) in args
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| stores.iter().any(|store| store != index))
+        {
+            self.unsettle_borrows(arg, Keep::Nothing);
+        }
+    }
+
+    /// The place that a function returns a `&mut` to, if it is always the same.
+    pub fn returned_place(
+        &mut self,
+        code: &Instance,
+        args: &[Value],
+        result: &Ty,
+    ) -> Option<Value> {
+        let effects: Rc<Effects> = self
+            .effects_of(code)
+            .filter(|_| family::is_mutable_reference(result))?;
+        let [
+            Alias {
+                target,
+                is_address,
+                is_exact: true,
+            },
+        ] = &effects.returns.iter().collect::<Vec<&Alias>>()[..]
+        else {
+            return None;
+        };
+        let is_in_variant: bool = target
+            .path
+            .iter()
+            .any(|access| matches!(access, Access::Variant(_)));
+        let (address, rest) = self
+            .locate(args, target)
+            .filter(|_| !is_in_variant && effects.returns_only_aliases)?;
+        let place: Value = if *is_address {
+            address
+        } else {
+            self.load(&address)
+        };
+        (rest == 0 && matches!(place, Value::Pointer(_))).then_some(place)
+    }
+
+    /// Accounts for all that can be written through the references in a result.
+    pub fn lend(&mut self, code: &Instance, args: &[Value], result: Value) -> Value {
+        let ty: Ty = result.ty();
+        if matches!(result, Value::Pointer(_)) || !self.may_hold_borrow(&ty) {
+            return result;
+        }
+        let everything = || {
+            (0..args.len())
+                .map(|argument| Target {
+                    argument,
+                    path: Vec::new(),
+                })
+                .collect()
+        };
+        let targets: Vec<Target> = self.effects_of(code).map_or_else(everything, |effects| {
+            effects
+                .returns
+                .iter()
+                .map(|alias| alias.target.clone())
+                .collect()
+        });
+        let mut lent: Vec<Value> = Vec::new();
+        for target in &targets {
+            let Some((address, _)) = self.locate(args, target) else {
+                continue;
+            };
+            let content: Value = self.load(&address);
+            lent.extend(self.borrows(&content));
+            lent.extend(self.borrows(&address));
+        }
+        if lent.is_empty() {
+            return result;
+        }
+        self.losing(
+            || "a `&mut` that this returns can be written through".to_owned(),
+            |this| {
+                for address in &lent {
+                    match lent_type(this.types, &ty) {
+                        Some(pointee) => {
+                            let content: Value = this.load(address);
+                            let changed: Value = this.with_unknown_parts(&content, &pointee, DEPTH);
+                            this.store(address, changed);
+                        }
+                        None => this.unsettle(address, Keep::Nothing),
+                    }
+                }
+            },
+        );
+        self.assume_borrowed_valid(args);
+        result
+    }
+
+    /// Whether a value of this type may hold a `&mut`. Lifetimes are erased, so unknown types may.
+    fn may_hold_borrow(&self, ty: &Ty) -> bool {
+        let contents = self.types.contents(ty);
+        contents.borrow || contents.raw_pointer || contents.unread || family::is_vague(ty)
+    }
+
+    fn effects_of(&mut self, code: &Instance) -> Option<Rc<Effects>> {
+        if self.is_dispatched(code) {
+            None
+        } else {
+            self.effects.of(code.function)
+        }
+    }
+
+    /// Whether nothing checks what the function does with an argument that it owns.
+    fn loses_track_of(&self, code: &Instance, index: usize) -> bool {
+        let has_transition: bool = contracts(self.program, code.function)
+            .flat_map(|contract| &contract.transitions)
+            .any(|transition| transition.from.is_some());
+        let is_declared: bool = match self.program.body(code.function) {
+            Ok(body) => body
+                .locals
+                .get(index + 1)
+                .is_some_and(|local| self.types.contents(&local.ty).unfinished),
+            Err(_) => !self.has_unfinished_parameter(code),
+        };
+        let is_trusted: bool = self
+            .program
+            .function(code.function)
+            .contract
+            .trusted
+            .is_some();
+        !(index == 0 && has_transition) && (is_trusted || !is_declared)
+    }
+
+    fn apply_write(&mut self, args: &[Value], target: &Target, write: Write) {
+        let Some((address, rest)) = self.locate(args, target) else {
+            return;
+        };
+        let is_address: bool = target.path.last() == Some(&Access::Address);
+        let value: Value = if is_address {
+            address.clone()
+        } else {
+            self.load(&address)
+        };
+        match write {
+            _ if rest > usize::from(is_address) => {
+                let content: Value = self.load(&address);
+                self.unsettle_borrows(&content, Keep::Nothing);
+                self.unsettle_borrows(&address, Keep::Nothing);
+            }
+            Write::Whole => {
+                self.unsettle_borrows(&value, Keep::Nothing);
+                self.unsettle_borrows(&address, Keep::Nothing);
+            }
+            Write::Borrowed => self.unsettle_borrows(&value, Keep::Nothing),
+            Write::BorrowedFields => self.unsettle_borrows(&value, Keep::States),
+            // The callee owns the value.
+            Write::States if matches!(value, Value::Shared(_)) => {}
+            Write::States => match self.annotated_at(&value) {
+                Some(mut record) => {
+                    let identity: Num = self.fresh_number(Interval::ALL);
+                    let states = self.states_with_identity(identity, &record.ty);
+                    record
+                        .ghost
+                        .iter_mut()
+                        .for_each(|ghost| ghost.states.clone_from(&states));
+                    self.store(&value, record.into());
+                }
+                None => self.unsettle_borrows(&value, Keep::Nothing),
+            },
+        }
+    }
+
+    /// A copy to be changed of the annotated record at an address.
+    fn annotated_at(&mut self, address: &Value) -> Option<Record> {
+        let content: Value = self.load(address);
+        self.open(&content)
+            .as_record()
+            .filter(|record| record.ghost.is_some())
+            .map(|record| record.edited())
+    }
+
+    /// The address of a target, or of as much of its path as can be followed, and how many steps are left.
+    fn locate(&mut self, args: &[Value], target: &Target) -> Option<(Value, usize)> {
+        let mut address: Value = args.get(target.argument)?.clone().shared();
+        let mut variant: usize = 0;
+        for (index, access) in target.path.iter().enumerate() {
+            let content: Value = self.load(&address);
+            let next: Option<Value> = match (access, self.open(&content)) {
+                (Access::Deref, pointer) if pointer.is_pointer() => Some(pointer),
+                (Access::Deref, Value::Shared(_)) | (_, Value::Absent) => return None,
+                (Access::Deref, Value::Record(record)) if record.shape == Shape::Boxed => {
+                    Some(self.project(&address, Step::Field(0, 0)))
+                }
+                (Access::Variant(name), Value::Record(record)) => self
+                    .types
+                    .layout(&record.ty)
+                    .and_then(|layout| layout.variant(name))
+                    .map(|number| {
+                        variant = number;
+                        address.clone()
+                    }),
+                (Access::Field(field), Value::Record(record))
+                    if matches!(record.shape, Shape::Data | Shape::Coroutine(_)) =>
+                {
+                    Some(self.project(&address, Step::Field(std::mem::take(&mut variant), *field)))
+                }
+                _ => None,
+            };
+            match next {
+                Some(next) => address = next,
+                None => return Some((address, target.path.len() - index)),
+            }
+        }
+        Some((address, 0))
+    }
+
+    /// The value after any writes through a `&mut` to a part of this type.
+    fn with_unknown_parts(&mut self, value: &Value, part: &Ty, depth: usize) -> Value {
+        let ty: Ty = value.ty();
+        if ty == *part
+            || depth == 0
+            || family::is_vague(&ty)
+            || family::path_of(&ty).is_some_and(|path| Some(path) == family::path_of(part))
+        {
+            return self.fresh(&ty);
+        }
+        match self.open(value) {
+            Value::Bool(_) | Value::Int(..) | Value::Shared(_) => value.clone(),
+            Value::Collection(collection) if collection.kind == Kind::Set => value.clone(),
+            Value::Collection(collection) => self.with_unknown_items(&collection).into(),
+            Value::Record(record)
+                if matches!(record.shape, Shape::Data | Shape::Boxed)
+                    && !self.has_opaque_sets(&record.ty) =>
+            {
+                let mut changed: Record = record.edited();
+                for field in changed
+                    .variants
+                    .iter_mut()
+                    .flatten()
+                    .filter(|field| **field != Value::Absent)
+                {
+                    *field = self.with_unknown_parts(field, part, depth - 1);
+                }
+                changed.into()
+            }
+            _ => self.fresh(&ty),
+        }
+    }
+}
+
+/// `T`, if the type is `&mut T` or an `Option` or a `Result` of that, and `T` is a whole value.
+fn lent_type(types: &Types, ty: &Ty) -> Option<Ty> {
+    match (&**ty, Family::of(ty)) {
+        (TyKind::Ref(Mutability::Mutable, pointee), _) => {
+            let is_whole: bool = matches!(
+                **pointee,
+                TyKind::Bool | TyKind::Int(_) | TyKind::Adt(..) | TyKind::Param(_)
+            );
+            is_whole.then(|| pointee.clone())
+        }
+        (_, Family::Option) => lent_type(types, &family::argument(ty, 0)),
+        (_, Family::Result) if !types.contents(&family::argument(ty, 1)).borrow => {
+            lent_type(types, &family::argument(ty, 0))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,143 @@
+//! Calls of code that the checker can neither read nor has a model of.
+
+use typestate_mir::{Callee, Owner, Ty, TyKind};
+
+use super::Call;
+use crate::exec::Executor;
+use crate::types::family::{self, Family, crate_name, last_segment};
+use crate::value::Value;
+
+/// Types of the standard library that are plain data, so that their methods are functions of their arguments.
+const PLAIN: [&str; 16] = [
+    "Duration",
+    "Instant",
+    "SystemTime",
+    "IpAddr",
+    "Ipv4Addr",
+    "Ipv6Addr",
+    "SocketAddr",
+    "SocketAddrV4",
+    "SocketAddrV6",
+    "NonZero",
+    "Wrapping",
+    "Saturating",
+    "Chars",
+    "Bytes",
+    "Ordering",
+    "Reverse",
+];
+
+/// Their methods that depend on more than that.
+const IMPURE: [&str; 8] = [
+    "now",
+    "elapsed",
+    "capacity",
+    "as_ptr",
+    "as_ptr_range",
+    "to_socket_addrs",
+    "fmt",
+    "hash",
+];
+
+impl Executor<'_> {
+    pub fn call_unknown(&mut self, call: &Call) -> Value {
+        let name = &call.callee.name;
+        self.account_for_library_panic(call);
+        if self.is_plain_function(call) {
+            return self.approximate(&format!("{:?}", call.callee), &call.args, &call.result);
+        }
+        if self.in_formula() {
+            return match owner_type(&call.callee).map(Family::of) {
+                Some(Family::Cell) => {
+                    self.refuse(
+                        "it reads through interior mutability, which can change at any time"
+                            .to_owned(),
+                    );
+                    Value::Absent
+                }
+                // What a panic would say does not matter.
+                _ if self.frame().is_doomed => self.fresh(&call.result),
+                _ => self.refuse_call(name),
+            };
+        }
+        let is_message: bool =
+            self.frames.last().is_some_and(|frame| frame.is_doomed) && is_formatting(&call.callee);
+        let result: Value = self.losing(
+            || format!("the checker does not know what `{name}` does"),
+            |this| {
+                call.args
+                    .iter()
+                    .filter(|_| !is_message)
+                    .for_each(|arg| this.release_to_unknown(arg));
+                this.disturb_exposed();
+                this.fresh(&call.result)
+            },
+        );
+        // Whatever a lock yields was put there by checked code, so nothing is lost.
+        if self.yields_guard(&call.result) {
+            self.trace.losses.pop();
+        }
+        result
+    }
+
+    fn yields_guard(&self, ty: &Ty) -> bool {
+        Family::of(ty) == Family::Guard
+            || (matches!(Family::of(ty), Family::Result | Family::Option)
+                && Family::of(&family::argument(ty, 0)) == Family::Guard)
+    }
+
+    fn is_plain_function(&mut self, call: &Call) -> bool {
+        let is_of_std: bool = match &call.callee.owner {
+            Owner::Module(_) => false,
+            Owner::Type(ty) => is_plain(ty),
+            Owner::Trait(ty, bound) => {
+                is_plain(ty) && crate_name(&bound.path) == "std" && bound.args.iter().all(is_plain)
+            }
+        };
+        let is_value = |arg: &Value| !matches!(arg, Value::Pointer(_)) && is_plain(&arg.ty());
+        let has_result: bool =
+            !family::is_vague(&call.result) && !self.types.contents(&call.result).borrow;
+        is_of_std
+            && has_result
+            && !IMPURE.contains(&&*call.callee.name)
+            && call.args.iter().all(is_value)
+            && call.callee.args.iter().all(is_plain)
+    }
+}
+
+fn owner_type(callee: &Callee) -> Option<&Ty> {
+    match &callee.owner {
+        Owner::Module(_) => None,
+        Owner::Type(ty) | Owner::Trait(ty, _) => Some(ty),
+    }
+}
+
+fn is_formatting(callee: &Callee) -> bool {
+    owner_type(callee)
+        .and_then(family::path_of)
+        .is_some_and(|path| path.starts_with("std::fmt"))
+}
+
+fn is_plain(ty: &Ty) -> bool {
+    let is_plain_outside: bool = match (&**ty, Family::of(ty)) {
+        (
+            TyKind::Ref(typestate_mir::Mutability::Shared, _) | TyKind::Float(_) | TyKind::Tuple(_),
+            _,
+        ) => true,
+        (
+            _,
+            Family::Bool
+            | Family::Integer
+            | Family::Text
+            | Family::Sequence
+            | Family::Option
+            | Family::Range
+            | Family::OpenRange,
+        ) => true,
+        (TyKind::Adt(path, _), _) => {
+            crate_name(path) == "std" && PLAIN.contains(&last_segment(path))
+        }
+        _ => false,
+    };
+    is_plain_outside && family::arguments(ty).iter().all(is_plain)
+}

@@ -1,0 +1,192 @@
+//! Constants.
+
+use std::rc::Rc;
+
+use num_bigint::BigInt;
+use typestate_index::{FunctionId, FunctionKind, Resolution, Substitution};
+use typestate_mir::{Callee, Constant, Owner, Ty, TyKind, substitute_callee};
+
+use crate::exec::Executor;
+use crate::logic::{Interval, Num, Prop, Symbol};
+use crate::types::family;
+use crate::value::{Instance, Value};
+
+impl Executor<'_> {
+    pub fn constant(&mut self, constant: &Constant) -> Value {
+        match constant {
+            Constant::Bool(value) => Prop::constant(*value).into(),
+            Constant::DebugAssertions => Num::apply(
+                Symbol::function("debug_assertions", Interval::new(0, 1)),
+                &[],
+            )
+            .is_positive()
+            .into(),
+            Constant::Int {
+                negative,
+                magnitude,
+                ty,
+            } => {
+                let number: Num = Num::constant(if *negative {
+                    -BigInt::from(*magnitude)
+                } else {
+                    BigInt::from(*magnitude)
+                });
+                family::integer(ty).map_or(Value::Absent, |int| Value::Int(number, int))
+            }
+            Constant::Str(text) => self.text(text).shared(),
+            Constant::Function(callee) => Value::Function(Rc::new(substitute_callee(
+                callee,
+                &self.frame().substitution,
+            ))),
+            Constant::ZeroSized(ty) => self.zero_sized(&self.ty(ty)),
+            Constant::Item(callee) => {
+                let is_parameter: bool = matches!(&callee.owner, Owner::Type(owner) if **owner == TyKind::Param(callee.name.clone()));
+                self.named_constant(
+                    &substitute_callee(callee, &self.frame().substitution),
+                    is_parameter,
+                )
+            }
+            Constant::Promoted(number) => match self
+                .program
+                .promoted(self.frame().function, *number)
+            {
+                Some(function) => self.initialiser(function, self.frame().substitution.to_vec()),
+                None => self.fresh(&family::unknown()),
+            },
+            Constant::Other(ty) => {
+                let ty: Ty = ty.as_ref().map_or_else(family::unknown, |ty| self.ty(ty));
+                if matches!(*ty, TyKind::RawPtr(..)) && self.in_formula() {
+                    self.refuse("it reads a `static mut`".to_owned());
+                }
+                self.losing(
+                    || "the checker does not know this constant".to_owned(),
+                    |this| this.fresh(&ty),
+                )
+            }
+        }
+    }
+
+    /// A string literal, which differs from every other.
+    pub fn text(&mut self, text: &str) -> Value {
+        let identity: Num =
+            Num::apply(Symbol::function(&format!("\"{text}\""), Interval::ALL), &[]);
+        let count: usize = self.literals.len();
+        let number: usize = *self.literals.entry(text.into()).or_insert(count);
+        if number == count {
+            let literal: Num =
+                Num::apply(Symbol::function("literal", Interval::ALL), &[identity.0]);
+            self.trace
+                .axioms
+                .push(literal.equals(Num::constant(number)));
+            let length: Num = self.text_length(identity);
+            self.trace.axioms.push(if text.contains('\\') {
+                length.is_positive()
+            } else {
+                length.equals(Num::constant(text.len()))
+            });
+        }
+        Value::Opaque(identity, TyKind::Str.into())
+    }
+
+    pub fn text_length(&self, identity: Num) -> Num {
+        Num::apply(
+            Symbol::function("text length", self.length_bounds()),
+            &[identity.0],
+        )
+    }
+
+    fn zero_sized(&mut self, ty: &Ty) -> Value {
+        match &**ty {
+            TyKind::FnDef(callee) => Value::Function(Rc::new(callee.clone())),
+            TyKind::Closure(_) => self.aggregate(ty, None, Vec::new()),
+            _ if self
+                .types
+                .layout(ty)
+                .is_some_and(|layout| !layout.is_enum && layout.variants[0].fields.is_empty()) =>
+            {
+                self.aggregate(ty, None, Vec::new())
+            }
+            _ => self.fresh(ty),
+        }
+    }
+
+    fn named_constant(&mut self, item: &Callee, is_parameter: bool) -> Value {
+        if let Owner::Type(ty) = &item.owner
+            && let TyKind::Int(int) = **ty
+        {
+            let Interval { low, high } = self.int_bounds(int);
+            match (&*item.name, low, high) {
+                ("MIN", Some(end), _) | ("MAX", _, Some(end)) => {
+                    return Value::Int(Num::constant(end), int);
+                }
+                _ => {}
+            }
+        }
+        let name: String = match &item.owner {
+            Owner::Type(value) if is_parameter => value.to_string(),
+            _ if let Some(number) = self.written_discriminant(item) => number.to_string(),
+            _ => match self.program.resolve(item) {
+                Resolution::Body(function, values)
+                    if self.program.function(function).kind == FunctionKind::Constant =>
+                {
+                    return self.initialiser(function, values);
+                }
+                Resolution::Ambiguous(_) => return self.fresh(&family::unknown()),
+                // Two anonymous parameters can have one name.
+                _ if format!("{item:?}").contains("impl ") => {
+                    return self.fresh(&family::unknown());
+                }
+                _ => format!("{item:?}"),
+            },
+        };
+        let identity: Num = match name.parse::<BigInt>() {
+            Ok(number) => Num::constant(number),
+            Err(_) if name == "true" || name == "false" => Num::constant(u8::from(name == "true")),
+            Err(_) => Num::apply(Symbol::function(&name, Interval::ALL), &[]),
+        };
+        Value::Opaque(identity, family::unknown())
+    }
+
+    /// The value of the expression after a variant's `=`.
+    fn written_discriminant(&self, item: &Callee) -> Option<i128> {
+        let path: &str = match &item.owner {
+            Owner::Module(path) => path,
+            Owner::Type(ty) => family::path_of(ty)?,
+            Owner::Trait(..) => return None,
+        };
+        let (owner, name): (&str, &str) = path
+            .rsplit_once("::")
+            .filter(|_| item.name.starts_with("{constant"))?;
+        let mut named = self.program.adts().filter(|adt| {
+            adt.path
+                .strip_suffix(owner)
+                .is_some_and(|rest| rest.is_empty() || rest.ends_with("::"))
+        });
+        named
+            .next()
+            .filter(|_| named.next().is_none())?
+            .variants
+            .iter()
+            .find(|variant| &*variant.name == name)?
+            .discriminant
+    }
+
+    /// Runs the body of a constant. It has a check of its own, and cannot panic at run time.
+    fn initialiser(&mut self, function: FunctionId, substitution: Substitution) -> Value {
+        let code: Instance = Instance {
+            function,
+            substitution: Rc::new(substitution),
+        };
+        let promise = self.root.never_panics.take();
+        let value: Option<Value> = self.on_trial(function, |this| {
+            this.run(&code, Vec::new(), Prop::constant(true))
+        });
+        self.root.never_panics = promise;
+        value.unwrap_or_else(|| {
+            Value::Opaque(
+                Num::apply(Symbol::function(&format!("{code:?}"), Interval::ALL), &[]),
+                family::unknown(),
+            )
+        })
+    }
+}

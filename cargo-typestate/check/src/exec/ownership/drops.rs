@@ -1,0 +1,345 @@
+//! The end of a value: destructors, unlocking, and `drop_in`.
+
+use std::rc::Rc;
+
+use typestate_index::FunctionId;
+use typestate_mir::{Span, Ty};
+
+use crate::Code;
+use crate::analysis::contracts::has_contract;
+use crate::exec::Executor;
+use crate::exec::memory::opaque::GUARDED;
+use crate::logic::{Interval, Num, Op, Prop, Term, subterms};
+use crate::trace::{Claim, Moment};
+use crate::types::family::{self, Family, last_segment};
+use crate::types::states::written;
+use crate::value::{Collection, Instance, Kind, Record, Shape, Step, Value};
+
+/// Only a recursive type whose parameters grow is deeper than this.
+const DEPTH: usize = 48;
+
+/// The drop of a `self` whose transition gives it its last state only when the function returns.
+#[derive(Clone)]
+pub struct Consumed {
+    pub guard: Prop,
+    pub record: Rc<Record>,
+    pub site: Option<Span>,
+}
+
+/// How a value ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Dropped,
+    /// Without its destructors.
+    Forgotten,
+    /// After a `Drop::drop` that is checked on its own. Whoever drops the value answers for `drop_in`.
+    LeftOver,
+}
+
+impl Executor<'_> {
+    pub fn drop_value(&mut self, value: Value) {
+        self.end(&value, End::Dropped);
+    }
+
+    /// Lets go of a value without running its destructors. For `drop_in` that counts as a drop.
+    pub fn forget(&mut self, value: &Value) {
+        if self.may_be_unfinished(value) {
+            self.end(value, End::Forgotten);
+        }
+    }
+
+    /// Drops the fields that a destructor leaves.
+    pub fn drop_fields(&mut self, value: &Value) {
+        for (_, active, field) in value
+            .as_record()
+            .into_iter()
+            .flat_map(|record| record.parts())
+        {
+            self.provided(active, |this| this.end(field, End::LeftOver));
+        }
+    }
+
+    /// Code that gets a `&mut` to a container can drop what is in it.
+    pub fn forget_items_behind(&mut self, pointer: &Value) {
+        if self.context.selection.has_drop_in
+            && matches!(pointer, Value::Pointer(place) if place.path.last() != Some(&Step::Items))
+        {
+            let content: Value = self.load(pointer);
+            if matches!(
+                Family::of(&content.ty()),
+                Family::Sequence | Family::Map | Family::Option
+            ) {
+                self.forget(&content);
+            }
+        }
+    }
+
+    /// Whether the value owns one that has `drop_in`, or whose end state is still to be checked.
+    pub fn may_be_unfinished(&self, value: &Value) -> bool {
+        match value {
+            Value::Record(record)
+                if self.root.receiver.is_some()
+                    && record.ghost.as_ref().map(|ghost| ghost.birth) == self.root.receiver =>
+            {
+                true
+            }
+            _ if !self.context.selection.has_drop_in && self.root.receiver.is_none() => false,
+            Value::Record(record)
+                if record.shape == Shape::Guard || Family::of(&record.ty) == Family::Counted =>
+            {
+                false
+            }
+            Value::Record(record) if record.ghost.is_none() => record
+                .parts()
+                .any(|(.., part)| self.may_be_unfinished(part)),
+            Value::Choice(choice) => {
+                self.may_be_unfinished(&choice.1) || self.may_be_unfinished(&choice.2)
+            }
+            _ => self.types.contents(&value.ty()).unfinished,
+        }
+    }
+
+    /// Proves that an annotated value may be dropped in its state.
+    pub fn check_finished(&mut self, record: &Rc<Record>) {
+        let typestate = self
+            .types
+            .annotations(&record.ty)
+            .and_then(|annotations| annotations.typestate.as_ref());
+        let Some((allowed, span)) = typestate.and_then(|typestate| typestate.drop_in.as_ref())
+        else {
+            return;
+        };
+        let holds: Prop = self.satisfies(record, allowed);
+        self.prove(holds, |this| {
+            let name: &str = record.path().map_or("", |path| last_segment(path));
+            let mut claim: Claim = Claim::new(
+                Code::Unfinished,
+                format!("can drop this `{name}` outside `{}`", written(allowed)),
+                "dropped here",
+            );
+            claim.states = this.state_claim(
+                record,
+                allowed,
+                format!("`{name}` may only be dropped in"),
+                "this one".to_owned(),
+            );
+            claim.clause("", span, "declared here")
+        });
+    }
+
+    fn end(&mut self, value: &Value, end: End) {
+        if self.in_formula() || self.state.is_dead {
+            return;
+        }
+        match value {
+            Value::Opaque(_, ty) if self.matters_at_end(ty, end) => {
+                let opened: Value = self.open(value);
+                // The first part of a recursive type stands for all those below it.
+                if opened != *value
+                    && self.unfolding.iter().filter(|other| *other == ty).count() < 2
+                    && self.unfolding.len() < DEPTH
+                {
+                    self.unfolding.push(ty.clone());
+                    self.end(&opened, end);
+                    self.unfolding.pop();
+                }
+            }
+            Value::Choice(choice) => {
+                self.provided(choice.0, |this| this.end(&choice.1, end));
+                self.provided(!choice.0, |this| this.end(&choice.2, end));
+            }
+            Value::Collection(collection) => self.end_items(collection, end),
+            Value::Record(record) if record.shape == Shape::Guard => {
+                self.unlock(&record.fields()[0])
+            }
+            Value::Record(record) if Family::of(&record.ty) == Family::Counted => {}
+            Value::Record(record) if let Shape::Model(model) = &record.shape => {
+                self.library.drop(self, *model, record)
+            }
+            Value::Record(record) => self.end_record(record, end),
+            _ => {}
+        }
+    }
+
+    fn unlock(&mut self, content: &Value) {
+        self.check_valid(content, &Moment::Unlock);
+        // What was moved behind the lock can no longer be followed.
+        let parts = if self.may_be_unfinished(content) {
+            self.doubtful_parts(content)
+        } else {
+            Vec::new()
+        };
+        for (exists, record) in parts {
+            let is_new: Prop = record
+                .ghost
+                .as_ref()
+                .map_or(Prop::constant(false), |ghost| !is_resident(ghost.birth));
+            self.provided(exists & is_new, |this| this.check_finished(&record));
+        }
+        self.let_out(content);
+    }
+
+    fn matters_at_end(&self, ty: &Ty, end: End) -> bool {
+        let contents = self.types.contents(ty);
+        let has_effect: bool =
+            contents.borrow || contents.raw_pointer || self.root.never_panics.is_some();
+        contents.unfinished || (end != End::Forgotten && contents.destructor && has_effect)
+    }
+
+    fn end_record(&mut self, record: &Rc<Record>, end: End) {
+        let birth: Option<Num> = record.ghost.as_ref().map(|ghost| ghost.birth);
+        let is_consumed: bool = birth.is_some() && birth == self.root.receiver;
+        if is_consumed {
+            self.root.consumed.push(Consumed {
+                guard: self.state.condition(),
+                record: record.clone(),
+                site: self.site(),
+            });
+        } else if birth.is_some() && end != End::LeftOver {
+            self.check_finished(record);
+        }
+        let destructor: Option<FunctionId> = self
+            .types
+            .adt(&record.ty)
+            .and_then(|adt| adt.destructor)
+            .filter(|_| end != End::Forgotten && record.shape == Shape::Data);
+        let mut left: Rc<Record> = record.clone();
+        if let Some(function) = destructor {
+            if birth.is_some() && !is_consumed {
+                self.check_valid(&Value::Record(record.clone()), &Moment::Drop);
+            }
+            if let Value::Record(after) = self.destruct(function, record, is_consumed) {
+                left = after;
+            }
+        }
+        for (_, active, part) in left.parts().filter(|(.., part)| {
+            matches!(
+                part,
+                Value::Opaque(..) | Value::Record(_) | Value::Collection(_) | Value::Choice(_)
+            )
+        }) {
+            self.provided(active, |this| this.end(part, end));
+        }
+    }
+
+    /// Runs `Drop::drop` if it can matter, and returns what it leaves.
+    fn destruct(&mut self, function: FunctionId, record: &Rc<Record>, is_excused: bool) -> Value {
+        let value: Value = Value::Record(record.clone());
+        if !self.matters_at_end(&record.ty, End::Dropped)
+            && !self.holds_code(&value)
+            && self.borrows(&value).is_empty()
+            && self.doubtful_parts(&value).is_empty()
+        {
+            return value;
+        }
+        let code: Instance = Instance {
+            function,
+            substitution: Rc::new(self.destructor_substitution(&record.ty)),
+        };
+        let address: Value = self.temporary(value.clone());
+        let args: [Value; 1] = [address.clone()];
+        let is_running: bool = self.frames.iter().any(|frame| frame.function == function);
+        let followed: Option<Value> = if has_contract(self.program, function) || is_running {
+            None
+        } else if self.is_helper(function) || self.holds_code(&value) {
+            Some(self.run(&code, args.to_vec(), self.excuse()))
+        } else {
+            self.on_trial(function, |this| {
+                let is_valid: Prop = if is_excused {
+                    Prop::constant(true)
+                } else {
+                    this.validity(&value)
+                };
+                let result: Value = this.run(&code, args.to_vec(), this.excuse() | is_valid);
+                let stays_valid: Prop = this.borrowed_validity(&value);
+                this.assume(is_valid.implies(stays_valid));
+                result
+            })
+        };
+        if followed.is_none() {
+            self.unfollowed
+                .extend(self.is_helper(function).then_some(function));
+            self.check_call(&code, &args);
+            self.losing(
+                || "the destructor is not followed here".to_owned(),
+                |this| this.apply_effects_unchecked(&code, &args),
+            );
+            self.assume_borrowed_valid(std::slice::from_ref(&value));
+        }
+        let left: Value = self.take_temporary(&address);
+        self.open(&left)
+    }
+
+    /// A `Drop` impl has the parameters of its type, though perhaps under other names.
+    fn destructor_substitution(&self, ty: &Ty) -> typestate_index::Substitution {
+        let bound = typestate_mir::TraitRef {
+            path: "std::ops::Drop".into(),
+            args: Vec::new(),
+        };
+        let callee = typestate_mir::Callee {
+            owner: typestate_mir::Owner::Trait(ty.clone(), bound),
+            name: "drop".into(),
+            args: Vec::new(),
+        };
+        match self.program.resolve(&callee) {
+            typestate_index::Resolution::Body(_, values) => values,
+            _ => self.types.substitution(ty),
+        }
+    }
+
+    fn end_items(&mut self, collection: &Collection, end: End) {
+        if collection.kind == Kind::Set {
+            return;
+        }
+        let may_panic: bool = self.promises_no_panic()
+            && end == End::Dropped
+            && self.types.contents(&collection.ty).destructor;
+        if self.types.contents(&collection.value_type()).unfinished || may_panic {
+            let at: Num = self.fresh_number(Interval::ALL);
+            let exists: Prop = if collection.kind == Kind::Map {
+                collection.keys.contains(at)
+            } else {
+                collection.has_index(at)
+            };
+            self.supposing(exists, |this| {
+                let item: Value = this.item(collection, at);
+                this.end(
+                    &item,
+                    if may_panic || end == End::LeftOver {
+                        end
+                    } else {
+                        End::Forgotten
+                    },
+                );
+            });
+        }
+        let has_parts = |item: &Value| {
+            matches!(
+                item,
+                Value::Record(_) | Value::Choice(_) | Value::Collection(_)
+            ) || !family::arguments(&item.ty()).is_empty()
+        };
+        if collection.has_value(&has_parts) {
+            for (is_there, item) in collection.known_values() {
+                self.provided(is_there, |this| this.end(&item, end));
+            }
+        }
+    }
+}
+
+/// Whether the value with this birth was behind the lock when it was acquired.
+fn is_resident(birth: Num) -> Prop {
+    let node = birth.0.node();
+    match node.op {
+        Op::Choose => Prop(node.args[0]).choose(
+            is_resident(Num(node.args[1])),
+            is_resident(Num(node.args[2])),
+        ),
+        _ => Prop::constant(
+            subterms([birth.0])
+                .into_iter()
+                .filter_map(Term::symbol)
+                .any(|symbol| &*symbol.name() == GUARDED),
+        ),
+    }
+}

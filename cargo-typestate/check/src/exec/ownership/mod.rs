@@ -1,0 +1,4 @@
+//! What happens when a value is dropped or goes out of sight.
+
+pub mod drops;
+pub mod escape;

@@ -1,0 +1,320 @@
+//! Evaluates formulas, by running the sections that the macros compiled them to.
+
+use std::rc::Rc;
+
+use typestate_index::{Assertion, AssertionKind, Clause, FunctionKind, Substitution};
+use typestate_mir::{BlockId, Name, Owner, Span, TerminatorKind};
+
+use crate::Code;
+use crate::analysis::selection::{self, outermost};
+use crate::exec::calls::Call;
+use crate::exec::memory::paths::{Memory, State};
+use crate::exec::{Executor, Frame, Stop};
+use crate::logic::Prop;
+use crate::trace::Claim;
+use crate::types::family;
+use crate::value::{Cell, Instance, Value};
+
+/// The formula being evaluated.
+pub struct Formula {
+    section: u64,
+    span: Span,
+    /// The depth of the first frame that holds its text.
+    depth: usize,
+    /// How many decisions came before it.
+    decisions: usize,
+    scope: Scope,
+    /// Its value on each of its paths.
+    values: Vec<(Prop, Value)>,
+}
+
+/// What `old` and `result` stand for.
+#[derive(Clone, Default)]
+pub struct Scope {
+    pub entry: Option<Rc<Memory>>,
+    pub result: Option<Value>,
+}
+
+impl Executor<'_> {
+    pub fn in_formula(&self) -> bool {
+        self.formula.is_some()
+    }
+
+    /// Whether the running code is the formula itself, and not a function that it calls.
+    pub fn in_formula_text(&self) -> bool {
+        let is_inner = |frame: &Frame| outermost(self.program, frame.function) != frame.function;
+        self.formula
+            .as_ref()
+            .and_then(|formula| self.frames.get(formula.depth..)?.get(1..))
+            .is_some_and(|later| later.iter().all(is_inner))
+    }
+
+    pub fn refuse(&mut self, reason: String) {
+        let span: Option<Span> = self.formula.as_ref().map(|formula| formula.span.clone());
+        self.halt(Stop::Refused(reason, span));
+    }
+
+    pub fn refuse_call(&mut self, name: &Name) -> Value {
+        self.refuse(format!("it calls `{name}`, whose result may depend on more than its arguments; if it does not, call it from a `#[pure] #[trusted]` function"));
+        Value::Absent
+    }
+
+    /// Whether a clause holds. It does not where it would panic.
+    pub fn holds(
+        &mut self,
+        clause: &Clause,
+        substitution: &Rc<Substitution>,
+        args: &[Value],
+        scope: &Scope,
+    ) -> Prop {
+        let values: Vec<(Prop, Value)> = self.run_clause(clause, substitution, args, scope);
+        self.is_true_somewhere(values)
+    }
+
+    /// The value of a clause that is not a condition.
+    pub fn clause_value(
+        &mut self,
+        clause: &Clause,
+        substitution: &Rc<Substitution>,
+        args: &[Value],
+        scope: &Scope,
+    ) -> Value {
+        let values: Vec<(Prop, Value)> = self.run_clause(clause, substitution, args, scope);
+        values
+            .into_iter()
+            .rev()
+            .fold(Value::Absent, |others, (condition, value)| {
+                self.merge_present(condition, &value, &others)
+            })
+    }
+
+    /// Meets a section, and says whether to enter it.
+    pub fn open_section(&mut self, block: BlockId, section: u64) -> Prop {
+        if let Some(formula) = &self.formula {
+            return Prop::constant(formula.section == section && self.in_formula_text());
+        }
+        if let Some(assertion) = self.program.assertion(section) {
+            let is_at_head: bool = assertion.kind == AssertionKind::LoopInvariant
+                && self.frame().flow.loop_around(block).is_some();
+            if !is_at_head {
+                let holds: Prop = self.statement_holds(block, assertion);
+                match assertion.kind {
+                    AssertionKind::Assume => self.assume(holds),
+                    _ => self.prove_statement(holds, assertion, "this can be false"),
+                }
+            }
+        }
+        Prop::constant(false)
+    }
+
+    /// Evaluates, in the current state, the formula whose section opens at `block`.
+    pub fn statement_holds(&mut self, block: BlockId, assertion: &Assertion) -> Prop {
+        let body = self.frame().body.clone();
+        let terminator: &TerminatorKind = &body.blocks[block].terminator.kind;
+        let (
+            Some(section),
+            TerminatorKind::Call {
+                destination,
+                target: Some(target),
+                ..
+            },
+        ) = (selection::section(terminator), terminator)
+        else {
+            return Prop::constant(false);
+        };
+        let (scope, span) = (
+            Scope {
+                entry: Some(self.frame().entry.clone()),
+                result: None,
+            },
+            self.frame().span.clone(),
+        );
+        let exits: usize = self.frame().exits.len();
+        let values: Vec<(Prop, Value)> = self.evaluating(
+            section,
+            &assertion.span,
+            self.frames.len() - 1,
+            scope,
+            |this| {
+                this.assign(destination, Prop::constant(true).into());
+                this.run_from(*target);
+            },
+        );
+        self.frame_mut().exits.truncate(exits);
+        self.frame_mut().span = span;
+        self.is_true_somewhere(values)
+    }
+
+    pub fn prove_statement(&mut self, holds: Prop, assertion: &Assertion, label: &str) {
+        let before: Option<Span> = self.frame_mut().span.clone();
+        self.arrive_at(&Some(assertion.span.clone()));
+        self.prove(holds, |this| {
+            let what: &str = if assertion.kind == AssertionKind::Prove {
+                "`prove!`"
+            } else {
+                "`loop_invariant!`"
+            };
+            let mut claim: Claim = Claim::new(
+                Code::Assertion,
+                format!("has a {what} that can fail"),
+                label,
+            );
+            claim.text.clone_from(&assertion.text);
+            claim.about(this.variables(), "here")
+        });
+        self.frame_mut().span = before;
+    }
+
+    /// The functions that shape a formula. Those on its sets have models.
+    pub fn call_formula_support(&mut self, call: &Call) -> Option<Value> {
+        if !matches!(&call.callee.owner, Owner::Module(module) if &**module == "typestate") {
+            return None;
+        }
+        let formula: &mut Formula = self.formula.as_mut()?;
+        Some(match (&*call.callee.name, &call.args[..]) {
+            ("value", [value]) => {
+                formula
+                    .values
+                    .push((self.state.condition_after(formula.decisions), value.clone()));
+                self.state.is_dead = true;
+                Value::Absent
+            }
+            ("result", []) => formula
+                .scope
+                .result
+                .clone()
+                .unwrap_or_else(|| self.fresh(&call.result)),
+            ("literal", [_, exact]) => {
+                Value::Int(self.number(exact), family::integer(&call.result)?)
+            }
+            ("old_begin", []) => {
+                let (entry, depth): (Option<Rc<Memory>>, usize) =
+                    (formula.scope.entry.clone(), formula.depth);
+                self.look_back(entry, depth);
+                Value::unit()
+            }
+            ("old_end", [value]) => {
+                if let Some(memory) = self.state.suspended.pop() {
+                    self.state.memory = Rc::unwrap_or_clone(memory);
+                }
+                value.clone()
+            }
+            _ => return None,
+        })
+    }
+
+    /// Puts the memory on entry in place, but for the locals that did not exist then.
+    fn look_back(&mut self, entry: Option<Rc<Memory>>, depth: usize) {
+        if matches!(
+            self.program.function(self.frame().function).kind,
+            FunctionKind::Closure { .. }
+        ) {
+            return self.refuse("it uses `old` inside a closure".to_owned());
+        }
+        let present: Rc<Memory> = Rc::new(self.state.memory.clone());
+        if let Some(entry) = entry {
+            self.state
+                .memory
+                .retain(|cell, _| !matches!(cell, Cell::Heap(_)));
+            let is_own = |cell: &Cell| matches!(cell, Cell::Local(at, _) if *at > depth);
+            self.state.memory.extend(
+                entry
+                    .iter()
+                    .filter(|(cell, _)| !is_own(cell))
+                    .map(|(cell, value)| (*cell, value.clone())),
+            );
+        }
+        self.state.suspended.push(present);
+    }
+
+    fn run_clause(
+        &mut self,
+        clause: &Clause,
+        substitution: &Rc<Substitution>,
+        args: &[Value],
+        scope: &Scope,
+    ) -> Vec<(Prop, Value)> {
+        let code: Instance = Instance {
+            function: clause.host,
+            substitution: substitution.clone(),
+        };
+        self.evaluating(
+            clause.section,
+            &clause.span,
+            self.frames.len(),
+            scope.clone(),
+            |this| {
+                let returned: Value = this.run(&code, args.to_vec(), Prop::constant(true));
+                // The sections of an `async fn` are in the future that it returns.
+                if let Some((code, future)) = this.coroutine_in(&returned) {
+                    this.run(&code, vec![future], Prop::constant(true));
+                }
+            },
+        )
+    }
+
+    fn evaluating(
+        &mut self,
+        section: u64,
+        span: &Span,
+        depth: usize,
+        scope: Scope,
+        run: impl FnOnce(&mut Self),
+    ) -> Vec<(Prop, Value)> {
+        let formula: Formula = Formula {
+            section,
+            span: span.clone(),
+            depth,
+            decisions: self.state.guard.len(),
+            scope,
+            values: Vec::new(),
+        };
+        let outer: Option<Formula> = self.formula.replace(formula);
+        let state: State = self.state.clone();
+        self.within(state, run);
+        std::mem::replace(&mut self.formula, outer).map_or_else(Vec::new, |formula| formula.values)
+    }
+
+    fn is_true_somewhere(&mut self, values: Vec<(Prop, Value)>) -> Prop {
+        Prop::any(
+            values
+                .into_iter()
+                .map(|(condition, value)| condition & self.truth(&value)),
+        )
+    }
+
+    /// Runs code that must only read, as the body of a `#[pure]` function must.
+    pub fn as_formula(&mut self, span: &Span, run: impl FnOnce(&mut Self)) {
+        self.evaluating(0, span, usize::MAX, Scope::default(), run);
+    }
+
+    /// Runs code that a formula holds, outside that formula.
+    pub fn as_part_of_formula(&mut self, run: impl FnOnce(&mut Self)) {
+        if let Some(span) = self.site() {
+            self.as_formula(&span, run);
+        }
+    }
+
+    /// The running function's variables, by name.
+    pub fn variables(&mut self) -> Vec<(String, Value)> {
+        let body = self.frame().body.clone();
+        let plain = body
+            .variables
+            .iter()
+            .filter(|variable| variable.place.projection.is_empty());
+        let present = plain.filter_map(|variable| {
+            Some((
+                variable.name.to_string(),
+                self.state
+                    .memory
+                    .get(&self.local(variable.place.local))?
+                    .clone(),
+            ))
+        });
+        let present: Vec<(String, Value)> = present.collect();
+        present
+            .into_iter()
+            .map(|(name, value)| (name, self.behind_references(&value)))
+            .collect()
+    }
+}

@@ -1,0 +1,310 @@
+//! The end states of `#[transition]`, as a function establishes them and as its callers get them.
+
+use std::rc::Rc;
+
+use typestate_index::{StateFormula, Substitution, Transition};
+use typestate_mir::{Ty, TyKind};
+
+use super::formulas::Scope;
+use crate::Code;
+use crate::exec::Executor;
+use crate::logic::{Interval, Num, Prop};
+use crate::trace::{Claim, EventKind};
+use crate::types::StateTable;
+use crate::types::family::{self, Family};
+use crate::types::states::written;
+use crate::value::{Record, Shape, Value};
+
+/// A transition at the moment when its function returns.
+pub struct Ending<'e> {
+    transition: &'e Transition,
+    /// The receiver on entry.
+    start: Option<Rc<Record>>,
+    /// When each of the end states applies.
+    arms: Vec<Prop>,
+    /// Whether the function itself is being checked, rather than a caller.
+    is_proved: bool,
+}
+
+/// Who is being checked.
+#[derive(PartialEq, Eq)]
+pub enum Side {
+    Caller,
+    Callee,
+}
+
+impl<'e> Ending<'e> {
+    pub fn new(
+        transition: &'e Transition,
+        receiver: &Option<Rc<Record>>,
+        arms: Vec<Prop>,
+        side: Side,
+    ) -> Ending<'e> {
+        let start: Option<Rc<Record>> = receiver.clone().filter(|_| transition.from.is_some());
+        Ending {
+            transition,
+            start,
+            arms,
+            is_proved: side == Side::Callee,
+        }
+    }
+}
+
+impl Executor<'_> {
+    pub fn arms(
+        &mut self,
+        transition: &Transition,
+        substitution: &Rc<Substitution>,
+        args: &[Value],
+        scope: &Scope,
+    ) -> Vec<Prop> {
+        let Some(clause) = &transition.arm else {
+            return vec![Prop::constant(true)];
+        };
+        let index: Value = self.clause_value(clause, substitution, args, scope);
+        let index: Num = self.number(&index);
+        (0..transition.to.len())
+            .map(|arm| index.equals(Num::constant(arm)))
+            .collect()
+    }
+
+    /// Brings the receiver, or else the returned value, into the end state. Returns the result,
+    /// and whether it holds a value that the transition describes.
+    pub fn end_transition(
+        &mut self,
+        ending: &Ending,
+        receiver: Option<&Value>,
+        result: Value,
+    ) -> (Value, Prop) {
+        let receiver: Option<Value> = receiver
+            .filter(|_| ending.transition.from.is_some())
+            .map(|receiver| self.open(receiver));
+        match receiver {
+            Some(address) if address.is_pointer() || matches!(address, Value::Shared(_)) => {
+                if let Some(record) = self.subject(&address) {
+                    let ended: Value = self.ended(ending, &record);
+                    let whole: Value = self.load(&address);
+                    let whole: Value =
+                        self.with_subjects(&whole, ending, &mut |_, _| ended.clone());
+                    if address.is_pointer() {
+                        self.store(&address, whole);
+                    }
+                }
+                (result, Prop::constant(false))
+            }
+            _ => {
+                let (decisions, mut found): (usize, Vec<Prop>) =
+                    (self.state.guard.len(), Vec::new());
+                let result: Value = self.with_subjects(&result, ending, &mut |this, record| {
+                    found.push(this.state.condition_after(decisions));
+                    this.ended(ending, record)
+                });
+                (result, Prop::any(found))
+            }
+        }
+    }
+
+    /// The value in the end state of whichever arm applies.
+    pub fn ended(&mut self, ending: &Ending, record: &Rc<Record>) -> Value {
+        let mut ended: Value = Value::Absent;
+        for (to, applies) in ending.transition.to.iter().zip(&ending.arms).rev() {
+            let assigned: Rc<Record> = self.assigned(ending, record, to);
+            self.provided(*applies, |this| this.relate_end(ending, &assigned, to));
+            ended = self.merge_present(*applies, &Value::Record(assigned), &ended);
+        }
+        if let Some(ghost) = &record.ghost {
+            self.record(EventKind::Entered(ghost.birth));
+        }
+        ended
+    }
+
+    /// Replaces each value of the transition's type in an `Option`, a `Result`, a box or a tuple.
+    fn with_subjects(
+        &mut self,
+        value: &Value,
+        ending: &Ending,
+        change: &mut dyn FnMut(&mut Self, &Rc<Record>) -> Value,
+    ) -> Value {
+        if !self.types.contents(&value.ty()).annotated
+            && !matches!(value, Value::Record(_) | Value::Choice(_))
+        {
+            return value.clone();
+        }
+        let Value::Record(record) = self.open(value) else {
+            return value.clone();
+        };
+        if self.is_described(ending, &record.ty) {
+            return change(self, &record);
+        }
+        let is_wrapper: bool = matches!(Family::of(&record.ty), Family::Option | Family::Result)
+            || matches!(*record.ty, TyKind::Tuple(_));
+        if !is_wrapper && record.shape != Shape::Boxed {
+            return value.clone();
+        }
+        let mut changed: Record = record.edited();
+        for (fields, active) in changed.variants.iter_mut().zip(&record.active) {
+            for field in fields {
+                let part: Value = self.supposing(*active, |this| {
+                    if this.state.is_dead {
+                        field.clone()
+                    } else {
+                        this.with_subjects(field, ending, change)
+                    }
+                });
+                *field = part;
+            }
+        }
+        if changed.variants == record.variants {
+            value.clone()
+        } else {
+            changed.into()
+        }
+    }
+
+    fn is_described(&mut self, ending: &Ending, ty: &Ty) -> bool {
+        match &ending.start {
+            Some(start) => family::path_of(&start.ty) == family::path_of(ty),
+            None => self.state_table(ty).is_some_and(|table| {
+                ending
+                    .transition
+                    .to
+                    .iter()
+                    .any(|to| !table.named(to).is_empty())
+            }),
+        }
+    }
+
+    /// The record with the tracked classifications that `to` names set accordingly.
+    fn assigned(&mut self, ending: &Ending, record: &Rc<Record>, to: &StateFormula) -> Rc<Record> {
+        let Some(table) = self.state_table(&record.ty) else {
+            return record.clone();
+        };
+        let source: &Rc<Record> = ending
+            .start
+            .as_ref()
+            .filter(|_| !ending.is_proved)
+            .unwrap_or(record);
+        let Some(before) = source.ghost.as_ref().map(|ghost| ghost.states.clone()) else {
+            return record.clone();
+        };
+        let (named, implied): (Vec<usize>, Vec<usize>) = (table.named(to), table.implied(to));
+        let identity: Num = self.fresh_number(Interval::ALL);
+        let any: Vec<Prop> = self.states_with_identity(identity, &record.ty);
+        let mut after: Vec<Prop> = before.clone();
+        for state in (0..after.len()).filter(|state| table.is_tracked(*state)) {
+            let is_sibling = |other: &usize| table.states[*other].view == table.states[state].view;
+            let ancestors: Vec<usize> = table
+                .lineage(state)
+                .skip(1)
+                .take_while(|state| table.is_tracked(*state))
+                .collect();
+            if implied.iter().any(is_sibling) {
+                after[state] = Prop::constant(implied.contains(&state));
+            } else if named.iter().any(is_sibling) {
+                after[state] = any[state];
+            } else if ancestors
+                .iter()
+                .any(|ancestor| is_named(&table, &named, *ancestor))
+            {
+                let was_inside: Prop =
+                    Prop::all(ancestors.iter().map(|ancestor| before[*ancestor]));
+                after[state] = was_inside.choose(before[state], any[state]);
+            }
+        }
+        if after.iter().any(|flag| flag.as_constant().is_none()) {
+            self.assume(Prop::all(implied.iter().map(|state| any[*state])));
+        }
+        let mut changed: Record = record.edited();
+        changed
+            .ghost
+            .iter_mut()
+            .for_each(|ghost| ghost.states.clone_from(&after));
+        Rc::new(changed)
+    }
+
+    /// Proves, or assumes, the end state and that the other classifications are as they were.
+    fn relate_end(&mut self, ending: &Ending, end: &Rc<Record>, to: &StateFormula) {
+        let Some(table) = self.state_table(&end.ty) else {
+            return;
+        };
+        let (named, transition): (Vec<usize>, &Transition) = (table.named(to), ending.transition);
+        let reached: Prop = self.satisfies(end, to);
+        let failure = |what: String| {
+            Claim::new(Code::Postcondition, what, "returns here").clause(
+                &transition.text,
+                &transition.span,
+                "promised here",
+            )
+        };
+        let is_assigned: bool = named.iter().all(|state| table.is_tracked(*state));
+        if ending.is_proved && (!is_assigned || reached.is_false()) {
+            self.prove(reached, |this| {
+                let mut claim: Claim = failure(format!("can end outside `{}`", written(to)));
+                claim.states =
+                    this.state_claim(end, to, "must end in".to_owned(), "the value".to_owned());
+                claim.about(
+                    vec![("self".to_owned(), Value::Record(end.clone()))],
+                    "on return",
+                )
+            });
+        }
+        self.assume(reached);
+        let Some(start) = &ending.start else { return };
+        for (parent, members) in table
+            .views
+            .iter()
+            .filter(|(_, members)| !is_named(&table, &named, members[0]))
+        {
+            // The fields decide where in a named state the value ends.
+            let refines_named: bool =
+                parent.is_some_and(|parent| names(to, &table.states[parent].state.name));
+            let is_settled: bool = if table.is_tracked(members[0]) {
+                !ending.is_proved
+            } else {
+                refines_named
+            };
+            if is_settled {
+                continue;
+            }
+            let stays_inside: Prop = parent.map_or(Prop::constant(true), |parent| {
+                self.is_in(start, parent) & self.is_in(end, parent)
+            });
+            let is_kept: Prop = stays_inside.implies(Prop::all(
+                members
+                    .iter()
+                    .map(|state| self.is_in(start, *state).iff(self.is_in(end, *state))),
+            ));
+            if ending.is_proved {
+                let names: Vec<&str> = members
+                    .iter()
+                    .map(|state| &*table.states[*state].state.name)
+                    .collect();
+                self.prove(is_kept, |_| {
+                    failure(format!(
+                        "can change `{}`, which its transition does not name",
+                        names.join(" | ")
+                    ))
+                });
+            }
+            self.assume(is_kept);
+        }
+    }
+}
+
+/// Whether some state of the classification of `state` is among `named`.
+fn is_named(table: &StateTable, named: &[usize], state: usize) -> bool {
+    named
+        .iter()
+        .any(|other| table.states[*other].view == table.states[state].view)
+}
+
+fn names(formula: &StateFormula, state: &str) -> bool {
+    match formula {
+        StateFormula::Any => false,
+        StateFormula::State(name) => &**name == state,
+        StateFormula::Not(inner) => names(inner, state),
+        StateFormula::And(parts) | StateFormula::Or(parts) => {
+            parts.iter().any(|part| names(part, state))
+        }
+    }
+}

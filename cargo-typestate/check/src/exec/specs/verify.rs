@@ -1,0 +1,414 @@
+//! The check of one function: what it may assume on entry, and what it must establish.
+
+use std::rc::Rc;
+
+use typestate_index::{FunctionId, FunctionKind};
+use typestate_mir::{Mutability, Span, Ty, TyKind};
+
+use super::contracts::{Bound, WRITES};
+use super::formulas::Scope;
+use super::transitions::{Ending, Side};
+use crate::Code;
+use crate::analysis::contracts::{contracts, has_precondition};
+use crate::analysis::selection::outermost;
+use crate::analysis::spans::{closing_brace, place};
+use crate::exec::mir::body::Exits;
+use crate::exec::ownership::drops::Consumed;
+use crate::exec::{Executor, Frame, Stop};
+use crate::logic::{Num, Prop, Symbol};
+use crate::trace::{Claim, EventKind, Moment, Point};
+use crate::types::family::{self, Family};
+use crate::value::{Cell, Instance, Record, Value};
+
+/// The function being checked.
+#[derive(Default)]
+pub struct Root {
+    pub function: Option<FunctionId>,
+    pub args: Vec<Value>,
+    pub never_panics: Option<Span>,
+    /// The birth of a `self` that it takes by value and that has a transition.
+    pub receiver: Option<Num>,
+    pub consumed: Vec<Consumed>,
+    /// The first symbol that is not of its arguments.
+    first_own: Option<Symbol>,
+    /// The cell of the value that `Drop::drop` need not restore.
+    dying: Option<Cell>,
+    /// The place to blame while none of its frames is running.
+    site: Option<Span>,
+}
+
+/// Whether a receiver of this type reaches its value through something that others may hold too.
+fn is_shared(ty: &Ty) -> bool {
+    match (&**ty, Family::of(ty)) {
+        (TyKind::Ref(Mutability::Shared, _), _) | (_, Family::Counted) => true,
+        (TyKind::Ref(..), _) | (_, Family::Box | Family::Pin) => {
+            is_shared(&family::argument(ty, 0))
+        }
+        _ => false,
+    }
+}
+
+impl Executor<'_> {
+    /// Runs a function on any arguments that it may be given. Returns the moment after its
+    /// precondition was assumed, if it has one.
+    pub fn verify(&mut self, id: FunctionId) -> Option<Point> {
+        let code: Instance = Instance {
+            function: id,
+            substitution: Rc::default(),
+        };
+        let function = self.program.function(id);
+        self.root = Root {
+            function: Some(id),
+            site: Some(closing_brace(place(&self.context.types, function))),
+            ..Root::default()
+        };
+        let bound: Vec<Bound> = self.bound_contracts(&code);
+        let is_declaration: bool = function.kind == FunctionKind::TraitMethod { has_body: false };
+        let signature: FunctionId = function
+            .contract
+            .requires
+            .first()
+            .filter(|_| is_declaration)
+            .map_or(id, |clause| clause.host);
+        let declared: Vec<Value> = self.fresh_arguments(&Instance {
+            function: signature,
+            ..code.clone()
+        });
+        self.root.args = declared
+            .iter()
+            .map(|arg| {
+                if family::is_mutable_reference(&arg.ty()) {
+                    self.open(arg)
+                } else {
+                    arg.clone()
+                }
+            })
+            .collect();
+        let args: Vec<Value> = self.root.args.clone();
+        self.inputs = self
+            .parameter_names(signature)
+            .into_iter()
+            .zip(&args)
+            .map(|(name, arg)| (name, self.behind_references(arg)))
+            .collect();
+        self.root.first_own = Some(Symbol::next());
+        self.refuse_shared_transitions(&bound, declared.first());
+        if let Some(span) = function.contract.pure.clone().filter(|_| {
+            declared
+                .iter()
+                .any(|arg| self.types.contents(&arg.ty()).borrow)
+        }) {
+            self.halt(Stop::Refused(WRITES.to_owned(), Some(span)));
+        }
+        let precondition: Prop = self.precondition(&bound, &args);
+        self.assume(precondition);
+        let entered: Option<Point> = bound
+            .iter()
+            .any(|(contract, _)| has_precondition(contract))
+            .then(|| self.point());
+        if function.contract.trusted.is_none() && !is_declaration {
+            self.check_body(&code, &bound, &args);
+        } else {
+            // Nothing is proved here, but a formula outside the logic is refused.
+            for (contract, substitution) in &bound {
+                for clause in &contract.ensures {
+                    self.holds(clause, substitution, &args, &Scope::default());
+                }
+            }
+        }
+        entered
+    }
+
+    /// The condition that some value of a type is valid.
+    pub fn some_value_is_valid(&mut self, ty: &Ty) -> Prop {
+        let identity: Num = self.fresh_number(crate::logic::Interval::ALL);
+        let Some(layout) = self.types.layout(ty) else {
+            return Prop::constant(true);
+        };
+        let record: Rc<Record> = Rc::new(self.record_with_identity(identity, ty, &layout));
+        for set in self
+            .types
+            .annotations(ty)
+            .into_iter()
+            .flat_map(|annotations| &annotations.abstract_sets)
+        {
+            self.abstract_set(
+                &Value::Record(record.clone()),
+                &set.name,
+                &family::unknown(),
+            );
+        }
+        Prop::all(
+            self.conditions(&record)
+                .iter()
+                .map(|condition| condition.holds),
+        )
+    }
+
+    /// Where the function being checked is.
+    pub fn site(&self) -> Option<Span> {
+        let own =
+            self.frames.iter().rev().filter(|frame| {
+                Some(outermost(self.program, frame.function)) == self.root.function
+            });
+        own.filter_map(|frame| frame.span.clone())
+            .next()
+            .or_else(|| self.root.site.clone())
+    }
+
+    /// Notes that the function being checked sets its result.
+    pub fn note_return(&mut self) {
+        if self.frames.len() == 1 && self.frame().span.is_some() {
+            self.record(EventKind::Returned);
+        }
+    }
+
+    /// Whether a panic in the running code is not for this check to rule out.
+    pub fn is_covered_against_panics(&self) -> bool {
+        let promises = |id: FunctionId| {
+            Some(id) != self.root.function
+                && contracts(self.program, id).any(|contract| contract.never_panics.is_some())
+        };
+        // Its own check did not know which impls it would call.
+        let is_instance = |frame: &Frame| {
+            frame
+                .substitution
+                .iter()
+                .any(|(name, ty)| &**name != "Self" && self.types.adt(ty).is_some())
+        };
+        let is_foreign: bool = self
+            .frames
+            .last()
+            .is_some_and(|frame| !self.program.function(frame.function).is_local);
+        is_foreign
+            || self.frames.iter().any(|frame| {
+                frame.excuse.is_true()
+                    && !is_instance(frame)
+                    && promises(outermost(self.program, frame.function))
+            })
+    }
+
+    /// Whether the decisions that lead here imply a fact on their face.
+    pub fn is_evident(&self, fact: Prop) -> bool {
+        (self.state.condition() & !fact).is_false()
+    }
+
+    pub fn promises_no_panic(&self) -> bool {
+        self.root.never_panics.is_some() && !self.in_formula()
+    }
+
+    /// Other references to the value would not learn of its new state.
+    fn refuse_shared_transitions(&mut self, bound: &[Bound], receiver: Option<&Value>) {
+        let Some(table) = receiver
+            .filter(|receiver| is_shared(&receiver.ty()))
+            .and_then(|receiver| self.subject(receiver))
+            .and_then(|receiver| self.state_table(&receiver.ty))
+        else {
+            return;
+        };
+        for transition in bound
+            .iter()
+            .flat_map(|(contract, _)| &contract.transitions)
+            .filter(|transition| transition.from.is_some())
+        {
+            if transition
+                .to
+                .iter()
+                .flat_map(|to| table.named(to))
+                .any(|state| table.is_tracked(state))
+            {
+                let reason: String =
+                    "a transition of a tracked state needs `&mut self` or `self`".to_owned();
+                self.halt(Stop::Refused(reason, Some(transition.span.clone())));
+            }
+        }
+    }
+
+    fn check_body(&mut self, code: &Instance, bound: &[Bound], args: &[Value]) {
+        let function = self.program.function(code.function);
+        if let Some(span) = bound
+            .iter()
+            .find_map(|(contract, _)| contract.pure.as_ref())
+        {
+            self.as_formula(span, |this| {
+                drop(this.run(code, args.to_vec(), Prop::constant(true)))
+            });
+        }
+        // A loop that fills a map before the value is built must know which predicates matter.
+        if let Some(ty) = function
+            .self_ty
+            .as_ref()
+            .filter(|ty| !function.has_receiver && self.types.annotations(ty).is_some())
+        {
+            self.some_value_is_valid(ty);
+        }
+        self.root.never_panics = bound
+            .iter()
+            .find_map(|(contract, _)| contract.never_panics.clone());
+        let start: Option<Rc<Record>> = self.receiver_of_transition(code, args);
+        let is_by_value: bool = args.first().is_some_and(|receiver| {
+            !matches!(self.open(receiver), Value::Pointer(_) | Value::Shared(_))
+        });
+        self.root.receiver = start
+            .as_ref()
+            .filter(|_| is_by_value)
+            .and_then(|start| Some(start.ghost.as_ref()?.birth));
+        let given = args.iter().enumerate().map(|(index, arg)| {
+            if index == 0 && self.root.receiver.is_some() {
+                self.open(arg)
+            } else {
+                arg.clone()
+            }
+        });
+        let given: Vec<Value> = given.collect();
+        let mut result: Value = self.run(code, given, Prop::constant(false));
+        if let Some((body, future)) = self.coroutine_in(&result).filter(|_| function.is_async) {
+            let exits: Exits = self.run_to_exits(&body, vec![future], Prop::constant(false));
+            self.state = exits.cancelled;
+            self.check_borrowed(&Moment::Cancel);
+            (self.state, result) = (exits.returned, exits.result);
+        }
+        self.check_return(bound, args, start, result);
+    }
+
+    fn check_return(
+        &mut self,
+        bound: &[Bound],
+        args: &[Value],
+        start: Option<Rc<Record>>,
+        mut result: Value,
+    ) {
+        let entry = Some(Rc::default());
+        for (contract, substitution) in bound {
+            for transition in &contract.transitions {
+                let scope: Scope = Scope {
+                    entry: entry.clone(),
+                    result: Some(result.clone()),
+                };
+                let arms: Vec<Prop> = self.arms(transition, substitution, args, &scope);
+                let ending: Ending = Ending::new(transition, &start, arms, Side::Callee);
+                let is_returned: Prop;
+                (result, is_returned) = self.end_transition(&ending, args.first(), result);
+                self.check_consumed(&ending, is_returned);
+            }
+        }
+        self.check_valid(&result, &Moment::Return);
+        let scope: Scope = Scope {
+            entry,
+            result: Some(result.clone()),
+        };
+        let is_destructor: bool = self
+            .root
+            .function
+            .and_then(|id| self.program.function(id).of_trait.as_ref())
+            .is_some_and(|bound| &*bound.path == "std::ops::Drop");
+        if let (true, Some(Value::Pointer(receiver))) = (is_destructor, args.first()) {
+            self.root.dying = Some(receiver.cell);
+            let left: Value = self.load(&args[0]);
+            self.drop_fields(&left);
+        }
+        let lends: bool = self.holds_code(&result) || !self.borrows(&result).is_empty();
+        if !lends {
+            self.check_borrowed(&Moment::Return);
+        }
+        for (contract, substitution) in bound {
+            for clause in &contract.ensures {
+                let holds: Prop = self.holds(clause, substitution, args, &scope);
+                self.prove(holds, |this| {
+                    let changed = this
+                        .inputs
+                        .clone()
+                        .into_iter()
+                        .zip(args)
+                        .filter(|(_, arg)| matches!(arg, Value::Pointer(_)));
+                    let mut shown: Vec<(String, Value)> = changed
+                        .map(|((name, _), arg)| (name, this.behind_references(arg)))
+                        .collect();
+                    shown.push(("result".to_owned(), this.behind_references(&result)));
+                    let claim: Claim = Claim::new(
+                        Code::Postcondition,
+                        "can return without meeting its postcondition",
+                        "returns here",
+                    );
+                    claim
+                        .clause(&clause.text, &clause.span, "promised here")
+                        .about(shown, "on return")
+                });
+            }
+        }
+        if lends {
+            self.let_out(&result);
+            self.check_borrowed(&Moment::Escape);
+        }
+    }
+
+    /// Without a return, what unknown code has lent would never be checked.
+    pub fn check_before_diverging(&mut self) {
+        for pointer in self
+            .root
+            .first_own
+            .map(|start| self.heap_since(start))
+            .unwrap_or_default()
+        {
+            self.check_valid(&pointer, &Moment::Unknown);
+        }
+    }
+
+    /// Checks all that the function leaves behind a `&mut`.
+    fn check_borrowed(&mut self, moment: &Moment) {
+        self.changed_heap()
+            .iter()
+            .for_each(|pointer| self.let_out_of(pointer));
+        self.disturb_exposed();
+        let mut pointers: Vec<Value> = self
+            .root
+            .args
+            .iter()
+            .filter(|arg| matches!(arg, Value::Pointer(_)))
+            .cloned()
+            .collect();
+        let others: Vec<Value> = self
+            .changed_heap()
+            .into_iter()
+            .filter(|pointer| !pointers.contains(pointer))
+            .collect();
+        pointers.extend(others);
+        for pointer in pointers.iter().filter(|pointer| !matches!(pointer, Value::Pointer(place) if Some(place.cell) == self.root.dying)).cloned().collect::<Vec<Value>>() {
+            self.check_valid(&pointer, moment);
+        }
+    }
+
+    /// Where no `Self` is returned, the end state is the one in which `self` was dropped.
+    fn check_consumed(&mut self, ending: &Ending, is_returned: Prop) {
+        let whole: Option<Span> = self.root.site.clone();
+        for Consumed {
+            guard,
+            record,
+            site,
+        } in self.root.consumed.clone()
+        {
+            self.root.site = site;
+            // What was taken apart lives on in its fields.
+            let is_whole: bool = record.parts().all(|(.., field)| *field != Value::Absent);
+            let has_destructor: bool = self
+                .types
+                .adt(&record.ty)
+                .is_some_and(|adt| adt.destructor.is_some());
+            let check = |this: &mut Self, dropped: &Rc<Record>| {
+                this.check_finished(dropped);
+                if has_destructor {
+                    this.check_record(dropped, &Moment::Drop);
+                }
+            };
+            if is_whole {
+                self.supposing(guard & is_returned, |this| check(this, &record));
+            }
+            self.supposing(guard & !is_returned, |this| {
+                if is_whole && let Value::Record(ended) = this.ended(ending, &record) {
+                    check(this, &ended);
+                }
+            });
+        }
+        self.root.site = whole;
+    }
+}

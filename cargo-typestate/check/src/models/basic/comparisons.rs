@@ -1,0 +1,209 @@
+//! `==`, `<`, `min` and `max`, and ranges.
+
+use std::rc::Rc;
+
+use typestate_mir::{BinaryOp, Ty};
+
+use crate::exec::Executor;
+use crate::exec::calls::Call;
+use crate::logic::{Num, Prop};
+use crate::models::collections::slices;
+use crate::models::{Model, On, Outcome, one, three, two};
+use crate::types::family::{self, Family};
+use crate::value::{Collection, Kind, Shape, Value};
+
+const RANGES: &[On] = &[On::Type(Family::Range), On::Type(Family::RangeInclusive)];
+
+pub const MODELS: &[Model] = &[
+    two(&[On::Trait("PartialEq")], "eq ne", |x, call, a, b| {
+        let is_equal: Prop = equal(x, call, a, b)?;
+        Some(
+            if call.name() == "eq" {
+                is_equal
+            } else {
+                !is_equal
+            }
+            .into(),
+        )
+    }),
+    two(&[On::Trait("PartialOrd")], "lt le gt ge", order),
+    two(
+        &[On::Trait("PartialOrd"), On::Trait("Ord")],
+        "partial_cmp cmp",
+        |x, call, a, b| {
+            let [a, b] = [rank(x, a)?, rank(x, b)?].map(Value::size);
+            let ordering: Value = x.binary(BinaryOp::Cmp, &a, &b)?;
+            Some(if call.name() == "cmp" {
+                ordering
+            } else {
+                Value::some(ordering)
+            })
+        },
+    ),
+    two(
+        &[On::Trait("Ord"), On::Module("std::cmp")],
+        "min max",
+        |x, call, a, b| {
+            let is_ordered: Prop = rank(x, a)?.at_most(rank(x, b)?);
+            Some(if call.name() == "min" {
+                x.merge(is_ordered, a, b)
+            } else {
+                x.merge(is_ordered, b, a)
+            })
+        },
+    ),
+    three(&[On::Trait("Ord")], "clamp", |x, _, value, low, high| {
+        let (number, least, greatest): (Num, Num, Num) =
+            (rank(x, value)?, rank(x, low)?, rank(x, high)?);
+        x.panic_unless(
+            least.at_most(greatest),
+            "the bounds can be in the wrong order",
+        );
+        let capped: Value = x.merge(greatest.below(number), high, value);
+        Some(x.merge(number.below(least), low, &capped))
+    }),
+    one(
+        &[On::Type(Family::Ordering)],
+        "is_eq is_ne is_lt is_le is_gt is_ge",
+        |x, call, ordering| {
+            let ordering: Value = x.target(ordering);
+            let [less, equal, greater] = ordering.as_record()?.active[..] else {
+                return None;
+            };
+            let cases = [
+                ("is_eq", equal),
+                ("is_ne", !equal),
+                ("is_lt", less),
+                ("is_ge", !less),
+                ("is_gt", greater),
+                ("is_le", !greater),
+            ];
+            Some(
+                cases
+                    .into_iter()
+                    .find(|(name, _)| *name == call.name())?
+                    .1
+                    .into(),
+            )
+        },
+    ),
+    two(
+        &[On::Type(Family::RangeInclusive)],
+        "new",
+        |_, call, start, end| {
+            Some(Value::record(
+                Shape::Data,
+                call.result.clone(),
+                vec![start.clone(), end.clone()],
+            ))
+        },
+    ),
+    two(RANGES, "contains", |x, _, range, element| {
+        let (start, end): (Num, Num) = ends(x, range)?;
+        let element: Num = x.number(element);
+        Some((start.at_most(element) & element.below(end)).into())
+    }),
+    one(RANGES, "is_empty", |x, _, range| {
+        ends(x, range).map(|(start, end)| end.at_most(start).into())
+    }),
+];
+
+/// The first integer of a range with two ends, and the one after its last.
+pub fn ends(x: &mut Executor, range: &Value) -> Option<(Num, Num)> {
+    let ty: Ty = x.target(range).ty();
+    let is_of_integers: bool = matches!(*family::argument(&ty, 0), typestate_mir::TyKind::Int(_));
+    (is_of_integers && matches!(Family::of(&ty), Family::Range | Family::RangeInclusive))
+        .then(|| slices::bounds(x, range, Num::zero()))?
+}
+
+fn equal(x: &mut Executor, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
+    let (owner, other): (Ty, Ty) = (
+        call.owner(),
+        call.trait_argument()
+            .cloned()
+            .unwrap_or_else(|| call.owner()),
+    );
+    let (owner, other): (&Ty, &Ty) = (family::peeled(&owner), family::peeled(&other));
+    let is_alike: bool = match (Family::of(owner), Family::of(other)) {
+        (Family::Text, Family::Text) | (Family::Path, Family::Path) => true,
+        (Family::Sequence, Family::Sequence) => family::element(owner) == family::element(other),
+        _ => owner == other,
+    };
+    let contents = x.types.contents(owner);
+    if !is_alike || contents.cell || contents.float || contents.raw_pointer {
+        return None;
+    }
+    let (Some(first), Some(second)): (Option<Rc<Collection>>, Option<Rc<Collection>>) = (
+        Kind::of(owner).and_then(|_| x.collection(a)),
+        Kind::of(owner).and_then(|_| x.collection(b)),
+    ) else {
+        return Some(x.equal(a, b));
+    };
+    let has_same_keys: Prop = first.keys.equals(second.keys);
+    if first.kind == Kind::Set {
+        return Some(has_same_keys);
+    }
+    Some(has_same_keys & first.length.equals(second.length) & (first.is_empty() | x.equal(a, b)))
+}
+
+/// The number by which a value is ordered: that of an integer, or of a wrapper that derives its order.
+pub fn rank(x: &mut Executor, value: &Value) -> Option<Num> {
+    match Some(x.target(value)).filter(|_| !is_address(x, value))? {
+        scalar @ (Value::Int(..) | Value::Bool(_)) => Some(x.number(&scalar)),
+        Value::Record(record)
+            if x.types
+                .adt(&record.ty)
+                .is_some_and(|adt| adt.is_deriving("PartialOrd")) =>
+        {
+            let layout = x.types.layout(&record.ty)?;
+            if layout.is_fieldless_enum()
+                && layout
+                    .variants
+                    .iter()
+                    .all(|variant| variant.discriminant.is_some())
+            {
+                return Some(x.discriminant(&Value::Record(record), family::USIZE));
+            }
+            layout
+                .only_field()
+                .and_then(|_| rank(x, &record.fields()[0]))
+        }
+        _ => None,
+    }
+}
+
+/// Whether this is a raw pointer, or refers to one. Those are ordered by their addresses.
+fn is_address(x: &mut Executor, value: &Value) -> bool {
+    match x.open(value) {
+        Value::Pointer(pointer) if pointer.is_raw => true,
+        Value::Pointer(_) | Value::Shared(_) => {
+            let pointee: Value = x.load(value);
+            is_address(x, &pointee)
+        }
+        Value::Choice(choice) => is_address(x, &choice.1) || is_address(x, &choice.2),
+        _ => false,
+    }
+}
+
+fn order(x: &mut Executor, call: &Call, a: &Value, b: &Value) -> Outcome {
+    let (a, b): (&Value, &Value) = if call.name().starts_with('l') {
+        (a, b)
+    } else {
+        (b, a)
+    };
+    let is_strict: bool = call.name().ends_with('t');
+    if let (Some(a), Some(b)) = (rank(x, a), rank(x, b)) {
+        return Some(if is_strict { a.below(b) } else { a.at_most(b) }.into());
+    }
+    let contents = x.types.contents(&call.owner());
+    let is_same_type: bool = call
+        .trait_argument()
+        .is_none_or(|other| *other == call.owner());
+    (is_same_type && !contents.cell && !contents.foreign).then(|| {
+        x.approximate(
+            &format!("{} below {is_strict}", family::peeled(&call.owner())),
+            &[a.clone(), b.clone()],
+            &call.result,
+        )
+    })
+}

@@ -1,0 +1,301 @@
+//! Sets, and what maps have in common with them.
+
+use std::rc::Rc;
+
+use typestate_mir::Ty;
+
+use super::sequences;
+use crate::exec::Executor;
+use crate::exec::calls::Call;
+use crate::logic::{Interval, Num, Prop, Set, Symbol};
+use crate::models::iter::cursors;
+use crate::models::{Model, On, Outcome, any, one, two, unit};
+use crate::trace::{EventKind, Moment};
+use crate::types::family::{self, Family};
+use crate::value::{Access, Collection, Kind, Part, Value};
+
+const SET: &[On] = &[On::Type(Family::Set)];
+const SETS: &[On] = &[On::Type(Family::Set), On::Type(Family::Formula)];
+pub const KEYED: &[On] = &[On::Type(Family::Set), On::Type(Family::Map)];
+pub const COLLECTIONS: &[On] = &[
+    On::Type(Family::Set),
+    On::Type(Family::Map),
+    On::Type(Family::Sequence),
+];
+const SIZED: &[On] = &[
+    On::Type(Family::Set),
+    On::Type(Family::Map),
+    On::Type(Family::Sequence),
+    On::Type(Family::Formula),
+];
+const OPERATORS: &[On] = &[
+    On::Trait("BitOr"),
+    On::Trait("BitAnd"),
+    On::Trait("BitXor"),
+    On::Trait("Sub"),
+];
+
+pub const MODELS: &[Model] = &[
+    any(
+        COLLECTIONS,
+        "new new_const with_capacity with_hasher with_capacity_and_hasher",
+        |_, call| Some(Collection::empty(Kind::of(&call.result)?, &call.result).into()),
+    ),
+    one(SIZED, "len", |x, _, all| {
+        Some(Value::size(x.collection(all)?.length))
+    }),
+    one(SIZED, "is_empty", |x, _, all| {
+        Some(x.collection(all)?.is_empty().into())
+    }),
+    any(
+        COLLECTIONS,
+        "reserve reserve_exact shrink_to shrink_to_fit try_reserve try_reserve_exact",
+        |x, call| Some(x.fresh(&call.result)),
+    ),
+    one(COLLECTIONS, "clear", |x, _, address| {
+        let old: Value = emptied(x, address)?;
+        x.drop_value(old);
+        unit()
+    }),
+    one(COLLECTIONS, "drain", |x, call, address| {
+        let old: Value = emptied(x, address)?;
+        cursors::over(x, &old, (Part::Entries, Access::Owned), &call.result)
+    }),
+    two(KEYED, "split_off", split_off),
+    two(SETS, "contains", contains),
+    two(SET, "insert", insert),
+    two(SET, "replace", |x, _, address, element| {
+        let (set, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(element));
+        let old: Value = found(x, &set, key);
+        add(x, address, &set, element);
+        Some(old)
+    }),
+    two(
+        SET,
+        "remove swap_remove shift_remove",
+        |x, _, address, element| {
+            let (set, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(element));
+            x.store(address, set.with_keys(set.keys.without(key)).into());
+            Some(answer(x, set.keys.contains(key)))
+        },
+    ),
+    two(
+        SET,
+        "take swap_take shift_take",
+        |x, _, address, element| {
+            let (set, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(element));
+            x.store(address, set.with_keys(set.keys.without(key)).into());
+            Some(found(x, &set, key))
+        },
+    ),
+    two(SET, "get", |x, _, set, element| {
+        let (set, key): (Rc<Collection>, Num) = (x.collection(set)?, x.key(element));
+        Some(Value::option(
+            set.keys.contains(key),
+            x.with_key(key, &set.key_type()).shared(),
+        ))
+    }),
+    one(SET, "first last", |x, call, set| {
+        let set: Rc<Collection> = x.collection(set)?;
+        let key: Num = end(x, &set, call.name());
+        Some(Value::option(
+            !set.is_empty(),
+            x.with_key(key, &set.key_type()).shared(),
+        ))
+    }),
+    one(SET, "pop_first pop_last pop", |x, call, address| {
+        let set: Rc<Collection> = x.collection(address)?;
+        let key: Num = end(x, &set, call.name());
+        x.store(address, set.with_keys(set.keys.without(key)).into());
+        Some(Value::option(
+            !set.is_empty(),
+            x.with_key(key, &set.key_type()),
+        ))
+    }),
+    two(SET, "append", |x, _, address, other| {
+        let (set, moved): (Rc<Collection>, Rc<Collection>) =
+            (x.collection(address)?, x.collection(other)?);
+        emptied(x, other)?;
+        x.store(address, set.with_keys(set.keys | moved.keys).into());
+        unit()
+    }),
+    two(
+        SETS,
+        "is_subset is_superset is_disjoint",
+        |x, call, a, b| {
+            let (a, b): (Set, Set) = (x.collection(a)?.keys, x.collection(b)?.keys);
+            Some(Value::Bool(match call.name() {
+                "is_subset" => a.is_subset(b),
+                "is_superset" => b.is_subset(a),
+                _ => a.is_disjoint(b),
+            }))
+        },
+    ),
+    two(
+        SET,
+        "union intersection difference symmetric_difference",
+        |x, call, a, b| {
+            let set: Value = combined(x, call.name(), a, b)?;
+            cursors::over(x, &set.shared(), (Part::Keys, Access::Shared), &call.result)
+        },
+    ),
+    two(OPERATORS, "bitor bitand bitxor sub", |x, call, a, b| {
+        (Kind::of(&call.result)? == Kind::Set).then(|| combined(x, call.name(), a, b))?
+    }),
+    one(COLLECTIONS, "capacity", |x, _, all| {
+        let all: Rc<Collection> = x.collection(all)?;
+        let capacity: Num = match sequences::fixed_capacity(&all) {
+            Some(capacity) => capacity,
+            None => (!x.in_formula()).then(|| x.fresh_number(x.int_bounds(family::USIZE)))?,
+        };
+        x.assume(all.length.at_most(capacity));
+        Some(Value::size(capacity))
+    }),
+];
+
+/// A `bool` result that a finding may quote.
+pub fn answer(x: &mut Executor, holds: Prop) -> Value {
+    x.record(EventKind::Answered(
+        holds,
+        ["returns `true`", "returns `false`"],
+    ));
+    holds.into()
+}
+
+pub fn contains(x: &mut Executor, _: &Call, all: &Value, element: &Value) -> Outcome {
+    let (all, key): (Rc<Collection>, Num) = (x.collection(all)?, x.key(element));
+    Some(all.keys.contains(key).into())
+}
+
+/// Empties the collection at an address, and returns what it was.
+pub fn emptied(x: &mut Executor, address: &Value) -> Outcome {
+    let old: Rc<Collection> = x.collection(address)?;
+    x.store(address, Collection::empty(old.kind, &old.ty).into());
+    Some(Value::Collection(old))
+}
+
+/// The key of a value that a set or a map takes over.
+pub fn stored_key(x: &mut Executor, element: &Value) -> Num {
+    let key: Num = x.key(element);
+    x.release(element, &Moment::Store);
+    key
+}
+
+/// Whether the keys of a set or a map are in the order of their values.
+pub fn is_sorted(ty: &Ty) -> bool {
+    family::path_of(ty).is_some_and(|path| path.contains("BTree"))
+}
+
+/// The first or the last key of a set or a map, as the method's name says, if there is one.
+pub fn end(x: &mut Executor, all: &Collection, name: &str) -> Num {
+    let (is_first, bounds) = (name.contains("first"), x.key_bounds(&all.key_type()));
+    let key: Num = match is_sorted(&all.ty) {
+        true => Num::apply(
+            Symbol::function(&format!("first {is_first} {}", all.key_type()), bounds),
+            &[all.keys.0],
+        ),
+        false => x.fresh_number(bounds),
+    };
+    x.assume(all.is_empty() | all.keys.contains(key));
+    if is_sorted(&all.ty) && family::integer(&all.key_type()).is_some() {
+        assume_extreme(x, all.keys, key, is_first);
+    }
+    key
+}
+
+/// Says that no element is less, or else greater, than `extreme`.
+pub fn assume_extreme(x: &mut Executor, keys: Set, extreme: Num, is_least: bool) {
+    let beyond: Set = x.keys_satisfying(keys, |_, key| {
+        if is_least {
+            key.below(extreme)
+        } else {
+            extreme.below(key)
+        }
+    });
+    x.assume_if_needed(beyond.is_empty());
+}
+
+fn insert(x: &mut Executor, _: &Call, address: &Value, element: &Value) -> Outcome {
+    let set: Rc<Collection> = x.collection(address)?;
+    let is_new: Prop = add(x, address, &set, element);
+    Some(answer(x, is_new))
+}
+
+/// Returns whether the element is new.
+pub fn add(x: &mut Executor, address: &Value, set: &Collection, element: &Value) -> Prop {
+    let key: Num = stored_key(x, element);
+    x.store(address, set.with_keys(set.keys.with(key)).into());
+    !set.keys.contains(key)
+}
+
+fn found(x: &mut Executor, set: &Collection, key: Num) -> Value {
+    Value::option(set.keys.contains(key), x.with_key(key, &set.key_type()))
+}
+
+fn split_off(x: &mut Executor, _: &Call, address: &Value, at: &Value) -> Outcome {
+    let all: Rc<Collection> = x.collection(address).filter(|all| is_sorted(&all.ty))?;
+    let at: Num = x.key(at);
+    let rest: Set = match family::integer(&all.key_type()) {
+        Some(_) => x.keys_satisfying(all.keys, |_, key| at.at_most(key)),
+        None => {
+            let order: Symbol = Symbol::approximation(
+                &format!("{} is at least", all.key_type()),
+                Interval::new(0, 1),
+            );
+            x.keys_satisfying(all.keys, |_, key| {
+                key.equals(at) | Num::apply(order, &[key.0, at.0]).is_positive()
+            })
+        }
+    };
+    x.store(address, all.with_keys(all.keys - rest).into());
+    Some(all.with_keys(rest).into())
+}
+
+/// The part of a sorted set or map whose keys are in a range.
+pub fn in_range(x: &mut Executor, all: &Collection, range: &Value) -> Collection {
+    let range: Value = x.target(range);
+    let ty: Ty = range.ty();
+    let name: &str = family::path_of(&ty)
+        .and_then(|path| path.strip_prefix("std::ops::"))
+        .unwrap_or_default();
+    let ends: Vec<Num> = match (range.as_record(), family::integer(&all.key_type())) {
+        (Some(record), Some(_)) => record.fields().iter().map(|end| x.number(end)).collect(),
+        _ => Vec::new(),
+    };
+    let is_ordered: Prop = match (name, &ends[..]) {
+        ("Range" | "RangeInclusive", [start, end]) => start.at_most(*end),
+        ("RangeFull" | "RangeFrom" | "RangeTo" | "RangeToInclusive", _) => Prop::constant(true),
+        _ => x.coin(),
+    };
+    // An empty collection may let a backwards range pass.
+    if x.promises_no_panic() {
+        x.panic_unless(is_ordered, "this range can start after its end");
+    }
+    let (low, high): (Option<Num>, Option<Num>) = match (name, &ends[..]) {
+        ("RangeFull", _) => return all.clone(),
+        ("Range", [start, end]) => (Some(*start), Some(*end - 1)),
+        ("RangeInclusive", [start, end]) => (Some(*start), Some(*end)),
+        ("RangeFrom", [start]) => (Some(*start), None),
+        ("RangeTo", [end]) => (None, Some(*end - 1)),
+        ("RangeToInclusive", [end]) => (None, Some(*end)),
+        _ => return all.with_keys(all.keys & x.fresh_set()),
+    };
+    all.with_keys(x.keys_satisfying(all.keys, |_, key| {
+        Prop::all(
+            low.map(|low| low.at_most(key))
+                .into_iter()
+                .chain(high.map(|high| key.at_most(high))),
+        )
+    }))
+}
+
+fn combined(x: &mut Executor, name: &str, a: &Value, b: &Value) -> Outcome {
+    let (a, b): (Rc<Collection>, Set) = (x.collection(a)?, x.collection(b)?.keys);
+    let keys: Set = match name {
+        "union" | "bitor" => a.keys | b,
+        "intersection" | "bitand" => a.keys & b,
+        "difference" | "sub" => a.keys - b,
+        _ => (a.keys - b) | (b - a.keys),
+    };
+    Some(a.with_keys(keys).into())
+}

@@ -1,0 +1,232 @@
+//! What runs an iterator until it finds an item.
+
+use super::adapters::{ITERATOR, optional_result};
+use super::chains::{is_reversible, length, modelled, prepared};
+use super::stepping::{Advance, advance, drive_until};
+use super::streams::{Stream, skip_some, some_item, streams};
+use crate::exec::Executor;
+use crate::exec::calls::Call;
+use crate::logic::{Num, Prop};
+use crate::models::basic::either::Either;
+use crate::models::{Model, On, Outcome, apply, one, two};
+use crate::types::family::Family;
+use crate::value::Value;
+
+const BOTH_ENDS: &[On] = &[On::Trait("Iterator"), On::Trait("DoubleEndedIterator")];
+
+pub const MODELS: &[Model] = &[
+    one(BOTH_ENDS, "next next_back", |x, call, address| {
+        let is_from_back: bool = call.name() == "next_back";
+        let is_known: bool =
+            modelled(x, address).is_some() || Family::of(&x.target(address).ty()) == Family::Range;
+        (is_known && (!is_from_back || is_reversible(x, address)))
+            .then(|| next(x, address, is_from_back))
+    }),
+    one(
+        &[On::Trait("ExactSizeIterator")],
+        "len",
+        |x, _, iterator| length(x, iterator).map(Value::size),
+    ),
+    two(ITERATOR, "any all", |x, call, address, test| {
+        let is_any: bool = call.name() == "any";
+        let found: Value = search(
+            x,
+            address,
+            test,
+            false,
+            &|x, part| part.tested(x, test, false, is_any),
+            &|x, test, item| {
+                let answer: Value = apply(x, test, vec![item]);
+                Value::option(x.truth(&answer).iff(Prop::constant(is_any)), Value::unit())
+            },
+        );
+        Some(Either::of(x, &found).map_or(Value::Absent, |found| {
+            found.is_good.iff(Prop::constant(is_any)).into()
+        }))
+    }),
+    two(BOTH_ENDS, "find rfind", |x, call, address, test| {
+        let is_from_back: bool = call.name() == "rfind";
+        (!is_from_back || is_reversible(x, address)).then(|| {
+            search(
+                x,
+                address,
+                test,
+                is_from_back,
+                &|x, part| part.tested(x, test, true, true),
+                &|x, test, item| {
+                    let answer: Value = apply(x, test, vec![item.clone().shared()]);
+                    let passes: Prop = x.truth(&answer);
+                    x.provided(!passes, |x| x.drop_value(item.clone()));
+                    Value::option(passes, item)
+                },
+            )
+        })
+    }),
+    two(ITERATOR, "find_map", |x, _, address, change| {
+        Some(search(
+            x,
+            address,
+            change,
+            false,
+            &|x, part| part.mapped_optionally(x, change),
+            &|x, change, item| {
+                let option: Either = optional_result(x, change, item);
+                Value::option(option.is_good, option.good)
+            },
+        ))
+    }),
+    two(ITERATOR, "position rposition", position),
+    two(ITERATOR, "nth", nth),
+];
+
+/// The next item of the iterator at an address, as an `Option`.
+pub fn next(x: &mut Executor, address: &Value, is_from_back: bool) -> Value {
+    let is_loop_head: bool = x.take_permission_to_skip();
+    let start = x.checkpoint();
+    let Advance {
+        is_done,
+        has_item,
+        item,
+    } = advance(x, address, is_from_back);
+    let is_skipped: Prop = !is_done & !has_item;
+    if is_loop_head {
+        x.skip_round(is_skipped);
+    } else if !x.is_evident(!is_skipped) {
+        x.turn_back(&start);
+        return search(
+            x,
+            address,
+            &Value::Absent,
+            is_from_back,
+            &|_, part| Some(part.clone()),
+            &|_, _, item| Value::some(item),
+        );
+    }
+    Value::option(!is_done, item)
+}
+
+/// Lends an iterator and a closure to `action`, and then drops them.
+pub fn consume<T>(
+    x: &mut Executor,
+    iterator: &Value,
+    closure: &Value,
+    action: impl FnOnce(&mut Executor, &Value, &Value) -> T,
+) -> T {
+    let iterator: Value = prepared(x, iterator);
+    x.borrowing(iterator, |x, iterator| {
+        x.borrowing(closure.clone(), |x, closure| action(x, iterator, closure))
+    })
+}
+
+pub fn total(parts: &[Stream]) -> Num {
+    parts
+        .iter()
+        .fold(Num::zero(), |total, part| total + part.count)
+}
+
+/// The streams of the iterator at an address.
+fn streams_at(x: &mut Executor, address: &Value) -> Option<Vec<Stream>> {
+    let content: Value = x.load(address);
+    if matches!(
+        Family::of(&content.ty()),
+        Family::Range | Family::RangeInclusive | Family::OpenRange
+    ) && modelled(x, &content).is_none()
+    {
+        let cursor: Value = prepared(x, &content);
+        let parts: Vec<Stream> = streams(x, &cursor)?;
+        let later: Value = x.fresh(&content.ty());
+        x.store(address, later);
+        return Some(parts);
+    }
+    streams(x, address)
+}
+
+/// Finds an item: at once with `select`, or else one by one with `examine`, which gives an `Option`.
+fn search(
+    x: &mut Executor,
+    address: &Value,
+    closure: &Value,
+    is_from_back: bool,
+    select: &dyn Fn(&mut Executor, &Stream) -> Option<Stream>,
+    examine: &dyn Fn(&mut Executor, &Value, Value) -> Value,
+) -> Value {
+    let start = x.checkpoint();
+    let selected: Option<Vec<Stream>> =
+        streams_at(x, address).and_then(|parts| parts.iter().map(|part| select(x, part)).collect());
+    if let Some(parts) = selected {
+        skip_some(x, address);
+        x.drop_value(closure.clone());
+        return some_item(x, &parts);
+    }
+    x.turn_back(&start);
+    x.borrowing(closure.clone(), |x, closure| {
+        drive_until(x, address, is_from_back, &mut |x, item| {
+            examine(x, closure, item)
+        })
+    })
+}
+
+fn position(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Outcome {
+    let select = |x: &mut Executor, part: &Stream| {
+        let pair: Value = part.enumerated(x, Num::zero())?.item;
+        Some(Stream::with_item(
+            part.tested(x, test, false, true)?,
+            pair.as_record()?.fields()[0].clone(),
+        ))
+    };
+    let start = x.checkpoint();
+    let is_single: bool = streams_at(x, address).is_some_and(|parts| parts.len() == 1);
+    x.turn_back(&start);
+    if call.name() == "rposition" && !(is_reversible(x, address) && length(x, address).is_some()) {
+        return None;
+    }
+    let counter: Value = x.temporary(Value::size(Num::zero()));
+    let is_forwards: bool = call.name() == "position";
+    let found: Value = search(
+        x,
+        address,
+        test,
+        !is_forwards,
+        &|x, part| is_single.then(|| select(x, part))?,
+        &|x, test, item| {
+            let index: Num = if is_forwards {
+                x.number(&counter)
+            } else {
+                length(x, address).unwrap_or_else(|| x.fresh_number(x.length_bounds()))
+            };
+            if is_forwards {
+                x.store(&counter, Value::size(index + 1));
+            }
+            let answer: Value = apply(x, test, vec![item]);
+            Value::option(x.truth(&answer), Value::size(index))
+        },
+    );
+    x.take_temporary(&counter);
+    Some(found)
+}
+
+fn nth(x: &mut Executor, _: &Call, address: &Value, index: &Value) -> Outcome {
+    let (index, start) = (x.number(index), x.checkpoint());
+    if let Some(parts) = streams_at(x, address) {
+        let item: Value = x.branch(
+            index.below(total(&parts)),
+            |x| some_item(x, &parts),
+            |_| Value::none(),
+        );
+        skip_some(x, address);
+        return Some(item);
+    }
+    x.turn_back(&start);
+    modelled(x, address)?;
+    let counter: Value = x.temporary(Value::size(index));
+    let found: Value = drive_until(x, address, false, &mut |x, item| {
+        let to_skip: Num = x.number(&counter);
+        x.provided(to_skip.is_positive(), |x| {
+            x.store(&counter, Value::size(to_skip - 1));
+            x.drop_value(item.clone());
+        });
+        Value::option(!to_skip.is_positive(), item)
+    });
+    x.take_temporary(&counter);
+    Some(found)
+}

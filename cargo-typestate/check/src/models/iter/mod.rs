@@ -1,0 +1,10 @@
+//! Models of iterators.
+
+pub mod adapters;
+pub mod chains;
+pub mod consumers;
+pub mod cursors;
+pub mod folds;
+pub mod gathering;
+pub mod stepping;
+pub mod streams;

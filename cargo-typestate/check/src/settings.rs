@@ -1,0 +1,11 @@
+//! What the user can choose about a check.
+
+/// What the user can choose about a check.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub engine: typestate_engine::Options,
+    /// Whether to keep each condition as an SMT-LIB script.
+    pub emit_smt: bool,
+    /// The width of `usize` on the target.
+    pub pointer_bits: u16,
+}

@@ -1,0 +1,131 @@
+//! What an obligation means to the user.
+
+use typestate_mir::{Name, Span};
+
+use crate::logic::{Num, Prop};
+use crate::value::Value;
+use crate::{Code, Label};
+
+/// What an obligation means to the user.
+#[derive(Clone)]
+pub struct Claim {
+    pub code: Code,
+    /// Follows the function's name: "can break an invariant of `Pool`".
+    pub failure: String,
+    /// The label of the site.
+    pub here: String,
+    pub clause: Option<Label>,
+    /// The values that the claim is about, by name, and the moment in words.
+    pub subject: Option<(Vec<(String, Value)>, String)>,
+    /// Why an invariant must hold here.
+    pub moment: Option<Moment>,
+    /// The source text of the formula, which tells the fields that matter.
+    pub text: String,
+    pub states: Option<StateClaim>,
+    pub help: Option<String>,
+}
+
+/// A claim that a value is in some states.
+#[derive(Clone)]
+pub struct StateClaim {
+    /// Who needs the states: "`log_in` needs".
+    pub needs: String,
+    pub wanted: String,
+    pub value: String,
+    pub birth: Num,
+    /// The states that were asked for, and the others of their classifications.
+    pub candidates: Vec<StateCandidate>,
+    /// The methods that lead to a wanted state: that state, when the method applies, its name.
+    pub remedies: Vec<(Name, Prop, Name)>,
+}
+
+#[derive(Clone)]
+pub struct StateCandidate {
+    pub name: Name,
+    pub holds: Prop,
+    pub is_wanted: bool,
+}
+
+/// Why a value must be valid now.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Moment {
+    Return,
+    Call(Name),
+    Unknown,
+    Store,
+    Unlock,
+    Drop,
+    Cancel,
+    /// A `&mut` into the value is returned.
+    Escape,
+}
+
+impl Moment {
+    /// When the invariant must hold, and the label of that place.
+    pub fn words(&self) -> (String, &'static str) {
+        let (when, here): (&str, &str) = match self {
+            Moment::Return => ("on return", "returns here"),
+            Moment::Call(name) => {
+                return (
+                    format!("at the call of `{name}`"),
+                    "called while the invariant can be broken",
+                );
+            }
+            Moment::Unknown => ("when other code gets the value", "handed over here"),
+            Moment::Store => ("when the value is stored", "stored here"),
+            Moment::Unlock => ("on release", "released here"),
+            Moment::Drop => ("when the value is dropped", "dropped here"),
+            Moment::Cancel => (
+                "when the future is dropped",
+                "the future can be dropped here",
+            ),
+            Moment::Escape => (
+                "whatever the caller writes",
+                "this lets the caller write into the value",
+            ),
+        };
+        (when.to_owned(), here)
+    }
+}
+
+impl Claim {
+    pub fn new(code: Code, failure: impl Into<String>, here: impl Into<String>) -> Claim {
+        let (failure, here): (String, String) = (failure.into(), here.into());
+        Claim {
+            code,
+            failure,
+            here,
+            clause: None,
+            subject: None,
+            moment: None,
+            text: String::new(),
+            states: None,
+            help: None,
+        }
+    }
+
+    pub fn clause(self, text: &str, span: &Span, label: impl Into<String>) -> Claim {
+        Claim {
+            clause: Some(Label {
+                span: span.clone(),
+                text: label.into(),
+            }),
+            text: text.to_owned(),
+            ..self
+        }
+    }
+
+    pub fn about(self, values: Vec<(String, Value)>, moment: &str) -> Claim {
+        Claim {
+            subject: Some((values, moment.to_owned())),
+            ..self
+        }
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Claim {
+        Claim {
+            help: Some(help.into()),
+            ..self
+        }
+    }
+}

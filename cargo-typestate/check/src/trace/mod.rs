@@ -1,0 +1,80 @@
+//! What an execution leaves behind.
+
+mod claim;
+mod loops;
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+use typestate_mir::{Name, Span};
+
+pub use claim::{Claim, Moment, StateCandidate, StateClaim};
+pub use loops::{Candidate, LoopSummary, Measures};
+
+use crate::logic::{Num, Prop, Symbol};
+
+#[derive(Default)]
+pub struct Trace {
+    /// What holds of opaque values on every path.
+    pub axioms: Vec<Prop>,
+    /// In the order of execution. Each is guarded by the condition of its path.
+    pub facts: Vec<Prop>,
+    /// The facts that are only used if a proof fails without them.
+    pub hints: FxHashSet<Prop>,
+    pub obligations: Vec<Obligation>,
+    pub loops: Vec<LoopSummary>,
+    pub events: Vec<Event>,
+    pub losses: Vec<Loss>,
+}
+
+/// A moment on some paths.
+#[derive(Clone, Copy, Debug)]
+pub struct Point {
+    /// How many facts, heads of loops and events came before.
+    pub facts: usize,
+    pub loops: usize,
+    pub events: usize,
+    pub guard: Prop,
+}
+
+pub struct Obligation {
+    pub point: Point,
+    pub goal: Prop,
+    pub claim: Claim,
+    /// Where the function being checked is.
+    pub site: Option<Span>,
+    /// Where the helper that it called is, if any.
+    pub inner_site: Option<Span>,
+}
+
+/// Something that a finding may point at.
+pub struct Event {
+    pub guard: Prop,
+    pub span: Span,
+    pub kind: EventKind,
+}
+
+pub enum EventKind {
+    /// A field of the annotated value with this birth was written.
+    Changed(Num, Name),
+    Built(Num),
+    /// Its states were set.
+    Entered(Num),
+    /// A method of a collection gave this result, with the words for true and for false.
+    Answered(Prop, [&'static str; 2]),
+    /// An unsigned subtraction went below zero.
+    Wrapped,
+    Returned,
+    Cancelled,
+}
+
+/// The checker does not know the values of these symbols as well as the program does.
+pub struct Loss {
+    pub symbols: Range<Symbol>,
+    pub span: Option<Span>,
+    pub reason: String,
+    /// Whether a contract stood for a body.
+    pub is_by_contract: bool,
+    /// Where this holds, nothing is lost after all.
+    pub is_exact: Prop,
+}

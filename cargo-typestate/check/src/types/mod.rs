@@ -1,0 +1,241 @@
+//! What types are made of.
+
+pub mod family;
+mod layout;
+pub mod states;
+
+use std::hash::Hash;
+use std::sync::{Arc, RwLock};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use typestate_index::{Adt, AdtKind, Program, Substitution, TypeAnnotations};
+use typestate_mir::{Mutability, Name, Ty, TyKind, substitute};
+
+pub use layout::Layout;
+pub use states::StateTable;
+
+use family::Family;
+use layout::{VariantLayout, library_layout};
+
+pub struct Types<'a> {
+    program: &'a Program,
+    manual_eq: FxHashSet<Name>,
+    manual_clone: FxHashSet<Name>,
+    contents: RwLock<FxHashMap<Ty, Contents>>,
+    layouts: RwLock<FxHashMap<Ty, Option<Arc<Layout>>>>,
+}
+
+/// What a value of a type may hold, at any depth.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Contents {
+    /// An annotated value, also behind a reference.
+    pub annotated: bool,
+    /// An owned value with `drop_in`.
+    pub unfinished: bool,
+    /// The same, or one behind a `&mut` or a guard.
+    pub reaches_unfinished: bool,
+    /// An owned value whose `Drop` impl can be read.
+    pub destructor: bool,
+    /// A `&mut` or a guard that can be written through.
+    pub borrow: bool,
+    /// An owned guard of a lock.
+    pub guard: bool,
+    pub raw_pointer: bool,
+    /// Something whose `==` does not compare just what it holds.
+    pub custom_eq: bool,
+    /// Something that can be compared although it has states or sets that `==` does not see.
+    pub hidden_state: bool,
+    /// A type whose definition cannot be read, and that is not the standard library's.
+    pub foreign: bool,
+    /// A type whose definition cannot be read, and that has no model.
+    pub unread: bool,
+    pub float: bool,
+    pub custom_clone: bool,
+    /// Something that can change behind `&`.
+    pub cell: bool,
+}
+
+/// How a part of a value is held.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Hold {
+    Owned,
+    Borrowed,
+    Shared,
+}
+
+impl<'a> Types<'a> {
+    pub fn new(program: &'a Program) -> Types<'a> {
+        let with_manual = |name: &str| -> FxHashSet<Name> {
+            let functions = program.functions().map(|id| program.function(id));
+            let manual = functions.filter(|function| {
+                !function.is_derived
+                    && function
+                        .of_trait
+                        .as_ref()
+                        .is_some_and(|of| &*of.path == name)
+            });
+            manual
+                .filter_map(|function| Some(family::path_of(function.self_ty.as_ref()?)?.into()))
+                .collect()
+        };
+        Types {
+            program,
+            manual_eq: with_manual("std::cmp::PartialEq"),
+            manual_clone: with_manual("std::clone::Clone"),
+            contents: RwLock::default(),
+            layouts: RwLock::default(),
+        }
+    }
+
+    pub fn adt(&self, ty: &Ty) -> Option<&'a Adt> {
+        self.program.adt(family::path_of(ty)?)
+    }
+
+    pub fn annotations(&self, ty: &Ty) -> Option<&'a TypeAnnotations> {
+        self.adt(ty)?.annotations.as_ref()
+    }
+
+    /// The values of the parameters of a struct or an enum.
+    pub fn substitution(&self, ty: &Ty) -> Substitution {
+        self.program.type_arguments(ty)
+    }
+
+    /// Whether `==` may be defined for the type.
+    pub fn is_comparable(&self, ty: &Ty) -> bool {
+        self.adt(ty)
+            .is_none_or(|adt| self.manual_eq.contains(&adt.path) || adt.is_deriving("PartialEq"))
+    }
+
+    /// Whether dropping a value of this type runs code that writes to what the value borrows.
+    pub fn is_drop_guard(&self, ty: &Ty) -> bool {
+        let contents: Contents = self.contents(ty);
+        contents.destructor && contents.borrow && contents.annotated
+    }
+
+    pub fn contents(&self, ty: &Ty) -> Contents {
+        cached(&self.contents, ty, || {
+            let mut contents: Contents = Contents::default();
+            self.collect(ty, Hold::Owned, &mut FxHashSet::default(), &mut contents);
+            contents
+        })
+    }
+
+    pub fn layout(&self, ty: &Ty) -> Option<Arc<Layout>> {
+        cached(&self.layouts, ty, || {
+            self.defined_layout(ty)
+                .or_else(|| library_layout(ty))
+                .map(Arc::new)
+        })
+    }
+
+    fn defined_layout(&self, ty: &Ty) -> Option<Layout> {
+        let adt: &Adt = self.adt(ty).filter(|adt| adt.kind != AdtKind::Union)?;
+        let values: Substitution = self.substitution(ty);
+        let variants = adt.variants.iter().map(|variant| VariantLayout {
+            name: variant.name.clone(),
+            discriminant: variant.discriminant,
+            fields: variant
+                .fields
+                .iter()
+                .map(|field| (field.name.clone(), substitute(&field.ty, &values)))
+                .collect(),
+        });
+        Some(Layout {
+            is_enum: adt.kind == AdtKind::Enum,
+            variants: variants.collect(),
+        })
+    }
+
+    fn collect(
+        &self,
+        ty: &Ty,
+        mut hold: Hold,
+        seen: &mut FxHashSet<(&'a str, Hold)>,
+        contents: &mut Contents,
+    ) {
+        match (&**ty, Family::of(ty)) {
+            (TyKind::Ref(Mutability::Shared, _), _) => hold = Hold::Shared,
+            (TyKind::Ref(..), _) | (_, Family::Guard) => {
+                contents.guard |= hold == Hold::Owned && Family::of(ty) == Family::Guard;
+                contents.borrow |= hold != Hold::Shared;
+                hold = hold.max(Hold::Borrowed);
+            }
+            (TyKind::RawPtr(..), _) => {
+                contents.raw_pointer = true;
+                hold = Hold::Shared;
+            }
+            (_, Family::Cell) => {
+                contents.cell = true;
+                contents.custom_eq = true;
+                hold = Hold::Shared;
+            }
+            (_, Family::Counted) => hold = Hold::Shared,
+            (TyKind::Float(_), _) => (contents.custom_eq, contents.float) = (true, true),
+            (TyKind::Dyn(_), _) => (contents.custom_eq, contents.unread) = (true, true),
+            (TyKind::Closure(_) | TyKind::Coroutine(_), _)
+            | (_, Family::Entry | Family::OccupiedEntry | Family::VacantEntry) => {
+                contents.unread = true
+            }
+            (TyKind::Adt(path, _), Family::Other) => match self.program.adt(path) {
+                Some(adt) if seen.insert((&adt.path, hold)) => {
+                    self.collect_definition(adt, hold, seen, contents)
+                }
+                Some(_) => {}
+                None if family::last_segment(path) == "PhantomData" => return,
+                None => {
+                    contents.unread = true;
+                    contents.custom_eq |= family::last_segment(path) == "Cow";
+                    contents.raw_pointer |= family::last_segment(path) == "NonNull";
+                    contents.foreign |= family::crate_name(path) != "std";
+                }
+            },
+            _ => {}
+        }
+        for part in family::arguments(ty) {
+            self.collect(part, hold, seen, contents);
+        }
+    }
+
+    fn collect_definition(
+        &self,
+        adt: &'a Adt,
+        hold: Hold,
+        seen: &mut FxHashSet<(&'a str, Hold)>,
+        contents: &mut Contents,
+    ) {
+        let typestate = adt
+            .annotations
+            .as_ref()
+            .and_then(|annotations| annotations.typestate.as_ref());
+        contents.annotated |= adt.annotations.is_some();
+        contents.unfinished |=
+            hold == Hold::Owned && typestate.is_some_and(|states| states.drop_in.is_some());
+        contents.reaches_unfinished |=
+            hold != Hold::Shared && typestate.is_some_and(|states| states.drop_in.is_some());
+        contents.destructor |= hold == Hold::Owned && adt.destructor.is_some();
+        let has_ghost: bool = typestate.is_some()
+            || adt.annotations.iter().any(|annotations| {
+                annotations
+                    .abstract_sets
+                    .iter()
+                    .any(|set| set.definition.is_none())
+            });
+        contents.hidden_state |= has_ghost && adt.is_deriving("PartialEq");
+        contents.custom_eq |= self.manual_eq.contains(&adt.path);
+        contents.custom_clone |= hold == Hold::Owned && self.manual_clone.contains(&adt.path);
+        for field in adt.variants.iter().flat_map(|variant| &variant.fields) {
+            self.collect(&field.ty, hold, seen, contents);
+        }
+    }
+}
+
+fn cached<T: Clone>(cache: &RwLock<FxHashMap<Ty, T>>, ty: &Ty, compute: impl FnOnce() -> T) -> T {
+    if let Some(known) = cache.read().ok().and_then(|cache| cache.get(ty).cloned()) {
+        return known;
+    }
+    let computed: T = compute();
+    if let Ok(mut cache) = cache.write() {
+        cache.insert(ty.clone(), computed.clone());
+    }
+    computed
+}
