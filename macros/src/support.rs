@@ -139,7 +139,8 @@ pub trait Collection<'a> {
 
 impl<'a, C: ?Sized + 'a> Collection<'a> for C
 where
-    &'a C: IntoIterator<Item: Entry>,
+    &'a C: IntoIterator,
+    <&'a C as IntoIterator>::Item: Entry,
 {
     type Element = <<&'a C as IntoIterator>::Item as Entry>::Key;
 }

@@ -7,6 +7,7 @@
 
 use std::cell::Cell;
 use std::collections::HashSet;
+use std::mem::{size_of, size_of_val};
 use std::sync::Mutex;
 
 use typestate_macros::{requires as needs, *};
@@ -114,7 +115,8 @@ fn a_const_fn_stays_const() {
         prove!(n < CAPACITY);
         n + 1
     }
-    assert_eq!(const { next(1) }, 2);
+    const SECOND: usize = next(1);
+    assert_eq!(SECOND, 2);
 }
 
 mod parts {

@@ -7,6 +7,7 @@ mod freshness;
 mod invocation;
 mod printing;
 mod reword;
+mod spans;
 
 use std::env;
 use std::ffi::OsString;
@@ -49,7 +50,13 @@ pub fn run(mut words: Vec<OsString>) -> Result<u8> {
     if let Some(wrapper) = env::var_os(USERS_WRAPPER).filter(|wrapper| !wrapper.is_empty()) {
         words.insert(0, wrapper);
     }
-    let Some(unit) = Invocation::parse(&words).and_then(Unit::new) else {
+    // Cargo asks rustc for its `cfg`s through the wrapper, so this also picks dependencies.
+    words.push("--cfg=typestate".into());
+    let invocation = Invocation::parse(&words);
+    if invocation.as_ref().is_some_and(spans::is_needed) {
+        return spans::compile(&words);
+    }
+    let Some(unit) = invocation.and_then(Unit::new) else {
         return pass_through(&words);
     };
     if unit.is_the_macros() {

@@ -44,9 +44,10 @@ impl VisitMut for Lowering {
         }
         visit_mut::visit_expr_mut(self, expression);
         // rustc ignores the invisible brackets around a `$fragment` in a macro's output.
-        if let Expr::Group(group) = expression
-            && !matches!(*group.expr, Expr::Path(_) | Expr::Lit(_))
-        {
+        let Expr::Group(group) = expression else {
+            return;
+        };
+        if !matches!(*group.expr, Expr::Path(_) | Expr::Lit(_)) {
             let inner: &Expr = &group.expr;
             *expression = Expr::Verbatim(quote_spanned!(inner.span()=> (#inner)));
         }

@@ -42,7 +42,7 @@ impl From<&str> for Json {
         let mut quoted: String = String::from('"');
         for character in text.chars() {
             match character {
-                '"' | '\\' | '\0'..' ' => quoted += &format!("\\u{:04x}", u32::from(character)),
+                '"' | '\\' | '\0'..='\x1f' => quoted += &format!("\\u{:04x}", u32::from(character)),
                 _ => quoted.push(character),
             }
         }

@@ -9,6 +9,7 @@ mod on_function;
 mod on_type;
 mod section;
 mod source;
+mod spans;
 
 pub use on_function::{on_function, postpone};
 pub use on_type::on_type;

@@ -189,22 +189,28 @@ fn constructed_type(returned: Type) -> Type {
     };
     let name: String = last.ident.to_string();
     let is_wrapper: bool = WRAPPERS.contains(&name.as_str()) || name.ends_with("Result");
-    if let PathArguments::AngleBracketed(arguments) = &last.arguments
-        && is_wrapper
-        && let Some(inner) = arguments.args.iter().find_map(|argument| match argument {
-            GenericArgument::Type(inner) => Some(inner),
-            _ => None,
-        })
-    {
-        return constructed_type(inner.clone());
+    match first_type_argument(last) {
+        Some(inner) if is_wrapper => constructed_type(inner.clone()),
+        _ => returned,
     }
-    returned
+}
+
+fn first_type_argument(segment: &PathSegment) -> Option<&Type> {
+    let PathArguments::AngleBracketed(arguments) = &segment.arguments else {
+        return None;
+    };
+    arguments.args.iter().find_map(|argument| match argument {
+        GenericArgument::Type(ty) => Some(ty),
+        _ => None,
+    })
 }
 
 /// Finds the outermost `Output = T`.
 struct FutureOutput(Option<Type>);
 
 impl Visit<'_> for FutureOutput {
+    skip!(visit_expr: Expr);
+
     fn visit_assoc_type(&mut self, binding: &AssocType) {
         if binding.ident == "Output" {
             self.0.get_or_insert_with(|| binding.ty.clone());
@@ -217,6 +223,8 @@ impl Visit<'_> for FutureOutput {
 struct Nameable;
 
 impl VisitMut for Nameable {
+    fn visit_expr_mut(&mut self, _: &mut syn::Expr) {}
+
     fn visit_type_mut(&mut self, ty: &mut Type) {
         match ty {
             Type::ImplTrait(_) | Type::Never(_) => {

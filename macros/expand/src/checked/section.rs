@@ -1,6 +1,7 @@
 //! Sections and their ids.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::collections::hash_map::DefaultHasher;
+use std::hash::{Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use proc_macro2::{Ident, Span, TokenStream};

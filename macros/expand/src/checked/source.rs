@@ -2,6 +2,8 @@
 
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
+use super::spans::{extent, file};
+
 /// A range of a file. Lines and columns count from 1, and the end is exclusive.
 #[derive(Clone, Debug, Default, Hash)]
 pub struct Location {
@@ -13,9 +15,8 @@ pub struct Location {
 impl Location {
     pub fn of(span: Span) -> Location {
         let (start, end) = extent(span);
-        let file: Option<String> = proc_macro::is_available().then(|| span.unwrap().file());
         Location {
-            file: file.unwrap_or_default(),
+            file: file(span),
             start,
             end,
         }
@@ -102,14 +103,4 @@ impl Writer {
         self.previous_end = end;
         self.is_joined = false;
     }
-}
-
-/// The line and column of its start and of its end. Only rustc knows them.
-fn extent(span: Span) -> ((usize, usize), (usize, usize)) {
-    if !proc_macro::is_available() {
-        return Default::default();
-    }
-    let start: proc_macro::Span = span.unwrap();
-    let end: proc_macro::Span = start.end();
-    ((start.line(), start.column()), (end.line(), end.column()))
 }

@@ -84,7 +84,7 @@ pub fn in_body(formulas: &[Formula]) -> TokenStream {
     let mut uses: Uses = Uses::of(formulas);
     // A lone name may be a local closure, which cannot be imported.
     uses.items
-        .retain(|path| path.get_ident().is_none_or(uses::is_capitalized));
+        .retain(|path| path.get_ident().map_or(true, uses::is_capitalized));
     // The way to a field may lead through `Deref`, which borrows.
     uses.places.clear();
     let mentions: TokenStream = uses.mentions();
@@ -100,9 +100,8 @@ fn allow_parameters(function: &mut Function, uses: &Uses) {
     let is_rebound: bool = (function.signature.generics.lifetimes())
         .any(|parameter| parameter.lifetime.ident == "async_trait");
     for input in &mut function.signature.inputs {
-        if let FnArg::Typed(typed) = input
-            && Function::variables(&typed.pat).iter().any(is_used)
-        {
+        let FnArg::Typed(typed) = input else { continue };
+        if Function::variables(&typed.pat).iter().any(is_used) {
             let attributes: &mut Vec<Attribute> = match is_rebound {
                 true => &mut function.attributes,
                 false => &mut typed.attrs,

@@ -106,6 +106,8 @@ impl Uses {
 }
 
 impl Visit<'_> for Uses {
+    skip!(visit_item: Item, visit_attribute: Attribute);
+
     fn visit_expr(&mut self, expression: &Expr) {
         match (Form::recognize(expression).ok().flatten(), expression) {
             (Some(Form::KeysWhere(map, predicate)), _) => {
@@ -146,18 +148,15 @@ impl Visit<'_> for Uses {
         fields.reverse();
         self.fields.extend(fields.iter().cloned());
         self.visit_expr(base);
-        if let Expr::Path(variable) = base
-            && let Some(root) = variable.path.get_ident().cloned()
-            && !self.bound.contains(&root)
-        {
+        let Expr::Path(variable) = base else { return };
+        let root = variable.path.get_ident().cloned();
+        if let Some(root) = root.filter(|root| !self.bound.contains(root)) {
             self.places.push(Place { root, fields });
         }
     }
 
     fn visit_expr_cast(&mut self, cast: &syn::ExprCast) {
-        if let Type::Path(ty) = &*cast.ty
-            && ty.path.get_ident().is_some()
-        {
+        if matches!(&*cast.ty, Type::Path(ty) if ty.path.get_ident().is_some()) {
             self.note_type(&cast.ty);
         }
         self.visit_expr(&cast.expr);

@@ -86,6 +86,8 @@ pub fn bound_names(expression: &Expr) -> Vec<Ident> {
     struct Binders(Vec<Ident>);
 
     impl Visit<'_> for Binders {
+        skip!(visit_item: Item, visit_type: Type, visit_path: Path, visit_attribute: Attribute);
+
         fn visit_pat_ident(&mut self, pattern: &PatIdent) {
             self.0.push(pattern.ident.clone());
             visit::visit_pat_ident(self, pattern);
@@ -152,6 +154,8 @@ impl Validator {
 }
 
 impl Visit<'_> for Validator {
+    skip!(visit_item: Item, visit_type: Type, visit_path: Path, visit_attribute: Attribute);
+
     fn visit_expr(&mut self, expression: &Expr) {
         if let Err(error) = self.check(expression) {
             self.error.get_or_insert(error);

@@ -60,6 +60,8 @@ impl Function {
         struct Variables(Vec<Ident>);
 
         impl Visit<'_> for Variables {
+            skip!(visit_expr: Expr, visit_type: Type, visit_path: Path, visit_attribute: Attribute);
+
             fn visit_pat_ident(&mut self, pattern: &PatIdent) {
                 self.0.push(pattern.ident.clone());
                 visit::visit_pat_ident(self, pattern);

@@ -105,9 +105,7 @@ fn with_tokens<T>(
     let mut cursor: Cursor = input.cursor();
     let parsed: T = parse(input)?;
     let mut tokens: Vec<TokenTree> = Vec::new();
-    while cursor < input.cursor()
-        && let Some((token, next)) = cursor.token_tree()
-    {
+    while let Some((token, next)) = cursor.token_tree().filter(|_| cursor < input.cursor()) {
         tokens.push(token);
         cursor = next;
     }

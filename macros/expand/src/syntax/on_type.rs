@@ -131,11 +131,7 @@ impl Typestate {
     }
 
     fn parse_part(&mut self, input: ParseStream) -> Result<()> {
-        if input
-            .cursor()
-            .ident()
-            .is_none_or(|(name, _)| name != "drop_in")
-        {
+        if !matches!(input.cursor().ident(), Some((name, _)) if name == "drop_in") {
             self.classifications.push(classification(input)?);
             return Ok(());
         }
@@ -199,12 +195,11 @@ fn classification(input: ParseStream) -> Result<Classification> {
     if !input.is_empty() && !input.peek(Token![,]) {
         return Err(input.error("expected `|` or `,` after a state"));
     }
-    if let [only] = &states[..]
-        && only.definition.is_some()
-        && plain(&only.name).starts_with(char::is_lowercase)
-    {
-        let message: String = format!("unknown option `{}`; expected `drop_in`", only.name);
-        return Err(Error::new(only.name.span(), message));
+    let first = &states[0];
+    let is_lowercase = plain(&first.name).starts_with(char::is_lowercase);
+    if states.len() == 1 && first.definition.is_some() && is_lowercase {
+        let message = format!("unknown option `{}`; expected `drop_in`", first.name);
+        return Err(Error::new(first.name.span(), message));
     }
     let defined: Option<&State> = states.iter().find(|state| state.definition.is_some());
     let tracked: Option<&State> = states.iter().find(|state| state.definition.is_none());
