@@ -1,7 +1,7 @@
 //! `cargo typestate solve`
 
-use std::fs;
-use std::io::{self, Read};
+use std::fs::{self, File};
+use std::io::{self, BufReader, StdoutLock, Write};
 
 use anyhow::{Context, Result, anyhow};
 use typestate_engine::smtlib;
@@ -10,24 +10,44 @@ use crate::Status;
 use crate::arguments::SolveArguments;
 
 pub fn run(arguments: &SolveArguments) -> Result<Status> {
-    let (name, source): (String, io::Result<Vec<u8>>) = if arguments.file.as_os_str() == "-" {
-        let mut source: Vec<u8> = Vec::new();
-        (
-            "<stdin>".to_owned(),
-            io::stdin().read_to_end(&mut source).map(|_| source),
-        )
-    } else {
-        (
-            arguments.file.display().to_string(),
-            fs::read(&arguments.file),
-        )
+    let options = arguments.engine.options(None);
+    let mut output = Responses {
+        stdout: io::stdout().lock(),
+        failure: None,
     };
-    let source: Vec<u8> = source.with_context(|| format!("cannot read `{name}`"))?;
-    smtlib::run(
-        &source,
-        &arguments.engine.options(None),
-        &mut io::stdout().lock(),
-    )
-    .map_err(|error| anyhow!("{name}:{error}"))?;
+    let mut name = arguments.file.display().to_string();
+    let unreadable = || format!("cannot read `{}`", arguments.file.display());
+    let ending = if name == "-" {
+        name = "<stdin>".to_owned();
+        smtlib::interact(&mut io::stdin().lock(), &options, &mut output)
+    } else if arguments.file.is_file() || arguments.file.is_dir() {
+        let script = fs::read(&arguments.file).with_context(unreadable)?;
+        smtlib::run(&script, &options, &mut output)
+    } else {
+        let pipe = File::open(&arguments.file).with_context(unreadable)?;
+        smtlib::interact(&mut BufReader::new(pipe), &options, &mut output)
+    };
+    if output.failure == Some(io::ErrorKind::BrokenPipe) {
+        return Err(io::Error::from(io::ErrorKind::BrokenPipe).into());
+    }
+    ending.map_err(|error| anyhow!("{name}:{error}"))?;
     Ok(Status::Success)
+}
+
+/// Standard output, which remembers why it failed: a reader that has gone is no fault of the script.
+struct Responses {
+    stdout: StdoutLock<'static>,
+    failure: Option<io::ErrorKind>,
+}
+
+impl Write for Responses {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.stdout.write(bytes);
+        written.inspect_err(|error| self.failure = Some(error.kind()))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let flushed = self.stdout.flush();
+        flushed.inspect_err(|error| self.failure = Some(error.kind()))
+    }
 }

@@ -1,6 +1,8 @@
 //! `cargo typestate solve`, in a directory with no package.
 
 use std::fs::File;
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
 
 use crate::support::*;
 
@@ -55,4 +57,25 @@ fn bad_input_is_an_error_with_its_place() {
         .exits(2)
         .says("cannot read `gone.smt2`");
     project.run(&["solve", "bad.smt2", "--engine=z3"]).exits(2);
+}
+
+#[test]
+fn a_client_gets_each_answer_at_once_and_may_leave() {
+    let mut command = Project::new("solve_client").command(&["solve", "-"]);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut solver = command.stderr(Stdio::piped()).spawn().unwrap();
+    let mut questions = solver.stdin.take().unwrap();
+    let mut answers = BufReader::new(solver.stdout.take().unwrap()).lines();
+    for (question, answer) in [
+        ("(set-option :print-success true)", "success"),
+        ("(assert\nfalse)", "success"),
+        ("(check-sat)", "unsat"),
+    ] {
+        questions.write_all(question.as_bytes()).unwrap();
+        assert_eq!(answers.next().unwrap().unwrap(), answer);
+    }
+    drop(answers);
+    questions.write_all(b"(check-sat)").unwrap();
+    drop(questions);
+    assert_eq!(Run::from(solver.wait_with_output().unwrap()).stderr, "");
 }

@@ -13,39 +13,16 @@ use std::io::Write;
 const NO_MODEL: &str = "(error \"there is no model: the last answer must be `sat`, \
                         with no change to the assertions since\")";
 
-pub(super) fn run(text: &str, options: &Options, output: &mut dyn Write) -> Result<(), Fault> {
-    let mut script: Script<'_> = Script {
-        syntax: Syntax::new(text),
-        scope: Scope::default(),
-        options,
-        model: None,
-        expanded: 0,
-        prints_success: false,
-    };
-    while let Some(command) = script.syntax.read()? {
-        let Ok(Some(head)) = script.syntax.list(command).map(|mut items| items.next()) else {
-            return Err(script.syntax.expected(command, "a command in parentheses"));
-        };
-        let name: &str = script.syntax.text(head);
-        let response: Option<String> = script.execute(command, head)?;
-        if let Some(response) = (response.as_deref()).or(script.prints_success.then_some("success"))
-        {
-            let written = writeln!(output, "{response}").and_then(|()| output.flush());
-            written.map_err(|error| {
-                let message: String = format!("cannot write the response: {error}");
-                script.syntax.fault(command, message)
-            })?;
-        }
-        match name {
-            "exit" => break,
-            "define-fun" => {}
-            _ => script.syntax.forget(command),
-        }
-    }
-    Ok(())
+const UNSUPPORTED: &str = "unsupported";
+
+/// Whether a script reads on.
+#[derive(PartialEq, Eq)]
+pub(super) enum Flow {
+    Continue,
+    Exit,
 }
 
-struct Script<'a> {
+pub(super) struct Script<'a> {
     syntax: Syntax<'a>,
     scope: Scope<'a>,
     options: &'a Options,
@@ -55,6 +32,42 @@ struct Script<'a> {
 }
 
 impl<'a> Script<'a> {
+    pub fn new(options: &'a Options) -> Script<'a> {
+        Script {
+            syntax: Syntax::default(),
+            scope: Scope::default(),
+            options,
+            model: None,
+            expanded: 0,
+            prints_success: false,
+        }
+    }
+
+    /// Runs the commands of the next piece of the script.
+    pub fn run(&mut self, piece: &'a str, output: &mut dyn Write) -> Result<Flow, Fault> {
+        self.syntax.go_on_with(piece);
+        while let Some(command) = self.syntax.read()? {
+            let Ok(Some(head)) = self.syntax.list(command).map(|mut items| items.next()) else {
+                return Err(self.syntax.expected(command, "a command in parentheses"));
+            };
+            let response = self.execute(command, head)?;
+            let success = self.prints_success.then_some("success");
+            if let Some(response) = response.as_deref().or(success) {
+                let written = writeln!(output, "{response}").and_then(|()| output.flush());
+                written.map_err(|error| {
+                    let message = format!("cannot write the response: {error}");
+                    self.syntax.fault(command, message)
+                })?;
+            }
+            match self.syntax.text(head) {
+                "exit" => return Ok(Flow::Exit),
+                "define-fun" => {}
+                _ => self.syntax.forget(command),
+            }
+        }
+        Ok(Flow::Continue)
+    }
+
     /// Returns the response, if the command has one.
     fn execute(&mut self, command: Expression, head: Expression) -> Result<Option<String>, Fault> {
         let syntax: &Syntax<'a> = &self.syntax;
@@ -82,6 +95,20 @@ impl<'a> Script<'a> {
                     _ => Err(syntax.expected(string, "a string")),
                 };
             }
+            "get-info" => return Ok(Some(self.info(self.keyword(command, "(get-info :FLAG)")?))),
+            "get-option" => {
+                return Ok(Some(match self.keyword(command, "(get-option :NAME)")? {
+                    ":print-success" => self.prints_success.to_string(),
+                    ":produce-models" => true.to_string(),
+                    _ => UNSUPPORTED.to_owned(),
+                }));
+            }
+            // These only ask, so later answers are right without them.
+            "get-assertions"
+            | "get-assignment"
+            | "get-proof"
+            | "get-unsat-assumptions"
+            | "get-unsat-core" => return Ok(Some(UNSUPPORTED.to_owned())),
             "exit" => _ = syntax.parts::<1>(command, "(exit)")?,
             "set-logic" => _ = syntax.symbol(syntax.parts::<2>(command, "(set-logic NAME)")?[1])?,
             "set-info" => _ = self.attribute(command)?,
@@ -172,6 +199,17 @@ impl<'a> Script<'a> {
         Ok(verdict.to_owned())
     }
 
+    fn info(&self, flag: &str) -> String {
+        let value = match flag {
+            ":name" => concat!('"', env!("CARGO_PKG_NAME"), '"').to_owned(),
+            ":version" => concat!('"', env!("CARGO_PKG_VERSION"), '"').to_owned(),
+            ":error-behavior" => "immediate-exit".to_owned(),
+            ":assertion-stack-levels" => self.scope.depth().to_string(),
+            _ => return UNSUPPORTED.to_owned(),
+        };
+        format!("({flag} {value})")
+    }
+
     fn show_model(&self) -> String {
         let Some(model) = &self.model else {
             return NO_MODEL.to_owned();
@@ -238,6 +276,15 @@ impl<'a> Script<'a> {
         }
         refuse_repeats(&self.syntax, names)?;
         Ok(parameters)
+    }
+
+    /// The one argument of a command that takes a keyword.
+    fn keyword(&self, command: Expression, form: &str) -> Result<&'a str, Fault> {
+        let [_, keyword] = self.syntax.parts(command, form)?;
+        match self.syntax.kind(keyword) {
+            Kind::Keyword => Ok(self.syntax.text(keyword)),
+            _ => Err(self.syntax.expected(keyword, "a `:keyword`")),
+        }
     }
 
     /// The keyword of a `set-info` or `set-option`, and its value.

@@ -13,10 +13,15 @@ pub(super) fn decode(source: &[u8]) -> Result<Cow<'_, str>, Error> {
         [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..=255, ..] => utf32(source, u32::from_be_bytes),
         [0xFF, 0xFE, ..] | [1..=255, 0, ..] => utf16(source, u16::from_le_bytes),
         [0xFE, 0xFF, ..] | [0, 1..=255, ..] => utf16(source, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, bytes @ ..] | bytes => Ok(match str::from_utf8(bytes) {
-            Ok(text) => Cow::Borrowed(text),
-            Err(_) => bytes.iter().copied().map(char::from).collect(),
-        }),
+        [0xEF, 0xBB, 0xBF, bytes @ ..] | bytes => Ok(narrow(bytes)),
+    }
+}
+
+/// UTF-8, or else Latin-1.
+pub(super) fn narrow(bytes: &[u8]) -> Cow<'_, str> {
+    match str::from_utf8(bytes) {
+        Ok(text) => Cow::Borrowed(text),
+        Err(_) => bytes.iter().copied().map(char::from).collect(),
     }
 }
 

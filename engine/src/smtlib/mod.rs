@@ -14,6 +14,7 @@ mod commands;
 mod encoding;
 mod error;
 mod evaluate;
+mod input;
 mod operators;
 mod print;
 mod scope;
@@ -25,8 +26,10 @@ pub use error::Error;
 pub use print::print;
 
 use crate::Options;
+use commands::{Flow, Script};
 use std::borrow::Cow;
-use std::io::Write;
+use std::io::{BufRead, Write};
+use typed_arena::Arena;
 
 /// The deepest nesting of parentheses that [`run`] reads.
 pub const NESTING_LIMIT: usize = 10_000;
@@ -41,5 +44,31 @@ pub const NESTING_LIMIT: usize = 10_000;
 /// whose response cannot be written. Earlier responses have been written by then.
 pub fn run(source: &[u8], options: &Options, output: &mut impl Write) -> Result<(), Error> {
     let text: Cow<'_, str> = encoding::decode(source)?;
-    commands::run(&text, options, output).map_err(|fault| fault.locate(&text))
+    let flow = Script::new(options).run(&text, output);
+    flow.map(drop).map_err(|fault| fault.locate(&text))
+}
+
+/// Like [`run`], but answers each command as soon as its closing parenthesis has been read, so
+/// that a client can wait for the response before it sends the next.
+///
+/// # Errors
+///
+/// As for [`run`], and where `input` cannot be read.
+pub fn interact(
+    input: &mut impl BufRead,
+    options: &Options,
+    output: &mut impl Write,
+) -> Result<(), Error> {
+    // Declarations borrow their names from the piece that holds them.
+    let pieces: Arena<u8> = Arena::new();
+    let mut script = Script::new(options);
+    let mut text = String::new();
+    loop {
+        let piece = input::next_piece(input, text.len()).map_err(|error| error.locate(&text))?;
+        text.push_str(&piece);
+        let flow = script.run(pieces.alloc_str(&piece), output);
+        if flow.map_err(|fault| fault.locate(&text))? == Flow::Exit || piece.is_empty() {
+            return Ok(());
+        }
+    }
 }

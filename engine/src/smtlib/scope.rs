@@ -98,6 +98,14 @@ impl<'a> Scope<'a> {
         });
     }
 
+    /// How many levels are open.
+    pub fn depth(&self) -> u128 {
+        self.levels
+            .iter()
+            .map(|level| u128::from(level.repeats))
+            .sum()
+    }
+
     /// Returns `false` if fewer than `count` levels are open.
     pub fn pop(&mut self, mut count: u64) -> bool {
         while count > 0 {

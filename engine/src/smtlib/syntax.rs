@@ -6,10 +6,14 @@ use super::error::{Fault, quoted};
 /// The index of an expression in its [`Syntax`].
 pub(super) type Expression = usize;
 
+#[derive(Default)]
 pub(super) struct Syntax<'a> {
+    /// The piece of the script that is being read. No expression reaches beyond it.
     text: &'a str,
+    /// The length of the pieces before it.
+    passed: usize,
     position: usize,
-    tokens: Vec<Token>,
+    tokens: Vec<Token<'a>>,
     /// The lists that are not closed yet.
     open: Vec<Expression>,
 }
@@ -25,10 +29,11 @@ pub(super) enum Kind {
     OtherLiteral,
 }
 
-struct Token {
+struct Token<'a> {
     kind: Kind,
-    start: usize,
-    end: usize,
+    /// Where it starts in the whole script.
+    offset: usize,
+    text: &'a str,
     /// The expression after this one and all inside it.
     next: Expression,
 }
@@ -36,19 +41,15 @@ struct Token {
 /// The items of a list.
 #[derive(Clone)]
 pub(super) struct Items<'s> {
-    tokens: &'s [Token],
+    tokens: &'s [Token<'s>],
     next: Expression,
     end: Expression,
 }
 
 impl<'a> Syntax<'a> {
-    pub fn new(text: &'a str) -> Syntax<'a> {
-        Syntax {
-            text,
-            position: 0,
-            tokens: Vec::new(),
-            open: Vec::new(),
-        }
+    pub fn go_on_with(&mut self, piece: &'a str) {
+        self.passed += self.text.len();
+        (self.text, self.position) = (piece, 0);
     }
 
     /// Reads the next expression at the top level; `None` at the end of the text.
@@ -62,17 +63,18 @@ impl<'a> Syntax<'a> {
                 None => return Err(self.fault(first, "this `(` is never closed")),
                 Some(b'(') if self.open.len() == NESTING_LIMIT => {
                     let message: String = format!("nesting past the limit of {NESTING_LIMIT}");
-                    return Err(Fault::new(start, message));
+                    return Err(Fault::new(self.passed + start, message));
                 }
                 Some(b'(') => {
                     self.open.push(self.tokens.len());
                     self.push(Kind::List, start + 1);
                 }
                 Some(b')') => {
-                    let unopened = || Fault::new(start, "this `)` closes nothing");
+                    let unopened = || Fault::new(self.passed + start, "this `)` closes nothing");
                     let list: Expression = self.open.pop().ok_or_else(unopened)?;
                     self.position += 1;
-                    self.tokens[list].end = self.position;
+                    let opening = self.tokens[list].offset - self.passed;
+                    self.tokens[list].text = &self.text[opening..self.position];
                     self.tokens[list].next = self.tokens.len();
                 }
                 Some(&byte) => {
@@ -97,8 +99,7 @@ impl<'a> Syntax<'a> {
 
     /// The expression as it was written.
     pub fn text(&self, expression: Expression) -> &'a str {
-        let Token { start, end, .. } = self.tokens[expression];
-        &self.text[start..end]
+        self.tokens[expression].text
     }
 
     /// The name of a symbol, without the bars around a quoted one.
@@ -136,7 +137,7 @@ impl<'a> Syntax<'a> {
     }
 
     pub fn fault(&self, expression: Expression, message: impl Into<String>) -> Fault {
-        Fault::new(self.tokens[expression].start, message)
+        Fault::new(self.tokens[expression].offset, message)
     }
 
     pub fn expected(&self, expression: Expression, what: &str) -> Fault {
@@ -153,8 +154,8 @@ impl<'a> Syntax<'a> {
     fn push(&mut self, kind: Kind, end: usize) {
         self.tokens.push(Token {
             kind,
-            start: self.position,
-            end,
+            offset: self.passed + self.position,
+            text: &self.text[self.position..end],
             next: self.tokens.len() + 1,
         });
         self.position = end;
@@ -178,7 +179,7 @@ impl<'a> Syntax<'a> {
         let closed = |from: usize| match self.text[from..].find(char::from(byte)) {
             Some(length) => Ok(from + length + 1),
             None => Err(Fault::new(
-                start,
+                self.passed + start,
                 format!("this `{}` is never closed", char::from(byte)),
             )),
         };
@@ -197,7 +198,10 @@ impl<'a> Syntax<'a> {
                 let end: usize = self.end_of_run(start, is_in_symbol);
                 if end == start {
                     let character: char = self.text[start..].chars().next().unwrap_or_default();
-                    return Err(Fault::new(start, format!("unexpected {character:?}")));
+                    return Err(Fault::new(
+                        self.passed + start,
+                        format!("unexpected {character:?}"),
+                    ));
                 }
                 let word: &[u8] = &self.text.as_bytes()[start..end];
                 match byte {

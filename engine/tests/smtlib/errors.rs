@@ -11,7 +11,11 @@ const CASES: &[(&str, &str)] = &[
     ("(echo ^\"text)", "`\"` is never closed"),
     ("(assert ^[p])", "unexpected '['"),
     ("^assert", "expected a command"),
-    ("(^get-proof)", "unsupported command `get-proof`"),
+    (
+        "(^declare-datatype D ((a)))",
+        "unsupported command `declare-datatype`",
+    ),
+    ("(get-info ^name)", "expected a `:keyword`"),
     ("^(assert p q)", "expected `(assert TERM)`"),
     ("(assert ^z)", "`z` is not declared"),
     ("(assert ^x)", "`x` has sort `Int`, but `Bool` is expected"),

@@ -3,6 +3,7 @@
 mod errors;
 mod files;
 mod fuzz;
+mod interaction;
 mod printing;
 mod verdicts;
 
