@@ -11,7 +11,7 @@ pub struct Flow {
     /// The blocks of each loop, by its head.
     pub loops: FxHashMap<BlockId, FxHashSet<BlockId>>,
     /// The blocks from which every path panics.
-    pub doomed: Vec<bool>,
+    pub always_panics: Vec<bool>,
 }
 
 impl Flow {
@@ -32,16 +32,16 @@ impl Flow {
         }
         let postorder: Vec<BlockId> = postorder(&successors);
         let mut rank: Vec<usize> = vec![usize::MAX; successors.len()];
-        let mut doomed: Vec<bool> = vec![false; successors.len()];
+        let mut always_panics: Vec<bool> = vec![false; successors.len()];
         let mut predecessors: Vec<Vec<BlockId>> = vec![Vec::new(); successors.len()];
         for (index, &block) in postorder.iter().enumerate() {
             rank[block] = postorder.len() - index;
             successors[block]
                 .iter()
                 .for_each(|next| predecessors[*next].push(block));
-            doomed[block] = match &successors[block][..] {
+            always_panics[block] = match &successors[block][..] {
                 [] => called(&body.blocks[block].terminator.kind).is_some_and(is_panic),
-                next => next.iter().all(|next| doomed[*next]),
+                next => next.iter().all(|next| always_panics[*next]),
             };
         }
         let mut loops: FxHashMap<BlockId, FxHashSet<BlockId>> = FxHashMap::default();
@@ -66,7 +66,7 @@ impl Flow {
         Some(Flow {
             rank,
             loops,
-            doomed,
+            always_panics,
         })
     }
 

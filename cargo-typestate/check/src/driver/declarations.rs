@@ -51,7 +51,7 @@ fn satisfiability(context: &Context, adt: &Adt) -> Option<Finding> {
     let (mut executor, span): (Executor, Span) =
         (Executor::new(context, &Models, 0), adt.span.clone()?);
     let is_valid: Prop = executor.some_value_is_valid(&ty);
-    match executor.stop.clone() {
+    match executor.stop().cloned() {
         Some(Stop::Refused(reason, formula)) => {
             return Some(refusal(&reason, formula.unwrap_or(span)));
         }
@@ -64,7 +64,7 @@ fn satisfiability(context: &Context, adt: &Adt) -> Option<Finding> {
         None => {}
     }
     prove::is_impossible(
-        &executor.trace,
+        executor.trace(),
         executor.point(),
         is_valid,
         &executor.context.settings.engine,

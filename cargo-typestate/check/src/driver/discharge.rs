@@ -4,7 +4,7 @@ use typestate_engine::{Engine, Limit, Options};
 
 use crate::exec::Executor;
 use crate::logic::Effort;
-use crate::prove::{Budget, Knowledge, Query, Verdict, attempt, first_verdicts};
+use crate::prove::{Budget, Knowledge, Query, Share, Verdict, attempt, first_verdicts};
 use crate::trace::Obligation;
 use crate::{Code, Finding, FunctionStatistics, explain};
 
@@ -12,21 +12,19 @@ use crate::{Code, Finding, FunctionStatistics, explain};
 const FINDINGS: usize = 16;
 
 /// The findings of an execution of the function with this name. Counts its conditions.
-///
-/// The budget is for the whole function. Half of it is for the last attempts; quick first attempts,
-/// loop invariants and examples have smaller shares, so that none of them can starve the others.
 pub fn discharge(
     executor: &mut Executor,
     name: &str,
     statistics: &mut FunctionStatistics,
 ) -> Vec<Finding> {
     let options: &Options = &executor.context.settings.engine;
-    let obligations: Vec<Obligation> = std::mem::take(&mut executor.trace.obligations);
-    let loops = std::mem::take(&mut executor.trace.loops);
-    let mut knowledge = Knowledge::new(&executor.trace, loops);
+    let (obligations, loops) = executor.take_obligations();
+    let mut knowledge = Knowledge::new(executor.trace(), loops);
     let verdicts: Vec<Verdict> = first_verdicts(&mut knowledge, &obligations, options);
-    let (mut last, mut examples): (Budget, Budget) =
-        (Budget::new(options, 2, 2), Budget::new(options, 20, 100));
+    let (mut last, mut examples): (Budget, Budget) = (
+        Budget::new(options, Share::LAST),
+        Budget::new(options, Share::EXAMPLES),
+    );
     let mut findings: Vec<(&Obligation, Finding)> = Vec::new();
     for (obligation, mut verdict) in obligations.iter().zip(verdicts) {
         let is_reported: bool = findings.len() >= FINDINGS

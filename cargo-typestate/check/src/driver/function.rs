@@ -66,12 +66,12 @@ pub fn refusal(reason: &str, span: Span) -> Finding {
 fn check_with_growing_allowance(context: &Context, id: FunctionId) -> Checked {
     let mut executor: Executor = Executor::new(context, &Models, ALLOWANCES[0]);
     let first: Checked = check_once(&mut executor, id);
-    if first.findings.is_empty() || !executor.was_frugal || Term::count() > RETRIED_TERMS {
+    if first.findings.is_empty() || !executor.hit_inline_limit() || Term::count() > RETRIED_TERMS {
         return first;
     }
     let mut executor: Executor = Executor::new(context, &Models, ALLOWANCES[1]);
     let second: Checked = check_once(&mut executor, id);
-    if executor.stop.is_some()
+    if executor.stop().is_some()
         || second
             .findings
             .iter()
@@ -87,7 +87,7 @@ fn check_once(executor: &mut Executor, id: FunctionId) -> Checked {
     let (context, function): (&Context, &Function) =
         (executor.context, executor.program.function(id));
     let entered: Option<Point> = executor.verify(id);
-    match executor.stop.clone() {
+    match executor.stop().cloned() {
         Some(Stop::Refused(reason, span)) => {
             return Checked {
                 findings: vec![refusal(
@@ -108,7 +108,7 @@ fn check_once(executor: &mut Executor, id: FunctionId) -> Checked {
         None => {}
     }
     let mut checked: Checked = Checked {
-        unfollowed: executor.unfollowed.clone(),
+        unfollowed: executor.unfollowed().to_vec(),
         ..Checked::default()
     };
     checked
@@ -132,13 +132,13 @@ fn vacuity(executor: &Executor, id: FunctionId, entered: Point) -> Option<Findin
     let is_own: bool = has_precondition(&function.contract);
     if !is_own
         || !prove::is_impossible(
-            &executor.trace,
+            executor.trace(),
             entered,
             truth,
             &executor.context.settings.engine,
         )
         || prove::is_impossible(
-            &executor.trace,
+            executor.trace(),
             before,
             truth,
             &executor.context.settings.engine,

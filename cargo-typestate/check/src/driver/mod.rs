@@ -27,7 +27,7 @@ pub fn check(
     if !program.has_annotations() {
         return Outcome::default();
     }
-    let types: Types = Types::new(program);
+    let types: Types = Types::new(program, settings.pointer_bits);
     let context: Context = Context {
         program,
         selection: Selection::of(program, &types),

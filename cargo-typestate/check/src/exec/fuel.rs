@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashSet;
 use typestate_index::FunctionId;
+use typestate_mir::Span;
 
-use super::memory::recording::Checkpoint;
-use super::{Executor, Stop};
+use super::Executor;
+use crate::exec::Checkpoint;
 use crate::logic::Term;
 use crate::value::Value;
 
@@ -16,7 +17,19 @@ const TERMS: usize = 600_000;
 
 const FRAMES: usize = 96;
 
+#[derive(Clone, Debug)]
+pub enum Stop {
+    OutOfFuel,
+    /// Met while following a call that can be summarised instead.
+    Unsupported,
+    /// A formula is outside the logic, for this reason.
+    Refused(String, Option<Span>),
+}
+
+/// A rollback restores none of this: steps that were spent stay spent.
 pub struct Fuel {
+    stop: Option<Stop>,
+    hit_inline_limit: bool,
     steps: u64,
     allowance: u64,
     /// When the innermost call on trial is given up.
@@ -28,6 +41,8 @@ pub struct Fuel {
 impl Fuel {
     pub fn new(allowance: u64) -> Fuel {
         Fuel {
+            stop: None,
+            hit_inline_limit: false,
             steps: 0,
             allowance,
             deadline: None,
@@ -41,14 +56,26 @@ impl Fuel {
 }
 
 impl Executor<'_> {
+    /// Why the execution stopped short. From then on, every path is dead.
+    pub fn stop(&self) -> Option<&Stop> {
+        self.fuel.stop.as_ref()
+    }
+
+    /// Whether a greater allowance would have followed more calls.
+    pub fn hit_inline_limit(&self) -> bool {
+        self.fuel.hit_inline_limit
+    }
+
+    pub fn halt(&mut self, stop: Stop) {
+        self.fuel.stop.get_or_insert(stop);
+        self.end_paths();
+    }
+
     pub fn spend_step(&mut self) {
         self.fuel.steps += 1;
         // What a formula costs says nothing about the call that is on trial.
-        if let Some(deadline) = self
-            .fuel
-            .deadline
-            .as_mut()
-            .filter(|_| self.formula.is_some())
+        if self.in_formula()
+            && let Some(deadline) = &mut self.fuel.deadline
         {
             *deadline += 1;
         }
@@ -68,15 +95,15 @@ impl Executor<'_> {
             return true;
         }
         self.spend_step();
-        self.stop.is_none()
+        self.fuel.stop.is_none()
     }
 
     /// Whether there is room for one more frame.
     pub fn spend_frame(&mut self) -> bool {
-        if self.frames.len() >= FRAMES {
+        if self.frames().len() >= FRAMES {
             self.halt(Stop::OutOfFuel);
         }
-        self.stop.is_none()
+        self.fuel.stop.is_none()
     }
 
     pub fn is_following_on_trial(&self) -> bool {
@@ -90,7 +117,7 @@ impl Executor<'_> {
         function: FunctionId,
         action: impl FnOnce(&mut Self) -> Value,
     ) -> Option<Value> {
-        if self.in_formula() || self.stop.is_some() {
+        if self.in_formula() || self.fuel.stop.is_some() {
             return Some(action(self));
         }
         if self.fuel.given_up.contains(&function) {
@@ -103,15 +130,15 @@ impl Executor<'_> {
             deadline.saturating_sub(start + self.fuel.allowance)
         });
         self.fuel.deadline = outer.map(|deadline| deadline + formula_steps);
-        let is_long: bool = matches!(self.stop, Some(Stop::OutOfFuel));
-        if self.fuel.is_exhausted() || matches!(self.stop, None | Some(Stop::Refused(..))) {
+        let is_long: bool = matches!(self.fuel.stop, Some(Stop::OutOfFuel));
+        if self.fuel.is_exhausted() || matches!(self.fuel.stop, None | Some(Stop::Refused(..))) {
             return Some(value);
         }
-        self.stop = None;
-        self.was_frugal |= is_long;
+        self.fuel.stop = None;
+        self.fuel.hit_inline_limit |= is_long;
         self.fuel.given_up.insert(function);
         self.fuel.deadline = outer.map(|deadline| deadline + (self.fuel.steps - start));
-        self.turn_back(&checkpoint);
+        self.roll_back(&checkpoint);
         None
     }
 }

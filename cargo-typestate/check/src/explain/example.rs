@@ -81,7 +81,7 @@ impl Example {
                     term.symbol().is_some() && term.bounds().high.is_some() && used.contains(term)
                 })
         });
-        let mut on_entry: Vec<Shown> = all_shown(executor, &executor.inputs.clone());
+        let mut on_entry: Vec<Shown> = all_shown(executor, &executor.inputs().to_vec());
         // A value that is not a number has one only as an element.
         let is_element = |number: &Num| {
             used.iter()
@@ -367,7 +367,11 @@ fn all_shown(executor: &mut Executor, values: &[(String, Value)]) -> Vec<Shown> 
             .flat_map(|variant| &variant.fields);
         let is_bare: bool = name == "self"
             && !fields.any(|(field, _)| {
-                &**field == "0" || executor.inputs.iter().any(|(other, _)| **other == **field)
+                &**field == "0"
+                    || executor
+                        .inputs()
+                        .iter()
+                        .any(|(other, _)| **other == **field)
             });
         show(
             executor,

@@ -2,17 +2,17 @@
 
 mod example;
 
+use example::{Example, mentions};
 use typestate_engine::{Answer, Limit};
 use typestate_mir::Span;
 
 use crate::analysis::spans::{first_line, nowhere};
 use crate::exec::Executor;
 use crate::logic::{Effort, Num, Prop, Symbol, SymbolKind, Term, subterms};
-use crate::prove::{Budget, Knowledge, Query};
+use crate::prove::{Budget, Knowledge, Query, Share};
 use crate::trace::{Claim, Event, EventKind, Loss, Moment, Obligation, StateCandidate, StateClaim};
 use crate::value::Value;
 use crate::{Code, Finding, Label};
-use example::{Example, mentions};
 
 pub fn undecided(name: &str, obligation: &Obligation, limit: Limit) -> Finding {
     let mut finding: Finding = plain(name, obligation);
@@ -48,7 +48,7 @@ pub fn refuted(
         loss(executor, obligation, &near, &mut example);
     if let Some(mut example) = example {
         let events: &[Event] =
-            &executor.trace.events[..obligation.point.events.min(executor.trace.events.len())];
+            &executor.trace().events[..obligation.point.events.min(executor.trace().events.len())];
         let happened: Vec<&Event> = events
             .iter()
             .rev()
@@ -66,7 +66,7 @@ pub fn refuted(
             Some(states) => {
                 let is_certain = |state: Prop| {
                     matches!(
-                        Budget::new(&executor.context.settings.engine, 100, 100)
+                        Budget::new(&executor.context.settings.engine, Share::WORDING)
                             .decide(&mut Query::new(
                                 &knowledge.everything(obligation.point),
                                 &[state],
@@ -144,7 +144,7 @@ fn owner(executor: &Executor, obligation: &Obligation) -> String {
         .as_ref()
         .and_then(|(values, _)| birth(&values.first()?.1));
     let input = executor
-        .inputs
+        .inputs()
         .iter()
         .find(|(_, value)| subject.is_some() && birth(value) == subject);
     input.map_or_else(String::new, |(name, _)| format!("{name}."))
@@ -365,7 +365,7 @@ fn loss(
     };
     let found: Option<&Loss> = groups.iter().find_map(|symbols| {
         executor
-            .trace
+            .trace()
             .losses
             .iter()
             .rev()

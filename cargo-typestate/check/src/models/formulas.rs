@@ -6,8 +6,7 @@ use typestate_mir::Ty;
 
 use super::basic::comparisons::ends;
 use super::{Model, On, Outcome, any, one, two};
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::Set;
 use crate::types::family::{self, Family};
 use crate::value::{Collection, Kind, Value};
@@ -52,7 +51,7 @@ pub const MODELS: &[Model] = &[
                 return unknown_collection(x, call);
             };
             refuse_captures(x, predicate);
-            x.note_predicate(&map.ty, predicate);
+
             Some(set(call, x.keys_where(&map, predicate)))
         },
     ),
@@ -76,7 +75,7 @@ fn set(call: &Call, keys: Set) -> Value {
     Collection::of_keys(keys, family::argument(&call.result, 0)).into()
 }
 
-fn refuse_captures(x: &mut Executor, predicate: &Value) {
+fn refuse_captures(x: &mut ModelCx, predicate: &Value) {
     if predicate
         .as_record()
         .is_some_and(|closure| !closure.fields().is_empty())
@@ -85,7 +84,7 @@ fn refuse_captures(x: &mut Executor, predicate: &Value) {
     }
 }
 
-fn unknown_collection(x: &mut Executor, call: &Call) -> Outcome {
+fn unknown_collection(x: &mut ModelCx, call: &Call) -> Outcome {
     x.refuse(format!(
         "the checker does not know the elements of a `{}`; an `#[abstract_set]` can stand for them",
         call.owner()

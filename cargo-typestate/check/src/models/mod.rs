@@ -13,16 +13,15 @@ use std::hash::Hash;
 use std::rc::Rc;
 use std::sync::LazyLock;
 
-use rustc_hash::FxHashMap;
-use typestate_mir::{Callee, Mutability, Owner, TraitRef, Ty, TyKind};
-
-use crate::exec::calls::Call;
-use crate::exec::{Executor, Library};
-use crate::types::family::{self, Family, crate_name, last_segment};
-use crate::value::{Modelled, Record, Value};
 use basic::{comparisons, conversions, integers, locks, options, pointers, scalars};
 use collections::{bounds, entries, heaps, indexed, maps, removal, sequences, sets, slices};
 use iter::{adapters, consumers, cursors, folds, gathering};
+use rustc_hash::FxHashMap;
+use typestate_mir::{Callee, Mutability, Owner, TraitRef, Ty, TyKind};
+
+use crate::exec::api::{Call, Library, ModelCx};
+use crate::types::family::{self, Family, crate_name, last_segment};
+use crate::value::{Modelled, Record, Value};
 
 /// Whose function a model is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,10 +45,10 @@ type Outcome = Option<Value>;
 /// A model by the number of its arguments. A function of the same name with other arguments is not meant.
 #[derive(Clone, Copy)]
 enum Run {
-    Any(fn(&mut Executor, &Call) -> Outcome),
-    One(fn(&mut Executor, &Call, &Value) -> Outcome),
-    Two(fn(&mut Executor, &Call, &Value, &Value) -> Outcome),
-    Three(fn(&mut Executor, &Call, &Value, &Value, &Value) -> Outcome),
+    Any(fn(&mut ModelCx, &Call) -> Outcome),
+    One(fn(&mut ModelCx, &Call, &Value) -> Outcome),
+    Two(fn(&mut ModelCx, &Call, &Value, &Value) -> Outcome),
+    Three(fn(&mut ModelCx, &Call, &Value, &Value, &Value) -> Outcome),
 }
 
 const TABLES: &[&[Model]] = &[
@@ -95,7 +94,7 @@ static INDEX: LazyLock<FxHashMap<(On, &str), Vec<Run>>> = LazyLock::new(|| {
 pub struct Models;
 
 impl Library for Models {
-    fn call(&self, x: &mut Executor, call: &Call) -> Outcome {
+    fn call(&self, x: &mut ModelCx, call: &Call) -> Outcome {
         let on: On = match &call.callee.owner {
             Owner::Type(ty) => match (Family::of(ty), family::path_of(ty)) {
                 (Family::Other, Some(path)) if crate_name(path) == "std" => {
@@ -134,7 +133,7 @@ impl Library for Models {
             })
     }
 
-    fn drop(&self, x: &mut Executor, model: Modelled, record: &Record) {
+    fn drop(&self, x: &mut ModelCx, model: Modelled, record: &Record) {
         match model {
             Modelled::Cursor(yields) => cursors::drop_rest(x, yields, record),
             _ => record
@@ -195,7 +194,7 @@ impl On<'_> {
 const fn any(
     on: &'static [On],
     names: &'static str,
-    run: fn(&mut Executor, &Call) -> Outcome,
+    run: fn(&mut ModelCx, &Call) -> Outcome,
 ) -> Model {
     Model {
         on,
@@ -207,7 +206,7 @@ const fn any(
 const fn one(
     on: &'static [On],
     names: &'static str,
-    run: fn(&mut Executor, &Call, &Value) -> Outcome,
+    run: fn(&mut ModelCx, &Call, &Value) -> Outcome,
 ) -> Model {
     Model {
         on,
@@ -219,7 +218,7 @@ const fn one(
 const fn two(
     on: &'static [On],
     names: &'static str,
-    run: fn(&mut Executor, &Call, &Value, &Value) -> Outcome,
+    run: fn(&mut ModelCx, &Call, &Value, &Value) -> Outcome,
 ) -> Model {
     Model {
         on,
@@ -231,7 +230,7 @@ const fn two(
 const fn three(
     on: &'static [On],
     names: &'static str,
-    run: fn(&mut Executor, &Call, &Value, &Value, &Value) -> Outcome,
+    run: fn(&mut ModelCx, &Call, &Value, &Value, &Value) -> Outcome,
 ) -> Model {
     Model {
         on,
@@ -319,6 +318,6 @@ fn unit() -> Outcome {
 }
 
 /// Calls a closure whose result type is only known from its body.
-fn apply(x: &mut Executor, function: &Value, args: Vec<Value>) -> Value {
+fn apply(x: &mut ModelCx, function: &Value, args: Vec<Value>) -> Value {
     x.call_value(function, args, &family::unknown())
 }

@@ -13,14 +13,48 @@ pub struct Budget {
     options: Options,
 }
 
+/// A part of the user's budget for one function, as the numbers by which that is divided. Each
+/// kind of question has its own, so that none can starve the others.
+#[derive(Clone, Copy)]
+pub struct Share {
+    together: u64,
+    each: u64,
+}
+
+impl Share {
+    /// The first attempts at the obligations.
+    pub const QUICK: Share = Share {
+        together: 4,
+        each: 40,
+    };
+    /// One stage of the search for loop invariants.
+    pub const INDUCTION: Share = Share {
+        together: 15,
+        each: 200,
+    };
+    /// The last attempts at the obligations.
+    pub const LAST: Share = Share {
+        together: 2,
+        each: 2,
+    };
+    pub const EXAMPLES: Share = Share {
+        together: 20,
+        each: 100,
+    };
+    /// A question that only decides the wording of a finding.
+    pub const WORDING: Share = Share {
+        together: 100,
+        each: 100,
+    };
+}
+
 impl Budget {
-    /// All questions together may use one `share` of the user's budget, and each one `each` of it.
-    pub fn new(options: &Options, share: u64, each: u64) -> Budget {
-        let mut budget: Budget = Budget {
-            left: options.budget.div_ceil(share),
+    pub fn new(options: &Options, share: Share) -> Budget {
+        let mut budget = Budget {
+            left: options.budget.div_ceil(share.together),
             options: options.clone(),
         };
-        budget.options.budget = options.budget.div_ceil(each);
+        budget.options.budget = options.budget.div_ceil(share.each);
         budget
     }
 

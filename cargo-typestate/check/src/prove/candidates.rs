@@ -17,7 +17,7 @@ const SUMMED: usize = 8;
 const COUNTED: usize = 4;
 
 /// A measure on entry, at the head, and after a round.
-type Course<T> = [T; 3];
+type Snapshots<T> = [T; 3];
 
 impl LoopSummary {
     /// Makes the candidates, unless that has been done.
@@ -25,11 +25,11 @@ impl LoopSummary {
         let Some((moments, goes_on)) = self.measures.take().map(|measures| *measures) else {
             return;
         };
-        let moments: Course<&Measures> = moments.each_ref();
-        let numbers: Vec<Course<Num>> = courses(moments.map(|measures| &measures.numbers));
-        let sets: Vec<Course<Set>> = courses(moments.map(|measures| &measures.sets));
-        let flags: Vec<Course<Prop>> = courses(moments.map(|measures| &measures.flags));
-        for [entry, head, back] in courses(moments.map(|measures| &measures.stated)) {
+        let moments: Snapshots<&Measures> = moments.each_ref();
+        let numbers: Vec<Snapshots<Num>> = changed(moments.map(|measures| &measures.numbers));
+        let sets: Vec<Snapshots<Set>> = changed(moments.map(|measures| &measures.sets));
+        let flags: Vec<Snapshots<Prop>> = changed(moments.map(|measures| &measures.flags));
+        for [entry, head, back] in changed(moments.map(|measures| &measures.stated)) {
             self.candidates.push(Candidate {
                 entry,
                 head,
@@ -39,11 +39,11 @@ impl LoopSummary {
         }
         let terms = numbers
             .iter()
-            .map(|course| course.map(|number| number.0))
-            .chain(sets.iter().map(|course| course.map(|set| set.0)));
+            .map(|snapshots| snapshots.map(|number| number.0))
+            .chain(sets.iter().map(|snapshots| snapshots.map(|set| set.0)));
         self.values = terms
             .chain(flags.iter().filter_map(flag_as_number))
-            .filter(|course| course[1].symbol().is_some())
+            .filter(|snapshots| snapshots[1].symbol().is_some())
             .collect();
         self.relate_numbers(&numbers);
         self.relate_sets(&sets);
@@ -57,7 +57,7 @@ impl LoopSummary {
             self.guess(|at| set[at].equals(set[0] | Set::range(number[0], number[at])));
         }
         self.relate_flags(&flags, &numbers);
-        for visited in courses(moments.map(|measures| &measures.visited)) {
+        for visited in changed(moments.map(|measures| &measures.visited)) {
             let Some(item) = added(visited[2], visited[1]) else {
                 continue;
             };
@@ -68,7 +68,7 @@ impl LoopSummary {
             let as_on_entry: Rewriter = Rewriter::new(
                 self.values
                     .iter()
-                    .map(|course| (course[1], course[0]))
+                    .map(|snapshots| (snapshots[1], snapshots[0]))
                     .chain(stores),
             );
             Pointwise {
@@ -85,7 +85,11 @@ impl LoopSummary {
     /// Adds the atoms of these conditions, and their near relatives, if they speak of the loop's state.
     pub fn harvest(&mut self, conditions: impl IntoIterator<Item = Prop>) {
         let mut rewriters: [Rewriter; 2] = [0, 2].map(|moment| {
-            Rewriter::new(self.values.iter().map(|course| (course[1], course[moment])))
+            Rewriter::new(
+                self.values
+                    .iter()
+                    .map(|snapshots| (snapshots[1], snapshots[moment])),
+            )
         });
         for term in subterms(conditions.into_iter().map(|condition| condition.0)) {
             let node = term.node();
@@ -130,7 +134,7 @@ impl LoopSummary {
         !late.is_empty()
             && late
                 .iter()
-                .all(|part| self.values.iter().any(|course| course[1] == *part))
+                .all(|part| self.values.iter().any(|snapshots| snapshots[1] == *part))
     }
 
     /// Whether the term is an unknown that did not exist on entry.
@@ -147,14 +151,14 @@ impl LoopSummary {
         });
     }
 
-    fn relate_numbers(&mut self, numbers: &[Course<Num>]) {
-        let gains: Vec<Course<Num>> = numbers
+    fn relate_numbers(&mut self, numbers: &[Snapshots<Num>]) {
+        let gains: Vec<Snapshots<Num>> = numbers
             .iter()
-            .map(|course| course.map(|number| number - course[0]))
+            .map(|snapshots| snapshots.map(|number| number - snapshots[0]))
             .collect();
-        let mut sums: Vec<Course<Num>> = gains.clone();
-        let related: &[Course<Num>] = &gains[..gains.len().min(RELATED)];
-        let combined = |a: &Course<Num>, b: &Course<Num>| {
+        let mut sums: Vec<Snapshots<Num>> = gains.clone();
+        let related: &[Snapshots<Num>] = &gains[..gains.len().min(RELATED)];
+        let combined = |a: &Snapshots<Num>, b: &Snapshots<Num>| {
             [
                 [0, 1, 2].map(|at| a[at] + b[at]),
                 [0, 1, 2].map(|at| a[at] - b[at]),
@@ -185,12 +189,12 @@ impl LoopSummary {
         }
     }
 
-    fn relate_sets(&mut self, sets: &[Course<Set>]) {
+    fn relate_sets(&mut self, sets: &[Snapshots<Set>]) {
         for one in sets {
             self.guess(|at| one[at].is_subset(one[0]));
             self.guess(|at| one[0].is_subset(one[at]));
         }
-        let related: &[Course<Set>] = &sets[..sets.len().min(RELATED)];
+        let related: &[Snapshots<Set>] = &sets[..sets.len().min(RELATED)];
         for (index, one) in related.iter().enumerate() {
             for other in &related[..index] {
                 self.guess(|at| one[at].is_disjoint(other[at]));
@@ -207,8 +211,8 @@ impl LoopSummary {
         }
     }
 
-    fn relate_flags(&mut self, flags: &[Course<Prop>], numbers: &[Course<Num>]) {
-        let signed: Vec<Course<Prop>> = flags
+    fn relate_flags(&mut self, flags: &[Snapshots<Prop>], numbers: &[Snapshots<Num>]) {
+        let signed: Vec<Snapshots<Prop>> = flags
             .iter()
             .flat_map(|flag| [*flag, flag.map(|value| !value)])
             .collect();
@@ -228,7 +232,7 @@ impl LoopSummary {
 /// Guesses that each visited item has had the effect that one round has on its item.
 struct Pointwise<'s> {
     summary: &'s mut LoopSummary,
-    visited: Course<Set>,
+    visited: Snapshots<Set>,
     item: Num,
     as_on_entry: Rewriter,
 }
@@ -236,12 +240,12 @@ struct Pointwise<'s> {
 impl Pointwise<'_> {
     fn propose(
         &mut self,
-        numbers: &[Course<Num>],
-        sets: &[Course<Set>],
-        flags: &[Course<Prop>],
+        numbers: &[Snapshots<Num>],
+        sets: &[Snapshots<Set>],
+        flags: &[Snapshots<Prop>],
         goes_on: Prop,
     ) {
-        let visited: Course<Set> = self.visited;
+        let visited: Snapshots<Set> = self.visited;
         for condition in goes_on.conjuncts() {
             if let Some(stopping) = self.visited_where(!condition) {
                 self.summary.guess(|at| stopping[at].is_empty());
@@ -281,7 +285,7 @@ impl Pointwise<'_> {
     }
 
     /// A number that grows by a constant for each item that passes a test counts those items.
-    fn count(&mut self, number: &Course<Num>) {
+    fn count(&mut self, number: &Snapshots<Num>) {
         let step = (number[2] - number[1]).0;
         let node = step.node();
         let parts: Vec<(Term, num_bigint::BigInt)> = match &node.op {
@@ -296,7 +300,7 @@ impl Pointwise<'_> {
         let constant: Num = parts.iter().fold(Num(step), |rest, (part, factor)| {
             rest - Num(*part).times(factor)
         });
-        let mut total: Course<Num> = self.visited.map(|visited| {
+        let mut total: Snapshots<Num> = self.visited.map(|visited| {
             number[0]
                 + visited
                     .size()
@@ -315,7 +319,7 @@ impl Pointwise<'_> {
     }
 
     /// The visited items that satisfy a condition on this round's item, if it is one on that alone.
-    fn visited_where(&mut self, condition: Prop) -> Option<Course<Set>> {
+    fn visited_where(&mut self, condition: Prop) -> Option<Snapshots<Set>> {
         let variable: Num = Num::apply(
             crate::logic::Symbol::function("each", crate::logic::Interval::ALL),
             &[],
@@ -333,17 +337,18 @@ impl Pointwise<'_> {
 }
 
 /// The measures that exist at all three moments, and that the loop changes.
-fn courses<T: Copy + PartialEq>(
-    [entry, head, back]: Course<&BTreeMap<String, T>>,
-) -> Vec<Course<T>> {
+fn changed<T: Copy + PartialEq>(
+    [entry, head, back]: Snapshots<&BTreeMap<String, T>>,
+) -> Vec<Snapshots<T>> {
     let all = head
         .iter()
         .filter_map(|(name, value)| Some([*entry.get(name)?, *value, *back.get(name)?]));
-    all.filter(|course| course[0] != course[1]).collect()
+    all.filter(|snapshots| snapshots[0] != snapshots[1])
+        .collect()
 }
 
 /// The unknown behind a flag, with the values that it stands for.
-fn flag_as_number(flag: &Course<Prop>) -> Option<Course<Term>> {
+fn flag_as_number(flag: &Snapshots<Prop>) -> Option<Snapshots<Term>> {
     let unknown: Term = *flag[1].negated()?.0.node().args.first()?;
     (unknown.symbol().is_some()
         && Num(unknown).is_positive() == flag[1]

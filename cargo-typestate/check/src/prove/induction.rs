@@ -78,7 +78,9 @@ pub fn strengthen(
         stage,
         budget,
     };
-    while (0..relevant).fold(false, |has_dropped, index| search.weed(index) | has_dropped) {}
+    while (0..relevant).fold(false, |has_dropped, index| {
+        search.drop_failing(index) | has_dropped
+    }) {}
     let mut is_new: bool = false;
     for each in &mut knowledge.loops {
         is_new |= !each.supposed.is_empty();
@@ -89,18 +91,18 @@ pub fn strengthen(
 
 impl Search<'_> {
     /// Drops the candidates of one loop that fail on entry or after a round. Says whether any did.
-    fn weed(&mut self, index: usize) -> bool {
+    fn drop_failing(&mut self, index: usize) -> bool {
         let before: usize = self.knowledge.loops[index].supposed.len();
         let (entry, back): (Point, Point) = (
             self.knowledge.loops[index].summary.entry,
             self.knowledge.loops[index].summary.back,
         );
-        self.weed_at(index, entry, |candidate| candidate.entry);
-        self.weed_at(index, back, |candidate| candidate.back);
+        self.drop_failing_at(index, entry, |candidate| candidate.entry);
+        self.drop_failing_at(index, back, |candidate| candidate.back);
         self.knowledge.loops[index].supposed.len() < before
     }
 
-    fn weed_at(&mut self, index: usize, point: Point, goal: fn(&Candidate) -> Prop) {
+    fn drop_failing_at(&mut self, index: usize, point: Point, goal: fn(&Candidate) -> Prop) {
         loop {
             let doubtful = self.knowledge.loops[index]
                 .supposed

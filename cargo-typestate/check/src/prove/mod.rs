@@ -8,7 +8,7 @@ mod query;
 
 use typestate_engine::{Answer, Engine, Limit, Options};
 
-pub use budget::Budget;
+pub use budget::{Budget, Share};
 pub use knowledge::Knowledge;
 pub use query::Query;
 
@@ -32,7 +32,7 @@ pub fn first_verdicts(
     obligations: &[Obligation],
     options: &Options,
 ) -> Vec<Verdict> {
-    let mut quick: Budget = Budget::new(options, 4, 40);
+    let mut quick: Budget = Budget::new(options, Share::QUICK);
     let mut verdicts: Vec<Verdict> = obligations
         .iter()
         .map(|obligation| attempt(knowledge, obligation, Effort::Quick, &mut quick))
@@ -55,7 +55,12 @@ pub fn first_verdicts(
             .filter(|(obligation, verdict)| verdict.is_open() && obligation.point.loops > 0);
         let open: Vec<&Obligation> = open.map(|(obligation, _)| obligation).collect();
         if !open.is_empty()
-            && induction::strengthen(knowledge, stage, &open, Budget::new(options, 15, 200))
+            && induction::strengthen(
+                knowledge,
+                stage,
+                &open,
+                Budget::new(options, Share::INDUCTION),
+            )
         {
             retry(knowledge, &mut verdicts);
         }

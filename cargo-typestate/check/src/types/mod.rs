@@ -1,5 +1,6 @@
 //! What types are made of.
 
+mod bounds;
 pub mod family;
 mod layout;
 pub mod states;
@@ -19,6 +20,7 @@ use layout::{VariantLayout, library_layout};
 
 pub struct Types<'a> {
     program: &'a Program,
+    pointer_bits: u16,
     manual_eq: FxHashSet<Name>,
     manual_clone: FxHashSet<Name>,
     contents: RwLock<FxHashMap<Ty, Contents>>,
@@ -64,7 +66,7 @@ enum Hold {
 }
 
 impl<'a> Types<'a> {
-    pub fn new(program: &'a Program) -> Types<'a> {
+    pub fn new(program: &'a Program, pointer_bits: u16) -> Types<'a> {
         let with_manual = |name: &str| -> FxHashSet<Name> {
             let functions = program.functions().map(|id| program.function(id));
             let manual = functions.filter(|function| {
@@ -80,6 +82,7 @@ impl<'a> Types<'a> {
         };
         Types {
             program,
+            pointer_bits,
             manual_eq: with_manual("std::cmp::PartialEq"),
             manual_clone: with_manual("std::clone::Clone"),
             contents: RwLock::default(),

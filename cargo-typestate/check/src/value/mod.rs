@@ -162,6 +162,13 @@ impl Value {
         Value::either(ty, is_ok, vec![ok], vec![error])
     }
 
+    /// The `Ordering` of two numbers.
+    pub fn ordering(a: Num, b: Num) -> Value {
+        let ty = family::named("std::cmp::Ordering", Vec::new());
+        let cases = vec![a.below(b), a.equals(b), b.below(a)];
+        Record::new(Shape::Data, ty, cases, vec![Vec::new(); 3]).into()
+    }
+
     pub fn pointer(cell: Cell) -> Value {
         Value::Pointer(Rc::new(Pointer {
             cell,

@@ -18,7 +18,7 @@ impl Executor<'_> {
     /// Calls a function value, or one behind references. One that is passed by value is used up.
     pub fn call_value(&mut self, function: &Value, args: Vec<Value>, result: &Ty) -> Value {
         match self.open(function) {
-            _ if self.state.is_dead => Value::Absent,
+            _ if self.is_dead() => Value::Absent,
             Value::Function(callee) => {
                 let call: Call = Call {
                     result: self.result_type(&callee, result),
@@ -65,16 +65,16 @@ impl Executor<'_> {
             let start = crate::logic::Symbol::next();
             let args: Vec<Value> = this.fresh_arguments(code).split_off(1);
             let result: Value = this.call_value(address, args, &family::unknown());
-            this.release(&result, &Moment::Return);
-            this.release_heap_since(start);
+            this.escape(&result, &Moment::Return);
+            this.escape_heap_since(start);
         };
         let is_once: bool = self.receiver_mutability(code).is_none();
         if is_once {
-            let is_called: Prop = self.coin();
-            return self.provided(is_called, call);
+            let is_called: Prop = self.nondet_bool();
+            return self.run_if(is_called, call);
         }
         self.repeat(&mut |this| {
-            let goes_on: Prop = this.coin();
+            let goes_on: Prop = this.nondet_bool();
             let round: Round = this.leave_unless(goes_on);
             call(this);
             round
@@ -93,14 +93,14 @@ impl Executor<'_> {
     }
 
     /// A closure, or an `async` block, is answered for by the check of the function that holds it.
-    pub fn excuse_of_holder(&self, function: FunctionId) -> Option<Prop> {
+    pub fn checked_by_holder(&self, function: FunctionId) -> Option<Prop> {
         let holder: FunctionId = outermost(self.program, function);
         let frame = self
-            .frames
+            .frames()
             .iter()
             .rev()
             .find(|frame| outermost(self.program, frame.function) == holder);
-        frame.map(|frame| frame.excuse)
+        frame.map(|frame| frame.checked_elsewhere)
     }
 
     fn call_at(&mut self, address: &Value, args: Vec<Value>, result: &Ty) -> Value {
@@ -146,23 +146,27 @@ impl Executor<'_> {
         if self.in_formula() {
             self.refuse("it calls a function that is not known".to_owned());
         }
-        self.losing(
+        self.with_loss(
             || "the checker does not know what this call does".to_owned(),
             |this| {
                 args.iter()
                     .chain([function])
-                    .for_each(|arg| this.release_to_unknown(arg));
-                this.disturb_exposed();
+                    .for_each(|arg| this.escape_to_unknown(arg));
+                this.havoc_exposed();
                 this.fresh(result)
             },
         )
     }
 
     fn run_closure(&mut self, code: &Instance, receiver: Value, args: Vec<Value>) -> Value {
-        let excuse: Prop = self
-            .excuse_of_holder(code.function)
+        let checked_elsewhere: Prop = self
+            .checked_by_holder(code.function)
             .unwrap_or_else(|| Prop::constant(false));
-        self.run(code, [receiver].into_iter().chain(args).collect(), excuse)
+        self.run(
+            code,
+            [receiver].into_iter().chain(args).collect(),
+            checked_elsewhere,
+        )
     }
 
     /// How a closure's body takes the closure. Absent if by value.

@@ -8,7 +8,7 @@ use typestate_mir::{Owner, Ty};
 use super::Call;
 use crate::analysis::selection::outermost;
 use crate::exec::Executor;
-use crate::exec::memory::paths::State;
+use crate::exec::memory::State;
 use crate::exec::mir::body::Exits;
 use crate::logic::Prop;
 use crate::trace::Moment;
@@ -69,18 +69,18 @@ impl Executor<'_> {
 
     /// Lets unknown code run the future at `address` as far as it likes.
     pub fn poll_freely(&mut self, address: &Value, future: &Rc<Record>) {
-        let is_polled: Prop = self.coin();
+        let is_polled: Prop = self.nondet_bool();
         let rest: Value = self.fresh(&family::unknown());
         self.store(address, rest);
-        self.provided(!is_polled, |this| {
+        self.run_if(!is_polled, |this| {
             this.drop_value(Value::Record(future.clone()))
         });
-        self.provided(is_polled, |this| {
+        self.run_if(is_polled, |this| {
             let outcome: Value = this.run_future(
                 future,
                 &family::named("std::task::Poll", vec![family::unknown()]),
             );
-            this.release(&outcome, &Moment::Return);
+            this.escape(&outcome, &Moment::Return);
         });
     }
 
@@ -110,15 +110,15 @@ impl Executor<'_> {
             }
             inner @ Value::Pointer(_) => self.await_at(&inner, poll),
             _ => {
-                self.losing(
+                self.with_loss(
                     || "the checker does not know what this future does".to_owned(),
                     |this| {
-                        this.release_to_unknown(address);
-                        this.disturb_exposed();
+                        this.escape_to_unknown(address);
+                        this.havoc_exposed();
                     },
                 );
                 let (is_ready, output): (Prop, Value) =
-                    (self.coin(), self.fresh(&family::argument(poll, 0)));
+                    (self.nondet_bool(), self.fresh(&family::argument(poll, 0)));
                 Value::either(poll.clone(), is_ready, vec![output], Vec::new())
             }
         }
@@ -137,8 +137,10 @@ impl Executor<'_> {
         let Value::Record(outcome) = self.open(&outcome) else {
             return self.fresh(poll);
         };
-        let (is_late, elapsed): (Prop, Value) =
-            (self.coin(), self.fresh(&family::argument(&result, 1)));
+        let (is_late, elapsed): (Prop, Value) = (
+            self.nondet_bool(),
+            self.fresh(&family::argument(&result, 1)),
+        );
         let output: Value = Value::either(
             result,
             outcome.active[0],
@@ -160,7 +162,7 @@ impl Executor<'_> {
         match &future.shape {
             Shape::Deferred(code) => {
                 self.check_call(code, args);
-                let is_ready: Prop = self.coin();
+                let is_ready: Prop = self.nondet_bool();
                 let result: Value = self.branch(
                     is_ready,
                     |this| this.complete_call(code, args, &output),
@@ -178,34 +180,30 @@ impl Executor<'_> {
 
     fn follow_coroutine(&mut self, code: &Instance, future: &Rc<Record>, poll: &Ty) -> Value {
         let holder: FunctionId = outermost(self.program, code.function);
-        let is_running: bool = self
-            .frames
-            .iter()
-            .any(|frame| frame.function == code.function);
+        let is_running: bool = self.is_running(code.function);
         let is_whole_body: bool = self.program.function(holder).is_async
-            && self.excuse_of_holder(holder).is_none()
-            && self.root.function != Some(holder);
-        let run = |this: &mut Self, excuse: Prop| {
-            this.run_coroutine(code, Value::Record(future.clone()), excuse, poll)
+            && self.checked_by_holder(holder).is_none()
+            && self.root_function() != Some(holder);
+        let run = |this: &mut Self, checked_elsewhere: Prop| {
+            this.run_coroutine(code, Value::Record(future.clone()), checked_elsewhere, poll)
         };
         let followed: Option<Value> = if is_running {
             None
         } else if !is_whole_body {
             Some(run(
                 self,
-                self.excuse_of_holder(holder)
+                self.checked_by_holder(holder)
                     .unwrap_or_else(|| Prop::constant(false)),
             ))
         } else if self.is_helper(holder) {
-            Some(run(self, self.excuse()))
+            Some(run(self, self.checked_elsewhere()))
         } else {
             self.on_trial(code.function, |this| {
                 this.run_checked_elsewhere(code, future.fields(), run)
             })
         };
         followed.unwrap_or_else(|| {
-            self.unfollowed
-                .extend(self.is_helper(holder).then_some(holder));
+            self.note_unfollowed(holder);
             // As data, so that its captures are written and its body is not run once more.
             let captures: Value =
                 Value::record(Shape::Data, future.ty.clone(), future.fields().to_vec());
@@ -213,12 +211,18 @@ impl Executor<'_> {
         })
     }
 
-    fn run_coroutine(&mut self, code: &Instance, future: Value, excuse: Prop, poll: &Ty) -> Value {
+    fn run_coroutine(
+        &mut self,
+        code: &Instance,
+        future: Value,
+        checked_elsewhere: Prop,
+        poll: &Ty,
+    ) -> Value {
         let Exits {
             mut returned,
             result,
             mut cancelled,
-        } = self.run_to_exits(code, vec![future], excuse);
+        } = self.run_to_exits(code, vec![future], checked_elsewhere);
         let outcome: Value = self.temporary(Value::Absent);
         let Value::Pointer(place) = &outcome else {
             return Value::Absent;
@@ -236,7 +240,8 @@ impl Executor<'_> {
         };
         with(&mut returned, true, result);
         with(&mut cancelled, false, Value::Absent);
-        self.state = self.join(vec![returned, cancelled]);
+        let joined = self.join(vec![returned, cancelled]);
+        self.resume(joined);
         self.take_temporary(&outcome)
     }
 }

@@ -8,11 +8,12 @@ pub mod unknown;
 
 use std::rc::Rc;
 
-use typestate_index::{Function, FunctionId, FunctionKind, Resolution};
-use typestate_mir::{BlockId, Callee, Name, Operand, Place, TerminatorKind, Ty, TyKind};
+use typestate_index::{Function, FunctionId, FunctionKind, Program, Resolution};
+use typestate_mir::{BlockId, Callee, Name, Operand, Place, Span, TerminatorKind, Ty, TyKind};
 
 use super::Executor;
 use crate::analysis::contracts::{contracts, has_contract, has_precondition};
+use crate::analysis::effects::EffectTable;
 use crate::analysis::flow::is_panic;
 use crate::analysis::places::{describe, operand_place, place_type};
 use crate::analysis::selection;
@@ -27,6 +28,28 @@ pub struct Call {
     pub args: Vec<Value>,
     /// The type of the result, as far as it is known.
     pub result: Ty,
+}
+
+/// What is known of callees. A rollback restores none of it: a helper that was once not followed
+/// is checked on its own, which is never wrong.
+pub struct Calls<'a> {
+    effects: EffectTable<'a>,
+    unfollowed: Vec<FunctionId>,
+    /// The `#[never_panics]` that the running code must keep.
+    never_panics: Option<Span>,
+    /// The functions that are being followed for panics on any arguments.
+    generalised: Vec<FunctionId>,
+}
+
+impl<'a> Calls<'a> {
+    pub fn new(program: &'a Program) -> Calls<'a> {
+        Calls {
+            effects: EffectTable::new(program),
+            unfollowed: Vec::new(),
+            never_panics: None,
+            generalised: Vec::new(),
+        }
+    }
 }
 
 impl Executor<'_> {
@@ -49,12 +72,12 @@ impl Executor<'_> {
     }
 
     pub fn call(&mut self, call: &Call) -> Value {
-        if self.state.is_dead {
+        if self.is_dead() {
             return Value::Absent;
         }
         if is_panic(&call.callee) && matches!(*call.result, TyKind::Never) {
             self.panic_unless(Prop::constant(false), "this panics");
-            self.state.is_dead = true;
+            self.end_paths();
             return Value::Absent;
         }
         if let Some(value) = self
@@ -76,7 +99,7 @@ impl Executor<'_> {
             Resolution::Virtual(..) => false,
             Resolution::Ambiguous(_) | Resolution::External => true,
         };
-        if may_have_model && let Some(value) = self.library.call(self, call) {
+        if may_have_model && let Some(value) = self.library.call(&mut self.model_cx(), call) {
             return value.retyped(&call.result);
         }
         match resolution {
@@ -114,7 +137,7 @@ impl Executor<'_> {
 
     /// What the user calls an argument of the call being executed.
     pub fn argument_name(&self, index: usize) -> Option<String> {
-        let frame = self.frames.last()?;
+        let frame = self.frames().last()?;
         let TerminatorKind::Call { args, .. } = &frame.body.blocks[frame.block].terminator.kind
         else {
             return None;
@@ -135,12 +158,23 @@ impl Executor<'_> {
                 .is_some_and(|ty| self.types.contents(ty).annotated)
     }
 
+    /// The helpers whose bodies were not followed, which must then be checked on their own.
+    pub fn unfollowed(&self) -> &[FunctionId] {
+        &self.calls.unfollowed
+    }
+
+    pub fn note_unfollowed(&mut self, function: FunctionId) {
+        if self.is_helper(function) {
+            self.calls.unfollowed.push(function);
+        }
+    }
+
     /// Runs the body of a function without a contract, or goes by a summary of it.
     pub fn follow(&mut self, code: &Instance, args: Vec<Value>, result: &Ty) -> Value {
         let is_helper: bool = self.is_helper(code.function);
-        let outer: Prop = self.excuse();
+        let outer: Prop = self.checked_elsewhere();
         let repetitions: usize = self
-            .frames
+            .frames()
             .iter()
             .filter(|frame| frame.function == code.function)
             .count();
@@ -154,14 +188,14 @@ impl Executor<'_> {
         let followed: Option<Value> = match (repetitions, is_helper) {
             (0, true) => Some(self.run(code, args.clone(), outer)),
             (0, false) => self.on_trial(code.function, |this| {
-                this.run_checked_elsewhere(code, &args, |this, excuse| {
-                    this.run(code, args.clone(), excuse)
+                this.run_checked_elsewhere(code, &args, |this, checked_elsewhere| {
+                    this.run(code, args.clone(), checked_elsewhere)
                 })
             }),
             _ => None,
         };
         followed.unwrap_or_else(|| {
-            self.unfollowed.extend(is_helper.then_some(code.function));
+            self.note_unfollowed(code.function);
             self.summarise(code, &args, result)
         })
     }
@@ -173,7 +207,7 @@ impl Executor<'_> {
         args: &[Value],
         run: impl FnOnce(&mut Self, Prop) -> Value,
     ) -> Value {
-        let outer: Prop = self.excuse();
+        let outer: Prop = self.checked_elsewhere();
         // Its own check knew neither these closures nor these types.
         if args.iter().any(|arg| self.holds_code(arg)) || self.has_unfinished_parameter(code) {
             return run(self, outer);
@@ -181,7 +215,7 @@ impl Executor<'_> {
         let is_valid: Prop = Prop::all(args.iter().map(|arg| self.validity(arg)));
         let start: Symbol = Symbol::next();
         let result: Value = run(self, outer | is_valid);
-        if !self.state.is_dead {
+        if !self.is_dead() {
             let borrowed: Prop = Prop::all(args.iter().map(|arg| self.borrowed_validity(arg)));
             let own: Prop = Prop::all(
                 self.heap_since(start)
@@ -208,10 +242,10 @@ impl Executor<'_> {
             .any(|(name, ty)| is_generic(name) && self.types.contents(ty).unfinished)
     }
 
-    pub fn excuse(&self) -> Prop {
-        self.frames
+    pub fn checked_elsewhere(&self) -> Prop {
+        self.frames()
             .last()
-            .map_or(Prop::constant(false), |frame| frame.excuse)
+            .map_or(Prop::constant(false), |frame| frame.checked_elsewhere)
     }
 
     /// A tuple struct or a tuple variant, used as a function.
@@ -299,7 +333,7 @@ impl Executor<'_> {
         args.iter()
             .for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
         self.cannot_rule_out_panics(code.function);
-        self.losing(
+        self.with_loss(
             || format!("`{name}` is not followed here; a contract would say what it does"),
             |this| {
                 this.apply_effects(code, args);

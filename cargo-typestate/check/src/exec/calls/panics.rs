@@ -3,13 +3,15 @@
 use std::rc::Rc;
 
 use typestate_index::FunctionId;
-use typestate_mir::{Name, Owner, Ty};
+use typestate_mir::{Name, Owner, Span, Ty};
 
 use super::Call;
 use crate::Code;
 use crate::analysis::contracts::contracts;
 use crate::analysis::places::mentions;
+use crate::analysis::selection::outermost;
 use crate::exec::Executor;
+use crate::exec::mir::Frame;
 use crate::logic::Prop;
 use crate::trace::Claim;
 use crate::types::family::{self, Family, last_segment};
@@ -25,6 +27,45 @@ const OF_INTEGERS: &str = "pow div_ceil div_euclid rem_euclid ilog ilog2 ilog10 
 const OF_SEQUENCES: &str = "chunks chunks_exact chunks_exact_mut chunks_mut clone_from_slice copy_from_slice copy_within drain extend_from_within insert insert_str range range_mut remove replace_range select_nth_unstable splice split_at split_at_mut split_off swap_with_slice truncate windows";
 
 impl Executor<'_> {
+    /// The promise that the running code must keep, if any.
+    pub fn never_panics(&self) -> Option<&Span> {
+        self.calls.never_panics.as_ref()
+    }
+
+    /// Returns the promise that held before.
+    pub fn set_never_panics(&mut self, promise: Option<Span>) -> Option<Span> {
+        std::mem::replace(&mut self.calls.never_panics, promise)
+    }
+
+    /// Whether a panic in the running code is not for this check to rule out.
+    pub fn is_covered_against_panics(&self) -> bool {
+        let promises = |id: FunctionId| {
+            Some(id) != self.root_function()
+                && contracts(self.program, id).any(|contract| contract.never_panics.is_some())
+        };
+        // Its own check did not know which impls it would call.
+        let is_instance = |frame: &Frame| {
+            frame
+                .substitution
+                .iter()
+                .any(|(name, ty)| &**name != "Self" && self.types.adt(ty).is_some())
+        };
+        let is_foreign: bool = self
+            .frames()
+            .last()
+            .is_some_and(|frame| !self.program.function(frame.function).is_local);
+        is_foreign
+            || self.frames().iter().any(|frame| {
+                frame.checked_elsewhere.is_true()
+                    && !is_instance(frame)
+                    && promises(outermost(self.program, frame.function))
+            })
+    }
+
+    pub fn promises_no_panic(&self) -> bool {
+        self.never_panics().is_some() && !self.in_formula()
+    }
+
     /// Follows a callee that has a contract, or each of its implementations, unless they promise the same.
     pub fn rule_out_panics(&mut self, code: &Instance, args: &[Value]) {
         if !self.must_rule_out_panics() || self.is_promising(code.function) {
@@ -122,9 +163,9 @@ impl Executor<'_> {
             }
         };
         if may_panic {
-            let is_fine: Prop = self.losing(
+            let is_fine: Prop = self.with_loss(
                 || format!("the checker does not know when this `{name}` panics"),
-                Self::coin,
+                Self::nondet_bool,
             );
             self.panic_unless(is_fine, "this can panic");
         }
@@ -137,7 +178,7 @@ impl Executor<'_> {
             && !self.is_promising(function)
         {
             let name: &Name = &self.program.function(function).name;
-            self.demand(Prop::constant(false), |_| {
+            self.add_obligation(Prop::constant(false), |_| {
                 Claim::new(
                     Code::Unknown,
                     "cannot be shown not to panic",
@@ -158,29 +199,25 @@ impl Executor<'_> {
     }
 
     fn run_for_panics(&mut self, code: &Instance, args: Vec<Value>) {
-        if self.generalised.contains(&code.function) || self.is_promising(code.function) {
+        if self.calls.generalised.contains(&code.function) || self.is_promising(code.function) {
             return;
         }
         // By induction, one run on any arguments answers for all the recursive calls.
-        if self
-            .frames
-            .iter()
-            .any(|frame| frame.function == code.function)
-        {
-            self.generalised.push(code.function);
-            self.aside(|this| {
+        if self.is_running(code.function) {
+            self.calls.generalised.push(code.function);
+            self.on_copy(|this| {
                 let args: Vec<Value> = this.fresh_arguments(code);
                 let precondition: Prop = this.precondition(&this.bound_contracts(code), &args);
                 this.assume(precondition);
                 let returned: Value = this.run(code, args, Prop::constant(true));
                 this.run_code_in(&returned);
             });
-            self.generalised.pop();
+            self.calls.generalised.pop();
             return;
         }
         if self.program.function(code.function).is_local && self.program.body(code.function).is_ok()
         {
-            self.aside(|this| {
+            self.on_copy(|this| {
                 let returned: Value = this.run(code, args, Prop::constant(true));
                 this.run_code_in(&returned);
             });

@@ -42,9 +42,9 @@ impl Executor<'_> {
                 .for_each(|(target, write)| self.apply_write(args, target, *write)),
             None => args
                 .iter()
-                .for_each(|arg| self.unsettle_borrows(arg, Keep::Nothing)),
+                .for_each(|arg| self.havoc_borrows(arg, Keep::Nothing)),
         }
-        self.disturb_exposed();
+        self.havoc_exposed();
     }
 
     pub fn assume_borrowed_valid(&mut self, args: &[Value]) {
@@ -67,7 +67,7 @@ impl Executor<'_> {
             .enumerate()
             .filter(|(index, _)| stores.iter().any(|store| store != index))
         {
-            self.unsettle_borrows(arg, Keep::Nothing);
+            self.havoc_borrows(arg, Keep::Nothing);
         }
     }
 
@@ -139,7 +139,7 @@ impl Executor<'_> {
         if lent.is_empty() {
             return result;
         }
-        self.losing(
+        self.with_loss(
             || "a `&mut` that this returns can be written through".to_owned(),
             |this| {
                 for address in &lent {
@@ -149,7 +149,7 @@ impl Executor<'_> {
                             let changed: Value = this.with_unknown_parts(&content, &pointee, DEPTH);
                             this.store(address, changed);
                         }
-                        None => this.unsettle(address, Keep::Nothing),
+                        None => this.havoc(address, Keep::Nothing),
                     }
                 }
             },
@@ -168,7 +168,7 @@ impl Executor<'_> {
         if self.is_dispatched(code) {
             None
         } else {
-            self.effects.of(code.function)
+            self.calls.effects.of(code.function)
         }
     }
 
@@ -206,15 +206,15 @@ impl Executor<'_> {
         match write {
             _ if rest > usize::from(is_address) => {
                 let content: Value = self.load(&address);
-                self.unsettle_borrows(&content, Keep::Nothing);
-                self.unsettle_borrows(&address, Keep::Nothing);
+                self.havoc_borrows(&content, Keep::Nothing);
+                self.havoc_borrows(&address, Keep::Nothing);
             }
             Write::Whole => {
-                self.unsettle_borrows(&value, Keep::Nothing);
-                self.unsettle_borrows(&address, Keep::Nothing);
+                self.havoc_borrows(&value, Keep::Nothing);
+                self.havoc_borrows(&address, Keep::Nothing);
             }
-            Write::Borrowed => self.unsettle_borrows(&value, Keep::Nothing),
-            Write::BorrowedFields => self.unsettle_borrows(&value, Keep::States),
+            Write::Borrowed => self.havoc_borrows(&value, Keep::Nothing),
+            Write::BorrowedFields => self.havoc_borrows(&value, Keep::States),
             // The callee owns the value.
             Write::States if matches!(value, Value::Shared(_)) => {}
             Write::States => match self.annotated_at(&value) {
@@ -227,7 +227,7 @@ impl Executor<'_> {
                         .for_each(|ghost| ghost.states.clone_from(&states));
                     self.store(&value, record.into());
                 }
-                None => self.unsettle_borrows(&value, Keep::Nothing),
+                None => self.havoc_borrows(&value, Keep::Nothing),
             },
         }
     }

@@ -56,26 +56,29 @@ impl Executor<'_> {
                     Value::Absent
                 }
                 // What a panic would say does not matter.
-                _ if self.frame().is_doomed => self.fresh(&call.result),
+                _ if self.frame().always_panics => self.fresh(&call.result),
                 _ => self.refuse_call(name),
             };
         }
-        let is_message: bool =
-            self.frames.last().is_some_and(|frame| frame.is_doomed) && is_formatting(&call.callee);
-        let result: Value = self.losing(
+        let is_message: bool = self
+            .frames()
+            .last()
+            .is_some_and(|frame| frame.always_panics)
+            && is_formatting(&call.callee);
+        let result: Value = self.with_loss(
             || format!("the checker does not know what `{name}` does"),
             |this| {
                 call.args
                     .iter()
                     .filter(|_| !is_message)
-                    .for_each(|arg| this.release_to_unknown(arg));
-                this.disturb_exposed();
+                    .for_each(|arg| this.escape_to_unknown(arg));
+                this.havoc_exposed();
                 this.fresh(&call.result)
             },
         );
         // Whatever a lock yields was put there by checked code, so nothing is lost.
         if self.yields_guard(&call.result) {
-            self.trace.losses.pop();
+            self.withdraw_last_loss();
         }
         result
     }

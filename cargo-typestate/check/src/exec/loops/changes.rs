@@ -109,22 +109,26 @@ impl Executor<'_> {
     }
 
     /// Does `action` to the parts of a value that the change makes opaque.
-    pub fn settle(&mut self, change: &Change, value: &Value, action: fn(&mut Self, &Value)) {
+    pub fn for_each_changed(
+        &mut self,
+        change: &Change,
+        value: &Value,
+        action: fn(&mut Self, &Value),
+    ) {
         match (change, self.opened(value)) {
             (Change::Whole(_), _) => action(self, value),
             (Change::Item(at, inner), Some(Value::Collection(collection))) => {
                 let item: Value = self.item(&collection, *at);
-                self.settle(inner, &item, action);
+                self.for_each_changed(inner, &item, action);
             }
             (Change::Record { fields, .. }, Some(Value::Record(record))) => {
                 for ((changes, values), active) in
                     fields.iter().zip(&record.variants).zip(&record.active)
                 {
-                    self.provided(*active, |this| {
-                        changes
-                            .iter()
-                            .zip(values)
-                            .for_each(|(change, value)| this.settle(change, value, action))
+                    self.run_if(*active, |this| {
+                        changes.iter().zip(values).for_each(|(change, value)| {
+                            this.for_each_changed(change, value, action)
+                        })
                     });
                 }
             }
@@ -132,7 +136,7 @@ impl Executor<'_> {
                 if collection.has_value(&|item| !item.is_scalar()) =>
             {
                 for (is_there, item) in collection.known_values() {
-                    self.provided(is_there, |this| action(this, &item));
+                    self.run_if(is_there, |this| action(this, &item));
                 }
             }
             _ => {}
@@ -208,7 +212,7 @@ impl Executor<'_> {
         let mut changed: Collection = collection.with_keys(keys);
         if collection.kind == Kind::Sequence {
             changed.length = if positions {
-                self.fresh_number(self.length_bounds())
+                self.fresh_number(self.types.length_bounds())
             } else {
                 collection.length
             };

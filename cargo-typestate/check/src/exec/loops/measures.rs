@@ -7,7 +7,7 @@ use typestate_mir::Ty;
 use super::changes::{Change, Changes};
 use crate::exec::Executor;
 use crate::exec::specs::formulas::Scope;
-use crate::logic::{Interval, Num, Prop, Set};
+use crate::logic::{Interval, Num, Prop, Set, Symbol};
 use crate::trace::Measures;
 use crate::types::family::{self, Family};
 use crate::value::{Collection, Instance, Kind, Modelled, Record, Shape, Store, Value, visited};
@@ -28,12 +28,35 @@ impl Executor<'_> {
         measures
     }
 
+    pub fn has_predicates(&self, map: &Ty) -> bool {
+        self.loops.predicates.iter().any(|(ty, _)| ty == map)
+    }
+
+    /// Notes a predicate of `keys_where`, so that loops keep track of the keys that satisfy it.
+    pub fn note_predicate(&mut self, map: &Ty, predicate: &Value) {
+        if !self
+            .loops
+            .predicates
+            .iter()
+            .any(|(ty, known)| ty == map && known.ty() == predicate.ty())
+        {
+            self.loops.predicates.push((map.clone(), predicate.clone()));
+        }
+    }
+
+    /// Notes an uninterpreted function of values of a type, so that loops keep track of it.
+    pub fn note_observer(&mut self, observer: (Ty, Symbol)) {
+        if !self.loops.observers.contains(&observer) {
+            self.loops.observers.push(observer);
+        }
+    }
+
     fn measure_contract(&mut self, measures: &mut Measures) {
-        let Some(function) = self.root.function else {
+        let Some(function) = self.root_function() else {
             return;
         };
         let (args, scope): (Vec<Value>, Scope) = (
-            self.root.args.clone(),
+            self.root_args().to_vec(),
             Scope {
                 entry: Some(Rc::default()),
                 result: None,
@@ -62,12 +85,13 @@ impl Executor<'_> {
         change: &Change,
         value: &Value,
     ) {
-        let observed_type: Ty = if self.observers.is_empty() || value.is_pointer() {
+        let observed_type: Ty = if self.loops.observers.is_empty() || value.is_pointer() {
             value.ty()
         } else {
             self.behind_references(value).ty()
         };
         for (_, symbol) in self
+            .loops
             .observers
             .clone()
             .into_iter()
@@ -183,7 +207,7 @@ impl Executor<'_> {
         if let Store::Unknown(identity) = *collection.store {
             measures.stores.insert(name.to_owned(), identity);
         }
-        for (index, (ty, predicate)) in self.predicates.clone().into_iter().enumerate() {
+        for (index, (ty, predicate)) in self.loops.predicates.clone().into_iter().enumerate() {
             if ty == collection.ty {
                 let mut keys: Set = Set::empty();
                 self.as_part_of_formula(|this| keys = this.keys_where(collection, &predicate));

@@ -6,19 +6,20 @@ pub mod measures;
 
 use std::rc::Rc;
 
+use changes::{Change, Changes};
+use num_traits::ToPrimitive;
 use typestate_index::{Assertion, AssertionKind};
-use typestate_mir::{Block, BlockId, Rvalue, Statement, StatementKind};
+use typestate_mir::{Block, BlockId, Rvalue, Statement, StatementKind, Ty};
 
-use super::memory::paths::State;
-use super::memory::recording::Checkpoint;
+use super::Executor;
+use super::memory::State;
 use super::mir::body::Pending;
-use super::{Executor, Stop};
 use crate::analysis::places::called;
 use crate::analysis::selection;
-use crate::logic::{Prop, Symbol};
+use crate::exec::{Checkpoint, Stop};
+use crate::logic::{Num, Prop, Symbol};
 use crate::trace::{LoopSummary, Measures, Moment, Point};
 use crate::value::{Cell, Value};
-use changes::{Change, Changes};
 
 /// A loop over this many items, or fewer, is run round by round.
 const UNROLLED: usize = 8;
@@ -28,6 +29,40 @@ const NESTED: usize = 32;
 
 /// How often the set of changes may grow.
 const WIDENINGS: usize = 24;
+
+/// A rollback restores none of this. A loop resets what it sets, and what is measured only adds
+/// candidates.
+pub struct Loops {
+    skipping: Skipping,
+    /// The product of the rounds of the loops that are being unrolled.
+    unrolling: usize,
+    items_left: ItemsLeft,
+    /// The uninterpreted functions from one value to a number seen so far, each with its type of value.
+    observers: Vec<(Ty, Symbol)>,
+    /// The predicates of `keys_where` seen so far, each with the type of its map.
+    predicates: Vec<(Ty, Value)>,
+}
+
+impl Default for Loops {
+    fn default() -> Loops {
+        Loops {
+            skipping: Skipping::Never,
+            unrolling: 1,
+            items_left: ItemsLeft::NotAsked,
+            observers: Vec::new(),
+            predicates: Vec::new(),
+        }
+    }
+}
+
+/// How many items the first iterator that this round advanced had left.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum ItemsLeft {
+    #[default]
+    NotAsked,
+    Unknown,
+    AtMost(usize),
+}
 
 /// The states in which one round leaves the loop, each with where it goes. The current paths are
 /// those that go round again.
@@ -40,7 +75,7 @@ type Written<'a> = (BlockId, &'a Assertion);
 type Exits = Vec<(BlockId, State)>;
 
 /// An item that a `filter` leaves out counts as a round of the loop that asked for it.
-pub enum Skipping {
+enum Skipping {
     Never,
     /// The frame at this depth is at the head of a loop, and has done nothing yet.
     Allowed(usize),
@@ -59,16 +94,16 @@ impl Round {
 impl<'a> Executor<'a> {
     /// Takes the paths where `goes_on` fails out of the loop.
     pub fn leave_unless(&mut self, goes_on: Prop) -> Round {
-        let leaving: State = self.state.narrowed(!goes_on);
+        let leaving: State = self.state().narrowed(!goes_on);
         self.narrow(goes_on);
         Round(vec![(0, leaving)])
     }
 
     /// As [`Self::leave_unless`], and stores a result on the paths that leave.
     pub fn leave_with(&mut self, leaves: Prop, address: &Value, result: Value) -> Round {
-        let leaving: State = self.supposing(leaves, |this| {
+        let leaving: State = self.on_copy_if(leaves, |this| {
             this.store(address, result);
-            this.state.clone()
+            this.state().clone()
         });
         self.narrow(!leaves);
         Round(vec![(0, leaving)])
@@ -76,36 +111,59 @@ impl<'a> Executor<'a> {
 
     /// Whether the running `next` may end the round instead of giving an item.
     pub fn take_permission_to_skip(&mut self) -> bool {
-        matches!(std::mem::replace(&mut self.skipping, Skipping::Never), Skipping::Allowed(depth) if depth == self.frames.len())
+        matches!(std::mem::replace(&mut self.loops.skipping, Skipping::Never), Skipping::Allowed(depth) if depth == self.frames().len())
     }
 
     /// Ends the round where `is_skipped` holds.
     pub fn skip_round(&mut self, is_skipped: Prop) {
-        self.skipping = Skipping::Skipped(self.state.narrowed(is_skipped));
+        self.loops.skipping = Skipping::Skipped(self.state().narrowed(is_skipped));
         self.narrow(!is_skipped);
+    }
+
+    /// Notes that an iterator with so many items is advanced. A loop over few items is unrolled.
+    pub fn note_items_left(&mut self, count: impl FnOnce() -> Num) {
+        if self.loops.items_left == ItemsLeft::NotAsked {
+            let count = count();
+            let most = count
+                .as_constant()
+                .or_else(|| count.0.bounds().high.clone());
+            self.loops.items_left = most
+                .and_then(|most| most.to_usize())
+                .map_or(ItemsLeft::Unknown, ItemsLeft::AtMost);
+        }
+    }
+
+    /// Runs `action`, which advances a copy of an iterator, and so says nothing of the loop's rounds.
+    pub fn looking_ahead<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
+        let items_left = self.loops.items_left;
+        let result = action(self);
+        self.loops.items_left = items_left;
+        result
     }
 
     /// Runs a loop of a model, and goes on after it.
     pub fn repeat(&mut self, body: Body<'_, 'a>) {
         let Round(exits) = self.iterate(None, body);
-        self.state = self.join(exits.into_iter().map(|(_, state)| state).collect());
+        let joined = self.join(exits.into_iter().map(|(_, state)| state).collect());
+        self.resume(joined);
     }
 
     pub fn run_loop(&mut self, head: BlockId, pending: &mut Pending) {
         let written: Vec<(BlockId, &Assertion)> = self.written_invariants(head);
         self.note_later_predicates();
-        let before: State = self.state.clone();
+        let before: State = self.state().clone();
         let Round(exits) = self.iterate(Some(&written), &mut |this| {
             let mut inner: Pending = Pending::default();
-            this.skipping = if this.only_asks_for_item(head) {
-                Skipping::Allowed(this.frames.len())
+            this.loops.skipping = if this.only_asks_for_item(head) {
+                Skipping::Allowed(this.frames().len())
             } else {
                 Skipping::Never
             };
             this.run_block(head, &mut inner);
-            if let Skipping::Skipped(state) = std::mem::replace(&mut this.skipping, Skipping::Never)
+            if let Skipping::Skipped(state) =
+                std::mem::replace(&mut this.loops.skipping, Skipping::Never)
             {
-                this.state = state;
+                this.resume(state);
                 this.go_to(head, &mut inner);
             }
             this.run_blocks(&mut inner, Some(head));
@@ -113,28 +171,29 @@ impl<'a> Executor<'a> {
                 states.into_iter().map(move |state| (block, state))
             });
             let (back, exits): (Exits, Exits) = waiting.partition(|(block, _)| *block == head);
-            this.state = this.join(back.into_iter().map(|(_, state)| state).collect());
+            let joined = this.join(back.into_iter().map(|(_, state)| state).collect());
+            this.resume(joined);
             Round(exits)
         });
         if exits
             .iter()
-            .all(|(block, _)| self.frame().flow.doomed[*block])
+            .all(|(block, _)| self.frame().flow.always_panics[*block])
         {
-            self.within(before, Self::check_before_diverging);
+            self.on_copy_of(before, Self::check_before_diverging);
         }
         for (block, state) in exits {
-            self.state = state;
+            self.resume(state);
             self.go_to(block, pending);
         }
     }
 
     /// `written` is absent for the loop of a model.
     fn iterate(&mut self, written: Option<&[Written]>, body: Body<'_, 'a>) -> Round {
-        let outer: Option<Option<usize>> = self.items_left.take();
+        let outer = std::mem::take(&mut self.loops.items_left);
         let (start, entry, first): (Checkpoint, State, Symbol) =
-            (self.checkpoint(), self.state.clone(), Symbol::next());
+            (self.checkpoint(), self.state().clone(), Symbol::next());
         let round: Round = body(self);
-        let mut changes: Changes = self.within(self.state.clone(), |this| {
+        let mut changes: Changes = self.on_copy_of(self.state().clone(), |this| {
             this.heap_since(first)
                 .iter()
                 .for_each(|pointer| drop(this.take_temporary(pointer)));
@@ -146,35 +205,36 @@ impl<'a> Executor<'a> {
         };
         for _ in 0..WIDENINGS {
             if result.is_none() {
-                self.turn_back(&start);
+                self.roll_back(&start);
                 result = self.summarised(&mut changes, written, body);
             }
         }
         if result.is_none() {
             self.halt(Stop::OutOfFuel);
         }
-        self.items_left = outer.or(Some(None));
-        self.state = State::dead();
+        self.loops.items_left = match outer {
+            ItemsLeft::NotAsked => ItemsLeft::Unknown,
+            known => known,
+        };
+        self.suspend();
         result.unwrap_or_default()
     }
 
     /// Runs the other rounds of a loop that has a small and constant number of them.
     fn unrolled(&mut self, mut round: Round, body: Body<'_, 'a>) -> Option<Round> {
-        let outer: usize = self.unrolling;
-        let count: usize = self
-            .items_left
-            .take()
-            .flatten()
-            .filter(|count| *count <= UNROLLED && count * outer <= NESTED)
-            .unwrap_or(0);
-        self.unrolling = outer * count.max(1);
+        let outer: usize = self.loops.unrolling;
+        let count = match std::mem::take(&mut self.loops.items_left) {
+            ItemsLeft::AtMost(count) if count <= UNROLLED && count * outer <= NESTED => count,
+            _ => 0,
+        };
+        self.loops.unrolling = outer * count.max(1);
         for _ in 0..count {
-            if !self.state.is_dead {
+            if !self.is_dead() {
                 round = round.and(body(self));
             }
         }
-        self.unrolling = outer;
-        self.state.is_dead.then_some(round)
+        self.loops.unrolling = outer;
+        self.is_dead().then_some(round)
     }
 
     /// Runs one round for all. If it changes more than `changes` says, widens that and gives nothing.
@@ -184,13 +244,13 @@ impl<'a> Executor<'a> {
         written: Option<&[Written]>,
         body: Body<'_, 'a>,
     ) -> Option<Round> {
-        self.settle_all(changes);
+        self.escape_changed(changes);
         let (is_written, written): (bool, &[Written]) =
             (written.is_some(), written.unwrap_or_default());
         self.prove_written(written, "this can be false on entry to the loop");
         let on_entry: Measures = self.measure(changes);
         let (entry, first_of_head): (Point, Symbol) = (self.point(), Symbol::next());
-        self.losing(
+        self.with_loss(
             || {
                 format!(
                     "the checker may not have found this loop's invariant{}",
@@ -201,12 +261,11 @@ impl<'a> Executor<'a> {
                     }
                 )
             },
-            |this| this.unsettle_all(changes),
+            |this| this.havoc_changed(changes),
         );
-        let (head, first): (State, Symbol) = (self.state.clone(), Symbol::next());
+        let (head, first): (State, Symbol) = (self.state().clone(), Symbol::next());
         let at_head: Measures = self.measure(changes);
-        let index: usize = self.trace.loops.len();
-        self.trace.loops.push(LoopSummary {
+        let index = self.add_loop(LoopSummary {
             entry,
             back: entry,
             candidates: Vec::new(),
@@ -225,14 +284,14 @@ impl<'a> Executor<'a> {
             return None;
         }
         self.prove_written(written, "this can be false after a round");
-        let at_end: Measures = if self.state.is_dead {
+        let at_end: Measures = if self.is_dead() {
             at_head.clone()
         } else {
             self.measure(changes)
         };
         let (goes_on, back): (Prop, Point) =
-            (self.state.condition_after(head.guard.len()), self.point());
-        if let Some(summary) = self.trace.loops.get_mut(index) {
+            (self.state().condition_after(head.guard.len()), self.point());
+        if let Some(summary) = self.loop_summary(index) {
             summary.back = back;
             summary.measures = Some(Box::new(([on_entry, at_head, at_end], goes_on)));
         }
@@ -240,7 +299,7 @@ impl<'a> Executor<'a> {
     }
 
     /// Checks what becomes opaque, and lets go of what it borrows, which may break another such value.
-    fn settle_all(&mut self, changes: &Changes) {
+    fn escape_changed(&mut self, changes: &Changes) {
         let has_borrows = |this: &mut Self, cell: &Cell| {
             let content: Value = this.content(*cell);
             this.holds_code(&content) || !this.borrows(&content).is_empty()
@@ -251,39 +310,39 @@ impl<'a> Executor<'a> {
         } else {
             2
         };
-        for action in [check, Self::let_out, check]
+        for action in [check, Self::escape_valid, check]
             .into_iter()
             .take(if self.in_formula() { 0 } else { count })
         {
             for (cell, change) in changes {
                 let content: Value = self.content(*cell);
-                self.settle(change, &content, action);
+                self.for_each_changed(change, &content, action);
             }
         }
     }
 
-    fn unsettle_all(&mut self, changes: &Changes) {
+    fn havoc_changed(&mut self, changes: &Changes) {
         for (cell, change) in changes {
             let content: Value = self.content(*cell);
             let general: Value = self.generalised(change, &content);
-            self.state.memory.insert(*cell, general);
+            self.set_cell(*cell, general);
         }
     }
 
     /// Lets go of what the next round will not see.
     fn end_round(&mut self, changes: &Changes, first: Symbol) {
-        if !self.state.is_dead {
-            self.settle_all(changes);
-            self.release_heap_since(first);
+        if !self.is_dead() {
+            self.escape_changed(changes);
+            self.escape_heap_since(first);
         }
     }
 
     fn widened(&mut self, changes: &Changes, head: &State, first: Symbol) -> Changes {
         let mut widened: Changes = changes.clone();
-        let memory = if self.state.is_dead {
+        let memory = if self.is_dead() {
             Default::default()
         } else {
-            self.state.memory.clone()
+            self.state().memory.clone()
         };
         for (cell, after) in &memory {
             let before: Value = head
@@ -320,7 +379,7 @@ impl<'a> Executor<'a> {
                 self.statement_holds(block, assertion);
             }
         }
-        self.turn_back(&start);
+        self.roll_back(&start);
     }
 
     fn only_asks_for_item(&self, head: BlockId) -> bool {

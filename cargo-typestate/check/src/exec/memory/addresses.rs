@@ -43,7 +43,7 @@ impl Executor<'_> {
                     self.content(pointer.cell)
                 };
                 let root: Value = self.written(&root, &pointer.path, value);
-                self.state.memory.insert(pointer.cell, root);
+                self.paths.state.memory.insert(pointer.cell, root);
             }
             Value::Choice(choice) => {
                 let store = |address: &Value, this: &mut Self| {
@@ -56,7 +56,7 @@ impl Executor<'_> {
                     |this| store(&choice.2, this),
                 );
             }
-            _ => self.release_to_unknown(&value),
+            _ => self.escape_to_unknown(&value),
         }
     }
 
@@ -137,16 +137,18 @@ impl Executor<'_> {
 
     /// Puts a value where a model can borrow it. [`Self::take_temporary`] gets it back.
     pub fn temporary(&mut self, value: Value) -> Value {
-        self.temporaries += 1;
-        self.state
+        self.values.temporaries += 1;
+        self.paths
+            .state
             .memory
-            .insert(Cell::Temporary(self.temporaries), value);
-        Value::pointer(Cell::Temporary(self.temporaries))
+            .insert(Cell::Temporary(self.values.temporaries), value);
+        Value::pointer(Cell::Temporary(self.values.temporaries))
     }
 
     pub fn take_temporary(&mut self, temporary: &Value) -> Value {
         match temporary {
             Value::Pointer(pointer) => self
+                .paths
                 .state
                 .memory
                 .remove(&pointer.cell)
@@ -156,7 +158,8 @@ impl Executor<'_> {
     }
 
     pub fn content(&self, cell: Cell) -> Value {
-        self.state
+        self.paths
+            .state
             .memory
             .get(&cell)
             .cloned()
@@ -164,7 +167,7 @@ impl Executor<'_> {
     }
 
     pub fn local(&self, local: Local) -> Cell {
-        Cell::Local(self.frames.len() - 1, local)
+        Cell::Local(self.frames().len() - 1, local)
     }
 
     /// The address of a place, and its type. Unless `is_written`, a copy will do.
@@ -207,7 +210,7 @@ impl Executor<'_> {
     pub fn typed_content(&mut self, address: &Value, ty: &Ty) -> Value {
         let stored: Value = self.load(address);
         let value: Value = match stored.clone() {
-            Value::Absent if !self.state.is_dead => self.fresh(ty),
+            Value::Absent if !self.paths.state.is_dead => self.fresh(ty),
             Value::Opaque(identity, old) if family::is_vague(&old) && !family::is_vague(ty) => {
                 self.with_identity(identity, ty)
             }
@@ -233,10 +236,10 @@ impl Executor<'_> {
                 );
                 self.merge(choice.0, &then, &otherwise)
             }
-            _ => self.losing(
+            _ => self.with_loss(
                 || "the checker does not know what this points to".to_owned(),
                 |this| {
-                    this.disturb_exposed();
+                    this.havoc_exposed();
                     this.fresh_pointer(pointee)
                 },
             ),
@@ -313,10 +316,10 @@ impl Executor<'_> {
 
     /// The address of a part that cannot be told from the rest of the value.
     fn unseen_part(&mut self, address: &Value, ty: &Ty) -> Value {
-        self.losing(
+        self.with_loss(
             || "the checker does not follow this part of the value".to_owned(),
             |this| {
-                this.release_to_unknown(address);
+                this.escape_to_unknown(address);
                 this.fresh_pointer(ty)
             },
         )

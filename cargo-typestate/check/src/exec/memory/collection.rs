@@ -12,11 +12,11 @@ use crate::value::{Collection, Kind, Layer, Store, Value};
 impl Executor<'_> {
     pub fn collection_with_identity(&mut self, identity: Num, ty: &Ty) -> Collection {
         let kind: Kind = Kind::of(ty).unwrap_or(Kind::Set);
-        let mut sizes: Interval = self.length_bounds();
+        let mut sizes: Interval = self.types.length_bounds();
         if let Interval {
             low: Some(low),
             high: Some(high),
-        } = self.key_bounds(&family::element(ty))
+        } = self.types.key_bounds(&family::element(ty))
         {
             sizes.high = sizes.high.min(Some(high - low + 1));
         }
@@ -27,7 +27,7 @@ impl Executor<'_> {
         let length: Num = match (&**ty, kind) {
             (TyKind::Array(_, Some(length)), _) => Num::constant(*length),
             (_, Kind::Sequence) => Num::apply(
-                Symbol::function("length", self.length_bounds()),
+                Symbol::function("length", self.types.length_bounds()),
                 &[identity.0],
             ),
             _ => keys.size(),
@@ -116,7 +116,7 @@ impl Executor<'_> {
         if self.types.contents(&ty).borrow {
             return self.fresh(&ty);
         }
-        let symbol: Symbol = Symbol::function("item", self.identity_bounds(&ty));
+        let symbol: Symbol = Symbol::function("item", self.types.identity_bounds(&ty));
         self.with_identity(Num::apply(symbol, &[store.0, slot.0]), &ty)
     }
 
@@ -134,7 +134,7 @@ impl Executor<'_> {
         let others: Set = if !is_loss {
             self.without_one(collection, &old)
         } else {
-            self.losing(
+            self.with_loss(
                 || "the checker does not know which elements a write by index leaves".to_owned(),
                 |this| this.without_one(collection, &old),
             )
@@ -164,14 +164,15 @@ impl Executor<'_> {
                 Num::constant(1).below(count)
             }
             None => {
-                let is_repeated: Prop = self.losing(
+                let is_repeated: Prop = self.with_loss(
                     || "the checker does not know whether this element occurs elsewhere".to_owned(),
-                    Self::coin,
+                    Self::nondet_bool,
                 );
                 let is_exact: Prop = sequence.is_distinct()
                     | sequence.keys.size().at_most(Num::constant(1))
                     | Prop::constant(self.types.contents(&sequence.ty).annotated);
-                self.trace
+                self.paths
+                    .trace
                     .losses
                     .last_mut()
                     .into_iter()
@@ -185,7 +186,7 @@ impl Executor<'_> {
             length: sequence.length - 1,
             ..sequence.clone()
         };
-        self.provided(sequence.keys.contains(key), |this| {
+        self.run_if(sequence.keys.contains(key), |this| {
             this.assume_well_formed(&rest)
         });
         keys
@@ -218,21 +219,21 @@ impl Executor<'_> {
     /// Runs `action` once for a key that stands for every key.
     pub fn for_any_element<T>(&mut self, action: impl FnOnce(&mut Self, Num) -> T) -> (Num, T) {
         let key: Num = self.fresh_number(Interval::ALL);
-        self.binders.push(key.0);
+        self.paths.binders.push(key.0);
         let result: T = action(self, key);
-        self.binders.pop();
+        self.paths.binders.pop();
         (key, result)
     }
 
     /// A store of unknown values. Those that `collection` is known to hold go out of sight.
     pub fn forget_values(&mut self, collection: &Collection) -> Rc<Store> {
-        self.release_values(collection);
+        self.escape_items(collection);
         Rc::new(Store::Unknown(self.fresh_number(Interval::ALL)))
     }
 
     /// A sequence with these keys and this length, in an unknown order.
     pub fn reordered(&mut self, sequence: &Collection, keys: Set, length: Num) -> Collection {
-        let store: Rc<Store> = self.losing(
+        let store: Rc<Store> = self.with_loss(
             || "the order of the elements is not followed here".to_owned(),
             |this| this.forget_values(sequence),
         );

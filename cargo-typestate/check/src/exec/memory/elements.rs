@@ -1,10 +1,7 @@
 //! Code that is run once for any element of a set.
 
-use typestate_mir::Ty;
-
 use super::paths::State;
-use super::recording::Checkpoint;
-use crate::exec::Executor;
+use crate::exec::{Checkpoint, Executor};
 use crate::logic::{Num, Prop, Set};
 use crate::types::family;
 use crate::value::{Record, Value};
@@ -12,13 +9,13 @@ use crate::value::{Record, Value};
 impl Executor<'_> {
     /// Whether `action`, run where `condition` holds, finishes and gives `true`. It must have no effects.
     pub fn test(&mut self, condition: Prop, action: impl FnOnce(&mut Self) -> Value) -> Prop {
-        self.supposing(condition, |this| {
-            let decisions: usize = this.state.guard.len();
+        self.on_copy_if(condition, |this| {
+            let decisions: usize = this.paths.state.guard.len();
             let answer: Value = action(this);
-            if this.state.is_dead {
+            if this.paths.state.is_dead {
                 Prop::constant(false)
             } else {
-                this.state.condition_after(decisions) & this.truth(&answer)
+                this.paths.state.condition_after(decisions) & this.truth(&answer)
             }
         })
     }
@@ -31,10 +28,10 @@ impl Executor<'_> {
         action: impl FnOnce(&mut Self) -> Value,
     ) -> Option<Value> {
         let start: Checkpoint = self.checkpoint();
-        self.binders.push(element.0);
+        self.paths.binders.push(element.0);
         let (result, end): (Value, State) =
-            self.supposing(condition, |this| (action(this), this.state.clone()));
-        self.binders.pop();
+            self.on_copy_if(condition, |this| (action(this), this.paths.state.clone()));
+        self.paths.binders.pop();
         if !end.is_dead
             && end
                 .memory
@@ -43,23 +40,8 @@ impl Executor<'_> {
         {
             return Some(result);
         }
-        self.turn_back(&start);
+        self.roll_back(&start);
         None
-    }
-
-    pub fn has_predicates(&self, map: &Ty) -> bool {
-        self.predicates.iter().any(|(ty, _)| ty == map)
-    }
-
-    /// Notes a predicate of `keys_where`, so that loops keep track of the keys that satisfy it.
-    pub fn note_predicate(&mut self, map: &Ty, predicate: &Value) {
-        if !self
-            .predicates
-            .iter()
-            .any(|(ty, known)| ty == map && known.ty() == predicate.ty())
-        {
-            self.predicates.push((map.clone(), predicate.clone()));
-        }
     }
 
     /// Whether a predicate of a formula holds of a value.

@@ -35,7 +35,7 @@ impl Executor<'_> {
             return self.fresh_number(Interval::ALL);
         }
         let identity: Num = self.identity(&value);
-        if self.has_plain_equality(&value.ty()) {
+        if self.types.has_plain_equality(&value.ty()) {
             return identity;
         }
         let node = identity.0.node();
@@ -48,28 +48,19 @@ impl Executor<'_> {
     /// Some value of the type that has this key.
     pub fn with_key(&mut self, key: Num, ty: &Ty) -> Value {
         // An opaque value is valid, so it must not share the identity of one that may be broken.
-        let is_doubtful = |term: &Term| self.doubtful_identities.contains(&Num(*term));
+        let is_doubtful = |term: &Term| self.values.doubtful_identities.contains(&Num(*term));
         if self.types.contents(ty).borrow
             || (self.types.contents(ty).annotated && subterms([key.0]).iter().any(is_doubtful))
         {
             return self.fresh(ty);
         }
-        if self.has_plain_equality(ty) {
+        if self.types.has_plain_equality(ty) {
             return self.with_identity(key, ty);
         }
         let which: Num = self.fresh_number(Interval::ALL);
         let identity: Num = Num::apply(member_symbol(), &[key.0, which.0]);
         self.assume(Num::apply(key_symbol(), &[identity.0]).equals(key));
         Value::Opaque(identity, ty.clone())
-    }
-
-    /// The keys that values of a type may have.
-    pub fn key_bounds(&self, ty: &Ty) -> Interval {
-        if self.has_plain_equality(ty) {
-            self.identity_bounds(ty)
-        } else {
-            Interval::ALL
-        }
     }
 
     /// What `==` gives, for a type on which it is lawful.
@@ -83,11 +74,11 @@ impl Executor<'_> {
             && !contents.custom_eq
             && !contents.foreign
             && self.types.annotations(&left.ty()).is_some()
-            && !self.unfolding.contains(&left.ty());
+            && !self.values.comparing.contains(&left.ty());
         if is_of_fields
             || ((is_explicit(&left) || is_explicit(&right))
-                && self.has_plain_equality(&left.ty())
-                && self.has_plain_equality(&right.ty()))
+                && self.types.has_plain_equality(&left.ty())
+                && self.types.has_plain_equality(&right.ty()))
         {
             let opened: (Value, Value) = (
                 self.open(&left.clone().retyped(&right.ty())),
@@ -96,9 +87,9 @@ impl Executor<'_> {
             if let (Value::Record(a), Value::Record(b)) = &opened
                 && a.variants.len() == b.variants.len()
             {
-                self.unfolding.push(a.ty.clone());
+                self.values.comparing.push(a.ty.clone());
                 let are_equal: Prop = self.equal_records(a, b);
-                self.unfolding.pop();
+                self.values.comparing.pop();
                 return are_equal;
             }
         }
@@ -117,12 +108,6 @@ impl Executor<'_> {
         } else {
             self.key(&value).0
         }
-    }
-
-    /// Whether equal values hold the same. Tracked states and opaque sets take no part in `==`.
-    fn has_plain_equality(&self, ty: &Ty) -> bool {
-        let contents = self.types.contents(ty);
-        !contents.custom_eq && !contents.foreign && !contents.hidden_state
     }
 
     fn equal_records(&mut self, a: &Record, b: &Record) -> Prop {
@@ -184,7 +169,7 @@ impl Executor<'_> {
             })
         };
         contents.borrow && Family::of(ty) != Family::Guard && fields(ty) > 0
-            || !contents.annotated && self.has_plain_equality(ty) && is_small(fields(ty))
+            || !contents.annotated && self.types.has_plain_equality(ty) && is_small(fields(ty))
     }
 
     fn record_identity(&mut self, depth: usize, record: &Rc<Record>) -> Num {
@@ -221,7 +206,8 @@ impl Executor<'_> {
                 origin
             }
             None => {
-                self.doubtful_identities
+                self.values
+                    .doubtful_identities
                     .extend(record.ghost.is_some().then_some(identity));
                 self.assume_parts(below, identity, record);
                 identity

@@ -1,8 +1,7 @@
 //! Values of which only the type is known, and how their parts are found.
 
-use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
-use typestate_mir::{IntTy, Mutability, Ty, TyKind};
+use typestate_mir::{Mutability, Ty, TyKind};
 
 use super::paths::State;
 use crate::exec::Executor;
@@ -32,21 +31,24 @@ pub struct Opened {
 impl Executor<'_> {
     /// A new unknown. While code runs for any element, it is a function of that element.
     pub fn fresh_number(&mut self, bounds: Interval) -> Num {
-        Num::apply(Symbol::fresh(bounds), &self.binders)
+        Num::apply(Symbol::fresh(bounds), &self.paths.binders)
     }
 
     pub fn fresh_set(&mut self) -> Set {
-        Set::apply(Symbol::fresh(self.length_bounds()), &self.binders)
+        Set::apply(
+            Symbol::fresh(self.types.length_bounds()),
+            &self.paths.binders,
+        )
     }
 
     /// A decision that may go either way.
-    pub fn coin(&mut self) -> Prop {
+    pub fn nondet_bool(&mut self) -> Prop {
         self.fresh_number(Interval::new(0, 1)).is_positive()
     }
 
     /// Any valid value of a type.
     pub fn fresh(&mut self, ty: &Ty) -> Value {
-        let identity: Num = self.fresh_number(self.identity_bounds(ty));
+        let identity: Num = self.fresh_number(self.types.identity_bounds(ty));
         self.with_identity(identity, ty)
     }
 
@@ -55,7 +57,7 @@ impl Executor<'_> {
             (TyKind::Bool, _) => identity.is_positive().into(),
             (_, Some(int)) => {
                 // Only a value whose type was found late has an identity without these bounds.
-                self.assume(identity.within(&self.int_bounds(int)));
+                self.assume(identity.within(&self.types.int_bounds(int)));
                 Value::Int(identity, int)
             }
             _ => Value::Opaque(identity, ty.clone()),
@@ -64,56 +66,8 @@ impl Executor<'_> {
 
     /// A part of the value with this identity.
     pub fn part(&mut self, name: &str, identity: Num, ty: &Ty) -> Value {
-        let symbol: Symbol = Symbol::function(name, self.identity_bounds(ty));
+        let symbol: Symbol = Symbol::function(name, self.types.identity_bounds(ty));
         self.with_identity(Num::apply(symbol, &[identity.0]), ty)
-    }
-
-    pub fn int_bounds(&self, int: IntTy) -> Interval {
-        let bits: u16 = int.bits.unwrap_or(self.context.settings.pointer_bits);
-        let count: BigInt = BigInt::from(1) << (bits - u16::from(int.signed));
-        Interval::new(
-            if int.signed {
-                -count.clone()
-            } else {
-                BigInt::ZERO
-            },
-            count - 1,
-        )
-    }
-
-    pub fn length_bounds(&self) -> Interval {
-        Interval {
-            low: Some(BigInt::ZERO),
-            ..self.int_bounds(IntTy {
-                signed: true,
-                bits: None,
-            })
-        }
-    }
-
-    /// The identities of a type's values. A wrapper has the identity of what it wraps.
-    pub fn identity_bounds(&self, ty: &Ty) -> Interval {
-        let mut ty: Ty = ty.clone();
-        for _ in 0..8 {
-            let layout = self
-                .types
-                .layout(&ty)
-                .filter(|_| self.types.annotations(&ty).is_none());
-            ty = match (&*ty, Family::of(&ty), layout) {
-                (_, Family::Bool, _) => return Interval::new(0, 1),
-                (_, Family::Integer, _) => {
-                    return family::integer(&ty).map_or(Interval::ALL, |int| self.int_bounds(int));
-                }
-                (TyKind::Ref(Mutability::Shared, _), ..)
-                | (_, Family::Box | Family::Counted, _) => family::argument(&ty, 0),
-                (.., Some(layout)) if layout.is_fieldless_enum() => {
-                    return Interval::new(0, layout.variants.len() - 1);
-                }
-                (.., Some(ref layout)) if let Some(field) = layout.only_field() => field.clone(),
-                _ => break,
-            };
-        }
-        Interval::ALL
     }
 
     /// The value with its outermost structure spelt out, as far as that is known.
@@ -133,9 +87,12 @@ impl Executor<'_> {
     /// What the value was opened to, if it has been.
     pub fn opened(&self, value: &Value) -> Option<Value> {
         match value {
-            Value::Opaque(identity, ty) => {
-                self.opened.values.get(&(*identity, ty.clone())).cloned()
-            }
+            Value::Opaque(identity, ty) => self
+                .values
+                .opened
+                .values
+                .get(&(*identity, ty.clone()))
+                .cloned(),
             _ => Some(value.clone()),
         }
     }
@@ -143,6 +100,7 @@ impl Executor<'_> {
     pub fn first_content(&self, cell: Cell) -> Value {
         match cell {
             Cell::Heap(identity) => self
+                .values
                 .opened
                 .pointees
                 .get(&identity)
@@ -160,7 +118,11 @@ impl Executor<'_> {
 
     fn pointer_with_identity(&mut self, identity: Num, pointee: &Ty) -> Value {
         let content: Value = self.part("pointee", identity, pointee);
-        self.opened.pointees.entry(identity).or_insert(content);
+        self.values
+            .opened
+            .pointees
+            .entry(identity)
+            .or_insert(content);
         Value::pointer(Cell::Heap(identity))
     }
 
@@ -170,7 +132,7 @@ impl Executor<'_> {
         }
         let node = identity.0.node();
         let key: (Num, Ty) = (identity, ty.clone());
-        let value: Value = match self.opened.values.get(&key) {
+        let value: Value = match self.values.opened.values.get(&key) {
             Some(value) => value.clone(),
             None if node.op == Op::Choose => {
                 let (then, otherwise) = (
@@ -181,23 +143,23 @@ impl Executor<'_> {
             }
             None => self.on_every_path(|this| this.spell_out(identity, ty)),
         };
-        self.opened.values.insert(key.clone(), value.clone());
+        self.values.opened.values.insert(key.clone(), value.clone());
         if let Value::Record(record) = &value
             && record.ghost.is_some()
             && node.op != Op::Choose
-            && self.opened.depth < INVARIANT_DEPTH
-            && self.opened.assumed.insert(key.clone())
+            && self.values.opened.depth < INVARIANT_DEPTH
+            && self.values.opened.assumed.insert(key.clone())
         {
-            self.opened.depth += 1;
-            let known: usize = self.trace.axioms.len();
+            self.values.opened.depth += 1;
+            let known: usize = self.paths.trace.axioms.len();
             self.on_every_path(|this| this.assume_invariants(record));
             self.confine_axioms(known, &key);
-            self.opened.depth -= 1;
-            if self.stop.is_some() {
-                self.opened.assumed.remove(&key);
+            self.values.opened.depth -= 1;
+            if self.stop().is_some() {
+                self.values.opened.assumed.remove(&key);
             }
         }
-        if let Some(exists) = self.opened.confined.get(&key).copied() {
+        if let Some(exists) = self.values.opened.confined.get(&key).copied() {
             self.assume(exists);
         }
         value
@@ -211,30 +173,33 @@ impl Executor<'_> {
                     symbol.kind() == SymbolKind::Function && !symbol.name().starts_with('"')
                 })
         };
-        if subterms(self.trace.axioms[known..].iter().map(|axiom| axiom.0))
+        if subterms(self.paths.trace.axioms[known..].iter().map(|axiom| axiom.0))
             .iter()
             .any(is_constant)
         {
             let exists: Prop =
                 Num::apply(Symbol::function("exists", Interval::new(0, 1)), &[key.0.0])
                     .is_positive();
-            self.trace.axioms[known..]
+            self.paths.trace.axioms[known..]
                 .iter_mut()
                 .for_each(|axiom| *axiom = exists.implies(*axiom));
-            self.opened.confined.insert(key.clone(), exists);
+            self.values.opened.confined.insert(key.clone(), exists);
         }
     }
 
     /// Runs `action` apart from the current paths, and makes axioms of what it assumes.
     fn on_every_path<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
-        let known: usize = self.trace.facts.len();
-        let (loops, binders) = (self.trace.loops.len(), std::mem::take(&mut self.binders));
-        let result: T = self.within(State::default(), action);
-        self.binders = binders;
-        self.trace.loops.truncate(loops);
-        let facts: Vec<Prop> = self.trace.facts.split_off(known);
-        if self.stop.is_none() {
-            self.trace.axioms.extend(facts);
+        let known: usize = self.paths.trace.facts.len();
+        let (loops, binders) = (
+            self.paths.trace.loops.len(),
+            std::mem::take(&mut self.paths.binders),
+        );
+        let result: T = self.on_copy_of(State::default(), action);
+        self.paths.binders = binders;
+        self.paths.trace.loops.truncate(loops);
+        let facts: Vec<Prop> = self.paths.trace.facts.split_off(known);
+        if self.stop().is_none() {
+            self.paths.trace.axioms.extend(facts);
         }
         result
     }

@@ -64,28 +64,91 @@ impl State {
 }
 
 impl Executor<'_> {
+    pub fn state(&self) -> &State {
+        &self.paths.state
+    }
+
+    /// Whether no path comes here.
+    pub fn is_dead(&self) -> bool {
+        self.paths.state.is_dead
+    }
+
+    pub fn end_paths(&mut self) {
+        self.paths.state.is_dead = true;
+    }
+
+    /// Takes the current paths away, to be resumed later.
+    pub fn suspend(&mut self) -> State {
+        std::mem::replace(&mut self.paths.state, State::dead())
+    }
+
+    /// Makes these the current paths.
+    pub fn resume(&mut self, state: State) {
+        self.paths.state = state;
+    }
+
+    pub fn set_cell(&mut self, cell: Cell, value: Value) {
+        self.paths.state.memory.insert(cell, value);
+    }
+
+    pub fn take_cell(&mut self, cell: Cell) -> Option<Value> {
+        self.paths.state.memory.remove(&cell)
+    }
+
+    /// Puts an earlier memory in place until [`Self::look_forward`]. The locals of frames deeper
+    /// than `depth` did not exist then, and stay.
+    pub fn look_back(&mut self, earlier: Option<&Memory>, depth: usize) {
+        let state = &mut self.paths.state;
+        state.suspended.push(Rc::new(state.memory.clone()));
+        if let Some(earlier) = earlier {
+            state
+                .memory
+                .retain(|cell, _| !matches!(cell, Cell::Heap(_)));
+            let existed = |cell: &Cell| !matches!(cell, Cell::Local(at, _) if *at > depth);
+            let cells = earlier.iter().filter(|(cell, _)| existed(cell));
+            state
+                .memory
+                .extend(cells.map(|(cell, value)| (*cell, value.clone())));
+        }
+    }
+
+    pub fn look_forward(&mut self) {
+        if let Some(memory) = self.paths.state.suspended.pop() {
+            self.paths.state.memory = Rc::unwrap_or_clone(memory);
+        }
+    }
+
     /// Takes `fact` to hold on the current paths.
     pub fn assume(&mut self, fact: Prop) {
         if fact.is_false() && !self.in_formula() {
-            self.state.is_dead = true;
+            self.paths.state.is_dead = true;
         }
-        let guard: Prop = self.state.condition();
+        let guard: Prop = self.paths.state.condition();
         let guarded = fact.conjuncts().into_iter().map(|part| guard.implies(part));
-        self.trace
+        self.paths
+            .trace
             .facts
             .extend(guarded.filter(|fact| !fact.is_true()));
     }
 
     /// As [`Self::assume`], for a fact that is costly and that few proofs need.
     pub fn assume_if_needed(&mut self, fact: Prop) {
-        let known: usize = self.trace.facts.len();
+        let known: usize = self.paths.trace.facts.len();
         self.assume(fact);
-        self.trace.hints.extend(&self.trace.facts[known..]);
+        self.paths
+            .trace
+            .hints
+            .extend(&self.paths.trace.facts[known..]);
     }
 
     /// Ends the paths where `condition` fails.
     pub fn narrow(&mut self, condition: Prop) {
-        self.state = self.state.narrowed(condition);
+        self.paths.state = self.paths.state.narrowed(condition);
+    }
+
+    /// Whether the decisions that lead here imply a fact on their face.
+    pub fn is_evident(&self, fact: Prop) -> bool {
+        (self.state().condition() & !fact).is_false()
     }
 
     /// Runs each action where it applies, and joins the results.
@@ -95,70 +158,75 @@ impl Executor<'_> {
         then: impl FnOnce(&mut Self) -> Value,
         otherwise: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
-        let other: State = self.state.narrowed(!condition);
+        let other: State = self.paths.state.narrowed(!condition);
         self.narrow(condition);
-        let then_value: Value = if self.state.is_dead {
+        let then_value: Value = if self.paths.state.is_dead {
             Value::Absent
         } else {
             then(self)
         };
-        let first: State = std::mem::replace(&mut self.state, other);
-        self.state.is_dead |= self.stop.is_some();
-        let other_value: Value = if self.state.is_dead {
+        let first: State = std::mem::replace(&mut self.paths.state, other);
+        self.paths.state.is_dead |= self.stop().is_some();
+        let other_value: Value = if self.paths.state.is_dead {
             Value::Absent
         } else {
             otherwise(self)
         };
-        let selector: Prop = match (first.is_dead, self.state.is_dead) {
+        let selector: Prop = match (first.is_dead, self.paths.state.is_dead) {
             (false, false) => condition,
             (is_dead, _) => Prop::constant(!is_dead),
         };
-        let second: State = std::mem::take(&mut self.state);
-        self.state = self.join(vec![first, second]);
+        let second: State = std::mem::take(&mut self.paths.state);
+        self.paths.state = self.join(vec![first, second]);
         self.merge(selector, &then_value, &other_value)
     }
 
-    /// Runs `action` where `condition` holds.
-    pub fn when(&mut self, condition: Prop, action: impl FnOnce(&mut Self) -> Value) -> Value {
+    /// Runs `action` where `condition` holds, and keeps what it changes.
+    pub fn evaluate_if(
+        &mut self,
+        condition: Prop,
+        action: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
         self.branch(condition, action, |_| Value::Absent)
     }
 
-    /// As [`Self::when`], for an action without a result.
-    pub fn provided(&mut self, condition: Prop, action: impl FnOnce(&mut Self)) {
+    /// As [`Self::evaluate_if`], for an action without a result.
+    pub fn run_if(&mut self, condition: Prop, action: impl FnOnce(&mut Self)) {
         if condition.is_true() {
             return action(self);
         }
-        self.when(condition, |this| {
+        self.evaluate_if(condition, |this| {
             action(this);
             Value::Absent
         });
     }
 
-    /// Runs `action` on paths that may be taken and that end after it.
-    pub fn aside<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
-        let taken: Prop = self.coin();
-        self.supposing(taken, action)
+    /// Runs `action` on paths that may be taken and that end after it. Its obligations stay, and
+    /// its writes do not.
+    pub fn on_copy<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
+        let taken: Prop = self.nondet_bool();
+        self.on_copy_if(taken, action)
     }
 
     /// Runs `action` where `condition` holds, and puts the state back.
-    pub fn supposing<T>(&mut self, condition: Prop, action: impl FnOnce(&mut Self) -> T) -> T {
-        let narrowed: State = self.state.narrowed(condition);
-        self.within(narrowed, action)
+    pub fn on_copy_if<T>(&mut self, condition: Prop, action: impl FnOnce(&mut Self) -> T) -> T {
+        let narrowed: State = self.paths.state.narrowed(condition);
+        self.on_copy_of(narrowed, action)
     }
 
-    /// Runs `action` in another state.
-    pub fn within<T>(&mut self, state: State, action: impl FnOnce(&mut Self) -> T) -> T {
-        let saved: State = std::mem::replace(&mut self.state, state);
+    /// Runs `action` in another state, and puts the present one back.
+    pub fn on_copy_of<T>(&mut self, state: State, action: impl FnOnce(&mut Self) -> T) -> T {
+        let saved: State = std::mem::replace(&mut self.paths.state, state);
         let result: T = action(self);
-        self.state = saved;
-        self.state.is_dead |= self.stop.is_some();
+        self.paths.state = saved;
+        self.paths.state.is_dead |= self.stop().is_some();
         result
     }
 
     /// One state for several that exclude each other. The nearest relatives are joined first, so
     /// that the conditions of a finished `if` or `match` disappear.
     pub fn join(&mut self, mut states: Vec<State>) -> State {
-        states.retain(|state| !state.is_dead && self.stop.is_none());
+        states.retain(|state| !state.is_dead && self.stop().is_none());
         states.sort_by(|a, b| a.guard.cmp(&b.guard));
         while let Some(index) = (1..states.len())
             .max_by_key(|index| states[index - 1].shared_decisions(&states[*index]))

@@ -2,58 +2,79 @@
 
 use typestate_mir::{Name, Span};
 
-use super::paths::State;
 use crate::exec::Executor;
 use crate::logic::{Prop, Symbol};
-use crate::trace::{Claim, Event, EventKind, Loss, Obligation, Point, Trace};
-
-/// A moment to which an execution can be turned back.
-pub struct Checkpoint {
-    state: State,
-    lengths: [usize; 4],
-    consumed: usize,
-    exits: [usize; 2],
-}
+use crate::trace::{Claim, Event, EventKind, LoopSummary, Loss, Obligation, Point, Trace};
 
 impl Executor<'_> {
+    pub fn trace(&self) -> &Trace {
+        &self.paths.trace
+    }
+
+    /// Takes out of the trace what proving uses up.
+    pub fn take_obligations(&mut self) -> (Vec<Obligation>, Vec<LoopSummary>) {
+        let Trace {
+            obligations, loops, ..
+        } = &mut self.paths.trace;
+        (std::mem::take(obligations), std::mem::take(loops))
+    }
+
+    pub fn add_axiom(&mut self, axiom: Prop) {
+        self.paths.trace.axioms.push(axiom);
+    }
+
+    /// Returns the loop's number.
+    pub fn add_loop(&mut self, summary: LoopSummary) -> usize {
+        self.paths.trace.loops.push(summary);
+        self.paths.trace.loops.len() - 1
+    }
+
+    pub fn loop_summary(&mut self, number: usize) -> Option<&mut LoopSummary> {
+        self.paths.trace.loops.get_mut(number)
+    }
+
+    pub fn withdraw_last_loss(&mut self) {
+        self.paths.trace.losses.pop();
+    }
+
     pub fn point(&self) -> Point {
         Point {
-            facts: self.trace.facts.len(),
-            loops: self.trace.loops.len(),
-            events: self.trace.events.len(),
-            guard: self.state.condition(),
+            facts: self.paths.trace.facts.len(),
+            loops: self.paths.trace.loops.len(),
+            events: self.paths.trace.events.len(),
+            guard: self.paths.state.condition(),
         }
     }
 
     /// Asks for a proof of `goal`, unless the running function's own check gives one, and goes on
     /// where it holds.
-    pub fn prove(&mut self, goal: Prop, claim: impl FnOnce(&mut Self) -> Claim) {
-        let excuse: Prop = self
-            .frames
+    pub fn prove_and_assume(&mut self, goal: Prop, claim: impl FnOnce(&mut Self) -> Claim) {
+        let checked_elsewhere: Prop = self
+            .frames()
             .last()
-            .map_or(Prop::constant(false), |frame| frame.excuse);
+            .map_or(Prop::constant(false), |frame| frame.checked_elsewhere);
         if self.in_formula() {
             return self.narrow(goal);
         }
-        if !excuse.is_true() {
-            self.demand(excuse | goal, claim);
+        if !checked_elsewhere.is_true() {
+            self.add_obligation(checked_elsewhere | goal, claim);
         }
         self.assume(goal);
     }
 
     /// Asks for a proof of `goal`, whoever is running.
-    pub fn demand(&mut self, goal: Prop, claim: impl FnOnce(&mut Self) -> Claim) {
-        if self.state.is_dead {
+    pub fn add_obligation(&mut self, goal: Prop, claim: impl FnOnce(&mut Self) -> Claim) {
+        if self.paths.state.is_dead {
             return;
         }
         let claim: Claim = claim(self);
         let site: Option<Span> = self.site();
         let inner_site: Option<Span> = self
-            .frames
+            .frames()
             .last()
             .and_then(|frame| frame.span.clone())
             .filter(|span| Some(span) != site.as_ref());
-        self.trace.obligations.push(Obligation {
+        self.paths.trace.obligations.push(Obligation {
             point: self.point(),
             goal,
             claim,
@@ -69,10 +90,10 @@ impl Executor<'_> {
     pub fn record_where(&mut self, condition: Prop, kind: EventKind) {
         if let Some(span) = self
             .site()
-            .filter(|_| !self.in_formula() && !self.state.is_dead)
+            .filter(|_| !self.in_formula() && !self.paths.state.is_dead)
         {
-            self.trace.events.push(Event {
-                guard: self.state.condition() & condition,
+            self.paths.trace.events.push(Event {
+                guard: self.paths.state.condition() & condition,
                 span,
                 kind,
             });
@@ -80,7 +101,7 @@ impl Executor<'_> {
     }
 
     /// Runs `action`, whose unknowns stand for something that the checker does not follow.
-    pub fn losing<T>(
+    pub fn with_loss<T>(
         &mut self,
         reason: impl FnOnce() -> String,
         action: impl FnOnce(&mut Self) -> T,
@@ -89,7 +110,7 @@ impl Executor<'_> {
         let span: Option<Span> = self.site();
         let result: T = action(self);
         if start < Symbol::next() {
-            self.trace.losses.push(Loss {
+            self.paths.trace.losses.push(Loss {
                 symbols: start..Symbol::next(),
                 span,
                 reason: reason(),
@@ -105,7 +126,7 @@ impl Executor<'_> {
         let (start, span): (Symbol, Option<Span>) = (Symbol::next(), self.site());
         let result: T = action(self);
         let reason: String = format!("only what the contract of `{name}` says is known after this");
-        self.trace.losses.push(Loss {
+        self.paths.trace.losses.push(Loss {
             symbols: start..Symbol::next(),
             span,
             reason,
@@ -113,38 +134,5 @@ impl Executor<'_> {
             is_exact: Prop::constant(false),
         });
         result
-    }
-
-    pub fn checkpoint(&self) -> Checkpoint {
-        let Trace {
-            facts,
-            obligations,
-            loops,
-            events,
-            ..
-        } = &self.trace;
-        Checkpoint {
-            state: self.state.clone(),
-            lengths: [facts.len(), obligations.len(), loops.len(), events.len()],
-            consumed: self.root.consumed.len(),
-            exits: self.frames.last().map_or([0, 0], |frame| {
-                [frame.exits.len(), frame.cancellations.len()]
-            }),
-        }
-    }
-
-    pub fn turn_back(&mut self, checkpoint: &Checkpoint) {
-        let [facts, obligations, loops, events] = checkpoint.lengths;
-        self.state = checkpoint.state.clone();
-        self.state.is_dead |= self.stop.is_some();
-        self.trace.facts.truncate(facts);
-        self.trace.obligations.truncate(obligations);
-        self.trace.loops.truncate(loops);
-        self.trace.events.truncate(events);
-        self.root.consumed.truncate(checkpoint.consumed);
-        if let Some(frame) = self.frames.last_mut() {
-            frame.exits.truncate(checkpoint.exits[0]);
-            frame.cancellations.truncate(checkpoint.exits[1]);
-        }
     }
 }

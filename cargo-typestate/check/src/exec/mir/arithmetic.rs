@@ -7,7 +7,7 @@ use typestate_mir::{BinaryOp, IntTy, Ty, TyKind};
 use crate::exec::Executor;
 use crate::logic::{Interval, Num, Prop, Symbol, Term};
 use crate::types::family;
-use crate::value::{Record, Shape, Value};
+use crate::value::Value;
 
 impl Executor<'_> {
     /// The number that an integer or a `bool` is, also behind references.
@@ -23,17 +23,17 @@ impl Executor<'_> {
         match self.target(value) {
             Value::Bool(prop) => prop,
             Value::Opaque(identity, _) => identity.is_positive(),
-            _ => self.coin(),
+            _ => self.nondet_bool(),
         }
     }
 
     /// The result of a function without effects that the checker knows nothing more of.
     pub fn approximate(&mut self, name: &str, args: &[Value], ty: &Ty) -> Value {
         let args: Vec<Term> = args.iter().map(|arg| self.observable(arg)).collect();
-        self.losing(
+        self.with_loss(
             || "the checker does not know the result of this".to_owned(),
             |this| {
-                let symbol: Symbol = Symbol::approximation(name, this.identity_bounds(ty));
+                let symbol: Symbol = Symbol::approximation(name, this.types.identity_bounds(ty));
                 this.with_identity(Num::apply(symbol, &args), ty)
             },
         )
@@ -41,7 +41,7 @@ impl Executor<'_> {
 
     /// The number modulo the size of the type.
     pub fn wrapped(&self, number: Num, int: IntTy) -> Num {
-        let bounds: Interval = self.int_bounds(int);
+        let bounds: Interval = self.types.int_bounds(int);
         let (Some(low), Some(high)) = (bounds.low.clone(), bounds.high.clone()) else {
             return number;
         };
@@ -58,7 +58,7 @@ impl Executor<'_> {
 
     /// As [`Self::wrapped`], but keeps the term simple where the number provably fits.
     pub fn wrapped_if_needed(&mut self, number: Num, int: IntTy) -> Num {
-        if self.is_evident(number.within(&self.int_bounds(int))) {
+        if self.is_evident(number.within(&self.types.int_bounds(int))) {
             number
         } else {
             self.wrapped(number, int)
@@ -81,14 +81,14 @@ impl Executor<'_> {
             if self.is_evident(!is_below) {
                 return (Value::Int(exact, int), Prop::constant(false));
             }
-            let size: BigInt = self.int_bounds(int).high.unwrap_or_default() + 1;
+            let size: BigInt = self.types.int_bounds(int).high.unwrap_or_default() + 1;
             return (
                 Value::Int(exact + Num::indicator(is_below).times(&size), int),
                 is_below,
             );
         }
         // The operands are in range, so a sum of unsigned ones cannot be too small.
-        let mut bounds: Interval = self.int_bounds(int);
+        let mut bounds: Interval = self.types.int_bounds(int);
         bounds.low.take_if(|_| !int.signed);
         (Value::Int(exact, int), !exact.within(&bounds))
     }
@@ -128,6 +128,7 @@ impl Executor<'_> {
             (BinaryOp::BitAnd, _, Some(ref mask), _)
                 if !int.signed
                     && let Some(step) = self
+                        .types
                         .int_bounds(int)
                         .high
                         .map(|high| high - mask + 1u8)
@@ -167,16 +168,7 @@ impl Executor<'_> {
             BinaryOp::Le => a.at_most(b).into(),
             BinaryOp::Gt => b.below(a).into(),
             BinaryOp::Ge => b.at_most(a).into(),
-            BinaryOp::Cmp => {
-                let ty: Ty = family::named("std::cmp::Ordering", Vec::new());
-                Record::new(
-                    Shape::Data,
-                    ty,
-                    vec![a.below(b), a.equals(b), b.below(a)],
-                    vec![Vec::new(); 3],
-                )
-                .into()
-            }
+            BinaryOp::Cmp => Value::ordering(a, b),
             _ => {
                 let (exact, int): (Num, IntTy) = self.exact(op, &left, &right)?;
                 let may_overflow: bool = matches!(
@@ -233,10 +225,10 @@ impl Executor<'_> {
         let bounds: Interval = if matches!(op, BinaryOp::Mul | BinaryOp::Shl) {
             Interval::ALL
         } else {
-            self.int_bounds(int)
+            self.types.int_bounds(int)
         };
         let name: String = format!("{op:?} {}", TyKind::Int(int));
-        let result: Num = self.losing(
+        let result: Num = self.with_loss(
             || "the checker knows little of this operation".to_owned(),
             |_| Num::apply(Symbol::approximation(&name, bounds), &[a.0, b.0]),
         );

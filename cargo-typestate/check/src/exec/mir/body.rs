@@ -13,8 +13,9 @@ use typestate_mir::{
 use crate::Code;
 use crate::analysis::flow::Flow;
 use crate::analysis::places::operand_place;
-use crate::exec::memory::paths::State;
-use crate::exec::{Executor, Frame, Stop};
+use crate::exec::memory::State;
+use crate::exec::mir::Frame;
+use crate::exec::{Executor, Stop};
 use crate::logic::{Num, Prop};
 use crate::trace::{Claim, EventKind};
 use crate::types::family;
@@ -34,14 +35,19 @@ pub struct Exits {
 
 impl Executor<'_> {
     /// Runs a function and goes on where it returns.
-    pub fn run(&mut self, code: &Instance, args: Vec<Value>, excuse: Prop) -> Value {
-        let exits: Exits = self.run_to_exits(code, args, excuse);
-        self.state = exits.returned;
+    pub fn run(&mut self, code: &Instance, args: Vec<Value>, checked_elsewhere: Prop) -> Value {
+        let exits: Exits = self.run_to_exits(code, args, checked_elsewhere);
+        self.resume(exits.returned);
         exits.result
     }
 
-    pub fn run_to_exits(&mut self, code: &Instance, args: Vec<Value>, excuse: Prop) -> Exits {
-        if !self.enter(code, args, excuse) {
+    pub fn run_to_exits(
+        &mut self,
+        code: &Instance,
+        args: Vec<Value>,
+        checked_elsewhere: Prop,
+    ) -> Exits {
+        if !self.enter(code, args, checked_elsewhere) {
             return Exits {
                 returned: State::dead(),
                 result: Value::Absent,
@@ -49,7 +55,7 @@ impl Executor<'_> {
             };
         }
         self.run_from(0);
-        let depth: usize = self.frames.len() - 1;
+        let depth: usize = self.stack.frames.len() - 1;
         let (exits, cancellations) = (
             std::mem::take(&mut self.frame_mut().exits),
             std::mem::take(&mut self.frame_mut().cancellations),
@@ -62,11 +68,11 @@ impl Executor<'_> {
             .unwrap_or_else(Value::unit);
         for state in [&mut returned, &mut cancelled] {
             let locals = state.memory.split_off(&Cell::Local(depth, 0));
-            self.state = std::mem::take(state);
+            self.resume(std::mem::take(state));
             locals.values().for_each(|value| self.forget(value));
-            *state = std::mem::take(&mut self.state);
+            *state = self.suspend();
         }
-        self.frames.pop();
+        self.stack.frames.pop();
         Exits {
             returned,
             result,
@@ -75,7 +81,7 @@ impl Executor<'_> {
     }
 
     /// Pushes a frame, unless the body cannot be run.
-    pub fn enter(&mut self, code: &Instance, args: Vec<Value>, excuse: Prop) -> bool {
+    pub fn enter(&mut self, code: &Instance, args: Vec<Value>, checked_elsewhere: Prop) -> bool {
         let (body, flow): (Arc<Body>, Rc<Flow>) = match self.body_and_flow(code.function) {
             Ok(found) => found,
             Err(reason) => {
@@ -83,24 +89,22 @@ impl Executor<'_> {
                 return false;
             }
         };
-        if self.state.is_dead || !self.spend_frame() {
+        if self.is_dead() || !self.spend_frame() {
             return false;
         }
         for (index, arg) in args.into_iter().enumerate().take(body.arg_count) {
-            self.state
-                .memory
-                .insert(Cell::Local(self.frames.len(), index + 1), arg);
+            self.set_cell(Cell::Local(self.stack.frames.len(), index + 1), arg);
         }
-        self.frames.push(Frame {
+        self.stack.frames.push(Frame {
             function: code.function,
             body,
             flow,
             substitution: code.substitution.clone(),
-            entry: Rc::new(self.state.memory.clone()),
-            excuse,
+            entry: Rc::new(self.state().memory.clone()),
+            checked_elsewhere,
             span: None,
             block: 0,
-            is_doomed: false,
+            always_panics: false,
             exits: Vec::new(),
             cancellations: Vec::new(),
         });
@@ -127,8 +131,9 @@ impl Executor<'_> {
             .find(|(_, block)| is_inside(*block))
         {
             let states: Vec<State> = pending.0.remove(&next).unwrap_or_default();
-            self.state = self.join(states);
-            if self.state.is_dead {
+            let joined = self.join(states);
+            self.resume(joined);
+            if self.is_dead() {
                 continue;
             }
             if flow.loops.contains_key(&block) {
@@ -137,25 +142,25 @@ impl Executor<'_> {
                 self.run_block(block, pending)
             }
         }
-        self.state = State::dead();
+        self.suspend();
     }
 
     pub fn run_block(&mut self, block: BlockId, pending: &mut Pending) {
         let body: Arc<Body> = self.frame().body.clone();
-        self.frame_mut().is_doomed = self.frame().flow.doomed[block];
+        self.frame_mut().always_panics = self.frame().flow.always_panics[block];
         self.spend_step();
         let is_coroutine: bool = matches!(
             self.program.function(self.frame().function).kind,
             FunctionKind::Coroutine { .. }
         );
         for statement in &body.blocks[block].statements {
-            if self.state.is_dead {
+            if self.is_dead() {
                 return;
             }
             self.run_statement(statement);
             // The parameters of an `async fn` are its captures, moved into variables.
             if block == 0 && is_coroutine && takes_capture(statement) {
-                self.frame_mut().entry = Rc::new(self.state.memory.clone());
+                self.frame_mut().entry = Rc::new(self.state().memory.clone());
             }
         }
         let terminator = &body.blocks[block].terminator;
@@ -165,13 +170,13 @@ impl Executor<'_> {
         ) {
             self.arrive_at(&terminator.span);
         }
-        if !self.state.is_dead {
+        if !self.is_dead() {
             self.run_terminator(block, &terminator.kind, pending);
         }
     }
 
     pub fn go_to(&mut self, block: BlockId, pending: &mut Pending) {
-        let state: State = std::mem::replace(&mut self.state, State::dead());
+        let state: State = self.suspend();
         if !state.is_dead {
             pending
                 .0
@@ -183,7 +188,7 @@ impl Executor<'_> {
 
     /// Ends the current paths, which must then be impossible.
     pub fn unsupported(&mut self, what: &str) -> Value {
-        if self.state.is_dead {
+        if self.is_dead() {
             return Value::Absent;
         }
         if self.in_formula() {
@@ -191,7 +196,7 @@ impl Executor<'_> {
         } else if self.is_following_on_trial() {
             self.halt(Stop::Unsupported);
         } else {
-            self.demand(Prop::constant(false), |_| {
+            self.add_obligation(Prop::constant(false), |_| {
                 Claim::new(
                     Code::Unknown,
                     format!("cannot be checked: it uses {what}"),
@@ -200,7 +205,7 @@ impl Executor<'_> {
                 .help("move this into a small `#[trusted]` function with a contract")
             });
         }
-        self.state.is_dead = true;
+        self.end_paths();
         Value::Absent
     }
 
@@ -210,12 +215,11 @@ impl Executor<'_> {
             return self.narrow(is_fine);
         }
         if let Some(promise) = self
-            .root
-            .never_panics
-            .clone()
+            .never_panics()
+            .cloned()
             .filter(|_| !self.is_covered_against_panics())
         {
-            self.demand(is_fine, |_| {
+            self.add_obligation(is_fine, |_| {
                 Claim::new(Code::Panic, "can panic", reason).clause("", &promise, "promised here")
             });
         }
@@ -231,9 +235,7 @@ impl Executor<'_> {
             }
             StatementKind::StorageDead(local) => {
                 if let Some(value) = self
-                    .state
-                    .memory
-                    .remove(&self.local(*local))
+                    .take_cell(self.local(*local))
                     .filter(|value| self.may_be_unfinished(value))
                 {
                     self.arrive_at(&statement.span);
@@ -248,7 +250,7 @@ impl Executor<'_> {
     }
 
     pub fn assign(&mut self, place: &Place, value: Value) {
-        if self.state.is_dead {
+        if self.is_dead() {
             return;
         }
         if place.local == 0 {
@@ -277,7 +279,7 @@ impl Executor<'_> {
                 otherwise,
             } => return self.switch(value, targets, *otherwise, pending),
             TerminatorKind::Return | TerminatorKind::CoroutineDrop => {
-                let state: State = std::mem::replace(&mut self.state, State::dead());
+                let state: State = self.suspend();
                 let frame: &mut Frame = self.frame_mut();
                 if matches!(terminator, TerminatorKind::Return) {
                     &mut frame.exits
@@ -352,7 +354,7 @@ impl Executor<'_> {
 
     /// An unsigned subtraction panics in one build and wraps in another.
     pub fn may_wrap_unless(&mut self, is_fine: Prop) {
-        if self.root.never_panics.is_some() {
+        if self.never_panics().is_some() {
             return self.panic_unless(is_fine, "this can go below zero");
         }
         if !is_fine.is_true() {
@@ -386,10 +388,10 @@ impl Executor<'_> {
                 self.assume(taken);
                 return self.go_to(*target, pending);
             }
-            let rest: State = self.state.narrowed(!taken);
+            let rest: State = self.state().narrowed(!taken);
             self.narrow(taken);
             self.go_to(*target, pending);
-            self.state = rest;
+            self.resume(rest);
         }
         self.go_to(otherwise, pending);
     }
@@ -399,7 +401,7 @@ impl Executor<'_> {
             Value::Bool(prop) => prop.iff(Prop::constant(bits != 0)),
             Value::Int(number, int) => {
                 let wanted: Num = self.wrapped(Num::constant(bits), *int);
-                match self.discriminants.get(number) {
+                match self.constants.discriminants.get(number) {
                     Some(cases) => Prop::any(
                         cases
                             .iter()
@@ -409,7 +411,7 @@ impl Executor<'_> {
                     None => number.equals(wanted),
                 }
             }
-            _ => self.coin(),
+            _ => self.nondet_bool(),
         }
     }
 
@@ -429,11 +431,11 @@ impl Executor<'_> {
 
     fn body_and_flow(&mut self, function: FunctionId) -> Result<(Arc<Body>, Rc<Flow>), String> {
         let body: Arc<Body> = self.program.body(function)?;
-        let flow: Rc<Flow> = match self.flows.get(&function) {
+        let flow: Rc<Flow> = match self.stack.flows.get(&function) {
             Some(flow) => flow.clone(),
             None => Rc::new(Flow::of(&body).ok_or("its blocks do not form nested loops")?),
         };
-        self.flows.insert(function, flow.clone());
+        self.stack.flows.insert(function, flow.clone());
         Ok((body, flow))
     }
 }

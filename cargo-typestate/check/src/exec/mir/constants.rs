@@ -58,7 +58,7 @@ impl Executor<'_> {
                 if matches!(*ty, TyKind::RawPtr(..)) && self.in_formula() {
                     self.refuse("it reads a `static mut`".to_owned());
                 }
-                self.losing(
+                self.with_loss(
                     || "the checker does not know this constant".to_owned(),
                     |this| this.fresh(&ty),
                 )
@@ -70,29 +70,20 @@ impl Executor<'_> {
     pub fn text(&mut self, text: &str) -> Value {
         let identity: Num =
             Num::apply(Symbol::function(&format!("\"{text}\""), Interval::ALL), &[]);
-        let count: usize = self.literals.len();
-        let number: usize = *self.literals.entry(text.into()).or_insert(count);
+        let count: usize = self.constants.literals.len();
+        let number: usize = *self.constants.literals.entry(text.into()).or_insert(count);
         if number == count {
             let literal: Num =
                 Num::apply(Symbol::function("literal", Interval::ALL), &[identity.0]);
-            self.trace
-                .axioms
-                .push(literal.equals(Num::constant(number)));
-            let length: Num = self.text_length(identity);
-            self.trace.axioms.push(if text.contains('\\') {
+            self.add_axiom(literal.equals(Num::constant(number)));
+            let length: Num = self.types.text_length(identity);
+            self.add_axiom(if text.contains('\\') {
                 length.is_positive()
             } else {
                 length.equals(Num::constant(text.len()))
             });
         }
         Value::Opaque(identity, TyKind::Str.into())
-    }
-
-    pub fn text_length(&self, identity: Num) -> Num {
-        Num::apply(
-            Symbol::function("text length", self.length_bounds()),
-            &[identity.0],
-        )
     }
 
     fn zero_sized(&mut self, ty: &Ty) -> Value {
@@ -114,7 +105,7 @@ impl Executor<'_> {
         if let Owner::Type(ty) = &item.owner
             && let TyKind::Int(int) = **ty
         {
-            let Interval { low, high } = self.int_bounds(int);
+            let Interval { low, high } = self.types.int_bounds(int);
             match (&*item.name, low, high) {
                 ("MIN", Some(end), _) | ("MAX", _, Some(end)) => {
                     return Value::Int(Num::constant(end), int);
@@ -177,11 +168,11 @@ impl Executor<'_> {
             function,
             substitution: Rc::new(substitution),
         };
-        let promise = self.root.never_panics.take();
+        let promise = self.set_never_panics(None);
         let value: Option<Value> = self.on_trial(function, |this| {
             this.run(&code, Vec::new(), Prop::constant(true))
         });
-        self.root.never_panics = promise;
+        self.set_never_panics(promise);
         value.unwrap_or_else(|| {
             Value::Opaque(
                 Num::apply(Symbol::function(&format!("{code:?}"), Interval::ALL), &[]),

@@ -32,7 +32,7 @@ impl Executor<'_> {
                     return value;
                 }
                 if place.projection.is_empty() {
-                    self.state.memory.remove(&self.local(place.local));
+                    self.take_cell(self.local(place.local));
                 } else if !matches!(value, Value::Bool(_) | Value::Int(..)) && self.owns(place) {
                     let (address, _) = self.address(place, true);
                     self.store(&address, Value::Absent);
@@ -179,7 +179,7 @@ impl Executor<'_> {
 
     /// A sequence of `length` copies of `element`.
     pub fn repeated(&mut self, element: &Value, length: Num, ty: &Ty) -> Collection {
-        self.release_to_unknown(element);
+        self.escape_to_unknown(element);
         let keys: Set = Set::choose(
             length.is_positive(),
             Set::single(self.key(element)),
@@ -207,17 +207,17 @@ impl Executor<'_> {
                 let number: Num = cases.iter().fold(Num::zero(), |sum, (value, holds)| {
                     sum + Num::indicator(*holds).times(&(*value).into())
                 });
-                self.discriminants.insert(number, cases);
+                self.constants.discriminants.insert(number, cases);
                 number
             }
             _ => {
                 let identity: Num = self.identity(&opened);
                 let name: String = format!("{}#discriminant", opened.ty());
-                self.losing(
+                self.with_loss(
                     || "the checker does not know this enum's variants".to_owned(),
                     |this| {
                         Num::apply(
-                            Symbol::approximation(&name, this.int_bounds(int)),
+                            Symbol::approximation(&name, this.types.int_bounds(int)),
                             &[identity.0],
                         )
                     },
@@ -272,7 +272,7 @@ impl Executor<'_> {
     fn foreign_aggregate(&mut self, ty: &Ty, variant: Option<&Name>, fields: &[Value]) -> Value {
         fields
             .iter()
-            .for_each(|field| self.release_to_unknown(field));
+            .for_each(|field| self.escape_to_unknown(field));
         match variant.filter(|_| fields.is_empty()) {
             Some(variant) => self.approximate(&format!("{ty}::{variant}"), &[], ty),
             None => self.fresh(ty),
@@ -320,7 +320,7 @@ impl Executor<'_> {
         if !matches!(**ty, TyKind::Bool) {
             self.expose(left);
         }
-        self.losing(
+        self.with_loss(
             || "the checker does not follow this operation".to_owned(),
             |this| this.fresh(ty),
         )
@@ -363,7 +363,7 @@ impl Executor<'_> {
                 }
             }
             (CastKind::ToFnPointer, _) => {
-                self.release_to_unknown(&value);
+                self.escape_to_unknown(&value);
                 value
             }
             (CastKind::PtrToPtr, _) if self.load(&value).ty() == family::argument(target, 0) => {
@@ -378,7 +378,7 @@ impl Executor<'_> {
             _ if self.types.contents(target).annotated || self.is_annotated_behind(&value) => {
                 self.unsupported("a cast from or to an annotated type")
             }
-            _ => self.losing(
+            _ => self.with_loss(
                 || "the checker does not follow this cast".to_owned(),
                 |this| {
                     this.expose(&value);

@@ -55,7 +55,7 @@ impl Executor<'_> {
             .into_iter()
             .flat_map(|record| record.parts())
         {
-            self.provided(active, |this| this.end(field, End::LeftOver));
+            self.run_if(active, |this| this.end(field, End::LeftOver));
         }
     }
 
@@ -78,12 +78,13 @@ impl Executor<'_> {
     pub fn may_be_unfinished(&self, value: &Value) -> bool {
         match value {
             Value::Record(record)
-                if self.root.receiver.is_some()
-                    && record.ghost.as_ref().map(|ghost| ghost.birth) == self.root.receiver =>
+                if self.ownership.receiver.is_some()
+                    && record.ghost.as_ref().map(|ghost| ghost.birth)
+                        == self.ownership.receiver =>
             {
                 true
             }
-            _ if !self.context.selection.has_drop_in && self.root.receiver.is_none() => false,
+            _ if !self.context.selection.has_drop_in && self.ownership.receiver.is_none() => false,
             Value::Record(record)
                 if record.shape == Shape::Guard || Family::of(&record.ty) == Family::Counted =>
             {
@@ -110,7 +111,7 @@ impl Executor<'_> {
             return;
         };
         let holds: Prop = self.satisfies(record, allowed);
-        self.prove(holds, |this| {
+        self.prove_and_assume(holds, |this| {
             let name: &str = record.path().map_or("", |path| last_segment(path));
             let mut claim: Claim = Claim::new(
                 Code::Unfinished,
@@ -128,7 +129,7 @@ impl Executor<'_> {
     }
 
     fn end(&mut self, value: &Value, end: End) {
-        if self.in_formula() || self.state.is_dead {
+        if self.in_formula() || self.is_dead() {
             return;
         }
         match value {
@@ -136,17 +137,23 @@ impl Executor<'_> {
                 let opened: Value = self.open(value);
                 // The first part of a recursive type stands for all those below it.
                 if opened != *value
-                    && self.unfolding.iter().filter(|other| *other == ty).count() < 2
-                    && self.unfolding.len() < DEPTH
+                    && self
+                        .ownership
+                        .dropping
+                        .iter()
+                        .filter(|other| *other == ty)
+                        .count()
+                        < 2
+                    && self.ownership.dropping.len() < DEPTH
                 {
-                    self.unfolding.push(ty.clone());
+                    self.ownership.dropping.push(ty.clone());
                     self.end(&opened, end);
-                    self.unfolding.pop();
+                    self.ownership.dropping.pop();
                 }
             }
             Value::Choice(choice) => {
-                self.provided(choice.0, |this| this.end(&choice.1, end));
-                self.provided(!choice.0, |this| this.end(&choice.2, end));
+                self.run_if(choice.0, |this| this.end(&choice.1, end));
+                self.run_if(!choice.0, |this| this.end(&choice.2, end));
             }
             Value::Collection(collection) => self.end_items(collection, end),
             Value::Record(record) if record.shape == Shape::Guard => {
@@ -154,7 +161,7 @@ impl Executor<'_> {
             }
             Value::Record(record) if Family::of(&record.ty) == Family::Counted => {}
             Value::Record(record) if let Shape::Model(model) = &record.shape => {
-                self.library.drop(self, *model, record)
+                self.library.drop(&mut self.model_cx(), *model, record)
             }
             Value::Record(record) => self.end_record(record, end),
             _ => {}
@@ -174,24 +181,24 @@ impl Executor<'_> {
                 .ghost
                 .as_ref()
                 .map_or(Prop::constant(false), |ghost| !is_resident(ghost.birth));
-            self.provided(exists & is_new, |this| this.check_finished(&record));
+            self.run_if(exists & is_new, |this| this.check_finished(&record));
         }
-        self.let_out(content);
+        self.escape_valid(content);
     }
 
     fn matters_at_end(&self, ty: &Ty, end: End) -> bool {
         let contents = self.types.contents(ty);
         let has_effect: bool =
-            contents.borrow || contents.raw_pointer || self.root.never_panics.is_some();
+            contents.borrow || contents.raw_pointer || self.never_panics().is_some();
         contents.unfinished || (end != End::Forgotten && contents.destructor && has_effect)
     }
 
     fn end_record(&mut self, record: &Rc<Record>, end: End) {
         let birth: Option<Num> = record.ghost.as_ref().map(|ghost| ghost.birth);
-        let is_consumed: bool = birth.is_some() && birth == self.root.receiver;
+        let is_consumed: bool = birth.is_some() && birth == self.ownership.receiver;
         if is_consumed {
-            self.root.consumed.push(Consumed {
-                guard: self.state.condition(),
+            self.ownership.consumed.push(Consumed {
+                guard: self.state().condition(),
                 record: record.clone(),
                 site: self.site(),
             });
@@ -218,7 +225,7 @@ impl Executor<'_> {
                 Value::Opaque(..) | Value::Record(_) | Value::Collection(_) | Value::Choice(_)
             )
         }) {
-            self.provided(active, |this| this.end(part, end));
+            self.run_if(active, |this| this.end(part, end));
         }
     }
 
@@ -238,11 +245,11 @@ impl Executor<'_> {
         };
         let address: Value = self.temporary(value.clone());
         let args: [Value; 1] = [address.clone()];
-        let is_running: bool = self.frames.iter().any(|frame| frame.function == function);
+        let is_running: bool = self.is_running(function);
         let followed: Option<Value> = if has_contract(self.program, function) || is_running {
             None
         } else if self.is_helper(function) || self.holds_code(&value) {
-            Some(self.run(&code, args.to_vec(), self.excuse()))
+            Some(self.run(&code, args.to_vec(), self.checked_elsewhere()))
         } else {
             self.on_trial(function, |this| {
                 let is_valid: Prop = if is_excused {
@@ -250,17 +257,17 @@ impl Executor<'_> {
                 } else {
                     this.validity(&value)
                 };
-                let result: Value = this.run(&code, args.to_vec(), this.excuse() | is_valid);
+                let result: Value =
+                    this.run(&code, args.to_vec(), this.checked_elsewhere() | is_valid);
                 let stays_valid: Prop = this.borrowed_validity(&value);
                 this.assume(is_valid.implies(stays_valid));
                 result
             })
         };
         if followed.is_none() {
-            self.unfollowed
-                .extend(self.is_helper(function).then_some(function));
+            self.note_unfollowed(function);
             self.check_call(&code, &args);
-            self.losing(
+            self.with_loss(
                 || "the destructor is not followed here".to_owned(),
                 |this| this.apply_effects_unchecked(&code, &args),
             );
@@ -301,7 +308,7 @@ impl Executor<'_> {
             } else {
                 collection.has_index(at)
             };
-            self.supposing(exists, |this| {
+            self.on_copy_if(exists, |this| {
                 let item: Value = this.item(collection, at);
                 this.end(
                     &item,
@@ -321,7 +328,7 @@ impl Executor<'_> {
         };
         if collection.has_value(&has_parts) {
             for (is_there, item) in collection.known_values() {
-                self.provided(is_there, |this| this.end(&item, end));
+                self.run_if(is_there, |this| this.end(&item, end));
             }
         }
     }

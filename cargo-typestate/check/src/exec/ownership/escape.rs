@@ -31,53 +31,53 @@ fn may_recur(value: &Value) -> bool {
 
 impl Executor<'_> {
     /// Gives a value to code that the checker does not follow.
-    pub fn release_to_unknown(&mut self, value: &Value) {
-        self.release(value, &Moment::Unknown);
+    pub fn escape_to_unknown(&mut self, value: &Value) {
+        self.escape(value, &Moment::Unknown);
     }
 
-    pub fn release(&mut self, value: &Value, moment: &Moment) {
-        if self.in_formula() || self.state.is_dead || value.is_scalar() {
+    pub fn escape(&mut self, value: &Value, moment: &Moment) {
+        if self.in_formula() || self.is_dead() || value.is_scalar() {
             return;
         }
         self.check_valid(value, moment);
         self.forget(value);
         self.forget_items_behind(value);
         if self.promises_no_panic() && self.types.contents(&value.ty()).destructor {
-            self.aside(|this| this.drop_value(value.clone()));
+            self.on_copy(|this| this.drop_value(value.clone()));
         }
-        self.let_out(value);
+        self.escape_valid(value);
     }
 
     /// Accounts for all that the holder of a valid value can do with it.
-    pub fn let_out(&mut self, value: &Value) {
+    pub fn escape_valid(&mut self, value: &Value) {
         self.run_code_in(value);
         self.expose_raw_pointers(value);
-        self.unsettle_borrows(value, Keep::Nothing);
+        self.havoc_borrows(value, Keep::Nothing);
     }
 
     /// The values that a collection is known to hold stay in it, but out of sight.
-    pub fn release_values(&mut self, collection: &Collection) {
+    pub fn escape_items(&mut self, collection: &Collection) {
         if !self.in_formula() && collection.has_value(&|item| !item.is_scalar()) {
             for (is_there, item) in collection.known_values() {
-                self.provided(is_there, |this| {
+                self.run_if(is_there, |this| {
                     this.check_valid(&item, &Moment::Store);
-                    this.let_out(&item);
+                    this.escape_valid(&item);
                 });
             }
         }
     }
 
     /// Checks, and puts away, the heap cells whose `&mut` came into sight after `start`.
-    pub fn release_heap_since(&mut self, start: Symbol) {
+    pub fn escape_heap_since(&mut self, start: Symbol) {
         for pointer in self.heap_since(start) {
-            self.let_out_of(&pointer);
+            self.escape_stored(&pointer);
             self.check_valid(&pointer, &Moment::Unknown);
             self.take_temporary(&pointer);
         }
     }
 
     /// Accounts for the closures and the references that were stored behind a pointer.
-    pub fn let_out_of(&mut self, pointer: &Value) {
+    pub fn escape_stored(&mut self, pointer: &Value) {
         self.run_code_in(pointer);
         self.expose_raw_pointers(pointer);
         let content: Value = self.load(pointer);
@@ -86,7 +86,7 @@ impl Executor<'_> {
             if !matches!(&inner, Value::Pointer(place) if place.path.is_empty() && matches!(place.cell, Cell::Heap(_)))
             {
                 self.check_valid(&inner, &Moment::Store);
-                self.unsettle(&inner, Keep::Nothing);
+                self.havoc(&inner, Keep::Nothing);
             }
         }
     }
@@ -94,10 +94,10 @@ impl Executor<'_> {
     /// From now on, any code out of sight may write to what this points to.
     pub fn expose(&mut self, value: &Value) {
         for pointer in self.borrows(value) {
-            if !self.in_formula() && !self.exposed.contains(&pointer) {
-                self.exposed.push(pointer.clone());
+            if !self.in_formula() && !self.ownership.exposed.contains(&pointer) {
+                self.ownership.exposed.push(pointer.clone());
             }
-            self.unsettle(&pointer, Keep::Nothing);
+            self.havoc(&pointer, Keep::Nothing);
         }
     }
 
@@ -107,27 +107,27 @@ impl Executor<'_> {
         }
     }
 
-    pub fn disturb_exposed(&mut self) {
+    pub fn havoc_exposed(&mut self) {
         for pointer in if self.in_formula() {
             Vec::new()
         } else {
-            self.exposed.clone()
+            self.ownership.exposed.clone()
         } {
-            self.losing(
+            self.with_loss(
                 || "a raw pointer that is out of sight can be written through here".to_owned(),
-                |this| this.unsettle(&pointer, Keep::Nothing),
+                |this| this.havoc(&pointer, Keep::Nothing),
             );
         }
     }
 
     /// Makes all that a value borrows mutably unknown. What closures borrow is left to their bodies.
-    pub fn unsettle_borrows(&mut self, value: &Value, keep: Keep) {
-        self.unsettle_borrows_to(DEPTH, value, keep);
+    pub fn havoc_borrows(&mut self, value: &Value, keep: Keep) {
+        self.havoc_borrows_to(DEPTH, value, keep);
     }
 
     /// Makes what a pointer points to unknown.
-    pub fn unsettle(&mut self, pointer: &Value, keep: Keep) {
-        self.unsettle_to(DEPTH, pointer, keep);
+    pub fn havoc(&mut self, pointer: &Value, keep: Keep) {
+        self.havoc_to(DEPTH, pointer, keep);
     }
 
     /// A map with the same keys, or a sequence of the same length.
@@ -142,36 +142,34 @@ impl Executor<'_> {
         }
     }
 
-    fn unsettle_borrows_to(&mut self, depth: usize, value: &Value, keep: Keep) {
+    fn havoc_borrows_to(&mut self, depth: usize, value: &Value, keep: Keep) {
         let Some(depth) = depth.checked_sub(usize::from(may_recur(value))) else {
             return;
         };
         match value {
-            Value::Pointer(_) => self.unsettle_to(depth, value, keep),
+            Value::Pointer(_) => self.havoc_to(depth, value, keep),
             Value::Opaque(_, ty) if self.types.contents(ty).borrow => {
                 let opened: Value = self.open(value);
                 if opened != *value {
-                    self.unsettle_borrows_to(depth, &opened, keep);
+                    self.havoc_borrows_to(depth, &opened, keep);
                 }
             }
             Value::Choice(choice) => {
-                self.provided(choice.0, |this| {
-                    this.unsettle_borrows_to(depth, &choice.1, keep)
+                self.run_if(choice.0, |this| {
+                    this.havoc_borrows_to(depth, &choice.1, keep)
                 });
-                self.provided(!choice.0, |this| {
-                    this.unsettle_borrows_to(depth, &choice.2, keep)
+                self.run_if(!choice.0, |this| {
+                    this.havoc_borrows_to(depth, &choice.2, keep)
                 });
             }
             Value::Record(record) if !record.is_code() && !self.borrows_nothing(value) => {
                 for (_, active, part) in record.parts() {
-                    self.provided(active, |this| this.unsettle_borrows_to(depth, part, keep));
+                    self.run_if(active, |this| this.havoc_borrows_to(depth, part, keep));
                 }
             }
             Value::Collection(collection) if !self.borrows_nothing(value) => {
                 for (is_there, item) in collection.known_values() {
-                    self.provided(is_there, |this| {
-                        this.unsettle_borrows_to(depth, &item, keep)
-                    });
+                    self.run_if(is_there, |this| this.havoc_borrows_to(depth, &item, keep));
                 }
             }
             _ => {}
@@ -182,12 +180,12 @@ impl Executor<'_> {
         !self.types.contents(&value.ty()).borrow && self.borrows(value).is_empty()
     }
 
-    fn unsettle_to(&mut self, depth: usize, pointer: &Value, keep: Keep) {
+    fn havoc_to(&mut self, depth: usize, pointer: &Value, keep: Keep) {
         let Value::Pointer(place) = pointer else {
             return;
         };
         let content: Value = self.load(pointer);
-        self.unsettle_borrows_to(depth, &content, keep);
+        self.havoc_borrows_to(depth, &content, keep);
         let changed: Value = match self
             .opened(&content)
             .filter(|_| place.path.last() != Some(&Step::Items))
@@ -266,12 +264,12 @@ impl Executor<'_> {
             return;
         }
         match &content {
-            Value::Function(callee) => self.release_function(callee),
+            Value::Function(callee) => self.escape_function(callee),
             Value::Pointer(pointer) if !pointer.is_raw => self.run_code_at(&content, false),
             Value::Shared(inner) => self.run_code_of(inner, false),
             Value::Choice(choice) => {
-                self.provided(choice.0, |this| this.run_code_of(&choice.1, is_owned));
-                self.provided(!choice.0, |this| this.run_code_of(&choice.2, is_owned));
+                self.run_if(choice.0, |this| this.run_code_of(&choice.1, is_owned));
+                self.run_if(!choice.0, |this| this.run_code_of(&choice.2, is_owned));
             }
             Value::Record(record) if let Shape::Closure(code) = &record.shape => {
                 self.call_freely(address, code);
@@ -284,12 +282,12 @@ impl Executor<'_> {
             Value::Record(record) => {
                 for (step, active, _) in record.parts() {
                     let part: Value = self.project(address, step);
-                    self.provided(active, |this| this.run_code_at(&part, is_owned));
+                    self.run_if(active, |this| this.run_code_at(&part, is_owned));
                 }
             }
             Value::Collection(collection) => {
                 for (is_there, item) in collection.known_values() {
-                    self.provided(is_there, |this| this.run_code_of(&item, is_owned));
+                    self.run_if(is_there, |this| this.run_code_of(&item, is_owned));
                 }
             }
             _ => {}
@@ -305,7 +303,7 @@ impl Executor<'_> {
                 .is_some_and(|destructor| self.is_helper(destructor))
         };
         match value {
-            Value::Record(record) if has_helper(&record.ty) => self.aside(|this| {
+            Value::Record(record) if has_helper(&record.ty) => self.on_copy(|this| {
                 let borrowed: Vec<Value> = this.borrows(value);
                 this.drop_value(value.clone());
                 borrowed
@@ -316,18 +314,18 @@ impl Executor<'_> {
                 if record.origin.is_none() && Family::of(&record.ty) != Family::Guard =>
             {
                 for (_, active, part) in record.parts().filter(|(.., part)| !part.is_scalar()) {
-                    self.provided(active, |this| this.try_destructors(part));
+                    self.run_if(active, |this| this.try_destructors(part));
                 }
             }
             Value::Choice(choice) => {
-                self.provided(choice.0, |this| this.try_destructors(&choice.1));
-                self.provided(!choice.0, |this| this.try_destructors(&choice.2));
+                self.run_if(choice.0, |this| this.try_destructors(&choice.1));
+                self.run_if(!choice.0, |this| this.try_destructors(&choice.2));
             }
             Value::Collection(collection)
                 if collection.has_value(&|item| self.types.contents(&item.ty()).destructor) =>
             {
                 for (is_there, item) in collection.known_values() {
-                    self.provided(is_there, |this| this.try_destructors(&item));
+                    self.run_if(is_there, |this| this.try_destructors(&item));
                 }
             }
             _ => {}
@@ -335,7 +333,7 @@ impl Executor<'_> {
     }
 
     /// A function goes where its calls cannot be checked.
-    fn release_function(&mut self, callee: &Rc<Callee>) {
+    fn escape_function(&mut self, callee: &Rc<Callee>) {
         if let Some(layout) =
             constructed(self.program, callee).and_then(|ty| self.types.layout(&ty))
         {
@@ -345,7 +343,7 @@ impl Executor<'_> {
                 .filter(|variant| !layout.is_enum || variant.name == callee.name)
                 .flat_map(|variant| &variant.fields);
             let args: Vec<Value> = fields.map(|(_, ty)| self.fresh(ty)).collect();
-            return self.aside(|this| {
+            return self.on_copy(|this| {
                 let built: Value =
                     this.call_value(&Value::Function(callee.clone()), args, &family::unknown());
                 this.check_valid(&built, &Moment::Unknown);
@@ -359,7 +357,7 @@ impl Executor<'_> {
             .collect::<Vec<&Ty>>()
         {
             let any: Value = self.fresh(ty);
-            self.aside(|this| this.forget(&any));
+            self.on_copy(|this| this.forget(&any));
         }
         for id in targets(self.program, callee) {
             let function = self.program.function(id);
@@ -367,8 +365,8 @@ impl Executor<'_> {
                 contracts(self.program, id).find(|contract| has_precondition(contract))
             {
                 let clause = entry_clauses(contract).next();
-                self.aside(|this| {
-                    this.prove(Prop::constant(false), |_| {
+                self.on_copy(|this| {
+                    this.prove_and_assume(Prop::constant(false), |_| {
                         let claim: Claim = Claim::new(
                             Code::Precondition,
                             format!(
@@ -385,20 +383,20 @@ impl Executor<'_> {
                             .help("call it from a closure that meets the precondition")
                     })
                 });
-            } else if (self.root.never_panics.is_some() && function.is_local)
+            } else if (self.never_panics().is_some() && function.is_local)
                 || self
                     .program
                     .body(id)
                     .is_ok_and(|body| self.types.contents(&body.locals[0].ty).unfinished)
             {
-                self.aside(|this| {
+                self.on_copy(|this| {
                     let args: Vec<Value> = this.fresh_arguments(&Instance {
                         function: id,
                         substitution: Rc::default(),
                     });
                     let built: Value =
                         this.call_value(&Value::Function(callee.clone()), args, &family::unknown());
-                    this.release_to_unknown(&built);
+                    this.escape_to_unknown(&built);
                 });
             }
         }

@@ -2,3 +2,46 @@
 
 pub mod drops;
 pub mod escape;
+
+use typestate_mir::Ty;
+
+use crate::exec::ownership::drops::Consumed;
+use crate::logic::Num;
+use crate::value::Value;
+
+/// A rollback restores `consumed`. A place that was exposed stays so, which only loses knowledge.
+#[derive(Default)]
+pub struct Ownership {
+    /// The places that a raw pointer out of sight may write at any time.
+    exposed: Vec<Value>,
+    /// The types of the opaque values that are being dropped.
+    dropping: Vec<Ty>,
+    /// The birth of a `self` that the function being checked takes by value, with a transition.
+    receiver: Option<Num>,
+    consumed: Vec<Consumed>,
+}
+
+pub struct Mark {
+    consumed: usize,
+}
+
+impl Ownership {
+    pub fn mark(&self) -> Mark {
+        Mark {
+            consumed: self.consumed.len(),
+        }
+    }
+
+    pub fn roll_back(&mut self, mark: &Mark) {
+        self.consumed.truncate(mark.consumed);
+    }
+
+    /// The drops of the value with this birth are only noted, to be checked on return.
+    pub fn defer_drop_of(&mut self, receiver: Option<Num>) {
+        self.receiver = receiver;
+    }
+
+    pub fn consumed(&self) -> &[Consumed] {
+        &self.consumed
+    }
+}

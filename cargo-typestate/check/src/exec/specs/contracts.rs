@@ -57,7 +57,7 @@ impl<'a> Executor<'a> {
         for (contract, substitution) in self.bound_contracts(code) {
             for clause in &contract.requires {
                 let holds: Prop = self.holds(clause, &substitution, args, &Scope::default());
-                self.prove(holds, |this| this.precondition_claim(code, args, clause));
+                self.prove_and_assume(holds, |this| this.precondition_claim(code, args, clause));
             }
             for transition in &contract.transitions {
                 let (Some(from), Some(receiver)) = (
@@ -67,7 +67,7 @@ impl<'a> Executor<'a> {
                     continue;
                 };
                 let holds: Prop = self.satisfies(&receiver, from);
-                self.prove(holds, |this| {
+                self.prove_and_assume(holds, |this| {
                     this.start_claim(
                         name,
                         (&receiver, 0),
@@ -88,7 +88,7 @@ impl<'a> Executor<'a> {
     }
 
     fn assume_return(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
-        let entry = Some(Rc::new(self.state.memory.clone()));
+        let entry = Some(Rc::new(self.state().memory.clone()));
         let start: Option<Rc<Record>> = self.receiver_of_transition(code, args);
         self.apply_effects_unchecked(code, args);
         let is_pure: bool =
@@ -98,14 +98,7 @@ impl<'a> Executor<'a> {
             None if is_pure && self.is_uninterpreted(code.function) => {
                 self.pure_result(code, args, result)
             }
-            None if is_pure
-                && self
-                    .frames
-                    .iter()
-                    .all(|frame| frame.function != code.function) =>
-            {
-                self.evaluate_pure(code, args)
-            }
+            None if is_pure && !self.is_running(code.function) => self.evaluate_pure(code, args),
             None => self.fresh(result),
         };
         let bound: Vec<Bound> = self.bound_contracts(code);
@@ -195,7 +188,7 @@ impl<'a> Executor<'a> {
         }
         let result: Value = self.pure_result(code, args, result);
         // A contract may mention its own function.
-        if self.frames.iter().any(|frame| {
+        if self.frames().iter().any(|frame| {
             bound.iter().any(|(contract, _)| {
                 contract
                     .ensures
@@ -260,22 +253,21 @@ impl<'a> Executor<'a> {
             None
         };
         let args: Vec<Term> = args.iter().map(|arg| self.observable(arg)).collect();
-        let symbol: Symbol = Symbol::function(&name, self.identity_bounds(result));
+        let symbol: Symbol = Symbol::function(&name, self.types.identity_bounds(result));
         if let Some(observer) = observed
             .filter(|_| matches!(**result, TyKind::Int(_) | TyKind::Bool))
             .map(|ty| (ty, symbol))
-            .filter(|observer| !self.observers.contains(observer))
         {
-            self.observers.push(observer);
+            self.note_observer(observer);
         }
         self.with_identity(Num::apply(symbol, &args), result)
     }
 
     /// The result of a `#[pure]` function with a contract, as a formula would see it.
     fn evaluate_pure(&mut self, code: &Instance, args: &[Value]) -> Value {
-        let promise = self.root.never_panics.take();
+        let promise = self.set_never_panics(None);
         let result: Value = self.run(code, args.to_vec(), Prop::constant(true));
-        self.root.never_panics = promise;
+        self.set_never_panics(promise);
         result
     }
 
@@ -332,7 +324,7 @@ impl<'a> Executor<'a> {
         let birth: Num = record
             .ghost
             .as_ref()
-            .filter(|_| !self.frames.is_empty())?
+            .filter(|_| !self.frames().is_empty())?
             .birth;
         let is_same = |this: &Self, value: &Value| {
             this.opened(value)

@@ -8,12 +8,13 @@ use typestate_mir::{BlockId, Name, Owner, Span, TerminatorKind};
 use crate::Code;
 use crate::analysis::selection::{self, outermost};
 use crate::exec::calls::Call;
-use crate::exec::memory::paths::{Memory, State};
-use crate::exec::{Executor, Frame, Stop};
+use crate::exec::memory::{Memory, State};
+use crate::exec::mir::Frame;
+use crate::exec::{Executor, Stop};
 use crate::logic::Prop;
 use crate::trace::Claim;
 use crate::types::family;
-use crate::value::{Cell, Instance, Value};
+use crate::value::{Instance, Value};
 
 /// The formula being evaluated.
 pub struct Formula {
@@ -37,20 +38,25 @@ pub struct Scope {
 
 impl Executor<'_> {
     pub fn in_formula(&self) -> bool {
-        self.formula.is_some()
+        self.specs.formula.is_some()
     }
 
     /// Whether the running code is the formula itself, and not a function that it calls.
     pub fn in_formula_text(&self) -> bool {
         let is_inner = |frame: &Frame| outermost(self.program, frame.function) != frame.function;
-        self.formula
+        self.specs
+            .formula
             .as_ref()
-            .and_then(|formula| self.frames.get(formula.depth..)?.get(1..))
+            .and_then(|formula| self.frames().get(formula.depth..)?.get(1..))
             .is_some_and(|later| later.iter().all(is_inner))
     }
 
     pub fn refuse(&mut self, reason: String) {
-        let span: Option<Span> = self.formula.as_ref().map(|formula| formula.span.clone());
+        let span: Option<Span> = self
+            .specs
+            .formula
+            .as_ref()
+            .map(|formula| formula.span.clone());
         self.halt(Stop::Refused(reason, span));
     }
 
@@ -90,7 +96,7 @@ impl Executor<'_> {
 
     /// Meets a section, and says whether to enter it.
     pub fn open_section(&mut self, block: BlockId, section: u64) -> Prop {
-        if let Some(formula) = &self.formula {
+        if let Some(formula) = &self.specs.formula {
             return Prop::constant(formula.section == section && self.in_formula_text());
         }
         if let Some(assertion) = self.program.assertion(section) {
@@ -129,18 +135,18 @@ impl Executor<'_> {
             },
             self.frame().span.clone(),
         );
-        let exits: usize = self.frame().exits.len();
+        let exits = self.stack.mark();
         let values: Vec<(Prop, Value)> = self.evaluating(
             section,
             &assertion.span,
-            self.frames.len() - 1,
+            self.frames().len() - 1,
             scope,
             |this| {
                 this.assign(destination, Prop::constant(true).into());
                 this.run_from(*target);
             },
         );
-        self.frame_mut().exits.truncate(exits);
+        self.stack.roll_back(&exits);
         self.frame_mut().span = span;
         self.is_true_somewhere(values)
     }
@@ -148,7 +154,7 @@ impl Executor<'_> {
     pub fn prove_statement(&mut self, holds: Prop, assertion: &Assertion, label: &str) {
         let before: Option<Span> = self.frame_mut().span.clone();
         self.arrive_at(&Some(assertion.span.clone()));
-        self.prove(holds, |this| {
+        self.prove_and_assume(holds, |this| {
             let what: &str = if assertion.kind == AssertionKind::Prove {
                 "`prove!`"
             } else {
@@ -170,13 +176,17 @@ impl Executor<'_> {
         if !matches!(&call.callee.owner, Owner::Module(module) if &**module == "typestate") {
             return None;
         }
-        let formula: &mut Formula = self.formula.as_mut()?;
+        let formula: &mut Formula = self.specs.formula.as_mut()?;
         Some(match (&*call.callee.name, &call.args[..]) {
             ("value", [value]) => {
-                formula
+                let decisions = formula.decisions;
+                let condition = self.state().condition_after(decisions);
+                self.specs
+                    .formula
+                    .as_mut()?
                     .values
-                    .push((self.state.condition_after(formula.decisions), value.clone()));
-                self.state.is_dead = true;
+                    .push((condition, value.clone()));
+                self.end_paths();
                 Value::Absent
             }
             ("result", []) => formula
@@ -190,41 +200,24 @@ impl Executor<'_> {
             ("old_begin", []) => {
                 let (entry, depth): (Option<Rc<Memory>>, usize) =
                     (formula.scope.entry.clone(), formula.depth);
-                self.look_back(entry, depth);
+                self.begin_old(entry.as_deref(), depth);
                 Value::unit()
             }
             ("old_end", [value]) => {
-                if let Some(memory) = self.state.suspended.pop() {
-                    self.state.memory = Rc::unwrap_or_clone(memory);
-                }
+                self.look_forward();
                 value.clone()
             }
             _ => return None,
         })
     }
 
-    /// Puts the memory on entry in place, but for the locals that did not exist then.
-    fn look_back(&mut self, entry: Option<Rc<Memory>>, depth: usize) {
-        if matches!(
-            self.program.function(self.frame().function).kind,
-            FunctionKind::Closure { .. }
-        ) {
-            return self.refuse("it uses `old` inside a closure".to_owned());
+    fn begin_old(&mut self, entry: Option<&Memory>, depth: usize) {
+        match self.program.function(self.frame().function).kind {
+            FunctionKind::Closure { .. } => {
+                self.refuse("it uses `old` inside a closure".to_owned())
+            }
+            _ => self.look_back(entry, depth),
         }
-        let present: Rc<Memory> = Rc::new(self.state.memory.clone());
-        if let Some(entry) = entry {
-            self.state
-                .memory
-                .retain(|cell, _| !matches!(cell, Cell::Heap(_)));
-            let is_own = |cell: &Cell| matches!(cell, Cell::Local(at, _) if *at > depth);
-            self.state.memory.extend(
-                entry
-                    .iter()
-                    .filter(|(cell, _)| !is_own(cell))
-                    .map(|(cell, value)| (*cell, value.clone())),
-            );
-        }
-        self.state.suspended.push(present);
     }
 
     fn run_clause(
@@ -241,7 +234,7 @@ impl Executor<'_> {
         self.evaluating(
             clause.section,
             &clause.span,
-            self.frames.len(),
+            self.frames().len(),
             scope.clone(),
             |this| {
                 let returned: Value = this.run(&code, args.to_vec(), Prop::constant(true));
@@ -265,14 +258,15 @@ impl Executor<'_> {
             section,
             span: span.clone(),
             depth,
-            decisions: self.state.guard.len(),
+            decisions: self.state().guard.len(),
             scope,
             values: Vec::new(),
         };
-        let outer: Option<Formula> = self.formula.replace(formula);
-        let state: State = self.state.clone();
-        self.within(state, run);
-        std::mem::replace(&mut self.formula, outer).map_or_else(Vec::new, |formula| formula.values)
+        let outer: Option<Formula> = self.specs.formula.replace(formula);
+        let state: State = self.state().clone();
+        self.on_copy_of(state, run);
+        std::mem::replace(&mut self.specs.formula, outer)
+            .map_or_else(Vec::new, |formula| formula.values)
     }
 
     fn is_true_somewhere(&mut self, values: Vec<(Prop, Value)>) -> Prop {
@@ -305,7 +299,7 @@ impl Executor<'_> {
         let present = plain.filter_map(|variable| {
             Some((
                 variable.name.to_string(),
-                self.state
+                self.state()
                     .memory
                     .get(&self.local(variable.place.local))?
                     .clone(),

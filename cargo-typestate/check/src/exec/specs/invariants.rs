@@ -27,7 +27,7 @@ impl<'a> Executor<'a> {
             return;
         }
         for (exists, record) in self.doubtful_parts(value) {
-            self.provided(exists, |this| this.check_record(&record, moment));
+            self.run_if(exists, |this| this.check_record(&record, moment));
         }
     }
 
@@ -35,7 +35,7 @@ impl<'a> Executor<'a> {
     pub fn validity(&mut self, value: &Value) -> Prop {
         let parts: Vec<(Prop, Rc<Record>)> = self.doubtful_parts(value);
         Prop::all(parts.into_iter().map(|(exists, record)| {
-            exists.implies(self.supposing(exists, |this| {
+            exists.implies(self.on_copy_if(exists, |this| {
                 Prop::all(
                     this.conditions(&record)
                         .iter()
@@ -58,7 +58,7 @@ impl<'a> Executor<'a> {
 
     pub fn check_record(&mut self, record: &Rc<Record>, moment: &Moment) {
         for Condition { holds, text, span } in self.conditions(record) {
-            self.prove(holds, |_| {
+            self.prove_and_assume(holds, |_| {
                 let (when, here): (String, &str) = moment.words();
                 let name: &str = record.path().map_or("", |path| last_segment(path));
                 let mut claim: Claim = Claim::new(
@@ -196,7 +196,7 @@ impl<'a> Executor<'a> {
 
     /// Pointers to the cells behind opaque `&mut`s that have been written.
     pub fn changed_heap(&self) -> Vec<Value> {
-        self.state
+        self.state()
             .memory
             .keys()
             .filter(|cell| matches!(cell, Cell::Heap(_)))
@@ -212,7 +212,7 @@ impl<'a> Executor<'a> {
                 .any(|term| term.is_fresh_since(start))
         };
         let is_late = |cell: &&Cell| matches!(cell, Cell::Heap(identity) if is_new(*identity));
-        self.state
+        self.state()
             .memory
             .keys()
             .filter(is_late)

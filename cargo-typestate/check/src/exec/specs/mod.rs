@@ -6,3 +6,18 @@ pub mod invariants;
 pub mod states;
 pub mod transitions;
 pub mod verify;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use typestate_mir::Name;
+
+use crate::types::StateTable;
+
+/// What is being checked. A rollback restores none of it: a formula ends where it began.
+#[derive(Default)]
+pub struct Specs<'a> {
+    root: verify::Root,
+    formula: Option<formulas::Formula>,
+    state_tables: FxHashMap<Name, Rc<StateTable<'a>>>,
+}

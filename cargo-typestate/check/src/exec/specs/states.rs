@@ -33,6 +33,7 @@ impl<'a> Executor<'a> {
         let adt = self.types.adt(ty)?;
         let typestate = adt.annotations.as_ref()?.typestate.as_ref()?;
         let table = self
+            .specs
             .state_tables
             .entry(adt.path.clone())
             .or_insert_with(|| Rc::new(StateTable::new(&adt.path, &typestate.classifications)));
@@ -104,7 +105,7 @@ impl<'a> Executor<'a> {
     pub fn test_state(&mut self, value: &Value, name: &Name) -> Prop {
         match self.subject(value) {
             Some(record) => self.satisfies(&record, &StateFormula::State(name.clone())),
-            None => self.coin(),
+            None => self.nondet_bool(),
         }
     }
 
@@ -205,7 +206,7 @@ impl<'a> Executor<'a> {
         }
         let symbol: Symbol = Symbol::function(
             &format!("{}::{name}", record.path().map_or("", |path| path)),
-            self.length_bounds(),
+            self.types.length_bounds(),
         );
         let keys: Set = record.ghost.as_ref().map_or_else(Set::empty, |ghost| {
             set_of_version(symbol, ghost.version, SPREAD)

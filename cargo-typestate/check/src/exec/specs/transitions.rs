@@ -94,9 +94,9 @@ impl Executor<'_> {
             }
             _ => {
                 let (decisions, mut found): (usize, Vec<Prop>) =
-                    (self.state.guard.len(), Vec::new());
+                    (self.state().guard.len(), Vec::new());
                 let result: Value = self.with_subjects(&result, ending, &mut |this, record| {
-                    found.push(this.state.condition_after(decisions));
+                    found.push(this.state().condition_after(decisions));
                     this.ended(ending, record)
                 });
                 (result, Prop::any(found))
@@ -109,7 +109,7 @@ impl Executor<'_> {
         let mut ended: Value = Value::Absent;
         for (to, applies) in ending.transition.to.iter().zip(&ending.arms).rev() {
             let assigned: Rc<Record> = self.assigned(ending, record, to);
-            self.provided(*applies, |this| this.relate_end(ending, &assigned, to));
+            self.run_if(*applies, |this| this.relate_end(ending, &assigned, to));
             ended = self.merge_present(*applies, &Value::Record(assigned), &ended);
         }
         if let Some(ghost) = &record.ghost {
@@ -144,8 +144,8 @@ impl Executor<'_> {
         let mut changed: Record = record.edited();
         for (fields, active) in changed.variants.iter_mut().zip(&record.active) {
             for field in fields {
-                let part: Value = self.supposing(*active, |this| {
-                    if this.state.is_dead {
+                let part: Value = self.on_copy_if(*active, |this| {
+                    if this.is_dead() {
                         field.clone()
                     } else {
                         this.with_subjects(field, ending, change)
@@ -238,7 +238,7 @@ impl Executor<'_> {
         };
         let is_assigned: bool = named.iter().all(|state| table.is_tracked(*state));
         if ending.is_proved && (!is_assigned || reached.is_false()) {
-            self.prove(reached, |this| {
+            self.prove_and_assume(reached, |this| {
                 let mut claim: Claim = failure(format!("can end outside `{}`", written(to)));
                 claim.states =
                     this.state_claim(end, to, "must end in".to_owned(), "the value".to_owned());
@@ -279,7 +279,7 @@ impl Executor<'_> {
                     .iter()
                     .map(|state| &*table.states[*state].state.name)
                     .collect();
-                self.prove(is_kept, |_| {
+                self.prove_and_assume(is_kept, |_| {
                     failure(format!(
                         "can change `{}`, which its transition does not name",
                         names.join(" | ")

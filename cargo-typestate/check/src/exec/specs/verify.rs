@@ -9,12 +9,12 @@ use super::contracts::{Bound, WRITES};
 use super::formulas::Scope;
 use super::transitions::{Ending, Side};
 use crate::Code;
-use crate::analysis::contracts::{contracts, has_precondition};
+use crate::analysis::contracts::has_precondition;
 use crate::analysis::selection::outermost;
 use crate::analysis::spans::{closing_brace, place};
 use crate::exec::mir::body::Exits;
 use crate::exec::ownership::drops::Consumed;
-use crate::exec::{Executor, Frame, Stop};
+use crate::exec::{Executor, Stop};
 use crate::logic::{Num, Prop, Symbol};
 use crate::trace::{Claim, EventKind, Moment, Point};
 use crate::types::family::{self, Family};
@@ -23,12 +23,11 @@ use crate::value::{Cell, Instance, Record, Value};
 /// The function being checked.
 #[derive(Default)]
 pub struct Root {
-    pub function: Option<FunctionId>,
-    pub args: Vec<Value>,
-    pub never_panics: Option<Span>,
-    /// The birth of a `self` that it takes by value and that has a transition.
-    pub receiver: Option<Num>,
-    pub consumed: Vec<Consumed>,
+    function: Option<FunctionId>,
+    args: Vec<Value>,
+    /// What its parameters refer to on entry, by name.
+    inputs: Vec<(String, Value)>,
+
     /// The first symbol that is not of its arguments.
     first_own: Option<Symbol>,
     /// The cell of the value that `Drop::drop` need not restore.
@@ -57,7 +56,7 @@ impl Executor<'_> {
             substitution: Rc::default(),
         };
         let function = self.program.function(id);
-        self.root = Root {
+        self.specs.root = Root {
             function: Some(id),
             site: Some(closing_brace(place(&self.context.types, function))),
             ..Root::default()
@@ -74,7 +73,7 @@ impl Executor<'_> {
             function: signature,
             ..code.clone()
         });
-        self.root.args = declared
+        self.specs.root.args = declared
             .iter()
             .map(|arg| {
                 if family::is_mutable_reference(&arg.ty()) {
@@ -84,14 +83,14 @@ impl Executor<'_> {
                 }
             })
             .collect();
-        let args: Vec<Value> = self.root.args.clone();
-        self.inputs = self
+        let args: Vec<Value> = self.specs.root.args.clone();
+        self.specs.root.inputs = self
             .parameter_names(signature)
             .into_iter()
             .zip(&args)
             .map(|(name, arg)| (name, self.behind_references(arg)))
             .collect();
-        self.root.first_own = Some(Symbol::next());
+        self.specs.root.first_own = Some(Symbol::next());
         self.refuse_shared_transitions(&bound, declared.first());
         if let Some(span) = function.contract.pure.clone().filter(|_| {
             declared
@@ -117,6 +116,20 @@ impl Executor<'_> {
             }
         }
         entered
+    }
+
+    /// The function being checked.
+    pub fn root_function(&self) -> Option<FunctionId> {
+        self.specs.root.function
+    }
+
+    pub fn root_args(&self) -> &[Value] {
+        &self.specs.root.args
+    }
+
+    /// What its parameters refer to on entry, by name.
+    pub fn inputs(&self) -> &[(String, Value)] {
+        &self.specs.root.inputs
     }
 
     /// The condition that some value of a type is valid.
@@ -147,54 +160,19 @@ impl Executor<'_> {
 
     /// Where the function being checked is.
     pub fn site(&self) -> Option<Span> {
-        let own =
-            self.frames.iter().rev().filter(|frame| {
-                Some(outermost(self.program, frame.function)) == self.root.function
-            });
+        let own = self.frames().iter().rev().filter(|frame| {
+            Some(outermost(self.program, frame.function)) == self.specs.root.function
+        });
         own.filter_map(|frame| frame.span.clone())
             .next()
-            .or_else(|| self.root.site.clone())
+            .or_else(|| self.specs.root.site.clone())
     }
 
     /// Notes that the function being checked sets its result.
     pub fn note_return(&mut self) {
-        if self.frames.len() == 1 && self.frame().span.is_some() {
+        if self.frames().len() == 1 && self.frame().span.is_some() {
             self.record(EventKind::Returned);
         }
-    }
-
-    /// Whether a panic in the running code is not for this check to rule out.
-    pub fn is_covered_against_panics(&self) -> bool {
-        let promises = |id: FunctionId| {
-            Some(id) != self.root.function
-                && contracts(self.program, id).any(|contract| contract.never_panics.is_some())
-        };
-        // Its own check did not know which impls it would call.
-        let is_instance = |frame: &Frame| {
-            frame
-                .substitution
-                .iter()
-                .any(|(name, ty)| &**name != "Self" && self.types.adt(ty).is_some())
-        };
-        let is_foreign: bool = self
-            .frames
-            .last()
-            .is_some_and(|frame| !self.program.function(frame.function).is_local);
-        is_foreign
-            || self.frames.iter().any(|frame| {
-                frame.excuse.is_true()
-                    && !is_instance(frame)
-                    && promises(outermost(self.program, frame.function))
-            })
-    }
-
-    /// Whether the decisions that lead here imply a fact on their face.
-    pub fn is_evident(&self, fact: Prop) -> bool {
-        (self.state.condition() & !fact).is_false()
-    }
-
-    pub fn promises_no_panic(&self) -> bool {
-        self.root.never_panics.is_some() && !self.in_formula()
     }
 
     /// Other references to the value would not learn of its new state.
@@ -242,19 +220,22 @@ impl Executor<'_> {
         {
             self.some_value_is_valid(ty);
         }
-        self.root.never_panics = bound
-            .iter()
-            .find_map(|(contract, _)| contract.never_panics.clone());
+        self.set_never_panics(
+            bound
+                .iter()
+                .find_map(|(contract, _)| contract.never_panics.clone()),
+        );
         let start: Option<Rc<Record>> = self.receiver_of_transition(code, args);
         let is_by_value: bool = args.first().is_some_and(|receiver| {
             !matches!(self.open(receiver), Value::Pointer(_) | Value::Shared(_))
         });
-        self.root.receiver = start
+        let receiver = start
             .as_ref()
             .filter(|_| is_by_value)
             .and_then(|start| Some(start.ghost.as_ref()?.birth));
+        self.ownership.defer_drop_of(receiver);
         let given = args.iter().enumerate().map(|(index, arg)| {
-            if index == 0 && self.root.receiver.is_some() {
+            if index == 0 && receiver.is_some() {
                 self.open(arg)
             } else {
                 arg.clone()
@@ -264,9 +245,10 @@ impl Executor<'_> {
         let mut result: Value = self.run(code, given, Prop::constant(false));
         if let Some((body, future)) = self.coroutine_in(&result).filter(|_| function.is_async) {
             let exits: Exits = self.run_to_exits(&body, vec![future], Prop::constant(false));
-            self.state = exits.cancelled;
+            self.resume(exits.cancelled);
             self.check_borrowed(&Moment::Cancel);
-            (self.state, result) = (exits.returned, exits.result);
+            self.resume(exits.returned);
+            result = exits.result;
         }
         self.check_return(bound, args, start, result);
     }
@@ -298,12 +280,13 @@ impl Executor<'_> {
             result: Some(result.clone()),
         };
         let is_destructor: bool = self
+            .specs
             .root
             .function
             .and_then(|id| self.program.function(id).of_trait.as_ref())
             .is_some_and(|bound| &*bound.path == "std::ops::Drop");
         if let (true, Some(Value::Pointer(receiver))) = (is_destructor, args.first()) {
-            self.root.dying = Some(receiver.cell);
+            self.specs.root.dying = Some(receiver.cell);
             let left: Value = self.load(&args[0]);
             self.drop_fields(&left);
         }
@@ -314,8 +297,10 @@ impl Executor<'_> {
         for (contract, substitution) in bound {
             for clause in &contract.ensures {
                 let holds: Prop = self.holds(clause, substitution, args, &scope);
-                self.prove(holds, |this| {
+                self.prove_and_assume(holds, |this| {
                     let changed = this
+                        .specs
+                        .root
                         .inputs
                         .clone()
                         .into_iter()
@@ -337,7 +322,7 @@ impl Executor<'_> {
             }
         }
         if lends {
-            self.let_out(&result);
+            self.escape_valid(&result);
             self.check_borrowed(&Moment::Escape);
         }
     }
@@ -345,6 +330,7 @@ impl Executor<'_> {
     /// Without a return, what unknown code has lent would never be checked.
     pub fn check_before_diverging(&mut self) {
         for pointer in self
+            .specs
             .root
             .first_own
             .map(|start| self.heap_since(start))
@@ -358,9 +344,10 @@ impl Executor<'_> {
     fn check_borrowed(&mut self, moment: &Moment) {
         self.changed_heap()
             .iter()
-            .for_each(|pointer| self.let_out_of(pointer));
-        self.disturb_exposed();
+            .for_each(|pointer| self.escape_stored(pointer));
+        self.havoc_exposed();
         let mut pointers: Vec<Value> = self
+            .specs
             .root
             .args
             .iter()
@@ -373,21 +360,21 @@ impl Executor<'_> {
             .filter(|pointer| !pointers.contains(pointer))
             .collect();
         pointers.extend(others);
-        for pointer in pointers.iter().filter(|pointer| !matches!(pointer, Value::Pointer(place) if Some(place.cell) == self.root.dying)).cloned().collect::<Vec<Value>>() {
+        for pointer in pointers.iter().filter(|pointer| !matches!(pointer, Value::Pointer(place) if Some(place.cell) == self.specs.root.dying)).cloned().collect::<Vec<Value>>() {
             self.check_valid(&pointer, moment);
         }
     }
 
     /// Where no `Self` is returned, the end state is the one in which `self` was dropped.
     fn check_consumed(&mut self, ending: &Ending, is_returned: Prop) {
-        let whole: Option<Span> = self.root.site.clone();
+        let whole: Option<Span> = self.specs.root.site.clone();
         for Consumed {
             guard,
             record,
             site,
-        } in self.root.consumed.clone()
+        } in self.ownership.consumed().to_vec()
         {
-            self.root.site = site;
+            self.specs.root.site = site;
             // What was taken apart lives on in its fields.
             let is_whole: bool = record.parts().all(|(.., field)| *field != Value::Absent);
             let has_destructor: bool = self
@@ -401,14 +388,14 @@ impl Executor<'_> {
                 }
             };
             if is_whole {
-                self.supposing(guard & is_returned, |this| check(this, &record));
+                self.on_copy_if(guard & is_returned, |this| check(this, &record));
             }
-            self.supposing(guard & !is_returned, |this| {
+            self.on_copy_if(guard & !is_returned, |this| {
                 if is_whole && let Value::Record(ended) = this.ended(ending, &record) {
                     check(this, &ended);
                 }
             });
         }
-        self.root.site = whole;
+        self.specs.root.site = whole;
     }
 }

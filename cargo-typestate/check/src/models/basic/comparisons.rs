@@ -2,10 +2,9 @@
 
 use std::rc::Rc;
 
-use typestate_mir::{BinaryOp, Ty};
+use typestate_mir::Ty;
 
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
 use crate::models::collections::slices;
 use crate::models::{Model, On, Outcome, one, three, two};
@@ -31,8 +30,7 @@ pub const MODELS: &[Model] = &[
         &[On::Trait("PartialOrd"), On::Trait("Ord")],
         "partial_cmp cmp",
         |x, call, a, b| {
-            let [a, b] = [rank(x, a)?, rank(x, b)?].map(Value::size);
-            let ordering: Value = x.binary(BinaryOp::Cmp, &a, &b)?;
+            let ordering = Value::ordering(rank(x, a)?, rank(x, b)?);
             Some(if call.name() == "cmp" {
                 ordering
             } else {
@@ -109,14 +107,14 @@ pub const MODELS: &[Model] = &[
 ];
 
 /// The first integer of a range with two ends, and the one after its last.
-pub fn ends(x: &mut Executor, range: &Value) -> Option<(Num, Num)> {
+pub fn ends(x: &mut ModelCx, range: &Value) -> Option<(Num, Num)> {
     let ty: Ty = x.target(range).ty();
     let is_of_integers: bool = matches!(*family::argument(&ty, 0), typestate_mir::TyKind::Int(_));
     (is_of_integers && matches!(Family::of(&ty), Family::Range | Family::RangeInclusive))
         .then(|| slices::bounds(x, range, Num::zero()))?
 }
 
-fn equal(x: &mut Executor, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
+fn equal(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
     let (owner, other): (Ty, Ty) = (
         call.owner(),
         call.trait_argument()
@@ -147,7 +145,7 @@ fn equal(x: &mut Executor, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
 }
 
 /// The number by which a value is ordered: that of an integer, or of a wrapper that derives its order.
-pub fn rank(x: &mut Executor, value: &Value) -> Option<Num> {
+pub fn rank(x: &mut ModelCx, value: &Value) -> Option<Num> {
     match Some(x.target(value)).filter(|_| !is_address(x, value))? {
         scalar @ (Value::Int(..) | Value::Bool(_)) => Some(x.number(&scalar)),
         Value::Record(record)
@@ -173,7 +171,7 @@ pub fn rank(x: &mut Executor, value: &Value) -> Option<Num> {
 }
 
 /// Whether this is a raw pointer, or refers to one. Those are ordered by their addresses.
-fn is_address(x: &mut Executor, value: &Value) -> bool {
+fn is_address(x: &mut ModelCx, value: &Value) -> bool {
     match x.open(value) {
         Value::Pointer(pointer) if pointer.is_raw => true,
         Value::Pointer(_) | Value::Shared(_) => {
@@ -185,7 +183,7 @@ fn is_address(x: &mut Executor, value: &Value) -> bool {
     }
 }
 
-fn order(x: &mut Executor, call: &Call, a: &Value, b: &Value) -> Outcome {
+fn order(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Outcome {
     let (a, b): (&Value, &Value) = if call.name().starts_with('l') {
         (a, b)
     } else {

@@ -5,8 +5,7 @@ use std::rc::Rc;
 use typestate_index::Resolution;
 use typestate_mir::{Ty, TyKind};
 
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Interval, Num, Prop};
 use crate::models::collections::heaps;
 use crate::models::collections::sequences::SEQUENCE;
@@ -78,7 +77,7 @@ pub const MODELS: &[Model] = &[
     }),
     one(TEXT, "len is_empty", |x, call, text| {
         let identity: Num = x.identity(text);
-        let length: Num = x.text_length(identity);
+        let length: Num = x.types.text_length(identity);
         Some(if call.name() == "len" {
             Value::size(length)
         } else {
@@ -88,7 +87,7 @@ pub const MODELS: &[Model] = &[
 ];
 
 /// `Clone::clone` on a reference to a value of this type.
-pub fn clone(x: &mut Executor, original: &Value, ty: &Ty) -> Value {
+pub fn clone(x: &mut ModelCx, original: &Value, ty: &Ty) -> Value {
     let original: Value = x.load(original).shared();
     let ty: Ty = if family::is_vague(ty) {
         family::argument(&original.ty(), 0)
@@ -104,7 +103,7 @@ pub fn clone(x: &mut Executor, original: &Value, ty: &Ty) -> Value {
     ))
 }
 
-pub fn default(x: &mut Executor, ty: &Ty) -> Value {
+pub fn default(x: &mut ModelCx, ty: &Ty) -> Value {
     x.call(&Call::of_trait(
         ty,
         ("std::default::Default", Vec::new()),
@@ -115,7 +114,7 @@ pub fn default(x: &mut Executor, ty: &Ty) -> Value {
 }
 
 /// `From::from`.
-pub fn convert(x: &mut Executor, value: Value, source: &Ty, target: &Ty) -> Value {
+pub fn convert(x: &mut ModelCx, value: Value, source: &Ty, target: &Ty) -> Value {
     if source == target {
         return value;
     }
@@ -129,7 +128,7 @@ pub fn convert(x: &mut Executor, value: Value, source: &Ty, target: &Ty) -> Valu
 }
 
 /// A derived `Clone` keeps the tracked states, and calls the written ones of its fields.
-fn copy(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
+fn copy(x: &mut ModelCx, original: &Value, ty: &Ty) -> Outcome {
     let value: Value = x.load(original);
     let is_written: bool = x.types.contents(ty).custom_clone;
     if !is_written && !x.types.contents(ty).unfinished {
@@ -148,7 +147,11 @@ fn copy(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
     let mut copy: Record = record.edited();
     for (fields, active) in copy.variants.iter_mut().zip(&record.active) {
         for field in fields {
-            *field = x.when(*active, |x| clone(x, &field.clone().shared(), &field.ty()));
+            *field = x.branch(
+                *active,
+                |x| clone(x, &field.clone().shared(), &field.ty()),
+                |_| Value::Absent,
+            );
         }
     }
     if let Some(ghost) = &mut copy.ghost {
@@ -158,7 +161,7 @@ fn copy(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
 }
 
 /// A collection with clones of the items. A written `Clone` keeps only the keys of a set or a map.
-pub fn cloned_items(x: &mut Executor, all: Collection) -> Collection {
+pub fn cloned_items(x: &mut ModelCx, all: Collection) -> Collection {
     if x.types.contents(&all.ty).custom_clone {
         x.with_unknown_items(&all)
     } else {
@@ -167,7 +170,7 @@ pub fn cloned_items(x: &mut Executor, all: Collection) -> Collection {
 }
 
 /// The same text, or the same path, at another type, which may be a reference or a box.
-pub fn same_text(x: &mut Executor, text: &Value, ty: &Ty) -> Outcome {
+pub fn same_text(x: &mut ModelCx, text: &Value, ty: &Ty) -> Outcome {
     let inner: Ty = if matches!(Family::of(ty), Family::Box | Family::Counted) {
         family::argument(ty, 0)
     } else {
@@ -187,7 +190,7 @@ pub fn same_text(x: &mut Executor, text: &Value, ty: &Ty) -> Outcome {
 }
 
 /// The same text or sequence at another type.
-fn same_content(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
+fn same_content(x: &mut ModelCx, original: &Value, ty: &Ty) -> Outcome {
     if let Some(text) = same_text(x, original, ty) {
         return Some(text);
     }
@@ -219,7 +222,7 @@ fn same_content(x: &mut Executor, original: &Value, ty: &Ty) -> Outcome {
     })
 }
 
-fn from(x: &mut Executor, value: &Value, source: &Ty, target: &Ty) -> Outcome {
+fn from(x: &mut ModelCx, value: &Value, source: &Ty, target: &Ty) -> Outcome {
     match (Family::of(source), Family::of(target)) {
         _ if source == target => Some(value.clone()),
         (Family::Integer | Family::Bool, Family::Integer) => {
@@ -241,7 +244,7 @@ fn from(x: &mut Executor, value: &Value, source: &Ty, target: &Ty) -> Outcome {
 }
 
 /// A reference to the same value, or to the text or the sequence that it is.
-fn view(x: &mut Executor, call: &Call, original: &Value) -> Outcome {
+fn view(x: &mut ModelCx, call: &Call, original: &Value) -> Outcome {
     let wanted: &Ty = call.trait_argument()?;
     let is_own: bool = matches!(x.program.resolve(&call.callee), Resolution::External);
     let value: Value = x.behind_references(original);
@@ -264,7 +267,7 @@ fn view(x: &mut Executor, call: &Call, original: &Value) -> Outcome {
     }
 }
 
-fn library_default(x: &mut Executor, ty: &Ty) -> Outcome {
+fn library_default(x: &mut ModelCx, ty: &Ty) -> Outcome {
     Some(match (&**ty, Family::of(ty)) {
         (_, Family::Bool) => Prop::constant(false).into(),
         (_, Family::Integer) => Value::Int(Num::zero(), family::integer(ty)?),

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use typestate_mir::Ty;
 
-use crate::exec::Executor;
+use crate::exec::api::ModelCx;
 use crate::logic::Prop;
 use crate::types::family::{self, Family};
 use crate::value::{Record, Step, Value};
@@ -17,7 +17,7 @@ pub struct Either {
 }
 
 impl Either {
-    pub fn of(x: &mut Executor, value: &Value) -> Option<Either> {
+    pub fn of(x: &mut ModelCx, value: &Value) -> Option<Either> {
         let record: Rc<Record> = x.target(value).as_record()?.clone();
         let content = |variant: usize| {
             record.variants[variant]
@@ -34,7 +34,7 @@ impl Either {
     }
 
     /// The addresses of the contents.
-    pub fn at(x: &mut Executor, address: &Value) -> Option<Either> {
+    pub fn at(x: &mut ModelCx, address: &Value) -> Option<Either> {
         let record: Rc<Record> = x.target(address).as_record()?.clone();
         let good: usize = good_variant(&record.ty)?;
         let [good_part, bad] = [good, 1 - good].map(|variant| {
@@ -52,9 +52,9 @@ impl Either {
     }
 
     /// An option of which nothing is known.
-    pub fn unknown(x: &mut Executor) -> Either {
+    pub fn unknown(x: &mut ModelCx) -> Either {
         Either {
-            is_good: x.coin(),
+            is_good: x.nondet_bool(),
             good: x.fresh(&family::unknown()),
             bad: Value::Absent,
         }
@@ -62,9 +62,9 @@ impl Either {
 
     pub fn cases(
         self,
-        x: &mut Executor,
-        on_good: impl FnOnce(&mut Executor, Value) -> Value,
-        on_bad: impl FnOnce(&mut Executor, Value) -> Value,
+        x: &mut ModelCx,
+        on_good: impl FnOnce(&mut ModelCx, Value) -> Value,
+        on_bad: impl FnOnce(&mut ModelCx, Value) -> Value,
     ) -> Value {
         x.branch(
             self.is_good,
@@ -107,7 +107,7 @@ pub fn bad(ty: &Ty, content: Value) -> Value {
 }
 
 /// Drops the values that were not needed, and gives the result.
-pub fn instead<const N: usize>(x: &mut Executor, unused: [Value; N], result: Value) -> Value {
+pub fn instead<const N: usize>(x: &mut ModelCx, unused: [Value; N], result: Value) -> Value {
     unused.into_iter().for_each(|value| x.drop_value(value));
     result
 }

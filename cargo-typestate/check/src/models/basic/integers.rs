@@ -4,8 +4,7 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 use typestate_mir::{BinaryOp, IntTy};
 
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Interval, Num, Prop};
 use crate::models::{Model, On, Outcome, one, two, unit};
 use crate::types::family::{self, Family};
@@ -44,7 +43,7 @@ pub const MODELS: &[Model] = &[
         "saturating_add saturating_sub saturating_mul saturating_add_signed saturating_add_unsigned saturating_sub_unsigned",
         |x, call, a, b| {
             let exact: Exact = Exact::of(x, call, a, b)?;
-            let Interval { low, high } = x.int_bounds(exact.int);
+            let Interval { low, high } = x.types.int_bounds(exact.int);
             Some(Value::Int(
                 exact
                     .number
@@ -86,7 +85,10 @@ pub const MODELS: &[Model] = &[
     one(INTEGER, "abs unsigned_abs", |x, call, a| {
         let (magnitude, int): (Num, IntTy) =
             (x.number(a).magnitude(), family::integer(&call.result)?);
-        x.panic_unless(magnitude.within(&x.int_bounds(int)), "this can overflow");
+        x.panic_unless(
+            magnitude.within(&x.types.int_bounds(int)),
+            "this can overflow",
+        );
         Some(Value::Int(magnitude, int))
     }),
     one(INTEGER, "is_positive", |x, _, a| {
@@ -115,7 +117,7 @@ pub const MODELS: &[Model] = &[
                 "next_multiple_of" => {
                     let multiple: Num = -(-number).quotient(&divisor).times(&divisor);
                     x.panic_unless(
-                        multiple.within(&x.int_bounds(family::integer(&call.result)?)),
+                        multiple.within(&x.types.int_bounds(family::integer(&call.result)?)),
                         "this can overflow",
                     );
                     multiple
@@ -151,7 +153,7 @@ pub const MODELS: &[Model] = &[
             let (number, error): (Num, Value) =
                 (x.number(a), x.fresh(&family::argument(&call.result, 1)));
             Some(Value::result(
-                number.within(&x.int_bounds(int)),
+                number.within(&x.types.int_bounds(int)),
                 Value::Int(number, int),
                 error,
             ))
@@ -169,7 +171,7 @@ struct Exact {
 }
 
 impl Exact {
-    fn of(x: &mut Executor, call: &Call, a: &Value, b: &Value) -> Option<Exact> {
+    fn of(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Option<Exact> {
         let named = [
             ("add", BinaryOp::Add),
             ("sub", BinaryOp::Sub),
@@ -180,14 +182,13 @@ impl Exact {
         let (_, op) = named
             .into_iter()
             .find(|(name, _)| call.name().split('_').any(|word| word == *name))?;
-        let is_integer =
-            |x: &mut Executor, value: &Value| matches!(x.target(value), Value::Int(..));
+        let is_integer = |x: &mut ModelCx, value: &Value| matches!(x.target(value), Value::Int(..));
         (family::integer(family::peeled(&call.owner())).is_some()
             && is_integer(x, a)
             && is_integer(x, b))
         .then_some(())?;
         let (number, int): (Num, IntTy) = x.exact(op, a, b)?;
-        let bounds: Interval = x.int_bounds(int);
+        let bounds: Interval = x.types.int_bounds(int);
         let fits: Prop = match op {
             BinaryOp::Div | BinaryOp::Rem => {
                 let (dividend, divisor): (Num, Num) = (x.number(a), x.number(b));
@@ -206,7 +207,7 @@ impl Exact {
     }
 }
 
-fn operator(x: &mut Executor, call: &Call, a: &Value, b: &Value) -> Outcome {
+fn operator(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Outcome {
     let exact: Exact = Exact::of(x, call, a, b)?;
     if x.in_formula_text() {
         return Some(Value::Int(exact.number, exact.int));

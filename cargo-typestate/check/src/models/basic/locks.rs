@@ -3,9 +3,7 @@
 
 use typestate_mir::Ty;
 
-use crate::exec::Executor;
-use crate::exec::calls::Call;
-use crate::exec::loops::Round;
+use crate::exec::api::{Call, ModelCx, Round};
 use crate::logic::{Interval, Num, Prop, Symbol};
 use crate::models::{Model, On, Outcome, any, apply, one, unit};
 use crate::types::family::{self, Family, crate_name, last_segment};
@@ -34,7 +32,7 @@ pub const MODELS: &[Model] = &[
     }),
 ];
 
-fn timed_out(x: &mut Executor, outcome: &Value) -> Prop {
+fn timed_out(x: &mut ModelCx, outcome: &Value) -> Prop {
     Num::apply(
         Symbol::function("timed out", Interval::new(0, 1)),
         &[x.identity(outcome).0],
@@ -44,7 +42,7 @@ fn timed_out(x: &mut Executor, outcome: &Value) -> Prop {
 
 /// Between two tests the lock is released. It is held from the last test on, which is false unless
 /// the time is up or the lock is poisoned.
-fn wait_while(x: &mut Executor, call: &Call) -> Outcome {
+fn wait_while(x: &mut ModelCx, call: &Call) -> Outcome {
     family::path_of(&call.owner()).filter(|path| {
         matches!(crate_name(path), "std" | "parking_lot") && last_segment(path) == "Condvar"
     })?;
@@ -65,7 +63,7 @@ fn wait_while(x: &mut Executor, call: &Call) -> Outcome {
             let answer: Value = apply(x, test, vec![content]);
             let (waits, gives_up): (Prop, Prop) = (
                 x.truth(&answer),
-                x.coin() & Prop::constant(!guard.is_pointer()),
+                x.nondet_bool() & Prop::constant(!guard.is_pointer()),
             );
             let round: Round = x.leave_unless(waits).and(x.leave_with(
                 gives_up,
@@ -83,7 +81,7 @@ fn wait_while(x: &mut Executor, call: &Call) -> Outcome {
         return unit();
     }
     let (is_early, guard): (Prop, Value) = (x.truth(&is_early), x.take_temporary(&address));
-    let (mut is_clean, mut result): (Prop, Value) = (x.coin(), guard.clone());
+    let (mut is_clean, mut result): (Prop, Value) = (x.nondet_bool(), guard.clone());
     if call.name() == "wait_while" {
         is_clean = is_clean & !is_early;
     } else {
@@ -92,7 +90,7 @@ fn wait_while(x: &mut Executor, call: &Call) -> Outcome {
         x.assume(is_told);
         result = Value::tuple(vec![result, outcome]);
     }
-    x.provided(!is_clean, |x| x.drop_value(guard));
+    x.run_if(!is_clean, |x| x.drop_value(guard));
     Some(Value::result(
         is_clean,
         result,

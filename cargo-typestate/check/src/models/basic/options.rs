@@ -4,8 +4,7 @@ use typestate_mir::Ty;
 
 use super::conversions::{clone, convert, default};
 use super::either::{Either, bad, good, instead, is_either};
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::Prop;
 use crate::models::{Model, On, Outcome, any, apply, one, three, two};
 use crate::types::family::{self, Family};
@@ -307,7 +306,7 @@ pub const MODELS: &[Model] = &[
     two(OPTION, "zip", |x, _, a, b| {
         let (first, second): (Either, Either) = (Either::of(x, a)?, Either::of(x, b)?);
         let has_both: Prop = first.is_good & second.is_good;
-        x.provided(!has_both, |x| {
+        x.run_if(!has_both, |x| {
             drop(instead(x, [a.clone(), b.clone()], Value::Absent))
         });
         Some(Value::option(
@@ -364,7 +363,7 @@ pub const MODELS: &[Model] = &[
     }),
     two(BOOL, "then_some", |x, _, condition, content| {
         let holds: Prop = x.truth(condition);
-        x.provided(!holds, |x| x.drop_value(content.clone()));
+        x.run_if(!holds, |x| x.drop_value(content.clone()));
         Some(Value::option(holds, content.clone()))
     }),
     one(&[On::Trait("Try")], "branch", |x, call, either| {
@@ -408,7 +407,7 @@ fn given(call: &Call, error: Value) -> Vec<Value> {
     }
 }
 
-fn unwrap(x: &mut Executor, call: &Call) -> Outcome {
+fn unwrap(x: &mut ModelCx, call: &Call) -> Outcome {
     let either: Either = Either::of(x, call.args.first()?)?;
     let (is_there, content, other): (Prop, Value, &str) =
         match (call.name().ends_with("_err"), Family::of(&call.owner())) {
@@ -421,18 +420,18 @@ fn unwrap(x: &mut Executor, call: &Call) -> Outcome {
 }
 
 fn filled(
-    x: &mut Executor,
+    x: &mut ModelCx,
     call: &Call,
     address: &Value,
-    make: impl FnOnce(&mut Executor) -> Value,
+    make: impl FnOnce(&mut ModelCx) -> Value,
 ) -> Outcome {
     let is_some: Prop = Either::of(x, address)?.is_good;
-    x.provided(is_some, |x| {
+    x.run_if(is_some, |x| {
         call.args[1..]
             .iter()
             .for_each(|unused| x.drop_value(unused.clone()))
     });
-    x.provided(!is_some, |x| {
+    x.run_if(!is_some, |x| {
         let content: Value = make(x);
         x.store(address, good(&call.owner(), content));
     });
@@ -440,13 +439,13 @@ fn filled(
 }
 
 /// `Option::filter`.
-pub fn filtered(x: &mut Executor, option: Either, test: &Value) -> Value {
+pub fn filtered(x: &mut ModelCx, option: Either, test: &Value) -> Value {
     option.cases(
         x,
         |x, content| {
             let answer: Value = apply(x, test, vec![content.clone().shared()]);
             let passes: Prop = x.truth(&answer);
-            x.provided(!passes, |x| x.drop_value(content.clone()));
+            x.run_if(!passes, |x| x.drop_value(content.clone()));
             Value::option(passes, content)
         },
         |x, _| instead(x, [test.clone()], Value::none()),

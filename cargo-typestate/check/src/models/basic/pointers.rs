@@ -3,8 +3,7 @@
 use typestate_mir::{Ty, TyKind};
 
 use super::conversions::{default, same_text};
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::models::{Model, On, Outcome, one, two, unit};
 use crate::trace::Moment;
 use crate::types::family::{self, Family};
@@ -49,7 +48,7 @@ pub const MODELS: &[Model] = &[
         Some(Value::record(Shape::Boxed, ty, vec![content.clone()]))
     }),
     one(&[On::Type(Family::Counted)], "new", |x, call, content| {
-        x.release(content, &Moment::Store);
+        x.escape(content, &Moment::Store);
         Some(Value::record(
             Shape::Boxed,
             call.result.clone(),
@@ -93,7 +92,7 @@ pub const MODELS: &[Model] = &[
     ),
 ];
 
-fn is_transparent(x: &mut Executor, pointer: &Value) -> bool {
+fn is_transparent(x: &mut ModelCx, pointer: &Value) -> bool {
     match x.open(pointer) {
         Value::Record(record) => matches!(record.shape, Shape::Boxed | Shape::Guard),
         other => matches!(other, Value::Pointer(_) | Value::Shared(_)),
@@ -101,7 +100,7 @@ fn is_transparent(x: &mut Executor, pointer: &Value) -> bool {
 }
 
 /// The address of what the reference, the box or the guard at `address` refers to.
-fn behind(x: &mut Executor, address: &Value, is_mutable: bool) -> Outcome {
+fn behind(x: &mut ModelCx, address: &Value, is_mutable: bool) -> Outcome {
     let pointer: Value = x.load(address);
     let inner: Value = match x.open(&pointer) {
         Value::Record(record) if matches!(record.shape, Shape::Boxed | Shape::Guard) => {
@@ -117,7 +116,7 @@ fn behind(x: &mut Executor, address: &Value, is_mutable: bool) -> Outcome {
     })
 }
 
-fn deref(x: &mut Executor, call: &Call, address: &Value) -> Outcome {
+fn deref(x: &mut ModelCx, call: &Call, address: &Value) -> Outcome {
     match (&*call.owner(), Family::of(&call.owner())) {
         (TyKind::Ref(..), _) | (_, Family::Box | Family::Counted | Family::Guard | Family::Pin) => {
             behind(x, address, call.name() == "deref_mut")

@@ -1,7 +1,7 @@
 //! The lengths of edited strings, paths, and integers that are not zero.
 
 use super::conversions::same_text;
-use crate::exec::Executor;
+use crate::exec::api::ModelCx;
 use crate::logic::{Interval, Num, Prop};
 use crate::models::{Model, On, Outcome, one, two, unit};
 use crate::types::family::{self, Family};
@@ -47,14 +47,14 @@ pub const MODELS: &[Model] = &[
     }),
 ];
 
-fn length(x: &mut Executor, text: &Value) -> Num {
+fn length(x: &mut ModelCx, text: &Value) -> Num {
     let identity: Num = x.identity(text);
-    x.text_length(identity)
+    x.types.text_length(identity)
 }
 
-fn lengthen(x: &mut Executor, address: &Value, added: Num) -> Outcome {
+fn lengthen(x: &mut ModelCx, address: &Value, added: Num) -> Outcome {
     let old: Value = x.load(address);
-    let new: Value = x.losing(
+    let new: Value = x.with_loss(
         || "the checker only knows the length of this string".to_owned(),
         |x| x.fresh(&old.ty()),
     );

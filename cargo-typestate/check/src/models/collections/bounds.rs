@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use super::sequences::SEQUENCE;
 use super::slices::bounds;
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
 use crate::models::{Model, Outcome, any, three, two};
+use crate::trace::Moment;
 use crate::value::Collection;
 
 pub const MODELS: &[Model] = &[
@@ -53,13 +53,15 @@ pub const MODELS: &[Model] = &[
     ),
 ];
 
-fn checked(x: &mut Executor, call: &Call, is_fine: Prop, reason: &str) -> Outcome {
+fn checked(x: &mut ModelCx, call: &Call, is_fine: Prop, reason: &str) -> Outcome {
     (!x.in_formula()).then_some(())?;
     x.panic_unless(is_fine, reason);
-    Some(x.losing(
+    Some(x.with_loss(
         || format!("the checker does not know what `{}` does", call.name()),
         |x| {
-            call.args.iter().for_each(|arg| x.release_to_unknown(arg));
+            call.args
+                .iter()
+                .for_each(|arg| x.escape(arg, &Moment::Unknown));
             x.fresh(&call.result)
         },
     ))

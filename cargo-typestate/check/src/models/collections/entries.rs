@@ -5,8 +5,7 @@ use std::rc::Rc;
 use typestate_mir::Ty;
 
 use super::{maps, sets};
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
 use crate::models::basic::conversions::default;
 use crate::models::{Model, On, Outcome, apply, one, two};
@@ -63,8 +62,8 @@ pub const MODELS: &[Model] = &[
     two(ENTRY, "and_modify", |x, _, entry, change| {
         let slot: Slot = Slot::of(x, entry)?;
         let value: Value = slot.value(x);
-        x.provided(slot.is_occupied, |x| drop(apply(x, change, vec![value])));
-        x.provided(!slot.is_occupied, |x| x.drop_value(change.clone()));
+        x.run_if(slot.is_occupied, |x| drop(apply(x, change, vec![value])));
+        x.run_if(!slot.is_occupied, |x| x.drop_value(change.clone()));
         Some(entry.clone())
     }),
     two(
@@ -117,7 +116,7 @@ struct Slot {
 }
 
 impl Slot {
-    fn of(x: &mut Executor, entry: &Value) -> Option<Slot> {
+    fn of(x: &mut ModelCx, entry: &Value) -> Option<Slot> {
         let mut record: Rc<Record> = x.target(entry).as_record()?.clone();
         if record.shape == Shape::Data {
             let inner: Rc<Record> = record.parts().next()?.2.as_record()?.clone();
@@ -143,25 +142,25 @@ impl Slot {
     }
 
     /// The key in the map is equal to the one that was asked for, but need not be the same.
-    fn stored_key(&self, x: &mut Executor) -> Value {
+    fn stored_key(&self, x: &mut ModelCx) -> Value {
         let ty: Ty = family::element(&x.target(&self.map).ty());
         let stored: Value = x.with_key(self.number, &ty);
         x.merge(self.is_occupied, &stored, &self.key)
     }
 
-    fn value(&self, x: &mut Executor) -> Value {
+    fn value(&self, x: &mut ModelCx) -> Value {
         x.project(&self.map, Step::Item(self.number))
     }
 
     /// The address of the value, which `make` gives if there is none. Otherwise `unused` is dropped.
     fn filled(
         self,
-        x: &mut Executor,
+        x: &mut ModelCx,
         unused: &Value,
-        make: impl FnOnce(&mut Executor, &Value) -> Value,
+        make: impl FnOnce(&mut ModelCx, &Value) -> Value,
     ) -> Value {
-        x.provided(self.is_occupied, |x| x.drop_value(unused.clone()));
-        x.provided(!self.is_occupied, |x| {
+        x.run_if(self.is_occupied, |x| x.drop_value(unused.clone()));
+        x.run_if(!self.is_occupied, |x| {
             let value: Value = make(x, &self.key);
             maps::insert(x, &self.map, &self.key, value);
         });
@@ -177,7 +176,7 @@ fn slot(ty: &Ty, map: &Value, key: Value) -> Value {
     )
 }
 
-fn entry(x: &mut Executor, call: &Call, address: &Value, key: &Value) -> Outcome {
+fn entry(x: &mut ModelCx, call: &Call, address: &Value, key: &Value) -> Outcome {
     let (layout, number) = (x.types.layout(&call.result)?, x.key(key));
     let is_occupied: Prop = x.collection(address)?.keys.contains(number);
     let [first, second] = [0, 1].map(|variant| {

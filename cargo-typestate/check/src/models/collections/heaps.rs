@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::sequences::{SEQUENCE, remove};
 use super::sets::assume_extreme;
-use crate::exec::Executor;
+use crate::exec::api::ModelCx;
 use crate::logic::Num;
 use crate::models::{Model, one};
 use crate::types::family;
@@ -43,7 +43,7 @@ pub fn is_heap(all: &Collection) -> bool {
 }
 
 /// A sequence as it is, or a heap with these elements.
-pub fn arranged(x: &mut Executor, all: Collection) -> Collection {
+pub fn arranged(x: &mut ModelCx, all: Collection) -> Collection {
     if is_heap(&all) {
         x.reordered(&all, all.keys, all.length)
     } else {
@@ -52,7 +52,7 @@ pub fn arranged(x: &mut Executor, all: Collection) -> Collection {
 }
 
 /// The greatest element, which a heap keeps first.
-fn top(x: &mut Executor, all: &Collection) -> Value {
+fn top(x: &mut ModelCx, all: &Collection) -> Value {
     let element: Value = x.item(all, Num::zero());
     if let Value::Int(greatest, _) = element {
         assume_extreme(x, all.keys, greatest, false);

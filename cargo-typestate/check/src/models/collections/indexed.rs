@@ -4,8 +4,7 @@ use std::rc::Rc;
 
 use super::maps;
 use super::sets::{self, KEYED, end};
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
 use crate::models::{Model, On, Outcome, one, three, two, unit};
 use crate::types::family::Family;
@@ -52,28 +51,28 @@ pub const MODELS: &[Model] = &[
 ];
 
 /// Whether there is a key at an index, and that key.
-fn key_at(x: &mut Executor, all: &Collection, index: &Value) -> (Prop, Num) {
+fn key_at(x: &mut ModelCx, all: &Collection, index: &Value) -> (Prop, Num) {
     (all.has_index(x.number(index)), end(x, all, ""))
 }
 
 /// Any index, which the collection has where `exists` holds.
-fn position(x: &mut Executor, exists: Prop, all: &Collection) -> Value {
-    let index: Num = x.fresh_number(x.length_bounds());
+fn position(x: &mut ModelCx, exists: Prop, all: &Collection) -> Value {
+    let index: Num = x.fresh_number(x.types.length_bounds());
     x.assume(exists.implies(all.has_index(index)));
     Value::size(index)
 }
 
-fn with_position(x: &mut Executor, address: &Value, result: Value) -> Value {
+fn with_position(x: &mut ModelCx, address: &Value, result: Value) -> Value {
     let index: Value = x
         .collection(address)
         .map_or(Value::Absent, |all| position(x, Prop::constant(true), &all));
     Value::tuple(vec![index, result])
 }
 
-fn remove_index(x: &mut Executor, _: &Call, address: &Value, index: &Value) -> Outcome {
+fn remove_index(x: &mut ModelCx, _: &Call, address: &Value, index: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     let (is_there, key): (Prop, Num) = key_at(x, &all, index);
-    x.provided(is_there, |x| {
+    x.run_if(is_there, |x| {
         x.store(address, all.with_keys(all.keys.without(key)).into())
     });
     let element: Value = x.with_key(key, &all.key_type());

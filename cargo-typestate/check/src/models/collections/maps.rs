@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::sets::{self, emptied, end, stored_key};
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
 use crate::models::iter::gathering;
 use crate::models::{Model, On, Outcome, one, three, two};
@@ -78,7 +77,7 @@ pub const MODELS: &[Model] = &[
 ];
 
 /// Returns the value that the key had, as an `Option`.
-pub fn insert(x: &mut Executor, address: &Value, key: &Value, value: Value) -> Outcome {
+pub fn insert(x: &mut ModelCx, address: &Value, key: &Value, value: Value) -> Outcome {
     let map: Rc<Collection> = x.collection(address)?;
     let key: Num = stored_key(x, key);
     let old: Value = Value::option(map.keys.contains(key), x.item(&map, key));
@@ -88,13 +87,13 @@ pub fn insert(x: &mut Executor, address: &Value, key: &Value, value: Value) -> O
 }
 
 /// Returns whether the key was there, and its value.
-pub fn remove(x: &mut Executor, address: &Value, key: Num) -> Option<(Prop, Value)> {
+pub fn remove(x: &mut ModelCx, address: &Value, key: Num) -> Option<(Prop, Value)> {
     let map: Rc<Collection> = x.collection(address)?;
     x.store(address, map.with_keys(map.keys.without(key)).into());
     Some((map.keys.contains(key), x.item(&map, key)))
 }
 
-fn remove_entry(x: &mut Executor, address: &Value, key: Num) -> Outcome {
+fn remove_entry(x: &mut ModelCx, address: &Value, key: Num) -> Outcome {
     let map: Rc<Collection> = x.collection(address)?;
     let (was_there, value): (Prop, Value) = remove(x, address, key)?;
     Some(Value::option(
@@ -103,7 +102,7 @@ fn remove_entry(x: &mut Executor, address: &Value, key: Num) -> Outcome {
     ))
 }
 
-pub fn borrowed_entry(x: &mut Executor, map: &Collection, key: Num) -> Value {
+pub fn borrowed_entry(x: &mut ModelCx, map: &Collection, key: Num) -> Value {
     Value::tuple(vec![
         x.with_key(key, &map.key_type()).shared(),
         x.item(map, key).shared(),
@@ -111,7 +110,7 @@ pub fn borrowed_entry(x: &mut Executor, map: &Collection, key: Num) -> Value {
 }
 
 /// An `Option` result that a finding may quote.
-fn quoted(x: &mut Executor, option: Value) -> Value {
+fn quoted(x: &mut ModelCx, option: Value) -> Value {
     if let Some(record) = option.as_record() {
         x.record(EventKind::Answered(
             record.active[1],
@@ -121,7 +120,7 @@ fn quoted(x: &mut Executor, option: Value) -> Value {
     option
 }
 
-fn index(x: &mut Executor, call: &Call, address: &Value, key: &Value) -> Outcome {
+fn index(x: &mut ModelCx, call: &Call, address: &Value, key: &Value) -> Outcome {
     // An `IndexMap` also takes a position.
     let is_by_key: bool = Kind::of(&call.owner())? == Kind::Map
         && matches!(**call.trait_argument()?, typestate_mir::TyKind::Ref(..));

@@ -5,8 +5,7 @@ use std::rc::Rc;
 use super::sequences::{SEQUENCE, push};
 use super::sets::{COLLECTIONS, emptied};
 use super::slices;
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop, Set};
 use crate::models::iter::adapters::adapt;
 use crate::models::iter::consumers::consume;
@@ -25,7 +24,7 @@ pub const MODELS: &[Model] = &[
 ];
 
 /// A cursor over the keys or the elements of a collection as it is now.
-fn snapshot(x: &mut Executor, all: &Collection) -> Outcome {
+fn snapshot(x: &mut ModelCx, all: &Collection) -> Outcome {
     let part: Part = if all.kind == Kind::Map {
         Part::Keys
     } else {
@@ -39,20 +38,19 @@ fn snapshot(x: &mut Executor, all: &Collection) -> Outcome {
     )
 }
 
-fn retain(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Outcome {
+fn retain(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     // These hand their test a `&mut`.
     let is_mutable: bool = call.name() == "retain_mut"
         || family::path_of(&all.ty)
             .is_some_and(|path| matches!(family::crate_name(path), "smallvec" | "arrayvec"));
     let cursor: Value = snapshot(x, &all)?;
-    let start = x.checkpoint();
-    if let Some(kept) = retained_at_once(x, &cursor, test, is_mutable) {
+    if let Some(kept) = x.attempt(|x| retained_at_once(x, &cursor, test, is_mutable)) {
         x.store(address, kept.into());
         x.drop_value(test.clone());
         return unit();
     }
-    x.turn_back(&start);
+
     let contents = x.types.contents(&all.ty);
     if all.kind == Kind::Sequence && (is_mutable || contents.borrow || contents.unfinished) {
         return refill(x, address, test, is_mutable);
@@ -63,8 +61,8 @@ fn retain(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Outco
     consume(x, &cursor, test, |x, cursor, test| {
         drive(x, cursor, &mut |x, item| {
             let (is_removed, removed): (Prop, Value) = remove_if(x, address, test, &item, false);
-            x.provided(is_removed, |x| x.drop_value(removed));
-            x.provided(!is_removed & Prop::constant(is_listed), |x| {
+            x.run_if(is_removed, |x| x.drop_value(removed));
+            x.run_if(!is_removed & Prop::constant(is_listed), |x| {
                 let element: Value = x.load(&item);
                 push(x, &passed, element);
             });
@@ -82,7 +80,7 @@ fn retain(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Outco
 }
 
 /// Takes all elements out of a sequence, and puts back those that pass.
-fn refill(x: &mut Executor, address: &Value, test: &Value, is_mutable: bool) -> Outcome {
+fn refill(x: &mut ModelCx, address: &Value, test: &Value, is_mutable: bool) -> Outcome {
     let old: Value = emptied(x, address)?;
     let cursor: Value = over(x, &old, (Part::Values, Access::Owned), &family::unknown())?;
     consume(x, &cursor, test, |x, cursor, test| {
@@ -98,14 +96,14 @@ fn refill(x: &mut Executor, address: &Value, test: &Value, is_mutable: bool) -> 
                 }],
             );
             let (passes, item): (Prop, Value) = (x.truth(&answer), x.take_temporary(&lent));
-            x.provided(!passes, |x| x.drop_value(item.clone()));
-            x.provided(passes, |x| drop(push(x, address, item)));
+            x.run_if(!passes, |x| x.drop_value(item.clone()));
+            x.run_if(passes, |x| drop(push(x, address, item)));
         })
     });
     unit()
 }
 
-fn extract_if(x: &mut Executor, call: &Call) -> Outcome {
+fn extract_if(x: &mut ModelCx, call: &Call) -> Outcome {
     let (address, test): (&Value, &Value) = (call.args.first()?, call.args.last()?);
     let all: Rc<Collection> = x.collection(address)?;
     let contents = x.types.contents(&all.ty);
@@ -125,14 +123,14 @@ fn extract_if(x: &mut Executor, call: &Call) -> Outcome {
 }
 
 /// The first element stays, and so does one of each run of neighbours.
-fn dedup_by_key(x: &mut Executor, _: &Call, address: &Value, key_of: &Value) -> Outcome {
+fn dedup_by_key(x: &mut ModelCx, _: &Call, address: &Value, key_of: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
-    let (cursor, start) = (snapshot(x, &all)?, x.checkpoint());
-    if answered(x, &cursor, key_of, true).is_none() {
-        x.turn_back(&start);
-        return None;
-    }
-    let (keys, length): (Set, Num) = (all.keys & x.fresh_set(), x.fresh_number(x.length_bounds()));
+    let cursor = snapshot(x, &all)?;
+    x.attempt(|x| answered(x, &cursor, key_of, true))?;
+    let (keys, length): (Set, Num) = (
+        all.keys & x.fresh_set(),
+        x.fresh_number(x.types.length_bounds()),
+    );
     let shorter: Collection = x.reordered(&all, keys, length);
     x.assume(
         (length - keys.size()).at_most(all.length - all.keys.size())
@@ -144,7 +142,7 @@ fn dedup_by_key(x: &mut Executor, _: &Call, address: &Value, key_of: &Value) -> 
 }
 
 fn retained_at_once(
-    x: &mut Executor,
+    x: &mut ModelCx,
     cursor: &Value,
     test: &Value,
     is_mutable: bool,
@@ -161,7 +159,7 @@ fn retained_at_once(
 
 /// What a closure answers for any element or entry, if it changes nothing.
 fn answered(
-    x: &mut Executor,
+    x: &mut ModelCx,
     cursor: &Value,
     test: &Value,
     is_mutable: bool,
@@ -198,14 +196,14 @@ fn answered(
 /// the test answers `wanted`, as `extract_if` does for `true` and `retain` for `false`.
 /// Returns whether it did, and what it removed.
 pub fn remove_if(
-    x: &mut Executor,
+    x: &mut ModelCx,
     address: &Value,
     test: &Value,
     item: &Value,
     wanted: bool,
 ) -> (Prop, Value) {
     let (Some(all), key) = (x.collection(address), x.key(item)) else {
-        return (x.coin(), x.fresh(&family::unknown()));
+        return (x.nondet_bool(), x.fresh(&family::unknown()));
     };
     x.assume(all.keys.contains(key));
     let element: Value = x.load(item);
@@ -222,7 +220,7 @@ pub fn remove_if(
     );
     let all: Rc<Collection> = x.collection(address).unwrap_or(all);
     if all.kind != Kind::Sequence {
-        x.provided(is_removed, |x| {
+        x.run_if(is_removed, |x| {
             x.store(address, all.with_keys(all.keys.without(key)).into())
         });
         let removed: Value = if all.kind == Kind::Map {
@@ -233,10 +231,10 @@ pub fn remove_if(
         return (is_removed, removed);
     }
     let is_changed: bool = element != x.load(item);
-    x.provided(is_removed | Prop::constant(is_changed), |x| {
+    x.run_if(is_removed | Prop::constant(is_changed), |x| {
         let others: Set = x.without_one(&all, item);
         let keys: Set = Set::choose(is_removed, others, others.with(x.key(&element)));
-        x.provided(!is_removed, |x| x.release(&element, &Moment::Store));
+        x.run_if(!is_removed, |x| x.escape(&element, &Moment::Store));
         let rest: Collection = x.reordered(&all, keys, all.length - Num::indicator(is_removed));
         x.store(address, rest.into());
     });

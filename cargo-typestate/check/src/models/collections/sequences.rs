@@ -5,8 +5,7 @@ use std::rc::Rc;
 use super::heaps;
 use super::sets::emptied;
 use super::slices::{self, bounds, split};
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop, Set};
 use crate::models::basic::conversions;
 use crate::models::basic::either::{bad, good, instead};
@@ -15,6 +14,7 @@ use crate::models::iter::consumers::consume;
 use crate::models::iter::stepping::drive;
 use crate::models::iter::{cursors, gathering};
 use crate::models::{Model, On, Outcome, any, apply, one, three, two, unit};
+use crate::trace::Moment;
 use crate::types::family::{self, Family};
 use crate::value::{Access, Adapter, Collection, Part, Step, Store, Value};
 
@@ -101,7 +101,7 @@ pub const MODELS: &[Model] = &[
         "remove swap_remove swap_remove_back swap_remove_front",
         |x, call, address, index| {
             let (all, index): (Rc<Collection>, Num) = (x.collection(address)?, x.number(index));
-            let remove = |x: &mut Executor| match call.name() {
+            let remove = |x: &mut ModelCx| match call.name() {
                 "remove" if index == Num::zero() => pop(x, address, &all, true),
                 "remove" => remove(x, address, &all, index),
                 name => swap_remove(x, address, &all, index, name.ends_with("front")),
@@ -164,7 +164,7 @@ pub const MODELS: &[Model] = &[
                 x.reordered(&all, keys, length).into()
             },
         );
-        x.release_to_unknown(element);
+        x.escape(element, &Moment::Unknown);
         x.store(address, resized);
         unit()
     }),
@@ -216,14 +216,14 @@ pub const MODELS: &[Model] = &[
                 )
             },
             |x| {
-                x.release_to_unknown(element);
+                x.escape(element, &Moment::Unknown);
                 bad(&call.result, x.fresh(&family::argument(&call.result, 1)))
             },
         ))
     }),
 ];
 
-pub fn push(x: &mut Executor, address: &Value, element: Value) -> Outcome {
+pub fn push(x: &mut ModelCx, address: &Value, element: Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     needs_room(x, &all);
     let longer: Collection = x.pushed(&all, element);
@@ -232,7 +232,7 @@ pub fn push(x: &mut Executor, address: &Value, element: Value) -> Outcome {
     unit()
 }
 
-fn push_front(x: &mut Executor, address: &Value, all: &Collection, element: &Value) -> Outcome {
+fn push_front(x: &mut ModelCx, address: &Value, all: &Collection, element: &Value) -> Outcome {
     let (start, keys): (Num, Set) = (all.start - 1, all.keys.with(x.key(element)));
     let store: Rc<Store> = Store::put(&all.store, start, element.clone());
     x.store(
@@ -249,8 +249,8 @@ fn push_front(x: &mut Executor, address: &Value, all: &Collection, element: &Val
     unit()
 }
 
-fn truncate(x: &mut Executor, address: &Value, all: &Collection, length: Num) {
-    x.provided(length.below(all.length), |x| {
+fn truncate(x: &mut ModelCx, address: &Value, all: &Collection, length: Num) {
+    x.run_if(length.below(all.length), |x| {
         let (kept, dropped): (Collection, Collection) = split(x, all, length);
         x.store(address, kept.into());
         x.drop_value(dropped.into());
@@ -268,17 +268,17 @@ pub fn fixed_capacity(all: &Collection) -> Option<Num> {
 }
 
 /// An `ArrayVec` panics when it is full.
-pub fn needs_room(x: &mut Executor, all: &Collection) {
+pub fn needs_room(x: &mut ModelCx, all: &Collection) {
     if is_bounded(all) {
-        let has_room: Prop =
-            fixed_capacity(all).map_or_else(|| x.coin(), |capacity| all.length.below(capacity));
+        let has_room: Prop = fixed_capacity(all)
+            .map_or_else(|| x.nondet_bool(), |capacity| all.length.below(capacity));
         x.panic_unless(has_room, "this can exceed the capacity");
     }
 }
 
 /// Removes the element at an index that the sequence has, and puts that of one end in its place.
 fn swap_remove(
-    x: &mut Executor,
+    x: &mut ModelCx,
     address: &Value,
     all: &Collection,
     index: Num,
@@ -294,7 +294,7 @@ fn swap_remove(
 }
 
 /// Removes the element at an index that the sequence has.
-pub fn remove(x: &mut Executor, address: &Value, all: &Collection, index: Num) -> Value {
+pub fn remove(x: &mut ModelCx, address: &Value, all: &Collection, index: Num) -> Value {
     let element: Value = x.item(all, index);
     let keys: Set = x.without_one(all, &element);
     // The element leaves, so it is not among those that go out of sight.
@@ -307,7 +307,7 @@ pub fn remove(x: &mut Executor, address: &Value, all: &Collection, index: Num) -
     element
 }
 
-fn pop(x: &mut Executor, address: &Value, all: &Collection, is_front: bool) -> Value {
+fn pop(x: &mut ModelCx, address: &Value, all: &Collection, is_front: bool) -> Value {
     let element: Value = x.item(
         all,
         if is_front {
@@ -337,7 +337,7 @@ fn pop(x: &mut Executor, address: &Value, all: &Collection, is_front: bool) -> V
     element
 }
 
-fn drain(x: &mut Executor, call: &Call, address: &Value, range: &Value) -> Outcome {
+fn drain(x: &mut ModelCx, call: &Call, address: &Value, range: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     let (start, end): (Num, Num) = bounds(x, range, all.length)?;
     x.panic_unless(
@@ -356,7 +356,7 @@ fn drain(x: &mut Executor, call: &Call, address: &Value, range: &Value) -> Outco
     )
 }
 
-pub fn concatenated(x: &mut Executor, first: &Collection, second: &Collection) -> Collection {
+pub fn concatenated(x: &mut ModelCx, first: &Collection, second: &Collection) -> Collection {
     match (first.is_empty().is_true(), second.is_empty().is_true()) {
         (_, true) => first.edited(),
         (true, _) => Collection {
@@ -364,7 +364,7 @@ pub fn concatenated(x: &mut Executor, first: &Collection, second: &Collection) -
             ..second.edited()
         },
         _ => {
-            x.release_values(second);
+            x.escape_items(second);
             x.reordered(
                 first,
                 first.keys | second.keys,
@@ -375,11 +375,11 @@ pub fn concatenated(x: &mut Executor, first: &Collection, second: &Collection) -
 }
 
 /// Only neighbours are compared, so the result is distinct if the sequence was just sorted.
-fn dedup(x: &mut Executor, _: &Call, address: &Value) -> Outcome {
+fn dedup(x: &mut ModelCx, _: &Call, address: &Value) -> Outcome {
     let all: Rc<Collection> = x
         .collection(address)
         .filter(|all| !x.types.contents(&all.ty).unfinished && !x.types.contents(&all.ty).cell)?;
-    let length: Num = x.fresh_number(x.length_bounds());
+    let length: Num = x.fresh_number(x.types.length_bounds());
     let shorter: Collection = x.reordered(&all, all.keys, length);
     x.assume(length.at_most(all.length) & slices::is_sorted(&all).implies(shorter.is_distinct()));
     x.store(address, shorter.into());

@@ -5,8 +5,7 @@ use std::rc::Rc;
 use typestate_mir::Ty;
 
 use super::sequences;
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Interval, Num, Prop, Set, Symbol};
 use crate::models::iter::cursors;
 use crate::models::{Model, On, Outcome, any, one, two, unit};
@@ -146,7 +145,7 @@ pub const MODELS: &[Model] = &[
         let all: Rc<Collection> = x.collection(all)?;
         let capacity: Num = match sequences::fixed_capacity(&all) {
             Some(capacity) => capacity,
-            None => (!x.in_formula()).then(|| x.fresh_number(x.int_bounds(family::USIZE)))?,
+            None => (!x.in_formula()).then(|| x.fresh_number(x.types.int_bounds(family::USIZE)))?,
         };
         x.assume(all.length.at_most(capacity));
         Some(Value::size(capacity))
@@ -154,7 +153,7 @@ pub const MODELS: &[Model] = &[
 ];
 
 /// A `bool` result that a finding may quote.
-pub fn answer(x: &mut Executor, holds: Prop) -> Value {
+pub fn answer(x: &mut ModelCx, holds: Prop) -> Value {
     x.record(EventKind::Answered(
         holds,
         ["returns `true`", "returns `false`"],
@@ -162,22 +161,22 @@ pub fn answer(x: &mut Executor, holds: Prop) -> Value {
     holds.into()
 }
 
-pub fn contains(x: &mut Executor, _: &Call, all: &Value, element: &Value) -> Outcome {
+pub fn contains(x: &mut ModelCx, _: &Call, all: &Value, element: &Value) -> Outcome {
     let (all, key): (Rc<Collection>, Num) = (x.collection(all)?, x.key(element));
     Some(all.keys.contains(key).into())
 }
 
 /// Empties the collection at an address, and returns what it was.
-pub fn emptied(x: &mut Executor, address: &Value) -> Outcome {
+pub fn emptied(x: &mut ModelCx, address: &Value) -> Outcome {
     let old: Rc<Collection> = x.collection(address)?;
     x.store(address, Collection::empty(old.kind, &old.ty).into());
     Some(Value::Collection(old))
 }
 
 /// The key of a value that a set or a map takes over.
-pub fn stored_key(x: &mut Executor, element: &Value) -> Num {
+pub fn stored_key(x: &mut ModelCx, element: &Value) -> Num {
     let key: Num = x.key(element);
-    x.release(element, &Moment::Store);
+    x.escape(element, &Moment::Store);
     key
 }
 
@@ -187,8 +186,8 @@ pub fn is_sorted(ty: &Ty) -> bool {
 }
 
 /// The first or the last key of a set or a map, as the method's name says, if there is one.
-pub fn end(x: &mut Executor, all: &Collection, name: &str) -> Num {
-    let (is_first, bounds) = (name.contains("first"), x.key_bounds(&all.key_type()));
+pub fn end(x: &mut ModelCx, all: &Collection, name: &str) -> Num {
+    let (is_first, bounds) = (name.contains("first"), x.types.key_bounds(&all.key_type()));
     let key: Num = match is_sorted(&all.ty) {
         true => Num::apply(
             Symbol::function(&format!("first {is_first} {}", all.key_type()), bounds),
@@ -204,7 +203,7 @@ pub fn end(x: &mut Executor, all: &Collection, name: &str) -> Num {
 }
 
 /// Says that no element is less, or else greater, than `extreme`.
-pub fn assume_extreme(x: &mut Executor, keys: Set, extreme: Num, is_least: bool) {
+pub fn assume_extreme(x: &mut ModelCx, keys: Set, extreme: Num, is_least: bool) {
     let beyond: Set = x.keys_satisfying(keys, |_, key| {
         if is_least {
             key.below(extreme)
@@ -215,24 +214,24 @@ pub fn assume_extreme(x: &mut Executor, keys: Set, extreme: Num, is_least: bool)
     x.assume_if_needed(beyond.is_empty());
 }
 
-fn insert(x: &mut Executor, _: &Call, address: &Value, element: &Value) -> Outcome {
+fn insert(x: &mut ModelCx, _: &Call, address: &Value, element: &Value) -> Outcome {
     let set: Rc<Collection> = x.collection(address)?;
     let is_new: Prop = add(x, address, &set, element);
     Some(answer(x, is_new))
 }
 
 /// Returns whether the element is new.
-pub fn add(x: &mut Executor, address: &Value, set: &Collection, element: &Value) -> Prop {
+pub fn add(x: &mut ModelCx, address: &Value, set: &Collection, element: &Value) -> Prop {
     let key: Num = stored_key(x, element);
     x.store(address, set.with_keys(set.keys.with(key)).into());
     !set.keys.contains(key)
 }
 
-fn found(x: &mut Executor, set: &Collection, key: Num) -> Value {
+fn found(x: &mut ModelCx, set: &Collection, key: Num) -> Value {
     Value::option(set.keys.contains(key), x.with_key(key, &set.key_type()))
 }
 
-fn split_off(x: &mut Executor, _: &Call, address: &Value, at: &Value) -> Outcome {
+fn split_off(x: &mut ModelCx, _: &Call, address: &Value, at: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address).filter(|all| is_sorted(&all.ty))?;
     let at: Num = x.key(at);
     let rest: Set = match family::integer(&all.key_type()) {
@@ -252,7 +251,7 @@ fn split_off(x: &mut Executor, _: &Call, address: &Value, at: &Value) -> Outcome
 }
 
 /// The part of a sorted set or map whose keys are in a range.
-pub fn in_range(x: &mut Executor, all: &Collection, range: &Value) -> Collection {
+pub fn in_range(x: &mut ModelCx, all: &Collection, range: &Value) -> Collection {
     let range: Value = x.target(range);
     let ty: Ty = range.ty();
     let name: &str = family::path_of(&ty)
@@ -265,7 +264,7 @@ pub fn in_range(x: &mut Executor, all: &Collection, range: &Value) -> Collection
     let is_ordered: Prop = match (name, &ends[..]) {
         ("Range" | "RangeInclusive", [start, end]) => start.at_most(*end),
         ("RangeFull" | "RangeFrom" | "RangeTo" | "RangeToInclusive", _) => Prop::constant(true),
-        _ => x.coin(),
+        _ => x.nondet_bool(),
     };
     // An empty collection may let a backwards range pass.
     if x.promises_no_panic() {
@@ -289,7 +288,7 @@ pub fn in_range(x: &mut Executor, all: &Collection, range: &Value) -> Collection
     }))
 }
 
-fn combined(x: &mut Executor, name: &str, a: &Value, b: &Value) -> Outcome {
+fn combined(x: &mut ModelCx, name: &str, a: &Value, b: &Value) -> Outcome {
     let (a, b): (Rc<Collection>, Set) = (x.collection(a)?, x.collection(b)?.keys);
     let keys: Set = match name {
         "union" | "bitor" => a.keys | b,

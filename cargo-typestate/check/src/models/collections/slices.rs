@@ -7,13 +7,12 @@ use typestate_mir::{Ty, TyKind};
 
 use super::sequences::{SEQUENCE, concatenated};
 use super::sets;
-use crate::exec::Executor;
-use crate::exec::calls::Call;
-use crate::exec::loops::Round;
+use crate::exec::api::{Call, ModelCx, Round};
 use crate::logic::{Interval, Num, Prop, Set, Symbol};
 use crate::models::iter::adapters::adapt;
 use crate::models::iter::cursors::numbers;
 use crate::models::{Model, On, Outcome, apply, one, three, two, unit};
+use crate::trace::Moment;
 use crate::types::family::{self, Family, last_segment};
 use crate::value::{Adapter, Collection, Kind, Step, Store, Value};
 
@@ -171,7 +170,7 @@ pub const MODELS: &[Model] = &[
 ];
 
 /// Whether `==` on the elements is an equivalence that cannot change behind `&`.
-pub fn has_steady_keys(x: &Executor, ty: &Ty) -> bool {
+pub fn has_steady_keys(x: &ModelCx, ty: &Ty) -> bool {
     let contents = x.types.contents(ty);
     !contents.float && !contents.cell
 }
@@ -186,13 +185,13 @@ pub fn resizable(all: &Collection) -> Collection {
 }
 
 /// The elements from one index up to another, both in order and at most the length.
-pub fn part(x: &mut Executor, all: &Collection, start: Num, end: Num) -> Collection {
+pub fn part(x: &mut ModelCx, all: &Collection, start: Num, end: Num) -> Collection {
     let rest: Collection = split(x, all, end).0;
     split(x, &rest, start).1
 }
 
 /// The elements of a sequence at a range of indices, or the keys of a sorted collection in a range.
-pub fn within(x: &mut Executor, all: &Collection, range: &Value) -> Option<Collection> {
+pub fn within(x: &mut ModelCx, all: &Collection, range: &Value) -> Option<Collection> {
     if all.kind != Kind::Sequence {
         return sets::is_sorted(&all.ty).then(|| sets::in_range(x, all, range));
     }
@@ -205,7 +204,7 @@ pub fn within(x: &mut Executor, all: &Collection, range: &Value) -> Option<Colle
 }
 
 /// The elements before an index that is at most the length, and the others.
-pub fn split(x: &mut Executor, all: &Collection, at: Num) -> (Collection, Collection) {
+pub fn split(x: &mut ModelCx, all: &Collection, at: Num) -> (Collection, Collection) {
     let part = |keys: Set, start: Num, length: Num| Collection {
         keys,
         start,
@@ -215,7 +214,7 @@ pub fn split(x: &mut Executor, all: &Collection, at: Num) -> (Collection, Collec
     let (first, second): (Set, Set) = match (at == Num::zero(), at == all.length) {
         (true, _) => (Set::empty(), all.keys),
         (_, true) => (all.keys, Set::empty()),
-        _ => x.losing(
+        _ => x.with_loss(
             || "the checker does not know which elements are in which part".to_owned(),
             |x| (x.fresh_set(), x.fresh_set()),
         ),
@@ -231,7 +230,7 @@ pub fn split(x: &mut Executor, all: &Collection, at: Num) -> (Collection, Collec
 }
 
 /// The start and the end of any kind of range over a sequence of this length.
-pub fn bounds(x: &mut Executor, range: &Value, length: Num) -> Option<(Num, Num)> {
+pub fn bounds(x: &mut ModelCx, range: &Value, length: Num) -> Option<(Num, Num)> {
     let range: Value = x.target(range);
     let ty: Ty = range.ty();
     let ends: Vec<Num> = range
@@ -266,7 +265,7 @@ pub fn is_sorted(all: &Collection) -> Prop {
     }
 }
 
-fn element(x: &mut Executor, address: &Value, index: Num) -> Outcome {
+fn element(x: &mut ModelCx, address: &Value, index: Num) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     Some(Value::option(
         all.has_index(index),
@@ -274,7 +273,7 @@ fn element(x: &mut Executor, address: &Value, index: Num) -> Outcome {
     ))
 }
 
-fn index(x: &mut Executor, call: &Call, address: &Value, index: &Value) -> Outcome {
+fn index(x: &mut ModelCx, call: &Call, address: &Value, index: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address).filter(|all| {
         all.kind == Kind::Sequence && Family::of(&call.owner()) == Family::Sequence
     })?;
@@ -298,12 +297,12 @@ fn index(x: &mut Executor, call: &Call, address: &Value, index: &Value) -> Outco
 }
 
 /// Mutable parts of a sequence with these lengths.
-fn lend_parts(x: &mut Executor, items: &Value, lengths: &[Num]) -> Vec<Value> {
+fn lend_parts(x: &mut ModelCx, items: &Value, lengths: &[Num]) -> Vec<Value> {
     let ty: Ty = TyKind::Slice(family::element(&x.target(items).ty())).into();
-    x.losing(
+    x.with_loss(
         || "the checker does not follow writes to a part of a sequence".to_owned(),
         |x| {
-            x.release_to_unknown(items);
+            x.escape(items, &Moment::Unknown);
             let lend = |length: &Num| {
                 let part: Value = x.fresh_pointer(&ty);
                 if let Some(elements) = x.collection(&part) {
@@ -317,7 +316,7 @@ fn lend_parts(x: &mut Executor, items: &Value, lengths: &[Num]) -> Vec<Value> {
 }
 
 /// `windows`, and `chunks` of a constant size.
-fn slices(x: &mut Executor, call: &Call, all: &Value, size: &Value) -> Outcome {
+fn slices(x: &mut ModelCx, call: &Call, all: &Value, size: &Value) -> Outcome {
     let (all, size): (Rc<Collection>, Num) = (x.collection(all)?, x.number(size));
     let (count, stride): (Num, Num) =
         match (call.name(), size.as_constant().filter(Signed::is_positive)) {
@@ -341,7 +340,7 @@ fn slices(x: &mut Executor, call: &Call, all: &Value, size: &Value) -> Outcome {
 }
 
 /// The item of [`Adapter::Slices`] for a number. `own` is the address of the adapter's own value.
-pub fn numbered_part(x: &mut Executor, own: &Value, number: &Value) -> Value {
+pub fn numbered_part(x: &mut ModelCx, own: &Value, number: &Value) -> Value {
     let [all, stride, size] = [0, 1, 2].map(|index| x.project(own, Step::Field(0, index)));
     let (Some(all), Some(stride)) = (x.collection(&all), x.number(&stride).as_constant()) else {
         return x.fresh(&family::unknown());
@@ -352,7 +351,7 @@ pub fn numbered_part(x: &mut Executor, own: &Value, number: &Value) -> Value {
 }
 
 /// Joins a few sequences.
-fn concat(x: &mut Executor, call: &Call, parts: &Value) -> Outcome {
+fn concat(x: &mut ModelCx, call: &Call, parts: &Value) -> Outcome {
     let parts: Rc<Collection> = x.collection(parts).filter(|_| {
         Kind::of(&call.result) == Some(Kind::Sequence)
             && !x.types.contents(&call.result).custom_clone
@@ -377,7 +376,7 @@ fn concat(x: &mut Executor, call: &Call, parts: &Value) -> Outcome {
 }
 
 /// Replaces all elements of the sequence at an address, and drops the old ones.
-fn overwrite(x: &mut Executor, address: &Value, old: Rc<Collection>, new: &Collection) -> Outcome {
+fn overwrite(x: &mut ModelCx, address: &Value, old: Rc<Collection>, new: &Collection) -> Outcome {
     x.store(
         address,
         Collection {
@@ -391,7 +390,7 @@ fn overwrite(x: &mut Executor, address: &Value, old: Rc<Collection>, new: &Colle
     unit()
 }
 
-pub fn swapped(x: &mut Executor, all: &Collection, a: Num, b: Num) -> Collection {
+pub fn swapped(x: &mut ModelCx, all: &Collection, a: Num, b: Num) -> Collection {
     let (first, second): (Value, Value) = (x.item(all, a), x.item(all, b));
     let store: Rc<Store> = Store::put(
         &Store::put(&all.store, all.start + a, second),
@@ -404,7 +403,7 @@ pub fn swapped(x: &mut Executor, all: &Collection, a: Num, b: Num) -> Collection
     }
 }
 
-fn permute(x: &mut Executor, address: &Value) -> Option<Collection> {
+fn permute(x: &mut ModelCx, address: &Value) -> Option<Collection> {
     let all: Rc<Collection> = x.collection(address)?;
     let permuted: Collection = x.reordered(&all, all.keys, all.length);
     x.store(address, permuted.clone().into());
@@ -412,13 +411,13 @@ fn permute(x: &mut Executor, address: &Value) -> Option<Collection> {
 }
 
 /// It can miss an element of a sequence that is not sorted.
-fn binary_search(x: &mut Executor, call: &Call, all: &Value, wanted: &Value) -> Outcome {
+fn binary_search(x: &mut ModelCx, call: &Call, all: &Value, wanted: &Value) -> Outcome {
     let (all, key): (Rc<Collection>, Num) = (
         x.collection(all)
             .filter(|all| has_steady_keys(x, &all.ty))?,
         x.key(wanted),
     );
-    let (is_found, index): (Prop, Num) = (x.coin(), x.fresh_number(x.length_bounds()));
+    let (is_found, index): (Prop, Num) = (x.nondet_bool(), x.fresh_number(x.types.length_bounds()));
     let element: Value = x.item(&all, index);
     let is_there: Prop = all.has_index(index) & x.key(&element).equals(key);
     x.assume(is_found.choose(
@@ -434,14 +433,14 @@ fn binary_search(x: &mut Executor, call: &Call, all: &Value, wanted: &Value) -> 
 }
 
 /// Calls a closure any number of times, each time with references to any `count` elements.
-fn consult(x: &mut Executor, all: &Collection, closure: &Value, count: usize) {
+fn consult(x: &mut ModelCx, all: &Collection, closure: &Value, count: usize) {
     x.borrowing(closure.clone(), |x, closure| {
         x.repeat(&mut |x| {
             let indices: Vec<Num> = (0..count)
-                .map(|_| x.fresh_number(x.length_bounds()))
+                .map(|_| x.fresh_number(x.types.length_bounds()))
                 .collect();
             let goes_on: Prop =
-                x.coin() & Prop::all(indices.iter().map(|index| all.has_index(*index)));
+                x.nondet_bool() & Prop::all(indices.iter().map(|index| all.has_index(*index)));
             let round: Round = x.leave_unless(goes_on);
             let elements: Vec<Value> = indices
                 .iter()
@@ -455,10 +454,10 @@ fn consult(x: &mut Executor, all: &Collection, closure: &Value, count: usize) {
 }
 
 /// Only the bounds of the index are known.
-fn search_by_closure(x: &mut Executor, call: &Call, all: &Value, closure: &Value) -> Outcome {
+fn search_by_closure(x: &mut ModelCx, call: &Call, all: &Value, closure: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(all)?;
     consult(x, &all, closure, 1);
-    let (is_found, index): (Prop, Num) = (x.coin(), x.fresh_number(x.length_bounds()));
+    let (is_found, index): (Prop, Num) = (x.nondet_bool(), x.fresh_number(x.types.length_bounds()));
     x.assume(index.at_most(all.length - Num::indicator(is_found)));
     let index: Value = Value::size(index);
     Some(if call.name() == "partition_point" {

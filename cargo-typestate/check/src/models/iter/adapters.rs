@@ -5,15 +5,15 @@ use typestate_mir::Ty;
 use super::chains::{is_fused, is_quiet, is_reversible, length, modelled, outermost, prepared};
 use super::consumers::next;
 use super::cursors::iterable;
-use super::stepping::{Advance, advance, rehearsed};
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use super::stepping::{Advance, advance, dry_step};
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
 use crate::models::basic::conversions::clone;
 use crate::models::basic::either::{Either, is_either};
 use crate::models::basic::options;
 use crate::models::collections::{removal, slices};
 use crate::models::{Model, On, Outcome, apply, one, two};
+use crate::trace::Moment;
 use crate::types::family;
 use crate::value::{Adapter, Modelled, Shape, Step, Value};
 
@@ -116,18 +116,12 @@ pub const MODELS: &[Model] = &[
         let option: Value = options::filtered(x, item, test);
         let is_taken: Prop =
             Either::of(x, &option).map_or(Prop::constant(false), |taken| taken.is_good);
-        x.provided(is_taken, |x| x.store(address, further));
+        x.run_if(is_taken, |x| x.store(address, further));
         Some(option)
     }),
 ];
 
-pub fn adapt(
-    x: &mut Executor,
-    call: &Call,
-    adapter: Adapter,
-    inner: &Value,
-    own: Value,
-) -> Outcome {
+pub fn adapt(x: &mut ModelCx, call: &Call, adapter: Adapter, inner: &Value, own: Value) -> Outcome {
     Some(Value::record(
         Shape::Model(Modelled::Adapter(adapter)),
         call.result.clone(),
@@ -136,61 +130,59 @@ pub fn adapt(
 }
 
 /// Only options and results are flattened: they need no iterator of their own.
-fn flattened(x: &mut Executor, call: &Call, inner: &Value) -> Outcome {
+fn flattened(x: &mut ModelCx, call: &Call, inner: &Value) -> Outcome {
     let inner: Value = prepared(x, inner);
     modelled(x, &inner)?;
-    rehearsed(x, &inner, |x, step| is_either(&x.target(&step.item).ty()))
+    dry_step(x, &inner, |x, step| is_either(&x.target(&step.item).ty()))
         .then(|| adapt(x, call, Adapter::Flatten, &inner, Value::Absent))?
 }
 
 /// The next item of the iterator at an address, and the iterator without that item.
-fn peeked(x: &mut Executor, address: &Value) -> Option<(Either, Value)> {
+fn peeked(x: &mut ModelCx, address: &Value) -> Option<(Either, Value)> {
     outermost(x, address)?;
     let iterator: Value = x.load(address);
-    let (copy, items_left) = (x.temporary(iterator), x.items_left);
-    let item: Value = next(x, &copy, false);
-    x.items_left = items_left;
+    let copy = x.temporary(iterator);
+    let item = x.looking_ahead(|x| next(x, &copy, false));
     let further: Value = x.take_temporary(&copy);
     Some((Either::of(x, &item)?, further))
 }
 
 /// The content of an option or a result, or of one behind a reference. An error is dropped.
-pub fn content(x: &mut Executor, item: &Value) -> Either {
+pub fn content(x: &mut ModelCx, item: &Value) -> Either {
     let either: Option<Either> = match x.open(item) {
         Value::Record(_) => Either::of(x, item),
         _ => Either::at(x, item),
     };
     let either: Either = either.unwrap_or_else(|| {
-        x.release_to_unknown(item);
+        x.escape(item, &Moment::Unknown);
         Either::unknown(x)
     });
-    x.provided(!either.is_good, |x| x.drop_value(either.bad.clone()));
+    x.run_if(!either.is_good, |x| x.drop_value(either.bad.clone()));
     either
 }
 
 /// Asks the adapter at an address for at most one item. The result is an encoded [`Advance`].
-pub fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back: bool) -> Value {
+pub fn adapted(x: &mut ModelCx, adapter: Adapter, address: &Value, is_from_back: bool) -> Value {
     let (inner, own): (Value, Value) = (
         x.project(address, Step::Field(0, 0)),
         x.project(address, Step::Field(0, 1)),
     );
     let yes: Prop = Prop::constant(true);
-    let step =
-        |x: &mut Executor| advance(x, &inner, is_from_back != (adapter == Adapter::Reversed));
-    let passes = |x: &mut Executor, test: &Value, item: &Value| {
+    let step = |x: &mut ModelCx| advance(x, &inner, is_from_back != (adapter == Adapter::Reversed));
+    let passes = |x: &mut ModelCx, test: &Value, item: &Value| {
         let answer: Value = apply(x, test, vec![item.clone().shared()]);
         let passes: Prop = x.truth(&answer);
-        x.provided(!passes, |x| x.drop_value(item.clone()));
+        x.run_if(!passes, |x| x.drop_value(item.clone()));
         passes
     };
-    let count = |x: &mut Executor, by: i32| {
+    let count = |x: &mut ModelCx, by: i32| {
         let count: Num = x.number(&own);
         x.store(&own, Value::size(count + by));
         count
     };
-    let parts = |x: &mut Executor| [0, 1].map(|index| x.project(&own, Step::Field(0, index)));
-    let left = |x: &mut Executor, iterator: &Value| {
-        length(x, iterator).unwrap_or_else(|| x.fresh_number(x.length_bounds()))
+    let parts = |x: &mut ModelCx| [0, 1].map(|index| x.project(&own, Step::Field(0, index)));
+    let left = |x: &mut ModelCx, iterator: &Value| {
+        length(x, iterator).unwrap_or_else(|| x.fresh_number(x.types.length_bounds()))
     };
     match adapter {
         Adapter::Enumerate if is_from_back => step(x).and_then(x, |x, item| {
@@ -231,7 +223,7 @@ pub fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back
                 &gap,
                 Value::size(Num::choose(is_skipped, to_skip, size) - 1),
             );
-            x.provided(is_skipped, |x| x.drop_value(item.clone()));
+            x.run_if(is_skipped, |x| x.drop_value(item.clone()));
             Advance::keeping(!is_skipped, item)
         }),
         Adapter::SkipWhile => step(x).and_then(x, |x, item| {
@@ -244,7 +236,7 @@ pub fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back
             );
             let is_skipped: Prop = x.truth(&answer);
             x.store(&flag, is_skipped.into());
-            x.provided(is_skipped, |x| x.drop_value(item.clone()));
+            x.run_if(is_skipped, |x| x.drop_value(item.clone()));
             Advance::keeping(!is_skipped, item)
         }),
         Adapter::Reversed | Adapter::Same => {
@@ -281,8 +273,8 @@ pub fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back
                         } else {
                             !yes
                         };
-                        x.provided(is_skipped, |x| x.drop_value(item.clone()));
-                        x.provided(!is_skipped, |x| {
+                        x.run_if(is_skipped, |x| x.drop_value(item.clone()));
+                        x.run_if(!is_skipped, |x| {
                             count(x, -1);
                         });
                         Advance::keeping(!is_skipped, item)
@@ -293,7 +285,7 @@ pub fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back
         }
         Adapter::Skip => step(x).and_then(x, |x, item| {
             let is_skipped: Prop = x.number(&own).is_positive();
-            x.provided(is_skipped, |x| {
+            x.run_if(is_skipped, |x| {
                 count(x, -1);
                 x.drop_value(item.clone());
             });
@@ -334,7 +326,7 @@ pub fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back
             let iterator: Value = x.load(&inner);
             // Where the second is known to be at its end, the first may or may not be asked.
             let is_cut_short: Prop = match length(x, &own).filter(|_| x.holds_code(&iterator)) {
-                Some(count) => !count.is_positive() & x.coin(),
+                Some(count) => !count.is_positive() & x.nondet_bool(),
                 None => !yes,
             };
             x.branch(
@@ -347,12 +339,12 @@ pub fn adapted(x: &mut Executor, adapter: Adapter, address: &Value, is_from_back
 }
 
 /// Pairs an item with the next of the iterator at an address.
-fn zipped(x: &mut Executor, first: Value, address: &Value) -> Value {
+fn zipped(x: &mut ModelCx, first: Value, address: &Value) -> Value {
     let second: Value = next(x, address, false);
     let Some(second) = Either::of(x, &second) else {
         return Advance::done();
     };
-    x.provided(!second.is_good, |x| x.drop_value(first.clone()));
+    x.run_if(!second.is_good, |x| x.drop_value(first.clone()));
     Advance::encoded(
         !second.is_good,
         second.is_good,
@@ -361,7 +353,7 @@ fn zipped(x: &mut Executor, first: Value, address: &Value) -> Value {
 }
 
 /// Calls a closure that returns an `Option`.
-pub fn optional_result(x: &mut Executor, function: &Value, item: Value) -> Either {
+pub fn optional_result(x: &mut ModelCx, function: &Value, item: Value) -> Either {
     let ty: Ty = family::named("std::option::Option", vec![family::unknown()]);
     let option: Value = x.call_value(function, vec![item], &ty);
     Either::of(x, &option).unwrap_or_else(|| Either::unknown(x))

@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use super::cursors::{Cursor, iterator};
-use crate::exec::Executor;
+use crate::exec::api::ModelCx;
 use crate::logic::Num;
 use crate::models::basic::comparisons::ends;
 use crate::types::family::Family;
 use crate::value::{Adapter, Modelled, Record, Shape, Value};
 
 /// The modelled iterator that a value is or points to.
-pub fn modelled(x: &mut Executor, value: &Value) -> Option<Rc<Record>> {
+pub fn modelled(x: &mut ModelCx, value: &Value) -> Option<Rc<Record>> {
     x.target(value)
         .as_record()
         .filter(|record| {
@@ -23,7 +23,7 @@ pub fn modelled(x: &mut Executor, value: &Value) -> Option<Rc<Record>> {
 }
 
 /// An iterator as the models take it: a range becomes a cursor.
-pub fn prepared(x: &mut Executor, value: &Value) -> Value {
+pub fn prepared(x: &mut ModelCx, value: &Value) -> Value {
     match Family::of(&value.ty()) {
         Family::Range | Family::RangeInclusive | Family::OpenRange => {
             iterator(x, value, &value.ty()).unwrap_or_else(|| value.clone())
@@ -33,7 +33,7 @@ pub fn prepared(x: &mut Executor, value: &Value) -> Value {
 }
 
 /// The outermost adapter of an iterator, what it wraps, and its own value.
-pub fn outermost(x: &mut Executor, iterator: &Value) -> Option<(Adapter, Value, Value)> {
+pub fn outermost(x: &mut ModelCx, iterator: &Value) -> Option<(Adapter, Value, Value)> {
     let record: Rc<Record> = modelled(x, iterator)?;
     match (&record.shape, record.fields()) {
         (Shape::Model(Modelled::Adapter(adapter)), [inner, own]) => {
@@ -44,7 +44,7 @@ pub fn outermost(x: &mut Executor, iterator: &Value) -> Option<(Adapter, Value, 
 }
 
 /// Whether it can go backwards. The adapters that count need its length for that.
-pub fn is_reversible(x: &mut Executor, iterator: &Value) -> bool {
+pub fn is_reversible(x: &mut ModelCx, iterator: &Value) -> bool {
     let Some((adapter, inner, own)) = outermost(x, iterator) else {
         return true;
     };
@@ -63,7 +63,7 @@ pub fn is_reversible(x: &mut Executor, iterator: &Value) -> bool {
 }
 
 /// Whether asking it again after its end does nothing. An unknown iterator may do nothing too.
-pub fn is_fused(x: &mut Executor, iterator: &Value) -> bool {
+pub fn is_fused(x: &mut ModelCx, iterator: &Value) -> bool {
     match outermost(x, iterator) {
         Some((Adapter::MapWhile, ..)) => false,
         Some((Adapter::Zip, inner, own)) => {
@@ -79,7 +79,7 @@ pub fn is_fused(x: &mut Executor, iterator: &Value) -> bool {
 }
 
 /// Whether it draws on an iterator that it only borrows, as after `by_ref`.
-pub fn is_lent(x: &mut Executor, iterator: &Value) -> bool {
+pub fn is_lent(x: &mut ModelCx, iterator: &Value) -> bool {
     match x.open(iterator) {
         Value::Pointer(_) | Value::Choice(_) => true,
         Value::Record(record) if record.shape == Shape::Boxed => is_lent(x, &record.fields()[0]),
@@ -91,7 +91,7 @@ pub fn is_lent(x: &mut Executor, iterator: &Value) -> bool {
 }
 
 /// Whether nobody can tell when its items are made, or whether they are.
-pub fn is_quiet(x: &mut Executor, iterator: &Value) -> bool {
+pub fn is_quiet(x: &mut ModelCx, iterator: &Value) -> bool {
     let contents = x.types.contents(&iterator.ty());
     length(x, iterator).is_some()
         && !is_lent(x, iterator)
@@ -102,7 +102,7 @@ pub fn is_quiet(x: &mut Executor, iterator: &Value) -> bool {
 }
 
 /// The number of items to come, where no closure has a say in it.
-pub fn length(x: &mut Executor, iterator: &Value) -> Option<Num> {
+pub fn length(x: &mut ModelCx, iterator: &Value) -> Option<Num> {
     let Some((adapter, inner, own)) = outermost(x, iterator) else {
         let Some(record) = modelled(x, iterator) else {
             return ends(x, iterator).map(|(start, end)| (end - start).greatest(Num::zero()));

@@ -4,8 +4,7 @@ use super::adapters::{ITERATOR, optional_result};
 use super::chains::{is_reversible, length, modelled, prepared};
 use super::stepping::{Advance, advance, drive_until};
 use super::streams::{Stream, skip_some, some_item, streams};
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
 use crate::models::basic::either::Either;
 use crate::models::{Model, On, Outcome, apply, one, two};
@@ -56,7 +55,7 @@ pub const MODELS: &[Model] = &[
                 &|x, test, item| {
                     let answer: Value = apply(x, test, vec![item.clone().shared()]);
                     let passes: Prop = x.truth(&answer);
-                    x.provided(!passes, |x| x.drop_value(item.clone()));
+                    x.run_if(!passes, |x| x.drop_value(item.clone()));
                     Value::option(passes, item)
                 },
             )
@@ -80,37 +79,38 @@ pub const MODELS: &[Model] = &[
 ];
 
 /// The next item of the iterator at an address, as an `Option`.
-pub fn next(x: &mut Executor, address: &Value, is_from_back: bool) -> Value {
-    let is_loop_head: bool = x.take_permission_to_skip();
-    let start = x.checkpoint();
-    let Advance {
-        is_done,
-        has_item,
-        item,
-    } = advance(x, address, is_from_back);
-    let is_skipped: Prop = !is_done & !has_item;
-    if is_loop_head {
-        x.skip_round(is_skipped);
-    } else if !x.is_evident(!is_skipped) {
-        x.turn_back(&start);
-        return search(
+pub fn next(x: &mut ModelCx, address: &Value, is_from_back: bool) -> Value {
+    let is_loop_head = x.take_permission_to_skip();
+    let in_one_step = x.attempt(|x| {
+        let Advance {
+            is_done,
+            has_item,
+            item,
+        } = advance(x, address, is_from_back);
+        let is_skipped = !is_done & !has_item;
+        if is_loop_head {
+            x.skip_round(is_skipped);
+        }
+        (is_loop_head || x.is_evident(!is_skipped)).then(|| Value::option(!is_done, item))
+    });
+    in_one_step.unwrap_or_else(|| {
+        search(
             x,
             address,
             &Value::Absent,
             is_from_back,
             &|_, part| Some(part.clone()),
             &|_, _, item| Value::some(item),
-        );
-    }
-    Value::option(!is_done, item)
+        )
+    })
 }
 
 /// Lends an iterator and a closure to `action`, and then drops them.
 pub fn consume<T>(
-    x: &mut Executor,
+    x: &mut ModelCx,
     iterator: &Value,
     closure: &Value,
-    action: impl FnOnce(&mut Executor, &Value, &Value) -> T,
+    action: impl FnOnce(&mut ModelCx, &Value, &Value) -> T,
 ) -> T {
     let iterator: Value = prepared(x, iterator);
     x.borrowing(iterator, |x, iterator| {
@@ -125,7 +125,7 @@ pub fn total(parts: &[Stream]) -> Num {
 }
 
 /// The streams of the iterator at an address.
-fn streams_at(x: &mut Executor, address: &Value) -> Option<Vec<Stream>> {
+fn streams_at(x: &mut ModelCx, address: &Value) -> Option<Vec<Stream>> {
     let content: Value = x.load(address);
     if matches!(
         Family::of(&content.ty()),
@@ -143,22 +143,25 @@ fn streams_at(x: &mut Executor, address: &Value) -> Option<Vec<Stream>> {
 
 /// Finds an item: at once with `select`, or else one by one with `examine`, which gives an `Option`.
 fn search(
-    x: &mut Executor,
+    x: &mut ModelCx,
     address: &Value,
     closure: &Value,
     is_from_back: bool,
-    select: &dyn Fn(&mut Executor, &Stream) -> Option<Stream>,
-    examine: &dyn Fn(&mut Executor, &Value, Value) -> Value,
+    select: &dyn Fn(&mut ModelCx, &Stream) -> Option<Stream>,
+    examine: &dyn Fn(&mut ModelCx, &Value, Value) -> Value,
 ) -> Value {
-    let start = x.checkpoint();
-    let selected: Option<Vec<Stream>> =
-        streams_at(x, address).and_then(|parts| parts.iter().map(|part| select(x, part)).collect());
+    let selected: Option<Vec<Stream>> = x.attempt(|x| {
+        streams_at(x, address)?
+            .iter()
+            .map(|part| select(x, part))
+            .collect()
+    });
     if let Some(parts) = selected {
         skip_some(x, address);
         x.drop_value(closure.clone());
         return some_item(x, &parts);
     }
-    x.turn_back(&start);
+
     x.borrowing(closure.clone(), |x, closure| {
         drive_until(x, address, is_from_back, &mut |x, item| {
             examine(x, closure, item)
@@ -166,17 +169,15 @@ fn search(
     })
 }
 
-fn position(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Outcome {
-    let select = |x: &mut Executor, part: &Stream| {
+fn position(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outcome {
+    let select = |x: &mut ModelCx, part: &Stream| {
         let pair: Value = part.enumerated(x, Num::zero())?.item;
         Some(Stream::with_item(
             part.tested(x, test, false, true)?,
             pair.as_record()?.fields()[0].clone(),
         ))
     };
-    let start = x.checkpoint();
-    let is_single: bool = streams_at(x, address).is_some_and(|parts| parts.len() == 1);
-    x.turn_back(&start);
+    let is_single = x.dry_run(|x| streams_at(x, address).is_some_and(|parts| parts.len() == 1));
     if call.name() == "rposition" && !(is_reversible(x, address) && length(x, address).is_some()) {
         return None;
     }
@@ -192,7 +193,7 @@ fn position(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Out
             let index: Num = if is_forwards {
                 x.number(&counter)
             } else {
-                length(x, address).unwrap_or_else(|| x.fresh_number(x.length_bounds()))
+                length(x, address).unwrap_or_else(|| x.fresh_number(x.types.length_bounds()))
             };
             if is_forwards {
                 x.store(&counter, Value::size(index + 1));
@@ -205,9 +206,9 @@ fn position(x: &mut Executor, call: &Call, address: &Value, test: &Value) -> Out
     Some(found)
 }
 
-fn nth(x: &mut Executor, _: &Call, address: &Value, index: &Value) -> Outcome {
-    let (index, start) = (x.number(index), x.checkpoint());
-    if let Some(parts) = streams_at(x, address) {
+fn nth(x: &mut ModelCx, _: &Call, address: &Value, index: &Value) -> Outcome {
+    let index = x.number(index);
+    if let Some(parts) = x.attempt(|x| streams_at(x, address)) {
         let item: Value = x.branch(
             index.below(total(&parts)),
             |x| some_item(x, &parts),
@@ -216,12 +217,12 @@ fn nth(x: &mut Executor, _: &Call, address: &Value, index: &Value) -> Outcome {
         skip_some(x, address);
         return Some(item);
     }
-    x.turn_back(&start);
+
     modelled(x, address)?;
     let counter: Value = x.temporary(Value::size(index));
     let found: Value = drive_until(x, address, false, &mut |x, item| {
         let to_skip: Num = x.number(&counter);
-        x.provided(to_skip.is_positive(), |x| {
+        x.run_if(to_skip.is_positive(), |x| {
             x.store(&counter, Value::size(to_skip - 1));
             x.drop_value(item.clone());
         });

@@ -5,12 +5,10 @@
 
 use std::rc::Rc;
 
-use num_traits::ToPrimitive;
 use typestate_index::Resolution;
 use typestate_mir::{Ty, TyKind};
 
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Interval, Num, Prop, Set};
 use crate::models::basic::comparisons::ends;
 use crate::models::basic::either::{Either, instead, is_either};
@@ -62,7 +60,7 @@ pub const MODELS: &[Model] = &[
         iterator(x, &Value::none(), &call.result)
     }),
     one(&[On::Module("std::iter")], "repeat", |x, call, item| {
-        let endless: Num = Num::constant(x.int_bounds(family::USIZE).high?);
+        let endless: Num = Num::constant(x.types.int_bounds(family::USIZE).high?);
         repeating(x, call, item, endless)
     }),
     two(
@@ -106,7 +104,7 @@ pub struct Cursor {
 }
 
 /// A new cursor over the collection that a value is or refers to.
-pub fn over(x: &mut Executor, all: &Value, yields: Yield, ty: &Ty) -> Outcome {
+pub fn over(x: &mut ModelCx, all: &Value, yields: Yield, ty: &Ty) -> Outcome {
     let whole: Rc<Collection> = x.collection(all)?;
     let origin: Value = if yields.1 == Access::Mutable {
         x.project(all, Step::Items)
@@ -128,7 +126,7 @@ pub fn over(x: &mut Executor, all: &Value, yields: Yield, ty: &Ty) -> Outcome {
 }
 
 /// The iterator that `into_iter` gives, if it is a modelled one.
-pub fn iterator(x: &mut Executor, value: &Value, ty: &Ty) -> Outcome {
+pub fn iterator(x: &mut ModelCx, value: &Value, ty: &Ty) -> Outcome {
     let opened: Value = x.open(value);
     let access: Access = match opened {
         Value::Shared(_) => Access::Shared,
@@ -186,7 +184,7 @@ pub fn iterator(x: &mut Executor, value: &Value, ty: &Ty) -> Outcome {
 }
 
 /// A cursor over the integers from one end up to the other.
-pub fn numbers(x: &mut Executor, (start, end): (Num, Num), number: Ty, ty: &Ty) -> Outcome {
+pub fn numbers(x: &mut ModelCx, (start, end): (Num, Num), number: Ty, ty: &Ty) -> Outcome {
     let all: Collection = Collection {
         keys: Set::range(start, end),
         start,
@@ -200,7 +198,7 @@ pub fn numbers(x: &mut Executor, (start, end): (Num, Num), number: Ty, ty: &Ty) 
 }
 
 /// `start..` overflows at the greatest number, so no path goes on from there.
-fn open_ends(x: &mut Executor, range: &Value) -> Option<(Num, Num)> {
+fn open_ends(x: &mut ModelCx, range: &Value) -> Option<(Num, Num)> {
     let ty: Ty = range.ty();
     let (Some("std::ops::RangeFrom"), TyKind::Int(int)) =
         (family::path_of(&ty), &*family::argument(&ty, 0))
@@ -209,17 +207,17 @@ fn open_ends(x: &mut Executor, range: &Value) -> Option<(Num, Num)> {
     };
     let (start, end): (Num, Num) = (
         x.number(range.as_record()?.fields().first()?),
-        Num::constant(x.int_bounds(*int).high?),
+        Num::constant(x.types.int_bounds(*int).high?),
     );
     // No run takes as many steps as a collection can have elements.
-    let is_far: Prop = Num::constant(x.length_bounds().high?).at_most(end - start);
+    let is_far: Prop = Num::constant(x.types.length_bounds().high?).at_most(end - start);
     if x.promises_no_panic() {
         x.panic_unless(is_far, "this range can overflow");
     }
     Some((start, end))
 }
 
-fn repeating(x: &mut Executor, call: &Call, item: &Value, count: Num) -> Outcome {
+fn repeating(x: &mut ModelCx, call: &Call, item: &Value, count: Num) -> Outcome {
     let ty: Ty = family::named("std::vec::Vec", vec![family::argument(&call.result, 0)]);
     (!family::is_vague(&ty) && !x.types.contents(&ty).custom_clone).then_some(())?;
     let all: Value = x.repeated(item, count, &ty).into();
@@ -227,7 +225,7 @@ fn repeating(x: &mut Executor, call: &Call, item: &Value, count: Num) -> Outcome
 }
 
 /// The iterator of any iterable value.
-pub fn iterable(x: &mut Executor, value: &Value) -> Value {
+pub fn iterable(x: &mut ModelCx, value: &Value) -> Value {
     let (ty, unknown): (Ty, Ty) = (value.ty(), family::unknown());
     let next: Call = Call::of_trait(
         &ty,
@@ -261,15 +259,15 @@ pub fn iterable(x: &mut Executor, value: &Value) -> Value {
 }
 
 /// Any subset. That of a range can be larger than a collection.
-pub fn some_of(x: &mut Executor, keys: Set, is_range: bool) -> Set {
+pub fn some_of(x: &mut ModelCx, keys: Set, is_range: bool) -> Set {
     if is_range {
-        x.keys_satisfying(keys, |x, _| x.coin())
+        x.keys_satisfying(keys, |x, _| x.nondet_bool())
     } else {
         keys & x.fresh_set()
     }
 }
 
-pub fn drop_rest(x: &mut Executor, (_, access): Yield, record: &Record) {
+pub fn drop_rest(x: &mut ModelCx, (_, access): Yield, record: &Record) {
     let Some(cursor) = Cursor::of(x, record).filter(|_| access == Access::Owned) else {
         return;
     };
@@ -285,7 +283,7 @@ pub fn drop_rest(x: &mut Executor, (_, access): Yield, record: &Record) {
 }
 
 impl Cursor {
-    pub fn of(x: &mut Executor, record: &Record) -> Option<Cursor> {
+    pub fn of(x: &mut ModelCx, record: &Record) -> Option<Cursor> {
         let (Shape::Model(Modelled::Cursor(yields)), [whole, front, back, _, origin]) =
             (&record.shape, record.fields())
         else {
@@ -337,13 +335,8 @@ impl Cursor {
     }
 
     /// Moves on by one item, and returns it as an `Option`.
-    pub fn advance(mut self, x: &mut Executor, address: &Value, is_from_back: bool) -> Value {
-        x.items_left.get_or_insert_with(|| {
-            self.left()
-                .as_constant()
-                .or_else(|| self.left().0.bounds().high.clone())
-                .and_then(|count| count.to_usize())
-        });
+    pub fn advance(mut self, x: &mut ModelCx, address: &Value, is_from_back: bool) -> Value {
+        x.note_items_left(|| self.left());
         self.assume_consistent(x);
         x.branch(
             self.left().at_most(Num::zero()),
@@ -363,12 +356,12 @@ impl Cursor {
     }
 
     /// The cursor after any number of further items.
-    pub fn further(mut self, x: &mut Executor) -> Value {
+    pub fn further(mut self, x: &mut ModelCx) -> Value {
         self.visited = self.visited | some_of(x, self.whole.keys, self.yields.0 == Part::Numbers);
         if self.whole.kind == Kind::Sequence {
             let steps: Interval = Interval {
                 high: None,
-                ..x.length_bounds()
+                ..x.types.length_bounds()
             };
             (self.front, self.back) = (
                 self.front + x.fresh_number(steps.clone()),
@@ -379,7 +372,7 @@ impl Cursor {
     }
 
     /// The item for a key. For a sequence it is some element with that key.
-    pub fn item_with_key(&self, x: &mut Executor, key: Num) -> Value {
+    pub fn item_with_key(&self, x: &mut ModelCx, key: Num) -> Value {
         let lend = |value: Value| {
             if self.yields.1 == Access::Owned {
                 value
@@ -387,7 +380,7 @@ impl Cursor {
                 value.shared()
             }
         };
-        let value = |x: &mut Executor| match self.yields.1 {
+        let value = |x: &mut ModelCx| match self.yields.1 {
             Access::Mutable => x.project(&self.origin, Step::Item(key)),
             _ => lend(x.item(&self.whole, key)),
         };
@@ -402,7 +395,7 @@ impl Cursor {
     }
 
     /// What holds of every cursor.
-    pub fn assume_consistent(&self, x: &mut Executor) {
+    pub fn assume_consistent(&self, x: &mut ModelCx) {
         let whole: &Collection = &self.whole;
         let is_inside: Prop = self.visited.is_subset(whole.keys);
         if whole.kind != Kind::Sequence {
@@ -425,7 +418,7 @@ impl Cursor {
         );
     }
 
-    fn next_element(&mut self, x: &mut Executor, is_from_back: bool) -> (Num, Value) {
+    fn next_element(&mut self, x: &mut ModelCx, is_from_back: bool) -> (Num, Value) {
         let index: Num = if is_from_back {
             self.whole.length - self.back - 1
         } else {
@@ -453,10 +446,10 @@ impl Cursor {
         )
     }
 
-    fn next_entry(&mut self, x: &mut Executor, is_from_back: bool) -> (Num, Value) {
+    fn next_entry(&mut self, x: &mut ModelCx, is_from_back: bool) -> (Num, Value) {
         let (rest, key): (Set, Num) = (
             self.whole.keys - self.visited,
-            x.fresh_number(x.key_bounds(&self.whole.key_type())),
+            x.fresh_number(x.types.key_bounds(&self.whole.key_type())),
         );
         x.assume(rest.contains(key));
         if is_sorted(&self.whole.ty) && family::integer(&self.whole.key_type()).is_some() {
@@ -470,7 +463,7 @@ impl Cursor {
     }
 
     /// Whether an item is fully described by its key, and can be dropped unseen.
-    pub fn has_plain_items(&self, x: &mut Executor) -> bool {
+    pub fn has_plain_items(&self, x: &mut ModelCx) -> bool {
         let (whole, contents) = (
             Value::Collection(self.whole.clone()),
             x.types.contents(&self.whole.ty),
@@ -478,8 +471,7 @@ impl Cursor {
         let is_plain: bool = self.yields.1 != Access::Mutable
             && !contents.borrow
             && !contents.unfinished
-            && !x.holds_code(&whole)
-            && x.borrows(&whole).is_empty();
+            && x.is_inert(&whole);
         if is_plain && self.whole.kind == Kind::Sequence {
             x.check_valid(&whole, &Moment::Store);
         }

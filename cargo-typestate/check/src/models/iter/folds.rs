@@ -5,15 +5,15 @@ use typestate_mir::{IntTy, Ty};
 use super::adapters::{ITERATOR, adapt};
 use super::chains::{is_quiet, is_reversible, modelled, prepared};
 use super::consumers::{consume, next, total};
-use super::stepping::{drive, drive_until, rehearsed};
+use super::stepping::{drive, drive_until, dry_step};
 use super::streams::{Stream, some_item, used_up};
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
 use crate::models::basic::comparisons::rank;
 use crate::models::basic::either::{Either, bad, good, instead, is_either};
 use crate::models::collections::sets::assume_extreme;
 use crate::models::{Model, Outcome, apply, one, three, two, unit};
+use crate::trace::Moment;
 use crate::types::family;
 use crate::value::{Adapter, Value};
 
@@ -56,7 +56,7 @@ pub const MODELS: &[Model] = &[
 
 /// Without a start, `combine` only gets the items.
 fn try_fold(
-    x: &mut Executor,
+    x: &mut ModelCx,
     call: &Call,
     address: &Value,
     start: Option<&Value>,
@@ -83,7 +83,7 @@ fn try_fold(
     }))
 }
 
-fn count(x: &mut Executor, _: &Call, iterator: &Value) -> Outcome {
+fn count(x: &mut ModelCx, _: &Call, iterator: &Value) -> Outcome {
     let iterator: Value = prepared(x, iterator);
     modelled(x, &iterator)?;
     if let Some(count) = used_up(x, &iterator, |_, parts| Some(total(parts))) {
@@ -100,11 +100,11 @@ fn count(x: &mut Executor, _: &Call, iterator: &Value) -> Outcome {
     Some(x.take_temporary(&counter))
 }
 
-fn sum(x: &mut Executor, call: &Call, iterator: &Value) -> Outcome {
+fn sum(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
     let (int, iterator): (IntTy, Value) = (family::integer(&call.result)?, prepared(x, iterator));
     modelled(x, &iterator).filter(|_| !x.in_formula())?;
     // The crate's own types can be summed to an integer too.
-    rehearsed(x, &iterator, |x, step| {
+    dry_step(x, &iterator, |x, step| {
         matches!(x.target(&step.item), Value::Int(..) | Value::Absent)
     })
     .then_some(())?;
@@ -112,7 +112,7 @@ fn sum(x: &mut Executor, call: &Call, iterator: &Value) -> Outcome {
     consume(x, &iterator, &Value::Absent, |x, iterator, _| {
         drive(x, iterator, &mut |x, item| {
             let sum: Num = x.number(&total) + x.number(&item);
-            x.panic_unless(sum.within(&x.int_bounds(int)), "this can overflow");
+            x.panic_unless(sum.within(&x.types.int_bounds(int)), "this can overflow");
             x.store(&total, Value::Int(sum, int));
         })
     });
@@ -121,11 +121,11 @@ fn sum(x: &mut Executor, call: &Call, iterator: &Value) -> Outcome {
 
 /// Combines each item with what has come of those before it. `combine` also gets the closure's address.
 fn reduce(
-    x: &mut Executor,
+    x: &mut ModelCx,
     call: &Call,
     iterator: &Value,
     closure: &Value,
-    combine: &dyn Fn(&mut Executor, &Value, Value, Value) -> Value,
+    combine: &dyn Fn(&mut ModelCx, &Value, Value, Value) -> Value,
 ) -> Value {
     let total: Value = x.temporary(Value::none().retyped(&call.result));
     consume(x, iterator, closure, |x, iterator, closure| {
@@ -144,7 +144,7 @@ fn reduce(
 }
 
 /// Keeps one of two items and drops the other.
-fn pick(x: &mut Executor, takes_second: Prop, first: Value, second: Value) -> Value {
+fn pick(x: &mut ModelCx, takes_second: Prop, first: Value, second: Value) -> Value {
     x.branch(
         takes_second,
         |x| instead(x, [first.clone()], second.clone()),
@@ -152,7 +152,7 @@ fn pick(x: &mut Executor, takes_second: Prop, first: Value, second: Value) -> Va
     )
 }
 
-fn extreme(x: &mut Executor, call: &Call, iterator: &Value) -> Outcome {
+fn extreme(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
     let iterator: Value = prepared(x, iterator);
     modelled(x, &iterator)?;
     if call.name() == "last" && is_quiet(x, &iterator) && is_reversible(x, &iterator) {
@@ -179,7 +179,7 @@ fn extreme(x: &mut Executor, call: &Call, iterator: &Value) -> Outcome {
                     ("last", ..) => Prop::constant(true),
                     ("min", Some(first), Some(second)) => second.below(first),
                     ("max", Some(first), Some(second)) => first.at_most(second),
-                    _ => x.coin(),
+                    _ => x.nondet_bool(),
                 };
                 pick(x, takes_second, first, second)
             },
@@ -188,7 +188,7 @@ fn extreme(x: &mut Executor, call: &Call, iterator: &Value) -> Outcome {
 }
 
 /// Any of the items: what the closure answers is not followed.
-fn extreme_by(x: &mut Executor, call: &Call, iterator: &Value, order: &Value) -> Outcome {
+fn extreme_by(x: &mut ModelCx, call: &Call, iterator: &Value, order: &Value) -> Outcome {
     let iterator: Value = prepared(x, iterator);
     modelled(x, &iterator)?;
     let is_by_key: bool = call.name().ends_with("key");
@@ -202,7 +202,7 @@ fn extreme_by(x: &mut Executor, call: &Call, iterator: &Value, order: &Value) ->
         if is_by_key && parts.iter().all(has_no_effects) {
             x.drop_value(order.clone());
         } else {
-            x.release_to_unknown(order);
+            x.escape(order, &Moment::Unknown);
         }
         Some(some_item(x, parts))
     });
@@ -226,7 +226,7 @@ fn extreme_by(x: &mut Executor, call: &Call, iterator: &Value, order: &Value) ->
                         vec![first.clone().shared(), second.clone().shared()],
                     );
                 }
-                let takes_second: Prop = x.coin();
+                let takes_second: Prop = x.nondet_bool();
                 pick(x, takes_second, first, second)
             },
         ))

@@ -10,8 +10,7 @@ use super::consumers::consume;
 use super::cursors::iterable;
 use super::stepping::{drive, drive_until};
 use super::streams::{Stream, used_up};
-use crate::exec::Executor;
-use crate::exec::calls::Call;
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Prop, Set};
 use crate::models::basic::either::{Either, bad, good, instead, is_either};
 use crate::models::collections::maps;
@@ -35,7 +34,7 @@ pub const MODELS: &[Model] = &[
     one(ITERATOR, "unzip", unzip),
 ];
 
-pub fn collect(x: &mut Executor, items: Value, ty: &Ty) -> Outcome {
+pub fn collect(x: &mut ModelCx, items: Value, ty: &Ty) -> Outcome {
     if is_either(ty) {
         return collect_contents(x, &items, ty);
     }
@@ -49,7 +48,7 @@ pub fn collect(x: &mut Executor, items: Value, ty: &Ty) -> Outcome {
 }
 
 /// Collects into an `Option` or a `Result`, which stops at the first item without a content.
-fn collect_contents(x: &mut Executor, items: &Value, ty: &Ty) -> Outcome {
+fn collect_contents(x: &mut ModelCx, items: &Value, ty: &Ty) -> Outcome {
     let inner: Ty = family::argument(ty, 0);
     let address: Value = x.temporary(Collection::empty(Kind::of(&inner)?, &inner).into());
     let iterator: Value = iterable(x, items);
@@ -69,7 +68,7 @@ fn collect_contents(x: &mut Executor, items: &Value, ty: &Ty) -> Outcome {
                 known => known,
             };
             Either::of(x, &item).map_or(Value::Absent, |item| {
-                x.provided(item.is_good, |x| add_item(x, &address, item.good));
+                x.run_if(item.is_good, |x| add_item(x, &address, item.good));
                 Value::option(!item.is_good, bad(ty, item.bad))
             })
         })
@@ -84,7 +83,7 @@ fn collect_contents(x: &mut Executor, items: &Value, ty: &Ty) -> Outcome {
     }))
 }
 
-fn unzip(x: &mut Executor, call: &Call, iterator: &Value) -> Outcome {
+fn unzip(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
     let [first, second] = [0, 1].map(|index| family::argument(&call.result, index));
     let empty: [Collection; 2] = [
         Collection::empty(Kind::of(&first)?, &first),
@@ -114,7 +113,7 @@ fn unzip(x: &mut Executor, call: &Call, iterator: &Value) -> Outcome {
     ))
 }
 
-pub fn extend(x: &mut Executor, address: &Value, items: Value) -> Outcome {
+pub fn extend(x: &mut ModelCx, address: &Value, items: Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     let iterator: Value = iterable(x, &items);
     if let Some(extended) = used_up(x, &iterator, |x, parts| {
@@ -141,7 +140,7 @@ pub fn extend(x: &mut Executor, address: &Value, items: Value) -> Outcome {
 }
 
 /// Some collections also take references to items that are `Copy`.
-fn owned(x: &mut Executor, item: &Value, ty: &Ty) -> Value {
+fn owned(x: &mut ModelCx, item: &Value, ty: &Ty) -> Value {
     let depth = |ty: &Ty| {
         std::iter::successors(Some(ty.clone()), |ty| {
             matches!(**ty, TyKind::Ref(..)).then(|| family::argument(ty, 0))
@@ -155,7 +154,7 @@ fn owned(x: &mut Executor, item: &Value, ty: &Ty) -> Value {
 }
 
 /// The key and the value of an item for a map.
-fn pair(x: &mut Executor, item: &Value, map: &Collection) -> [Value; 2] {
+fn pair(x: &mut ModelCx, item: &Value, map: &Collection) -> [Value; 2] {
     let types: [Ty; 2] = [map.key_type(), map.value_type()];
     let item: Value = x.target(&item.clone().retyped(&TyKind::Tuple(types.to_vec()).into()));
     [0, 1].map(
@@ -166,7 +165,7 @@ fn pair(x: &mut Executor, item: &Value, map: &Collection) -> [Value; 2] {
     )
 }
 
-fn add_item(x: &mut Executor, address: &Value, item: Value) {
+fn add_item(x: &mut ModelCx, address: &Value, item: Value) {
     let Some(all) = x.collection(address) else {
         return;
     };
@@ -188,7 +187,7 @@ fn add_item(x: &mut Executor, address: &Value, item: Value) {
 }
 
 /// The collection with all the items of a stream.
-fn with_stream(x: &mut Executor, all: &Collection, stream: &Stream) -> Option<Collection> {
+fn with_stream(x: &mut ModelCx, all: &Collection, stream: &Stream) -> Option<Collection> {
     if all.kind == Kind::Map {
         // Only a part of another map keeps what is known of its values.
         let [key, value] = pair(x, &stream.item, all);
@@ -211,26 +210,23 @@ fn with_stream(x: &mut Executor, all: &Collection, stream: &Stream) -> Option<Co
         if do_matter || x.key(&key) != stream.variable {
             return None;
         }
-        let store = x.losing(
+        let forgotten = x.with_loss(
             || "the checker does not follow these values".to_owned(),
-            |x| x.forget_values(all),
+            |x| x.with_unknown_items(all),
         );
-        return Some(Collection {
-            store,
-            ..all.with_keys(all.keys | stream.keys)
-        });
+        return Some(forgotten.with_keys(all.keys | stream.keys));
     }
     let key: Value = stream.run(x, |x, item| {
         let element: Value = owned(x, &item, &all.key_type());
-        x.release(&element, &Moment::Store);
+        x.escape(&element, &Moment::Store);
         Value::size(x.key(&element))
     })?;
     let keys: Set = match x.number(&key) {
         key if key == stream.variable => stream.keys,
         _ => {
-            let image: Set = x.losing(
+            let image: Set = x.with_loss(
                 || "the checker does not follow how these items are made".to_owned(),
-                Executor::fresh_set,
+                |x| x.fresh_set(),
             );
             x.assume(
                 image.size().at_most(stream.count) & stream.has_items().implies(!image.is_empty()),
@@ -249,7 +245,7 @@ fn with_stream(x: &mut Executor, all: &Collection, stream: &Stream) -> Option<Co
     Some(concatenated(x, all, &added))
 }
 
-fn partition(x: &mut Executor, call: &Call, iterator: &Value, test: &Value) -> Outcome {
+fn partition(x: &mut ModelCx, call: &Call, iterator: &Value, test: &Value) -> Outcome {
     let ty: Ty = family::argument(&call.result, 0);
     let empty: Collection = Collection::empty(Kind::of(&ty)?, &ty);
     let halves: [Value; 2] = [x.temporary(empty.clone().into()), x.temporary(empty.into())];

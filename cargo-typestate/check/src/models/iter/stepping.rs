@@ -5,9 +5,7 @@ use typestate_mir::Ty;
 use super::adapters::adapted;
 use super::chains::is_reversible;
 use super::cursors::Cursor;
-use crate::exec::Executor;
-use crate::exec::calls::Call;
-use crate::exec::loops::Round;
+use crate::exec::api::{Call, ModelCx, Round};
 use crate::logic::{Num, Prop};
 use crate::models::basic::comparisons::ends;
 use crate::models::basic::either::Either;
@@ -36,7 +34,7 @@ impl Advance {
         Value::tuple(vec![is_done.into(), Value::option(has_item, item)])
     }
 
-    fn decoded(x: &mut Executor, value: &Value) -> Advance {
+    fn decoded(x: &mut ModelCx, value: &Value) -> Advance {
         let parts = value.as_record().and_then(|pair| {
             Some((
                 x.truth(&pair.fields()[0]),
@@ -59,8 +57,8 @@ impl Advance {
 
     pub fn and_then(
         self,
-        x: &mut Executor,
-        action: impl FnOnce(&mut Executor, Value) -> Value,
+        x: &mut ModelCx,
+        action: impl FnOnce(&mut ModelCx, Value) -> Value,
     ) -> Value {
         x.branch(
             self.has_item,
@@ -71,7 +69,7 @@ impl Advance {
 }
 
 /// Runs `each` on all the items of the iterator at an address.
-pub fn drive(x: &mut Executor, address: &Value, each: &mut dyn FnMut(&mut Executor, Value)) {
+pub fn drive(x: &mut ModelCx, address: &Value, each: &mut dyn FnMut(&mut ModelCx, Value)) {
     drive_until(x, address, false, &mut |x, item| {
         each(x, item);
         Value::none()
@@ -80,10 +78,10 @@ pub fn drive(x: &mut Executor, address: &Value, each: &mut dyn FnMut(&mut Execut
 
 /// Runs `each` on the items until it gives `Some`, and returns that, or `None`.
 pub fn drive_until(
-    x: &mut Executor,
+    x: &mut ModelCx,
     address: &Value,
     is_from_back: bool,
-    each: &mut dyn FnMut(&mut Executor, Value) -> Value,
+    each: &mut dyn FnMut(&mut ModelCx, Value) -> Value,
 ) -> Value {
     let found: Value = x.temporary(Value::none());
     x.repeat(&mut |x| {
@@ -105,7 +103,7 @@ pub fn drive_until(
 }
 
 /// Asks the iterator at an address, which may be any iterator, for at most one item.
-pub fn advance(x: &mut Executor, address: &Value, is_from_back: bool) -> Advance {
+pub fn advance(x: &mut ModelCx, address: &Value, is_from_back: bool) -> Advance {
     let content: Value = x.load(address);
     let option: Value = match x.open(&content) {
         inner @ Value::Pointer(_) => return advance(x, &inner, is_from_back),
@@ -142,13 +140,13 @@ pub fn advance(x: &mut Executor, address: &Value, is_from_back: bool) -> Advance
 }
 
 fn in_range(
-    x: &mut Executor,
+    x: &mut ModelCx,
     address: &Value,
     ty: &Ty,
     (start, end): (Num, Num),
     is_from_back: bool,
 ) -> Value {
-    let number = |x: &mut Executor, number: Num| x.with_identity(number, &family::argument(ty, 0));
+    let number = |x: &mut ModelCx, number: Num| x.with_identity(number, &family::argument(ty, 0));
     x.branch(
         start.below(end),
         |x| {
@@ -167,7 +165,7 @@ fn in_range(
 }
 
 /// An iterator of the user's, or one that is not known.
-fn other(x: &mut Executor, address: &Value, ty: &Ty, is_from_back: bool) -> Value {
+fn other(x: &mut ModelCx, address: &Value, ty: &Ty, is_from_back: bool) -> Value {
     let (path, name): (&str, &str) = if is_from_back {
         ("std::iter::DoubleEndedIterator", "next_back")
     } else {
@@ -188,16 +186,16 @@ fn other(x: &mut Executor, address: &Value, ty: &Ty, is_from_back: bool) -> Valu
 }
 
 /// What `action` gives for a copy of an iterator. Nothing that it does is kept.
-pub fn rehearsed<T>(
-    x: &mut Executor,
+pub fn dry_step<T>(
+    x: &mut ModelCx,
     iterator: &Value,
-    action: impl FnOnce(&mut Executor, Advance) -> T,
+    action: impl FnOnce(&mut ModelCx, Advance) -> T,
 ) -> T {
-    let (start, items_left) = (x.checkpoint(), x.items_left);
-    let copy: Value = x.temporary(iterator.clone());
-    let step: Advance = advance(x, &copy, false);
-    let result: T = action(x, step);
-    x.turn_back(&start);
-    x.items_left = items_left;
-    result
+    x.dry_run(|x| {
+        x.looking_ahead(|x| {
+            let copy = x.temporary(iterator.clone());
+            let step = advance(x, &copy, false);
+            action(x, step)
+        })
+    })
 }

@@ -11,7 +11,7 @@ use num_traits::Signed;
 use super::adapters::{content, optional_result};
 use super::chains::{is_lent, modelled, outermost};
 use super::cursors::{Cursor, some_of};
-use crate::exec::Executor;
+use crate::exec::api::ModelCx;
 use crate::logic::{Interval, Num, Prop, Set, SymbolKind, subterms};
 use crate::models::apply;
 use crate::models::basic::conversions::clone;
@@ -40,7 +40,7 @@ pub struct Stream {
 }
 
 /// The streams that an iterator, or a pointer to one, is a chain of.
-pub fn streams(x: &mut Executor, iterator: &Value) -> Option<Vec<Stream>> {
+pub fn streams(x: &mut ModelCx, iterator: &Value) -> Option<Vec<Stream>> {
     let record: Rc<Record> = modelled(x, iterator)?;
     let Some((adapter, inner, own)) = outermost(x, iterator) else {
         let cursor: Cursor = Cursor::of(x, &record)?;
@@ -59,7 +59,7 @@ pub fn streams(x: &mut Executor, iterator: &Value) -> Option<Vec<Stream>> {
                 .into_iter()
                 .map(|part| {
                     part.adapted(x, adapter, &own)
-                        .filter(|part| is_plain(x, &part.item))
+                        .filter(|part| x.is_inert(&part.item))
                 })
                 .collect::<Option<Vec<Stream>>>()?
         }
@@ -72,29 +72,20 @@ pub fn streams(x: &mut Executor, iterator: &Value) -> Option<Vec<Stream>> {
 
 /// The streams of an iterator that is used up, and so dropped. Nothing changes if there are none.
 pub fn used_up<T>(
-    x: &mut Executor,
+    x: &mut ModelCx,
     iterator: &Value,
-    action: impl FnOnce(&mut Executor, &[Stream]) -> Option<T>,
+    action: impl FnOnce(&mut ModelCx, &[Stream]) -> Option<T>,
 ) -> Option<T> {
-    let start = x.checkpoint();
-    let parts: Option<Vec<Stream>> = (!is_lent(x, iterator))
-        .then(|| streams(x, iterator))
-        .flatten();
-    let result: Option<T> = parts.and_then(|parts| action(x, &parts));
-    match result {
-        Some(_) => x.drop_value(iterator.clone()),
-        None => x.turn_back(&start),
-    }
-    result
-}
-
-/// Whether it does not matter how many of such items are made and dropped.
-fn is_plain(x: &mut Executor, item: &Value) -> bool {
-    !x.may_be_unfinished(item) && !x.holds_code(item) && x.borrows(item).is_empty()
+    let result = x.attempt(|x| {
+        let parts = (!is_lent(x, iterator)).then(|| streams(x, iterator))??;
+        action(x, &parts)
+    })?;
+    x.drop_value(iterator.clone());
+    Some(result)
 }
 
 /// Moves the iterator at an address on by any number of items, whose closures have no effects.
-pub fn skip_some(x: &mut Executor, address: &Value) {
+pub fn skip_some(x: &mut ModelCx, address: &Value) {
     let content: Value = x.load(address);
     let content: Value = x.open(&content);
     let Value::Record(record) = &content else {
@@ -103,7 +94,7 @@ pub fn skip_some(x: &mut Executor, address: &Value) {
         };
     };
     if let Some(cursor) = Cursor::of(x, record) {
-        let further: Value = x.losing(
+        let further: Value = x.with_loss(
             || "the checker does not know how far the iterator has gone".to_owned(),
             |x| cursor.further(x),
         );
@@ -136,15 +127,15 @@ pub fn skip_some(x: &mut Executor, address: &Value) {
 }
 
 /// Some item of these streams, as an `Option`.
-pub fn some_item(x: &mut Executor, parts: &[Stream]) -> Value {
+pub fn some_item(x: &mut ModelCx, parts: &[Stream]) -> Value {
     let mut has_later: Prop = Prop::constant(false);
     let choices: Vec<Prop> = (parts.iter().rev())
         .map(|part| {
             let is_chosen: Prop = part.has_items()
                 & (!has_later
-                    | x.losing(
+                    | x.with_loss(
                         || "the checker does not know which item this is".to_owned(),
-                        Executor::coin,
+                        |x| x.nondet_bool(),
                     ));
             has_later = has_later | part.has_items();
             is_chosen
@@ -168,7 +159,7 @@ fn is_some(option: &Value) -> Prop {
 }
 
 impl Stream {
-    pub fn of(x: &mut Executor, cursor: &Cursor) -> Option<Stream> {
+    pub fn of(x: &mut ModelCx, cursor: &Cursor) -> Option<Stream> {
         cursor.has_plain_items(x).then_some(())?;
         let (whole, is_new): (&Collection, bool) = (&cursor.whole, cursor.visited == Set::empty());
         let is_distinct: bool = whole.kind != Kind::Sequence || cursor.yields.0 == Part::Numbers;
@@ -216,8 +207,8 @@ impl Stream {
     /// Runs `action` on the item. Absent if it has an effect.
     pub fn run(
         &self,
-        x: &mut Executor,
-        action: impl FnOnce(&mut Executor, Value) -> Value,
+        x: &mut ModelCx,
+        action: impl FnOnce(&mut ModelCx, Value) -> Value,
     ) -> Option<Value> {
         x.without_effects(self.variable, self.keys.contains(self.variable), |x| {
             action(x, self.item.clone())
@@ -227,9 +218,9 @@ impl Stream {
     /// Runs `action` with the address of a closure, which must stay as it is too.
     pub fn run_with(
         &self,
-        x: &mut Executor,
+        x: &mut ModelCx,
         closure: &Value,
-        action: impl FnOnce(&mut Executor, &Value, Value) -> Value,
+        action: impl FnOnce(&mut ModelCx, &Value, Value) -> Value,
     ) -> Option<Value> {
         if closure.as_record().is_none() {
             let address: Value = if matches!(closure, Value::Pointer(_)) {
@@ -248,7 +239,7 @@ impl Stream {
     /// The items for which a closure, given the item or a reference to it, answers `wanted`.
     pub fn tested(
         &self,
-        x: &mut Executor,
+        x: &mut ModelCx,
         test: &Value,
         is_by_reference: bool,
         wanted: bool,
@@ -265,11 +256,11 @@ impl Stream {
     }
 
     /// The items for which a condition on the variable holds.
-    pub fn filtered(&self, x: &mut Executor, passes: Prop) -> Stream {
+    pub fn filtered(&self, x: &mut ModelCx, passes: Prop) -> Stream {
         if let Interval {
             low: Some(low),
             high: Some(high),
-        } = x.key_bounds(&self.source.key_type())
+        } = x.types.key_bounds(&self.source.key_type())
             && !self.is_range
         {
             x.assume_if_needed(
@@ -298,9 +289,9 @@ impl Stream {
     }
 
     /// The items paired with their positions.
-    pub fn enumerated(&self, x: &mut Executor, first: Num) -> Option<Stream> {
+    pub fn enumerated(&self, x: &mut ModelCx, first: Num) -> Option<Stream> {
         let item: Value = self.run(x, |x, item| {
-            let index: Num = x.fresh_number(x.int_bounds(family::USIZE));
+            let index: Num = x.fresh_number(x.types.int_bounds(family::USIZE));
             x.assume(index.below(self.count));
             if let Some(element) = &self.element {
                 let actual: Value = x.item(&self.source, index);
@@ -315,7 +306,7 @@ impl Stream {
         })
     }
 
-    pub fn mapped_optionally(&self, x: &mut Executor, change: &Value) -> Option<Stream> {
+    pub fn mapped_optionally(&self, x: &mut ModelCx, change: &Value) -> Option<Stream> {
         let option: Value = self.run_with(x, change, |x, change, item| {
             let option = optional_result(x, change, item);
             Value::option(option.is_good, option.good)
@@ -324,17 +315,17 @@ impl Stream {
     }
 
     /// The contents of an option that stands for each item.
-    fn with_contents(&self, x: &mut Executor, option: &Value) -> Option<Stream> {
+    fn with_contents(&self, x: &mut ModelCx, option: &Value) -> Option<Stream> {
         let item: Value = option
             .as_record()
             .map_or(Value::Absent, |record| record.variants[1][0].clone());
-        is_plain(x, &item).then(|| Stream {
+        x.is_inert(&item).then(|| Stream {
             item,
             ..self.filtered(x, is_some(option))
         })
     }
 
-    fn adapted(self, x: &mut Executor, adapter: Adapter, own: &Value) -> Option<Stream> {
+    fn adapted(self, x: &mut ModelCx, adapter: Adapter, own: &Value) -> Option<Stream> {
         Some(match adapter {
             Adapter::Map => Stream {
                 item: self.run_with(x, own, |x, change, item| apply(x, change, vec![item]))?,
@@ -414,21 +405,21 @@ impl Stream {
     }
 
     /// Any of the items, or any `count` of them.
-    fn thinned(&self, x: &mut Executor, count: Option<Num>) -> Stream {
+    fn thinned(&self, x: &mut ModelCx, count: Option<Num>) -> Stream {
         let keys: Set = some_of(x, self.keys, self.is_range);
         self.reduced(x, keys, count)
     }
 
     /// Some of the items: those of these keys, or, where a key has several, some of those.
-    fn reduced(&self, x: &mut Executor, keys: Set, count: Option<Num>) -> Stream {
+    fn reduced(&self, x: &mut ModelCx, keys: Set, count: Option<Num>) -> Stream {
         let size: Num = keys.size();
         let count: Num = count.unwrap_or_else(|| {
             if self.is_distinct {
                 size
             } else {
-                x.losing(
+                x.with_loss(
                     || "the checker does not know how often each element occurs".to_owned(),
-                    |x| x.fresh_number(x.int_bounds(family::USIZE)),
+                    |x| x.fresh_number(x.types.int_bounds(family::USIZE)),
                 )
             }
         });
