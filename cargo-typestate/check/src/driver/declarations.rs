@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use typestate_index::{Adt, Function};
-use typestate_mir::{Span, Ty, TyKind};
+use typestate_mir::{Ty, TyKind};
 
 use super::function::refusal;
 use crate::analysis::Context;
@@ -13,7 +13,7 @@ use crate::analysis::contracts::{entry_clauses, has_precondition};
 use crate::analysis::reads::validity_fields;
 use crate::analysis::spans::{first_line, place};
 use crate::exec::{Executor, Stop};
-use crate::logic::Prop;
+use crate::logic::{Prop, TermScope};
 use crate::models::Models;
 use crate::types::family::{self, last_segment};
 use crate::{Code, Finding, Label, prove};
@@ -48,8 +48,9 @@ fn satisfiability(context: &Context, adt: &Adt) -> Option<Finding> {
             .map(|name| Arc::new(TyKind::Param(name.clone())))
             .collect(),
     );
-    let (mut executor, span): (Executor, Span) =
-        (Executor::new(context, &Models, 0), adt.span.clone()?);
+    let span = adt.span.clone()?;
+    let _terms = TermScope::enter();
+    let mut executor = Executor::new(context, &Models, 0);
     let is_valid: Prop = executor.some_value_is_valid(&ty);
     match executor.stop().cloned() {
         Some(Stop::Refused(reason, formula)) => {

@@ -29,7 +29,7 @@ pub fn discharge(
     for (obligation, mut verdict) in obligations.iter().zip(verdicts) {
         let is_reported: bool = findings.len() >= FINDINGS
             || findings.iter().any(|(earlier, finding)| {
-                is_same_fault(earlier, obligation)
+                earlier.fault() == obligation.fault()
                     || (last.is_empty() && finding.code == Code::Unknown)
             });
         if verdict.is_open() && findings.len() < FINDINGS && !(is_reported && last.is_empty()) {
@@ -70,25 +70,4 @@ pub fn discharge(
         }
     }
     findings.into_iter().map(|(_, finding)| finding).collect()
-}
-
-/// A clause that a function can break is reported once, and a call once for each place.
-fn is_same_fault(one: &Obligation, other: &Obligation) -> bool {
-    let span = |obligation: &Obligation| {
-        obligation
-            .claim
-            .clause
-            .as_ref()
-            .map(|clause| clause.span.clone())
-    };
-    let is_of_function: bool = matches!(one.claim.code, Code::Invariant | Code::Postcondition);
-    one.claim.code == other.claim.code
-        && span(one) == span(other)
-        && (is_of_function
-            || one.site == other.site
-            || (one.goal.is_false()
-                && other.goal.is_false()
-                && one.claim.failure == other.claim.failure
-                && one.claim.code == Code::Precondition
-                && one.claim.states.is_none()))
 }

@@ -11,7 +11,7 @@ use crate::analysis::Context;
 use crate::analysis::contracts::{contracts, entry_clauses, has_precondition};
 use crate::analysis::spans::{first_line, place};
 use crate::exec::{Executor, Stop};
-use crate::logic::{Prop, Term};
+use crate::logic::{Prop, Term, TermScope};
 use crate::models::Models;
 use crate::trace::Point;
 use crate::{Code, Finding, FunctionStatistics, Label, prove};
@@ -64,19 +64,27 @@ pub fn refusal(reason: &str, span: Span) -> Finding {
 }
 
 fn check_with_growing_allowance(context: &Context, id: FunctionId) -> Checked {
-    let mut executor: Executor = Executor::new(context, &Models, ALLOWANCES[0]);
-    let first: Checked = check_once(&mut executor, id);
-    if first.findings.is_empty() || !executor.hit_inline_limit() || Term::count() > RETRIED_TERMS {
-        return first;
-    }
-    let mut executor: Executor = Executor::new(context, &Models, ALLOWANCES[1]);
-    let second: Checked = check_once(&mut executor, id);
-    if executor.stop().is_some()
-        || second
-            .findings
-            .iter()
-            .any(|finding| finding.code == Code::Unknown)
-    {
+    let first = {
+        let _terms = TermScope::enter();
+        let mut executor = Executor::new(context, &Models, ALLOWANCES[0]);
+        let first = check_once(&mut executor, id);
+        if first.findings.is_empty()
+            || !executor.hit_inline_limit()
+            || Term::count() > RETRIED_TERMS
+        {
+            return first;
+        }
+        first
+    };
+
+    let _terms = TermScope::enter();
+    let mut executor = Executor::new(context, &Models, ALLOWANCES[1]);
+    let second = check_once(&mut executor, id);
+    let is_undecided = second
+        .findings
+        .iter()
+        .any(|finding| finding.code == Code::Unknown);
+    if executor.stop().is_some() || is_undecided {
         first
     } else {
         second

@@ -54,7 +54,6 @@ struct Checkpoint {
 impl<'a> Executor<'a> {
     /// A call that takes more than `allowance` steps is summarised instead of followed.
     pub fn new(context: &'a Context<'a>, library: &'a dyn Library, allowance: u64) -> Executor<'a> {
-        crate::logic::reset();
         Executor {
             context,
             program: context.program,

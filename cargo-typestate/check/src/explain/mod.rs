@@ -9,7 +9,7 @@ use typestate_mir::Span;
 use crate::analysis::spans::{first_line, nowhere};
 use crate::exec::Executor;
 use crate::logic::{Effort, Num, Prop, Symbol, SymbolKind, Term, subterms};
-use crate::prove::{Budget, Knowledge, Query, Share};
+use crate::prove::{Budget, Hints, Knowledge, Query, Share};
 use crate::trace::{Claim, Event, EventKind, Loss, Moment, Obligation, StateCandidate, StateClaim};
 use crate::value::Value;
 use crate::{Code, Finding, Label};
@@ -37,7 +37,8 @@ pub fn refuted(
     if obligation.claim.code == Code::Unknown {
         return finding;
     }
-    let near: Vec<Prop> = knowledge.bearing_on(obligation.point, &[obligation.goal], true);
+    let near: Vec<Prop> =
+        knowledge.bearing_on(obligation.point, &[obligation.goal], Hints::Included);
     let mut example: Option<Example> = Example::find(
         executor,
         &knowledge.everything(obligation.point),

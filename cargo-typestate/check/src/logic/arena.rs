@@ -1,6 +1,7 @@
 //! The store of terms and symbols.
 
 use std::cell::RefCell;
+use std::marker::PhantomData;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
@@ -92,14 +93,26 @@ thread_local! {
     static ARENA: RefCell<Arena> = RefCell::default();
 }
 
-/// Forgets every term and symbol of this thread.
-pub fn reset() {
-    ARENA.set(Arena::default());
-    Term::new(Op::Not, vec![Term::new(Op::And, Vec::new())]);
+/// The lifetime of this thread's terms and symbols. Scopes do not nest: an inner one would take
+/// the outer one's terms away.
+pub struct TermScope(PhantomData<Rc<Node>>);
+
+impl TermScope {
+    pub fn enter() -> TermScope {
+        assert_eq!(Term::count(), 0, "the thread's terms are in use");
+        Term::new(Op::Not, vec![Term::new(Op::And, Vec::new())]);
+        TermScope(PhantomData)
+    }
+}
+
+impl Drop for TermScope {
+    fn drop(&mut self) {
+        ARENA.set(Arena::default());
+    }
 }
 
 impl Term {
-    /// The first two terms after a [`reset`].
+    /// The first two terms of a [`TermScope`].
     pub(super) const TRUE: Term = Term(0);
     pub(super) const FALSE: Term = Term(1);
 

@@ -2,7 +2,7 @@
 //!
 //! Beyond the engine's logic they have uninterpreted functions, ranges, predicates and
 //! typestates. Terms are hash-consed and simplified as they are built. They live in an arena
-//! of the current thread, from one [`reset`] to the next.
+//! of the current thread, for as long as a [`TermScope`] lives.
 
 mod arena;
 mod interval;
@@ -15,7 +15,7 @@ mod sets;
 mod tests;
 mod theory;
 
-pub use arena::{Node, Op, Symbol, SymbolKind, Term, reset};
+pub use arena::{Node, Op, Symbol, SymbolKind, Term, TermScope};
 pub use interval::Interval;
 pub use lower::Lowering;
 pub use numbers::Num;

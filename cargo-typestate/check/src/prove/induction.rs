@@ -7,6 +7,7 @@ use typestate_engine::Answer;
 
 use super::{Budget, Knowledge, Query};
 use crate::logic::{Effort, Op, Prop, subterms};
+use crate::prove::Hints;
 use crate::trace::{Candidate, Obligation, Point};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -133,13 +134,13 @@ impl Search<'_> {
         if self.budget.is_empty() {
             return goals.to_vec();
         }
-        let mut query: Query = Query::new(
-            &self
-                .knowledge
-                .bearing_on(point, goals, self.stage == Stage::Sets),
-            goals,
-            Effort::Usual,
-        );
+        let hints = if self.stage == Stage::Sets {
+            Hints::Included
+        } else {
+            Hints::Omitted
+        };
+        let facts = self.knowledge.bearing_on(point, goals, hints);
+        let mut query = Query::new(&facts, goals, Effort::Usual);
         match self.budget.decide(&mut query).answer {
             Answer::Unsat => Vec::new(),
             Answer::Sat(model) => goals

@@ -22,6 +22,13 @@ pub struct Loop {
     pub supposed: Vec<Candidate>,
 }
 
+/// Whether to use the facts that are costly and that few proofs need.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Hints {
+    Included,
+    Omitted,
+}
+
 impl Knowledge {
     pub fn new(trace: &Trace, loops: Vec<LoopSummary>) -> Knowledge {
         let loops = loops.into_iter().map(|summary| Loop {
@@ -63,9 +70,9 @@ impl Knowledge {
     }
 
     /// The facts that share an unknown with the goals or the path, directly or through other facts.
-    pub fn bearing_on(&mut self, point: Point, goals: &[Prop], with_hints: bool) -> Vec<Prop> {
+    pub fn bearing_on(&mut self, point: Point, goals: &[Prop], hints: Hints) -> Vec<Prop> {
         let mut facts: Vec<Prop> = self.everything(point);
-        facts.retain(|fact| with_hints || !self.hints.contains(fact));
+        facts.retain(|fact| hints == Hints::Included || !self.hints.contains(fact));
         let mut users: FxHashMap<Term, Vec<usize>> = FxHashMap::default();
         let mut is_taken: Vec<bool> = vec![false; facts.len()];
         for (index, fact) in facts.iter().enumerate() {

@@ -9,7 +9,7 @@ mod query;
 use typestate_engine::{Answer, Engine, Limit, Options};
 
 pub use budget::{Budget, Share};
-pub use knowledge::Knowledge;
+pub use knowledge::{Hints, Knowledge};
 pub use query::Query;
 
 use crate::logic::{Effort, Prop};
@@ -95,7 +95,7 @@ pub fn attempt(
     let facts: Vec<Prop> = match effort == Effort::Thorough {
         true => knowledge.everything(point),
         false if (point.guard & !goal).is_false() => vec![point.guard],
-        false => knowledge.bearing_on(point, &[goal], false),
+        false => knowledge.bearing_on(point, &[goal], Hints::Omitted),
     };
     let outcome = budget.decide(&mut Query::new(&facts, &[goal], effort));
     match outcome.answer {

@@ -23,6 +23,14 @@ pub struct Claim {
     pub text: String,
     pub states: Option<StateClaim>,
     pub help: Option<String>,
+    pub reported: Reported,
+}
+
+/// How often a failure of one clause is reported.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reported {
+    OncePerFunction,
+    OncePerSite,
 }
 
 /// A claim that a value is in some states.
@@ -101,6 +109,7 @@ impl Claim {
             text: String::new(),
             states: None,
             help: None,
+            reported: Reported::OncePerSite,
         }
     }
 
@@ -118,6 +127,13 @@ impl Claim {
     pub fn about(self, values: Vec<(String, Value)>, moment: &str) -> Claim {
         Claim {
             subject: Some((values, moment.to_owned())),
+            ..self
+        }
+    }
+
+    pub fn once_per_function(self) -> Claim {
+        Claim {
+            reported: Reported::OncePerFunction,
             ..self
         }
     }

@@ -8,10 +8,11 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 use typestate_mir::{Name, Span};
 
-pub use claim::{Claim, Moment, StateCandidate, StateClaim};
-pub use loops::{Candidate, LoopSummary, Measures};
-
+use crate::Code;
 use crate::logic::{Num, Prop, Symbol};
+
+pub use claim::{Claim, Moment, Reported, StateCandidate, StateClaim};
+pub use loops::{Candidate, LoopSummary, Measures};
 
 #[derive(Default)]
 pub struct Trace {
@@ -45,6 +46,18 @@ pub struct Obligation {
     pub site: Option<Span>,
     /// Where the helper that it called is, if any.
     pub inner_site: Option<Span>,
+}
+
+impl Obligation {
+    /// What its failure has in common with those that need not be reported beside it.
+    pub fn fault(&self) -> (Code, Option<&Span>, Option<&Span>) {
+        let clause = self.claim.clause.as_ref().map(|clause| &clause.span);
+        let site = match self.claim.reported {
+            Reported::OncePerFunction => None,
+            Reported::OncePerSite => self.site.as_ref(),
+        };
+        (self.claim.code, clause, site)
+    }
 }
 
 /// Something that a finding may point at.

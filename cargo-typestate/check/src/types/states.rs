@@ -128,3 +128,11 @@ pub fn written(formula: &StateFormula) -> String {
         StateFormula::Or(parts) => parts.iter().map(part).collect::<Vec<String>>().join(" | "),
     }
 }
+
+pub fn has_negation(formula: &StateFormula) -> bool {
+    match formula {
+        StateFormula::Any | StateFormula::State(_) => false,
+        StateFormula::Not(_) => true,
+        StateFormula::And(parts) | StateFormula::Or(parts) => parts.iter().any(has_negation),
+    }
+}

@@ -179,7 +179,8 @@ impl Executor<'_> {
             .filter(|frame| frame.function == code.function)
             .count();
         if self.in_formula() {
-            // The function being checked may well be the one that its own contract mentions.
+            // `#[ensures(result == self.len())] fn len` runs `len` while `len` is being checked, so
+            // one repetition is followed. Deeper ones are a function of their arguments alone.
             return match repetitions {
                 0 | 1 => self.run(code, args, outer),
                 _ => self.approximate(&format!("{code:?}"), &args, result),
@@ -208,7 +209,8 @@ impl Executor<'_> {
         run: impl FnOnce(&mut Self, Prop) -> Value,
     ) -> Value {
         let outer: Prop = self.checked_elsewhere();
-        // Its own check knew neither these closures nor these types.
+        // In `apply(|| pool.clear())` or `discard::<Transaction>(..)`, the callee's own check saw an
+        // unknown closure and a type without `drop_in`. It answers for neither, so this one does.
         if args.iter().any(|arg| self.holds_code(arg)) || self.has_unfinished_parameter(code) {
             return run(self, outer);
         }
@@ -267,7 +269,8 @@ impl Executor<'_> {
         {
             return resolution;
         }
-        // An opaque value may be one that has taken the place of a value of this type.
+        // Only a value that was built in sight is known to have this type. After a loop or unknown
+        // code, a `Box<dyn Trait>` keeps the type that it had, but may hold a value of another.
         let content: Value = self.load(receiver);
         let actual: Ty = content.ty();
         let is_explicit: bool = content.as_record().is_some_and(|record| {

@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use typestate_mir::{Local, Name, Place, Projection, Ty, TyKind};
+use typestate_mir::{Local, Mutability, Name, Place, Projection, Ty, TyKind};
 
 use crate::analysis::places::projected;
 use crate::exec::Executor;
@@ -170,11 +170,11 @@ impl Executor<'_> {
         Cell::Local(self.frames().len() - 1, local)
     }
 
-    /// The address of a place, and its type. Unless `is_written`, a copy will do.
-    pub fn address(&mut self, place: &Place, is_written: bool) -> (Value, Ty) {
+    /// The address of a place, and its type. For shared access, a copy will do.
+    pub fn address(&mut self, place: &Place, access: Mutability) -> (Value, Ty) {
         let mut ty: Ty = self.ty(&self.frame().body.locals[place.local].ty);
         let cell: Cell = self.local(place.local);
-        let mut address: Value = if is_written {
+        let mut address: Value = if access == Mutability::Mutable {
             Value::pointer(cell)
         } else {
             self.content(cell).shared()
@@ -190,7 +190,7 @@ impl Executor<'_> {
                 _ => projected(&ty, projection),
             };
             let base: Value = self.typed_content(&address, &ty);
-            if !is_written {
+            if access == Mutability::Shared {
                 address = base.clone().shared();
             }
             address = match projection {

@@ -26,7 +26,8 @@ impl Executor<'_> {
             let (then, otherwise): (Num, Num) = (self.key(&choice.1), self.key(&choice.2));
             return Num::choose(choice.0, then, otherwise);
         }
-        // Such a key is costly, and no lookup can use it.
+        // A changed value of a type without `==`, as in `pools.push(pool)`, gets any key. That is
+        // sound, since an unknown says nothing, and no lookup could use the exact key.
         if value.as_record().is_some_and(|record| {
             record.origin.is_none()
                 && record.ghost.is_some()

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use typestate_index::{FunctionId, FunctionKind};
 use typestate_mir::{
-    AssertKind, BinaryOp, BlockId, Body, Operand, Place, Rvalue, Span, Statement, StatementKind,
-    TerminatorKind,
+    AssertKind, BinaryOp, BlockId, Body, Mutability, Operand, Place, Rvalue, Span, Statement,
+    StatementKind, TerminatorKind,
 };
 
 use crate::Code;
@@ -256,7 +256,7 @@ impl Executor<'_> {
         if place.local == 0 {
             self.note_return();
         }
-        let (address, ty) = self.address(place, true);
+        let (address, ty) = self.address(place, Mutability::Mutable);
         // A value without a destructor is overwritten without a `drop`.
         if self.types.contents(&ty).unfinished {
             let old: Value = self.load(&address);
@@ -291,7 +291,7 @@ impl Executor<'_> {
             }
             TerminatorKind::Unreachable => None,
             TerminatorKind::Drop { place, target } => {
-                let (address, ty) = self.address(place, true);
+                let (address, ty) = self.address(place, Mutability::Mutable);
                 let value: Value = self.load(&address);
                 // Behind a reference an assignment follows, and only `drop_in` needs to see the gap.
                 if self.owns(place) || self.may_be_unfinished(&value) {
@@ -316,7 +316,7 @@ impl Executor<'_> {
                 kind,
                 target,
             } => {
-                self.assert(condition, *expected, *kind);
+                self.assert(condition, Prop::constant(*expected), *kind);
                 Some(*target)
             }
             TerminatorKind::Yield { drop, .. } => {
@@ -336,9 +336,9 @@ impl Executor<'_> {
         }
     }
 
-    fn assert(&mut self, condition: &Operand, expected: bool, kind: AssertKind) {
+    fn assert(&mut self, condition: &Operand, expected: Prop, kind: AssertKind) {
         let value: Value = self.operand(condition);
-        let is_fine: Prop = self.truth(&value).iff(Prop::constant(expected));
+        let is_fine: Prop = self.truth(&value).iff(expected);
         match kind {
             AssertKind::Overflow(BinaryOp::Sub) if self.checks_unsigned(condition) => {
                 self.may_wrap_unless(is_fine)

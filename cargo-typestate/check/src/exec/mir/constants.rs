@@ -39,13 +39,7 @@ impl Executor<'_> {
                 &self.frame().substitution,
             ))),
             Constant::ZeroSized(ty) => self.zero_sized(&self.ty(ty)),
-            Constant::Item(callee) => {
-                let is_parameter: bool = matches!(&callee.owner, Owner::Type(owner) if **owner == TyKind::Param(callee.name.clone()));
-                self.named_constant(
-                    &substitute_callee(callee, &self.frame().substitution),
-                    is_parameter,
-                )
-            }
+            Constant::Item(written) => self.named_constant(written),
             Constant::Promoted(number) => match self
                 .program
                 .promoted(self.frame().function, *number)
@@ -101,7 +95,10 @@ impl Executor<'_> {
         }
     }
 
-    fn named_constant(&mut self, item: &Callee, is_parameter: bool) -> Value {
+    fn named_constant(&mut self, written: &Callee) -> Value {
+        let parameter = TyKind::Param(written.name.clone());
+        let is_parameter = matches!(&written.owner, Owner::Type(owner) if **owner == parameter);
+        let item = &substitute_callee(written, &self.frame().substitution);
         if let Owner::Type(ty) = &item.owner
             && let TyKind::Int(int) = **ty
         {

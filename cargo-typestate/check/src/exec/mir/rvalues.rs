@@ -34,7 +34,7 @@ impl Executor<'_> {
                 if place.projection.is_empty() {
                     self.take_cell(self.local(place.local));
                 } else if !matches!(value, Value::Bool(_) | Value::Int(..)) && self.owns(place) {
-                    let (address, _) = self.address(place, true);
+                    let (address, _) = self.address(place, Mutability::Mutable);
                     self.store(&address, Value::Absent);
                 }
                 value
@@ -48,14 +48,14 @@ impl Executor<'_> {
             Rvalue::Use(operand) => self.operand(operand),
             Rvalue::Ref(Mutability::Shared, place) => self.read(place).shared(),
             Rvalue::Ref(Mutability::Mutable, place) => {
-                let (address, ty) = self.address(place, true);
+                let (address, ty) = self.address(place, Mutability::Mutable);
                 if family::is_vague(&self.load(&address).ty()) {
                     self.typed_content(&address, &ty);
                 }
                 address
             }
             Rvalue::RawPtr(_, place) => {
-                let (address, _) = self.address(place, true);
+                let (address, _) = self.address(place, Mutability::Mutable);
                 self.made_raw(&address)
             }
             Rvalue::Repeat(operand) => {
@@ -227,7 +227,7 @@ impl Executor<'_> {
     }
 
     pub fn read(&mut self, place: &Place) -> Value {
-        let (address, ty) = self.address(place, false);
+        let (address, ty) = self.address(place, Mutability::Shared);
         let address: Value = self.load(&address).shared();
         self.typed_content(&address, &ty)
     }

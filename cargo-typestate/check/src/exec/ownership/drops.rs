@@ -193,9 +193,17 @@ impl Executor<'_> {
         contents.unfinished || (end != End::Forgotten && contents.destructor && has_effect)
     }
 
+    /// Whether this is the `self` whose drop is checked only when the function returns.
+    fn is_consumed(&self, record: &Record) -> bool {
+        record
+            .ghost
+            .as_ref()
+            .is_some_and(|ghost| Some(ghost.birth) == self.ownership.receiver)
+    }
+
     fn end_record(&mut self, record: &Rc<Record>, end: End) {
         let birth: Option<Num> = record.ghost.as_ref().map(|ghost| ghost.birth);
-        let is_consumed: bool = birth.is_some() && birth == self.ownership.receiver;
+        let is_consumed = self.is_consumed(record);
         if is_consumed {
             self.ownership.consumed.push(Consumed {
                 guard: self.state().condition(),
@@ -215,7 +223,7 @@ impl Executor<'_> {
             if birth.is_some() && !is_consumed {
                 self.check_valid(&Value::Record(record.clone()), &Moment::Drop);
             }
-            if let Value::Record(after) = self.destruct(function, record, is_consumed) {
+            if let Value::Record(after) = self.destruct(function, record) {
                 left = after;
             }
         }
@@ -230,7 +238,7 @@ impl Executor<'_> {
     }
 
     /// Runs `Drop::drop` if it can matter, and returns what it leaves.
-    fn destruct(&mut self, function: FunctionId, record: &Rc<Record>, is_excused: bool) -> Value {
+    fn destruct(&mut self, function: FunctionId, record: &Rc<Record>) -> Value {
         let value: Value = Value::Record(record.clone());
         if !self.matters_at_end(&record.ty, End::Dropped)
             && !self.holds_code(&value)
@@ -252,7 +260,7 @@ impl Executor<'_> {
             Some(self.run(&code, args.to_vec(), self.checked_elsewhere()))
         } else {
             self.on_trial(function, |this| {
-                let is_valid: Prop = if is_excused {
+                let is_valid: Prop = if this.is_consumed(record) {
                     Prop::constant(true)
                 } else {
                     this.validity(&value)

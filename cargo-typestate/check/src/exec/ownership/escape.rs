@@ -381,6 +381,7 @@ impl Executor<'_> {
                                 claim.clause(text, span, "required here")
                             })
                             .help("call it from a closure that meets the precondition")
+                            .once_per_function()
                     })
                 });
             } else if (self.never_panics().is_some() && function.is_local)

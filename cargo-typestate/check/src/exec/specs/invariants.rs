@@ -65,7 +65,8 @@ impl<'a> Executor<'a> {
                     Code::Invariant,
                     format!("can break an invariant of `{name}`"),
                     here,
-                );
+                )
+                .once_per_function();
                 claim.moment = Some(moment.clone());
                 let brief: &str = if *moment == Moment::Return {
                     "on return"

@@ -10,7 +10,7 @@ use super::invariants::Condition;
 use crate::exec::Executor;
 use crate::logic::{Num, Op, Prop, Set, Symbol};
 use crate::trace::{StateCandidate, StateClaim};
-use crate::types::states::written;
+use crate::types::states::{has_negation, written};
 use crate::types::{StateTable, family};
 use crate::value::{Collection, Record, Value};
 
@@ -229,7 +229,7 @@ impl<'a> Executor<'a> {
                 .iter()
                 .any(|other| table.states[*other].view == table.states[*state].view)
         };
-        let negated: bool = written(wanted).contains('!');
+        let negated = has_negation(wanted);
         let candidates = (0..table.states.len())
             .filter(is_relevant)
             .map(|state| StateCandidate {

@@ -230,11 +230,9 @@ impl Executor<'_> {
         let (named, transition): (Vec<usize>, &Transition) = (table.named(to), ending.transition);
         let reached: Prop = self.satisfies(end, to);
         let failure = |what: String| {
-            Claim::new(Code::Postcondition, what, "returns here").clause(
-                &transition.text,
-                &transition.span,
-                "promised here",
-            )
+            Claim::new(Code::Postcondition, what, "returns here")
+                .once_per_function()
+                .clause(&transition.text, &transition.span, "promised here")
         };
         let is_assigned: bool = named.iter().all(|state| table.is_tracked(*state));
         if ending.is_proved && (!is_assigned || reached.is_false()) {

@@ -316,6 +316,7 @@ impl Executor<'_> {
                         "returns here",
                     );
                     claim
+                        .once_per_function()
                         .clause(&clause.text, &clause.span, "promised here")
                         .about(shown, "on return")
                 });

@@ -5,7 +5,7 @@ mod world;
 
 use typestate_engine::{Answer, Options, solve};
 
-use super::{Effort, Interval, Lowering, Num, Rewriter, reset};
+use super::{Effort, Interval, Lowering, Num, Rewriter, TermScope};
 use samples::Sampler;
 use world::World;
 
@@ -14,7 +14,7 @@ const DEPTH: usize = 3;
 /// Runs a check on each seed, with an empty arena.
 fn for_seeds(count: u64, check: impl Fn(u64, &mut Sampler)) {
     for seed in 0..count {
-        reset();
+        let _terms = TermScope::enter();
         check(seed, &mut Sampler::new(seed));
     }
 }

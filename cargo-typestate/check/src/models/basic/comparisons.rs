@@ -184,12 +184,12 @@ fn is_address(x: &mut ModelCx, value: &Value) -> bool {
 }
 
 fn order(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Outcome {
-    let (a, b): (&Value, &Value) = if call.name().starts_with('l') {
-        (a, b)
-    } else {
-        (b, a)
+    let (a, b, is_strict) = match call.name() {
+        "lt" => (a, b, true),
+        "le" => (a, b, false),
+        "gt" => (b, a, true),
+        _ => (b, a, false),
     };
-    let is_strict: bool = call.name().ends_with('t');
     if let (Some(a), Some(b)) = (rank(x, a), rank(x, b)) {
         return Some(if is_strict { a.below(b) } else { a.at_most(b) }.into());
     }

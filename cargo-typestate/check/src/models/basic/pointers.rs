@@ -7,7 +7,7 @@ use crate::exec::api::{Call, ModelCx};
 use crate::models::{Model, On, Outcome, one, two, unit};
 use crate::trace::Moment;
 use crate::types::family::{self, Family};
-use crate::value::{Shape, Step, Value};
+use crate::value::{Access, Shape, Step, Value};
 
 const MEM: &[On] = &[On::Module("std::mem")];
 const PIN: &[On] = &[On::Type(Family::Pin)];
@@ -61,7 +61,7 @@ pub const MODELS: &[Model] = &[
         |x, _, pointer| is_transparent(x, pointer).then(|| pointer.clone()),
     ),
     one(PIN, "as_mut as_ref", |x, call, address| {
-        behind(x, address, call.name() == "as_mut")
+        behind(x, address, access(call))
     }),
     one(
         &[On::Trait("Deref"), On::Trait("DerefMut")],
@@ -75,7 +75,7 @@ pub const MODELS: &[Model] = &[
             (_, wanted) if call.name() == "borrow_mut" && *wanted == call.owner() => {
                 Some(address.clone())
             }
-            (Family::Box, _) => behind(x, address, true),
+            (Family::Box, _) => behind(x, address, Access::Mutable),
             (Family::Sequence, wanted) if matches!(**wanted, TyKind::Slice(_)) => {
                 Some(x.project(address, Step::Items))
             }
@@ -100,7 +100,7 @@ fn is_transparent(x: &mut ModelCx, pointer: &Value) -> bool {
 }
 
 /// The address of what the reference, the box or the guard at `address` refers to.
-fn behind(x: &mut ModelCx, address: &Value, is_mutable: bool) -> Outcome {
+fn behind(x: &mut ModelCx, address: &Value, access: Access) -> Outcome {
     let pointer: Value = x.load(address);
     let inner: Value = match x.open(&pointer) {
         Value::Record(record) if matches!(record.shape, Shape::Boxed | Shape::Guard) => {
@@ -109,7 +109,7 @@ fn behind(x: &mut ModelCx, address: &Value, is_mutable: bool) -> Outcome {
         reference @ (Value::Pointer(_) | Value::Shared(_)) => reference,
         _ => return None,
     };
-    Some(if is_mutable {
+    Some(if access == Access::Mutable {
         inner
     } else {
         x.load(&inner).shared()
@@ -119,11 +119,19 @@ fn behind(x: &mut ModelCx, address: &Value, is_mutable: bool) -> Outcome {
 fn deref(x: &mut ModelCx, call: &Call, address: &Value) -> Outcome {
     match (&*call.owner(), Family::of(&call.owner())) {
         (TyKind::Ref(..), _) | (_, Family::Box | Family::Counted | Family::Guard | Family::Pin) => {
-            behind(x, address, call.name() == "deref_mut")
+            behind(x, address, access(call))
         }
         (_, Family::Text | Family::Path) => same_text(x, address, &call.result),
         (_, Family::Sequence) => Some(x.project(address, Step::Items)),
         (_, Family::Set | Family::Map) => Some(address.clone()),
         _ => None,
+    }
+}
+
+/// How `as_ref`, `as_mut`, `deref` or `deref_mut` borrows.
+fn access(call: &Call) -> Access {
+    match call.name() {
+        "as_mut" | "deref_mut" => Access::Mutable,
+        _ => Access::Shared,
     }
 }

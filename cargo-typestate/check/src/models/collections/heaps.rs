@@ -6,6 +6,7 @@ use super::sequences::{SEQUENCE, remove};
 use super::sets::assume_extreme;
 use crate::exec::api::ModelCx;
 use crate::logic::Num;
+use crate::models::collections::End;
 use crate::models::{Model, one};
 use crate::types::family;
 use crate::value::{Collection, Value};
@@ -55,7 +56,7 @@ pub fn arranged(x: &mut ModelCx, all: Collection) -> Collection {
 fn top(x: &mut ModelCx, all: &Collection) -> Value {
     let element: Value = x.item(all, Num::zero());
     if let Value::Int(greatest, _) = element {
-        assume_extreme(x, all.keys, greatest, false);
+        assume_extreme(x, all.keys, greatest, End::Back);
     }
     element
 }

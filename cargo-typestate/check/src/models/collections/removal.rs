@@ -41,11 +41,16 @@ fn snapshot(x: &mut ModelCx, all: &Collection) -> Outcome {
 fn retain(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     // These hand their test a `&mut`.
-    let is_mutable: bool = call.name() == "retain_mut"
+    let is_mutable = call.name() == "retain_mut"
         || family::path_of(&all.ty)
             .is_some_and(|path| matches!(family::crate_name(path), "smallvec" | "arrayvec"));
+    let access = if is_mutable {
+        Access::Mutable
+    } else {
+        Access::Shared
+    };
     let cursor: Value = snapshot(x, &all)?;
-    if let Some(kept) = x.attempt(|x| retained_at_once(x, &cursor, test, is_mutable)) {
+    if let Some(kept) = x.attempt(|x| retained_at_once(x, &cursor, test, access)) {
         x.store(address, kept.into());
         x.drop_value(test.clone());
         return unit();
@@ -53,14 +58,15 @@ fn retain(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outcom
 
     let contents = x.types.contents(&all.ty);
     if all.kind == Kind::Sequence && (is_mutable || contents.borrow || contents.unfinished) {
-        return refill(x, address, test, is_mutable);
+        return refill(x, address, test, access);
     }
     // The loop's invariant may relate to what is still there, or to what has passed so far.
     let passed: Value = x.temporary(Collection::empty(all.kind, &all.ty).into());
     let is_listed: bool = all.kind == Kind::Sequence && !contents.annotated;
     consume(x, &cursor, test, |x, cursor, test| {
         drive(x, cursor, &mut |x, item| {
-            let (is_removed, removed): (Prop, Value) = remove_if(x, address, test, &item, false);
+            let (is_removed, removed): (Prop, Value) =
+                remove_if(x, address, test, &item, Test::Keeps);
             x.run_if(is_removed, |x| x.drop_value(removed));
             x.run_if(!is_removed & Prop::constant(is_listed), |x| {
                 let element: Value = x.load(&item);
@@ -80,7 +86,7 @@ fn retain(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outcom
 }
 
 /// Takes all elements out of a sequence, and puts back those that pass.
-fn refill(x: &mut ModelCx, address: &Value, test: &Value, is_mutable: bool) -> Outcome {
+fn refill(x: &mut ModelCx, address: &Value, test: &Value, access: Access) -> Outcome {
     let old: Value = emptied(x, address)?;
     let cursor: Value = over(x, &old, (Part::Values, Access::Owned), &family::unknown())?;
     consume(x, &cursor, test, |x, cursor, test| {
@@ -89,7 +95,7 @@ fn refill(x: &mut ModelCx, address: &Value, test: &Value, is_mutable: bool) -> O
             let answer: Value = apply(
                 x,
                 test,
-                vec![if is_mutable {
+                vec![if access == Access::Mutable {
                     lent.clone()
                 } else {
                     item.shared()
@@ -126,7 +132,7 @@ fn extract_if(x: &mut ModelCx, call: &Call) -> Outcome {
 fn dedup_by_key(x: &mut ModelCx, _: &Call, address: &Value, key_of: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     let cursor = snapshot(x, &all)?;
-    x.attempt(|x| answered(x, &cursor, key_of, true))?;
+    x.attempt(|x| answered(x, &cursor, key_of, Access::Mutable))?;
     let (keys, length): (Set, Num) = (
         all.keys & x.fresh_set(),
         x.fresh_number(x.types.length_bounds()),
@@ -145,9 +151,9 @@ fn retained_at_once(
     x: &mut ModelCx,
     cursor: &Value,
     test: &Value,
-    is_mutable: bool,
+    access: Access,
 ) -> Option<Collection> {
-    let (stream, answer): (Stream, Value) = answered(x, cursor, test, is_mutable)?;
+    let (stream, answer): (Stream, Value) = answered(x, cursor, test, access)?;
     let passes: Prop = x.truth(&answer);
     let (kept, all): (Stream, &Collection) = (stream.filtered(x, passes), &stream.source);
     Some(if all.kind == Kind::Sequence {
@@ -162,13 +168,13 @@ fn answered(
     x: &mut ModelCx,
     cursor: &Value,
     test: &Value,
-    is_mutable: bool,
+    access: Access,
 ) -> Option<(Stream, Value)> {
     let cursor: Cursor = Cursor::of(x, cursor.as_record()?)?;
     let (stream, all): (Stream, &Collection) = (Stream::of(x, &cursor)?, &cursor.whole);
     let mut is_unchanged: bool = true;
     let answer: Value = stream.run_with(x, test, |x, test, item| {
-        if all.kind != Kind::Map && !is_mutable {
+        if all.kind != Kind::Map && access != Access::Mutable {
             return apply(x, test, vec![item]);
         }
         let value: Value = if all.kind == Kind::Map {
@@ -192,15 +198,23 @@ fn answered(
     is_unchanged.then_some((stream, answer))
 }
 
-/// Tests one item of the collection as it was, which is therefore still there, and removes it if
-/// the test answers `wanted`, as `extract_if` does for `true` and `retain` for `false`.
+/// What becomes of an item that passes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Test {
+    /// As in `retain`.
+    Keeps,
+    /// As in `extract_if`.
+    Removes,
+}
+
+/// Tests one item of the collection as it was, which is therefore still there, and may remove it.
 /// Returns whether it did, and what it removed.
 pub fn remove_if(
     x: &mut ModelCx,
     address: &Value,
     test: &Value,
     item: &Value,
-    wanted: bool,
+    meaning: Test,
 ) -> (Prop, Value) {
     let (Some(all), key) = (x.collection(address), x.key(item)) else {
         return (x.nondet_bool(), x.fresh(&family::unknown()));
@@ -210,12 +224,13 @@ pub fn remove_if(
     let lent: Value = x.temporary(element);
     let args: Vec<Value> = match all.kind {
         Kind::Map => vec![item.clone(), x.project(address, Step::Item(key))],
-        Kind::Sequence if wanted => vec![lent.clone()],
+        Kind::Sequence if meaning == Test::Removes => vec![lent.clone()],
         _ => vec![item.clone()],
     };
     let answer: Value = apply(x, test, args);
     let (is_removed, element): (Prop, Value) = (
-        x.truth(&answer).iff(Prop::constant(wanted)),
+        x.truth(&answer)
+            .iff(Prop::constant(meaning == Test::Removes)),
         x.take_temporary(&lent),
     );
     let all: Rc<Collection> = x.collection(address).unwrap_or(all);

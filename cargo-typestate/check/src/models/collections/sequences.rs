@@ -9,6 +9,7 @@ use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop, Set};
 use crate::models::basic::conversions;
 use crate::models::basic::either::{bad, good, instead};
+use crate::models::collections::End;
 use crate::models::iter::adapters::adapt;
 use crate::models::iter::consumers::consume;
 use crate::models::iter::stepping::drive;
@@ -42,27 +43,20 @@ pub const MODELS: &[Model] = &[
         Some(x.branch(
             all.is_empty(),
             |_| Value::none(),
-            |x| Value::some(pop(x, address, &all, call.name().contains("front"))),
+            |x| Value::some(pop(x, address, &all, End::of(call.name(), &["pop_front"]))),
         ))
     }),
     two(
         SEQUENCE,
         "pop_if pop_back_if pop_front_if",
         |x, call, address, test| {
-            let (all, is_front): (Rc<Collection>, bool) =
-                (x.collection(address)?, call.name().contains("front"));
+            let all = x.collection(address)?;
+            let end = End::of(call.name(), &["pop_front_if"]);
             Some(x.branch(
                 all.is_empty(),
                 |x| instead(x, [test.clone()], Value::none()),
                 |x| {
-                    let element: Value = x.project(
-                        address,
-                        Step::Item(if is_front {
-                            Num::zero()
-                        } else {
-                            all.length - 1
-                        }),
-                    );
+                    let element: Value = x.project(address, Step::Item(end.index(&all)));
                     let answer: Value = apply(x, test, vec![element]);
                     let (passes, all): (Prop, Rc<Collection>) = (
                         x.truth(&answer),
@@ -70,7 +64,7 @@ pub const MODELS: &[Model] = &[
                     );
                     x.branch(
                         passes,
-                        |x| Value::some(pop(x, address, &all, is_front)),
+                        |x| Value::some(pop(x, address, &all, end)),
                         |_| Value::none(),
                     )
                 },
@@ -102,9 +96,15 @@ pub const MODELS: &[Model] = &[
         |x, call, address, index| {
             let (all, index): (Rc<Collection>, Num) = (x.collection(address)?, x.number(index));
             let remove = |x: &mut ModelCx| match call.name() {
-                "remove" if index == Num::zero() => pop(x, address, &all, true),
+                "remove" if index == Num::zero() => pop(x, address, &all, End::Front),
                 "remove" => remove(x, address, &all, index),
-                name => swap_remove(x, address, &all, index, name.ends_with("front")),
+                name => swap_remove(
+                    x,
+                    address,
+                    &all,
+                    index,
+                    End::of(name, &["swap_remove_front"]),
+                ),
             };
             if family::path_of(&call.owner()).is_some_and(|path| path.ends_with("VecDeque")) {
                 return Some(x.branch(
@@ -277,20 +277,9 @@ pub fn needs_room(x: &mut ModelCx, all: &Collection) {
 }
 
 /// Removes the element at an index that the sequence has, and puts that of one end in its place.
-fn swap_remove(
-    x: &mut ModelCx,
-    address: &Value,
-    all: &Collection,
-    index: Num,
-    is_front: bool,
-) -> Value {
-    let end: Num = if is_front {
-        Num::zero()
-    } else {
-        all.length - 1
-    };
-    let swapped: Collection = slices::swapped(x, all, index, end);
-    pop(x, address, &swapped, is_front)
+fn swap_remove(x: &mut ModelCx, address: &Value, all: &Collection, index: Num, end: End) -> Value {
+    let swapped = slices::swapped(x, all, index, end.index(all));
+    pop(x, address, &swapped, end)
 }
 
 /// Removes the element at an index that the sequence has.
@@ -307,18 +296,11 @@ pub fn remove(x: &mut ModelCx, address: &Value, all: &Collection, index: Num) ->
     element
 }
 
-fn pop(x: &mut ModelCx, address: &Value, all: &Collection, is_front: bool) -> Value {
-    let element: Value = x.item(
-        all,
-        if is_front {
-            Num::zero()
-        } else {
-            all.length - 1
-        },
-    );
+fn pop(x: &mut ModelCx, address: &Value, all: &Collection, end: End) -> Value {
+    let element: Value = x.item(all, end.index(all));
     let (keys, start): (Set, Num) = (
         x.without_one(all, &element),
-        all.start + i32::from(is_front),
+        all.start + i32::from(end == End::Front),
     );
     let rest: Collection = Collection {
         keys,

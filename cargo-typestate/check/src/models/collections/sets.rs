@@ -7,6 +7,7 @@ use typestate_mir::Ty;
 use super::sequences;
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Interval, Num, Prop, Set, Symbol};
+use crate::models::collections::End;
 use crate::models::iter::cursors;
 use crate::models::{Model, On, Outcome, any, one, two, unit};
 use crate::trace::{EventKind, Moment};
@@ -197,15 +198,20 @@ pub fn end(x: &mut ModelCx, all: &Collection, name: &str) -> Num {
     };
     x.assume(all.is_empty() | all.keys.contains(key));
     if is_sorted(&all.ty) && family::integer(&all.key_type()).is_some() {
-        assume_extreme(x, all.keys, key, is_first);
+        assume_extreme(
+            x,
+            all.keys,
+            key,
+            if is_first { End::Front } else { End::Back },
+        );
     }
     key
 }
 
-/// Says that no element is less, or else greater, than `extreme`.
-pub fn assume_extreme(x: &mut ModelCx, keys: Set, extreme: Num, is_least: bool) {
+/// Says that no element lies beyond `extreme` at this end.
+pub fn assume_extreme(x: &mut ModelCx, keys: Set, extreme: Num, end: End) {
     let beyond: Set = x.keys_satisfying(keys, |_, key| {
-        if is_least {
+        if end == End::Front {
             key.below(extreme)
         } else {
             extreme.below(key)

@@ -2,20 +2,19 @@
 
 use typestate_mir::Ty;
 
-use super::chains::{is_fused, is_quiet, is_reversible, length, modelled, outermost, prepared};
+use super::chains::{is_fused, is_quiet, is_reversible, modelled, outermost, prepared};
 use super::consumers::next;
 use super::cursors::iterable;
-use super::stepping::{Advance, advance, dry_step};
+use super::stepping::dry_step;
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
-use crate::models::basic::conversions::clone;
 use crate::models::basic::either::{Either, is_either};
 use crate::models::basic::options;
-use crate::models::collections::{removal, slices};
-use crate::models::{Model, On, Outcome, apply, one, two};
+use crate::models::collections::End;
+use crate::models::{Model, On, Outcome, one, two};
 use crate::trace::Moment;
 use crate::types::family;
-use crate::value::{Adapter, Modelled, Shape, Step, Value};
+use crate::value::{Adapter, Modelled, Shape, Value};
 
 const PEEKABLE: &[On] = &[On::Named("Peekable")];
 pub const ITERATOR: &[On] = &[On::Trait("Iterator")];
@@ -142,7 +141,7 @@ fn peeked(x: &mut ModelCx, address: &Value) -> Option<(Either, Value)> {
     outermost(x, address)?;
     let iterator: Value = x.load(address);
     let copy = x.temporary(iterator);
-    let item = x.looking_ahead(|x| next(x, &copy, false));
+    let item = x.looking_ahead(|x| next(x, &copy, End::Front));
     let further: Value = x.take_temporary(&copy);
     Some((Either::of(x, &item)?, further))
 }
@@ -159,197 +158,6 @@ pub fn content(x: &mut ModelCx, item: &Value) -> Either {
     });
     x.run_if(!either.is_good, |x| x.drop_value(either.bad.clone()));
     either
-}
-
-/// Asks the adapter at an address for at most one item. The result is an encoded [`Advance`].
-pub fn adapted(x: &mut ModelCx, adapter: Adapter, address: &Value, is_from_back: bool) -> Value {
-    let (inner, own): (Value, Value) = (
-        x.project(address, Step::Field(0, 0)),
-        x.project(address, Step::Field(0, 1)),
-    );
-    let yes: Prop = Prop::constant(true);
-    let step = |x: &mut ModelCx| advance(x, &inner, is_from_back != (adapter == Adapter::Reversed));
-    let passes = |x: &mut ModelCx, test: &Value, item: &Value| {
-        let answer: Value = apply(x, test, vec![item.clone().shared()]);
-        let passes: Prop = x.truth(&answer);
-        x.run_if(!passes, |x| x.drop_value(item.clone()));
-        passes
-    };
-    let count = |x: &mut ModelCx, by: i32| {
-        let count: Num = x.number(&own);
-        x.store(&own, Value::size(count + by));
-        count
-    };
-    let parts = |x: &mut ModelCx| [0, 1].map(|index| x.project(&own, Step::Field(0, index)));
-    let left = |x: &mut ModelCx, iterator: &Value| {
-        length(x, iterator).unwrap_or_else(|| x.fresh_number(x.types.length_bounds()))
-    };
-    match adapter {
-        Adapter::Enumerate if is_from_back => step(x).and_then(x, |x, item| {
-            let index: Num = x.number(&own) + left(x, &inner);
-            Advance::keeping(yes, Value::tuple(vec![Value::size(index), item]))
-        }),
-        Adapter::Skip if is_from_back => {
-            let is_open: Prop = left(x, address).is_positive();
-            x.branch(
-                is_open,
-                |x| step(x).and_then(x, |_, item| Advance::keeping(yes, item)),
-                |_| Advance::done(),
-            )
-        }
-        Adapter::Flatten => step(x).and_then(x, |x, item| {
-            let content: Either = content(x, &item);
-            Advance::keeping(content.is_good, content.good)
-        }),
-        Adapter::MapWhile => step(x).and_then(x, |x, item| {
-            let option: Either = optional_result(x, &own, item);
-            Advance::encoded(!option.is_good, option.is_good, option.good)
-        }),
-        Adapter::Slices => step(x).and_then(x, |x, item| {
-            Advance::keeping(yes, slices::numbered_part(x, &own, &item))
-        }),
-        Adapter::Extract => step(x).and_then(x, |x, item| {
-            let [all, test] = parts(x);
-            let all: Value = x.load(&all);
-            let (is_removed, removed): (Prop, Value) =
-                removal::remove_if(x, &all, &test, &item, true);
-            Advance::keeping(is_removed, removed)
-        }),
-        Adapter::StepBy => step(x).and_then(x, |x, item| {
-            let [size, gap] = parts(x);
-            let (size, to_skip): (Num, Num) = (x.number(&size), x.number(&gap));
-            let is_skipped: Prop = to_skip.is_positive();
-            x.store(
-                &gap,
-                Value::size(Num::choose(is_skipped, to_skip, size) - 1),
-            );
-            x.run_if(is_skipped, |x| x.drop_value(item.clone()));
-            Advance::keeping(!is_skipped, item)
-        }),
-        Adapter::SkipWhile => step(x).and_then(x, |x, item| {
-            let [test, flag] = parts(x);
-            let is_skipping: Prop = x.truth(&flag);
-            let answer: Value = x.branch(
-                is_skipping,
-                |x| apply(x, &test, vec![item.clone().shared()]),
-                |_| (!yes).into(),
-            );
-            let is_skipped: Prop = x.truth(&answer);
-            x.store(&flag, is_skipped.into());
-            x.run_if(is_skipped, |x| x.drop_value(item.clone()));
-            Advance::keeping(!is_skipped, item)
-        }),
-        Adapter::Reversed | Adapter::Same => {
-            step(x).and_then(x, |_, item| Advance::keeping(yes, item))
-        }
-        Adapter::Map => step(x).and_then(x, |x, item| {
-            Advance::keeping(yes, apply(x, &own, vec![item]))
-        }),
-        Adapter::Cloned => step(x).and_then(x, |x, item| {
-            Advance::keeping(yes, clone(x, &item, &family::unknown()))
-        }),
-        Adapter::Filter => {
-            step(x).and_then(x, |x, item| Advance::keeping(passes(x, &own, &item), item))
-        }
-        Adapter::Enumerate => step(x).and_then(x, |x, item| {
-            Advance::keeping(yes, Value::tuple(vec![Value::size(count(x, 1)), item]))
-        }),
-        Adapter::Inspect => step(x).and_then(x, |x, item| {
-            apply(x, &own, vec![item.clone().shared()]);
-            Advance::keeping(yes, item)
-        }),
-        Adapter::FilterMap => step(x).and_then(x, |x, item| {
-            let option: Either = optional_result(x, &own, item);
-            Advance::keeping(option.is_good, option.good)
-        }),
-        Adapter::Take => {
-            let is_open: Prop = x.number(&own).is_positive();
-            x.branch(
-                is_open,
-                |x| {
-                    step(x).and_then(x, |x, item| {
-                        let is_skipped: Prop = if is_from_back {
-                            x.number(&own).at_most(left(x, &inner))
-                        } else {
-                            !yes
-                        };
-                        x.run_if(is_skipped, |x| x.drop_value(item.clone()));
-                        x.run_if(!is_skipped, |x| {
-                            count(x, -1);
-                        });
-                        Advance::keeping(!is_skipped, item)
-                    })
-                },
-                |_| Advance::done(),
-            )
-        }
-        Adapter::Skip => step(x).and_then(x, |x, item| {
-            let is_skipped: Prop = x.number(&own).is_positive();
-            x.run_if(is_skipped, |x| {
-                count(x, -1);
-                x.drop_value(item.clone());
-            });
-            Advance::keeping(!is_skipped, item)
-        }),
-        Adapter::TakeWhile => {
-            let [test, flag] = parts(x);
-            let is_open: Prop = x.truth(&flag);
-            x.branch(
-                is_open,
-                |x| {
-                    step(x).and_then(x, |x, item| {
-                        let passes: Prop = passes(x, &test, &item);
-                        x.store(&flag, passes.into());
-                        Advance::encoded(!passes, passes, item)
-                    })
-                },
-                |_| Advance::done(),
-            )
-        }
-        Adapter::Chain => {
-            let (first, second): (&Value, &Value) = if is_from_back {
-                (&own, &inner)
-            } else {
-                (&inner, &own)
-            };
-            let early: Advance = advance(x, first, is_from_back);
-            x.branch(
-                early.is_done,
-                |x| {
-                    advance(x, second, is_from_back)
-                        .and_then(x, |_, item| Advance::keeping(yes, item))
-                },
-                |_| Advance::keeping(early.has_item, early.item),
-            )
-        }
-        Adapter::Zip => {
-            let iterator: Value = x.load(&inner);
-            // Where the second is known to be at its end, the first may or may not be asked.
-            let is_cut_short: Prop = match length(x, &own).filter(|_| x.holds_code(&iterator)) {
-                Some(count) => !count.is_positive() & x.nondet_bool(),
-                None => !yes,
-            };
-            x.branch(
-                is_cut_short,
-                |_| Advance::done(),
-                |x| step(x).and_then(x, |x, first| zipped(x, first, &own)),
-            )
-        }
-    }
-}
-
-/// Pairs an item with the next of the iterator at an address.
-fn zipped(x: &mut ModelCx, first: Value, address: &Value) -> Value {
-    let second: Value = next(x, address, false);
-    let Some(second) = Either::of(x, &second) else {
-        return Advance::done();
-    };
-    x.run_if(!second.is_good, |x| x.drop_value(first.clone()));
-    Advance::encoded(
-        !second.is_good,
-        second.is_good,
-        Value::tuple(vec![first, second.good]),
-    )
 }
 
 /// Calls a closure that returns an `Option`.

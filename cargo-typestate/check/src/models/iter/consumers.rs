@@ -7,19 +7,21 @@ use super::streams::{Stream, skip_some, some_item, streams};
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
 use crate::models::basic::either::Either;
+use crate::models::collections::End;
+use crate::models::iter::streams::Answer;
 use crate::models::{Model, On, Outcome, apply, one, two};
 use crate::types::family::Family;
-use crate::value::Value;
+use crate::value::{Access, Value};
 
 const BOTH_ENDS: &[On] = &[On::Trait("Iterator"), On::Trait("DoubleEndedIterator")];
 
 pub const MODELS: &[Model] = &[
     one(BOTH_ENDS, "next next_back", |x, call, address| {
-        let is_from_back: bool = call.name() == "next_back";
+        let end = End::of(call.name(), &["next"]);
         let is_known: bool =
             modelled(x, address).is_some() || Family::of(&x.target(address).ty()) == Family::Range;
-        (is_known && (!is_from_back || is_reversible(x, address)))
-            .then(|| next(x, address, is_from_back))
+        (is_known && (end == End::Front || is_reversible(x, address)))
+            .then(|| next(x, address, end))
     }),
     one(
         &[On::Trait("ExactSizeIterator")],
@@ -32,8 +34,15 @@ pub const MODELS: &[Model] = &[
             x,
             address,
             test,
-            false,
-            &|x, part| part.tested(x, test, false, is_any),
+            End::Front,
+            &|x, part| {
+                part.tested(
+                    x,
+                    test,
+                    Access::Owned,
+                    if is_any { Answer::Yes } else { Answer::No },
+                )
+            },
             &|x, test, item| {
                 let answer: Value = apply(x, test, vec![item]);
                 Value::option(x.truth(&answer).iff(Prop::constant(is_any)), Value::unit())
@@ -44,14 +53,14 @@ pub const MODELS: &[Model] = &[
         }))
     }),
     two(BOTH_ENDS, "find rfind", |x, call, address, test| {
-        let is_from_back: bool = call.name() == "rfind";
-        (!is_from_back || is_reversible(x, address)).then(|| {
+        let end = End::of(call.name(), &["find"]);
+        (end == End::Front || is_reversible(x, address)).then(|| {
             search(
                 x,
                 address,
                 test,
-                is_from_back,
-                &|x, part| part.tested(x, test, true, true),
+                end,
+                &|x, part| part.tested(x, test, Access::Shared, Answer::Yes),
                 &|x, test, item| {
                     let answer: Value = apply(x, test, vec![item.clone().shared()]);
                     let passes: Prop = x.truth(&answer);
@@ -66,7 +75,7 @@ pub const MODELS: &[Model] = &[
             x,
             address,
             change,
-            false,
+            End::Front,
             &|x, part| part.mapped_optionally(x, change),
             &|x, change, item| {
                 let option: Either = optional_result(x, change, item);
@@ -79,14 +88,14 @@ pub const MODELS: &[Model] = &[
 ];
 
 /// The next item of the iterator at an address, as an `Option`.
-pub fn next(x: &mut ModelCx, address: &Value, is_from_back: bool) -> Value {
+pub fn next(x: &mut ModelCx, address: &Value, end: End) -> Value {
     let is_loop_head = x.take_permission_to_skip();
     let in_one_step = x.attempt(|x| {
         let Advance {
             is_done,
             has_item,
             item,
-        } = advance(x, address, is_from_back);
+        } = advance(x, address, end);
         let is_skipped = !is_done & !has_item;
         if is_loop_head {
             x.skip_round(is_skipped);
@@ -98,7 +107,7 @@ pub fn next(x: &mut ModelCx, address: &Value, is_from_back: bool) -> Value {
             x,
             address,
             &Value::Absent,
-            is_from_back,
+            end,
             &|_, part| Some(part.clone()),
             &|_, _, item| Value::some(item),
         )
@@ -146,7 +155,7 @@ fn search(
     x: &mut ModelCx,
     address: &Value,
     closure: &Value,
-    is_from_back: bool,
+    end: End,
     select: &dyn Fn(&mut ModelCx, &Stream) -> Option<Stream>,
     examine: &dyn Fn(&mut ModelCx, &Value, Value) -> Value,
 ) -> Value {
@@ -163,9 +172,7 @@ fn search(
     }
 
     x.borrowing(closure.clone(), |x, closure| {
-        drive_until(x, address, is_from_back, &mut |x, item| {
-            examine(x, closure, item)
-        })
+        drive_until(x, address, end, &mut |x, item| examine(x, closure, item))
     })
 }
 
@@ -173,7 +180,7 @@ fn position(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outc
     let select = |x: &mut ModelCx, part: &Stream| {
         let pair: Value = part.enumerated(x, Num::zero())?.item;
         Some(Stream::with_item(
-            part.tested(x, test, false, true)?,
+            part.tested(x, test, Access::Owned, Answer::Yes)?,
             pair.as_record()?.fields()[0].clone(),
         ))
     };
@@ -182,20 +189,20 @@ fn position(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outc
         return None;
     }
     let counter: Value = x.temporary(Value::size(Num::zero()));
-    let is_forwards: bool = call.name() == "position";
+    let end = End::of(call.name(), &["position"]);
     let found: Value = search(
         x,
         address,
         test,
-        !is_forwards,
+        end,
         &|x, part| is_single.then(|| select(x, part))?,
         &|x, test, item| {
-            let index: Num = if is_forwards {
+            let index: Num = if end == End::Front {
                 x.number(&counter)
             } else {
                 length(x, address).unwrap_or_else(|| x.fresh_number(x.types.length_bounds()))
             };
-            if is_forwards {
+            if end == End::Front {
                 x.store(&counter, Value::size(index + 1));
             }
             let answer: Value = apply(x, test, vec![item]);
@@ -220,7 +227,7 @@ fn nth(x: &mut ModelCx, _: &Call, address: &Value, index: &Value) -> Outcome {
 
     modelled(x, address)?;
     let counter: Value = x.temporary(Value::size(index));
-    let found: Value = drive_until(x, address, false, &mut |x, item| {
+    let found: Value = drive_until(x, address, End::Front, &mut |x, item| {
         let to_skip: Num = x.number(&counter);
         x.run_if(to_skip.is_positive(), |x| {
             x.store(&counter, Value::size(to_skip - 1));

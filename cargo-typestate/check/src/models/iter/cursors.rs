@@ -13,7 +13,7 @@ use crate::logic::{Interval, Num, Prop, Set};
 use crate::models::basic::comparisons::ends;
 use crate::models::basic::either::{Either, instead, is_either};
 use crate::models::collections::sets::{COLLECTIONS, assume_extreme, is_sorted};
-use crate::models::collections::slices;
+use crate::models::collections::{End, slices};
 use crate::models::{Model, On, Outcome, any, one, two};
 use crate::trace::Moment;
 use crate::types::family::{self, Family};
@@ -259,8 +259,8 @@ pub fn iterable(x: &mut ModelCx, value: &Value) -> Value {
 }
 
 /// Any subset. That of a range can be larger than a collection.
-pub fn some_of(x: &mut ModelCx, keys: Set, is_range: bool) -> Set {
-    if is_range {
+pub fn some_of(x: &mut ModelCx, keys: Set, part: Part) -> Set {
+    if part == Part::Numbers {
         x.keys_satisfying(keys, |x, _| x.nondet_bool())
     } else {
         keys & x.fresh_set()
@@ -335,7 +335,7 @@ impl Cursor {
     }
 
     /// Moves on by one item, and returns it as an `Option`.
-    pub fn advance(mut self, x: &mut ModelCx, address: &Value, is_from_back: bool) -> Value {
+    pub fn advance(mut self, x: &mut ModelCx, address: &Value, end: End) -> Value {
         x.note_items_left(|| self.left());
         self.assume_consistent(x);
         x.branch(
@@ -343,9 +343,9 @@ impl Cursor {
             |_| Value::none(),
             |x| {
                 let (key, item): (Num, Value) = if self.whole.kind == Kind::Sequence {
-                    self.next_element(x, is_from_back)
+                    self.next_element(x, end)
                 } else {
-                    self.next_entry(x, is_from_back)
+                    self.next_entry(x, end)
                 };
                 self.visited = self.visited.with(key);
                 self.assume_consistent(x);
@@ -357,7 +357,7 @@ impl Cursor {
 
     /// The cursor after any number of further items.
     pub fn further(mut self, x: &mut ModelCx) -> Value {
-        self.visited = self.visited | some_of(x, self.whole.keys, self.yields.0 == Part::Numbers);
+        self.visited = self.visited | some_of(x, self.whole.keys, self.yields.0);
         if self.whole.kind == Kind::Sequence {
             let steps: Interval = Interval {
                 high: None,
@@ -418,18 +418,18 @@ impl Cursor {
         );
     }
 
-    fn next_element(&mut self, x: &mut ModelCx, is_from_back: bool) -> (Num, Value) {
-        let index: Num = if is_from_back {
+    fn next_element(&mut self, x: &mut ModelCx, end: End) -> (Num, Value) {
+        let index: Num = if end == End::Back {
             self.whole.length - self.back - 1
         } else {
             self.front
         };
-        let end: &mut Num = if is_from_back {
+        let given = if end == End::Back {
             &mut self.back
         } else {
             &mut self.front
         };
-        *end = *end + 1;
+        *given = *given + 1;
         if self.yields.0 == Part::Numbers {
             let number: Num = self.whole.start + index;
             return (number, x.with_identity(number, &self.whole.key_type()));
@@ -446,14 +446,14 @@ impl Cursor {
         )
     }
 
-    fn next_entry(&mut self, x: &mut ModelCx, is_from_back: bool) -> (Num, Value) {
+    fn next_entry(&mut self, x: &mut ModelCx, end: End) -> (Num, Value) {
         let (rest, key): (Set, Num) = (
             self.whole.keys - self.visited,
             x.fresh_number(x.types.key_bounds(&self.whole.key_type())),
         );
         x.assume(rest.contains(key));
         if is_sorted(&self.whole.ty) && family::integer(&self.whole.key_type()).is_some() {
-            assume_extreme(x, rest, key, !is_from_back);
+            assume_extreme(x, rest, key, end);
         }
         if self.yields == (Part::Keys, Access::Owned) && self.whole.kind == Kind::Map {
             let value: Value = x.item(&self.whole, key);

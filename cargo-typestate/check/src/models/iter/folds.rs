@@ -11,6 +11,7 @@ use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
 use crate::models::basic::comparisons::rank;
 use crate::models::basic::either::{Either, bad, good, instead, is_either};
+use crate::models::collections::End;
 use crate::models::collections::sets::assume_extreme;
 use crate::models::{Model, Outcome, apply, one, three, two, unit};
 use crate::trace::Moment;
@@ -65,7 +66,7 @@ fn try_fold(
     let ty: &Ty = Some(&call.result).filter(|ty| is_either(ty))?;
     let total: Value = x.temporary(start.cloned().unwrap_or_else(Value::unit));
     let failure: Value = x.borrowing(combine.clone(), |x, combine| {
-        drive_until(x, address, false, &mut |x, item| {
+        drive_until(x, address, End::Front, &mut |x, item| {
             let so_far: Option<Value> = start.map(|_| x.replace(&total, Value::Absent));
             let result: Value =
                 x.call_value(combine, so_far.into_iter().chain([item]).collect(), ty);
@@ -156,7 +157,7 @@ fn extreme(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
     let iterator: Value = prepared(x, iterator);
     modelled(x, &iterator)?;
     if call.name() == "last" && is_quiet(x, &iterator) && is_reversible(x, &iterator) {
-        return Some(x.borrowing(iterator, |x, address| next(x, address, true)));
+        return Some(x.borrowing(iterator, |x, address| next(x, address, End::Back)));
     }
     let at_once: Outcome = used_up(x, &iterator, |x, parts| {
         let item: Value = some_item(x, parts);
@@ -164,7 +165,7 @@ fn extreme(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
             && family::integer(family::peeled(&part.item.ty())).is_some()
             && x.number(&part.item) == part.variable
         {
-            assume_extreme(x, part.keys, part.variable, call.name() == "min");
+            assume_extreme(x, part.keys, part.variable, End::of(call.name(), &["min"]));
         }
         Some(item)
     });

@@ -13,9 +13,9 @@ use super::streams::{Stream, used_up};
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Prop, Set};
 use crate::models::basic::either::{Either, bad, good, instead, is_either};
-use crate::models::collections::maps;
 use crate::models::collections::sequences::{concatenated, needs_room, push};
 use crate::models::collections::sets::add;
+use crate::models::collections::{End, maps};
 use crate::models::{Model, On, Outcome, apply, one, two, unit};
 use crate::trace::Moment;
 use crate::types::family::{self, Family};
@@ -60,7 +60,7 @@ fn collect_contents(x: &mut ModelCx, items: &Value, ty: &Ty) -> Outcome {
             .collect(),
     );
     let failure: Value = consume(x, &iterator, &Value::Absent, |x, iterator, _| {
-        drive_until(x, iterator, false, &mut |x, item| {
+        drive_until(x, iterator, End::Front, &mut |x, item| {
             let item: Value = match item {
                 Value::Opaque(identity, old) if !is_either(&old) => {
                     Value::Opaque(identity, item_type.clone())

@@ -5,6 +5,7 @@ pub mod chains;
 pub mod consumers;
 pub mod cursors;
 pub mod folds;
+mod forwarding;
 pub mod gathering;
 pub mod stepping;
 pub mod streams;

@@ -2,13 +2,14 @@
 
 use typestate_mir::Ty;
 
-use super::adapters::adapted;
 use super::chains::is_reversible;
 use super::cursors::Cursor;
 use crate::exec::api::{Call, ModelCx, Round};
 use crate::logic::{Num, Prop};
 use crate::models::basic::comparisons::ends;
 use crate::models::basic::either::Either;
+use crate::models::collections::End;
+use crate::models::iter::forwarding::adapted;
 use crate::types::family::{self, Family};
 use crate::value::{Modelled, Shape, Step, Value};
 
@@ -23,6 +24,10 @@ pub struct Advance {
 impl Advance {
     pub fn done() -> Value {
         Advance::encoded(Prop::constant(true), Prop::constant(false), Value::Absent)
+    }
+
+    pub fn giving(item: Value) -> Value {
+        Advance::keeping(Prop::constant(true), item)
     }
 
     pub fn keeping(has_item: Prop, item: Value) -> Value {
@@ -70,7 +75,7 @@ impl Advance {
 
 /// Runs `each` on all the items of the iterator at an address.
 pub fn drive(x: &mut ModelCx, address: &Value, each: &mut dyn FnMut(&mut ModelCx, Value)) {
-    drive_until(x, address, false, &mut |x, item| {
+    drive_until(x, address, End::Front, &mut |x, item| {
         each(x, item);
         Value::none()
     });
@@ -80,7 +85,7 @@ pub fn drive(x: &mut ModelCx, address: &Value, each: &mut dyn FnMut(&mut ModelCx
 pub fn drive_until(
     x: &mut ModelCx,
     address: &Value,
-    is_from_back: bool,
+    end: End,
     each: &mut dyn FnMut(&mut ModelCx, Value) -> Value,
 ) -> Value {
     let found: Value = x.temporary(Value::none());
@@ -89,7 +94,7 @@ pub fn drive_until(
             is_done,
             has_item,
             item,
-        } = advance(x, address, is_from_back);
+        } = advance(x, address, end);
         let round: Round = x.leave_unless(!is_done);
         let option: Value = x.branch(has_item, |x| each(x, item), |_| Value::none());
         match Either::of(x, &option) {
@@ -103,31 +108,31 @@ pub fn drive_until(
 }
 
 /// Asks the iterator at an address, which may be any iterator, for at most one item.
-pub fn advance(x: &mut ModelCx, address: &Value, is_from_back: bool) -> Advance {
+pub fn advance(x: &mut ModelCx, address: &Value, end: End) -> Advance {
     let content: Value = x.load(address);
     let option: Value = match x.open(&content) {
-        inner @ Value::Pointer(_) => return advance(x, &inner, is_from_back),
+        inner @ Value::Pointer(_) => return advance(x, &inner, end),
         Value::Record(record) if record.shape == Shape::Boxed => {
             let inner: Value = x.project(address, Step::Field(0, 0));
-            return advance(x, &inner, is_from_back);
+            return advance(x, &inner, end);
         }
         Value::Record(record)
             if let Shape::Model(Modelled::Adapter(adapter)) = record.shape
-                && (!is_from_back || is_reversible(x, &content)) =>
+                && (end == End::Front || is_reversible(x, &content)) =>
         {
-            let encoded: Value = adapted(x, adapter, address, is_from_back);
+            let encoded: Value = adapted(x, adapter, address, end);
             return Advance::decoded(x, &encoded);
         }
         Value::Record(record) if let Some(cursor) = Cursor::of(x, &record) => {
-            cursor.advance(x, address, is_from_back)
+            cursor.advance(x, address, end)
         }
         Value::Record(record)
             if Family::of(&record.ty) == Family::Range
                 && let Some(ends) = ends(x, &content) =>
         {
-            in_range(x, address, &record.ty, ends, is_from_back)
+            in_range(x, address, &record.ty, ends, end)
         }
-        _ => other(x, address, &content.ty(), is_from_back),
+        _ => other(x, address, &content.ty(), end),
     };
     match Either::of(x, &option) {
         Some(item) => Advance {
@@ -144,13 +149,13 @@ fn in_range(
     address: &Value,
     ty: &Ty,
     (start, end): (Num, Num),
-    is_from_back: bool,
+    from: End,
 ) -> Value {
     let number = |x: &mut ModelCx, number: Num| x.with_identity(number, &family::argument(ty, 0));
     x.branch(
         start.below(end),
         |x| {
-            let (field, next, item): (usize, Num, Num) = if is_from_back {
+            let (field, next, item): (usize, Num, Num) = if from == End::Back {
                 (1, end - 1, end - 1)
             } else {
                 (0, start + 1, start)
@@ -165,8 +170,8 @@ fn in_range(
 }
 
 /// An iterator of the user's, or one that is not known.
-fn other(x: &mut ModelCx, address: &Value, ty: &Ty, is_from_back: bool) -> Value {
-    let (path, name): (&str, &str) = if is_from_back {
+fn other(x: &mut ModelCx, address: &Value, ty: &Ty, end: End) -> Value {
+    let (path, name): (&str, &str) = if end == End::Back {
         ("std::iter::DoubleEndedIterator", "next_back")
     } else {
         ("std::iter::Iterator", "next")
@@ -194,7 +199,7 @@ pub fn dry_step<T>(
     x.dry_run(|x| {
         x.looking_ahead(|x| {
             let copy = x.temporary(iterator.clone());
-            let step = advance(x, &copy, false);
+            let step = advance(x, &copy, End::Front);
             action(x, step)
         })
     })

@@ -33,10 +33,17 @@ pub struct Stream {
     pub item: Value,
     /// Whether each key gives one item.
     is_distinct: bool,
-    /// Whether the source is a range.
-    is_range: bool,
-    /// The source's element, as long as the items are still in the source's positions.
+    part: Part,
+    /// The source's element that the item was made of, until an adapter skips or reorders items.
+    /// While it is there, the index of `iter().enumerate()` is one at which the source holds it.
     element: Option<Value>,
+}
+
+/// What a test says of an item.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Answer {
+    Yes,
+    No,
 }
 
 /// The streams that an iterator, or a pointer to one, is a chain of.
@@ -171,7 +178,7 @@ impl Stream {
             variable,
             item: Value::Absent,
             is_distinct,
-            is_range: cursor.yields.0 == Part::Numbers,
+            part: cursor.yields.0,
             element: None,
         };
         if !is_new {
@@ -236,22 +243,23 @@ impl Stream {
         result
     }
 
-    /// The items for which a closure, given the item or a reference to it, answers `wanted`.
+    /// The items for which a closure, given the item in this way, gives the wanted answer.
     pub fn tested(
         &self,
         x: &mut ModelCx,
         test: &Value,
-        is_by_reference: bool,
-        wanted: bool,
+        access: Access,
+        wanted: Answer,
     ) -> Option<Stream> {
-        let answer: Value = self.run_with(x, test, |x, test, item| {
-            apply(
-                x,
-                test,
-                vec![if is_by_reference { item.shared() } else { item }],
-            )
+        let answer = self.run_with(x, test, |x, test, item| {
+            let argument = if access == Access::Owned {
+                item
+            } else {
+                item.shared()
+            };
+            apply(x, test, vec![argument])
         })?;
-        let passes: Prop = x.truth(&answer).iff(Prop::constant(wanted));
+        let passes = x.truth(&answer).iff(Prop::constant(wanted == Answer::Yes));
         Some(self.filtered(x, passes))
     }
 
@@ -261,7 +269,7 @@ impl Stream {
             low: Some(low),
             high: Some(high),
         } = x.types.key_bounds(&self.source.key_type())
-            && !self.is_range
+            && self.part != Part::Numbers
         {
             x.assume_if_needed(
                 self.keys
@@ -338,7 +346,7 @@ impl Stream {
             Adapter::Inspect => self
                 .run_with(x, own, |x, look, item| apply(x, look, vec![item.shared()]))
                 .map(|_| self)?,
-            Adapter::Filter => self.tested(x, own, true, true)?,
+            Adapter::Filter => self.tested(x, own, Access::Shared, Answer::Yes)?,
             Adapter::FilterMap => self.mapped_optionally(x, own)?,
             Adapter::Reversed => Stream {
                 element: None,
@@ -376,11 +384,20 @@ impl Stream {
                 some
             }
             Adapter::TakeWhile => self
-                .tested(x, own.as_record()?.fields().first()?, true, true)?
+                .tested(
+                    x,
+                    own.as_record()?.fields().first()?,
+                    Access::Shared,
+                    Answer::Yes,
+                )?
                 .thinned(x, None),
             Adapter::SkipWhile => {
-                let failing: Stream =
-                    self.tested(x, own.as_record()?.fields().first()?, true, false)?;
+                let failing: Stream = self.tested(
+                    x,
+                    own.as_record()?.fields().first()?,
+                    Access::Shared,
+                    Answer::No,
+                )?;
                 let rest: Stream = self.thinned(x, None);
                 x.assume(failing.keys.is_subset(rest.keys));
                 rest
@@ -406,7 +423,7 @@ impl Stream {
 
     /// Any of the items, or any `count` of them.
     fn thinned(&self, x: &mut ModelCx, count: Option<Num>) -> Stream {
-        let keys: Set = some_of(x, self.keys, self.is_range);
+        let keys: Set = some_of(x, self.keys, self.part);
         self.reduced(x, keys, count)
     }
 
