@@ -69,6 +69,9 @@ fn unsupported(body: &Body) -> Vec<String> {
                 StatementKind::Assign(_, Rvalue::Unsupported(text)) => {
                     found.push(format!("rvalue: {text}"));
                 }
+                StatementKind::Assign(_, Rvalue::UnreadClosure) => {
+                    found.push("rvalue: a closure".to_owned());
+                }
                 _ => {}
             }
         }

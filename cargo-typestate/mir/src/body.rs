@@ -188,6 +188,8 @@ pub enum Rvalue {
     },
     /// A value that depends on no place, such as a thread-local's address or a size.
     Opaque,
+    /// A closure whose captures rustc does not print.
+    UnreadClosure,
     /// Anything else, with its text.
     Unsupported(Name),
 }

@@ -22,32 +22,46 @@ impl Place {
         self.projection.is_empty().then_some(self.local)
     }
 
-    /// Its type, given the locals of its body. A subslice has the type of a slice.
+    /// Its type, given the locals of its body, unless that is not known.
     pub fn ty(&self, locals: &[LocalDecl]) -> Option<Ty> {
-        let mut ty: Option<Ty> = Some(locals.get(self.local)?.ty.clone());
-        for step in &self.projection {
-            ty = match (step, ty.as_deref()) {
-                (Projection::Field(_, ty) | Projection::Cast(ty), _) => Some(ty.clone()),
-                (Projection::Downcast(_), _) => ty,
-                (Projection::Deref, Some(TyKind::Ref(_, to) | TyKind::RawPtr(_, to))) => {
-                    Some(to.clone())
-                }
-                (Projection::Deref, Some(pointer)) => pointer.boxed().cloned(),
-                (
-                    Projection::Subslice,
-                    Some(TyKind::Array(element, _) | TyKind::Slice(element)),
-                ) => Some(Arc::new(TyKind::Slice(element.clone()))),
-                (_, Some(TyKind::Array(element, _) | TyKind::Slice(element))) => {
-                    Some(element.clone())
-                }
-                _ => None,
-            };
+        let whole = locals.get(self.local)?.ty.clone();
+        let ty = self
+            .projection
+            .iter()
+            .fold(whole, |ty, step| step.applied_to(&ty));
+        (ty != TyKind::unknown()).then_some(ty)
+    }
+}
+
+impl Projection {
+    /// The type of this part of a value. A subslice has the type of a slice.
+    pub fn applied_to(&self, whole: &Ty) -> Ty {
+        match (self, &**whole) {
+            (Projection::Field(_, ty) | Projection::Cast(ty), _) => ty.clone(),
+            (Projection::Downcast(_), _) => whole.clone(),
+            (Projection::Deref, TyKind::Ref(_, to) | TyKind::RawPtr(_, to)) => to.clone(),
+            (Projection::Deref, other) => other.boxed().cloned().unwrap_or_else(TyKind::unknown),
+            (Projection::Subslice, TyKind::Array(element, _) | TyKind::Slice(element)) => {
+                Arc::new(TyKind::Slice(element.clone()))
+            }
+            (_, TyKind::Array(element, _) | TyKind::Slice(element)) => element.clone(),
+            _ => TyKind::unknown(),
         }
-        ty
+    }
+}
+
+impl Body {
+    pub fn type_of(&self, place: &Place) -> Ty {
+        place.ty(&self.locals).unwrap_or_else(TyKind::unknown)
     }
 }
 
 impl TyKind {
+    /// Stands in for a type that is not known.
+    pub fn unknown() -> Ty {
+        Arc::new(TyKind::Other("_".into(), Vec::new()))
+    }
+
     /// `T`, if this is `Box<T>`.
     pub fn boxed(&self) -> Option<&Ty> {
         match self {

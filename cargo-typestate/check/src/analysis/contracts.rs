@@ -21,16 +21,16 @@ pub fn has_contract(program: &Program, id: FunctionId) -> bool {
     })
 }
 
-/// The text and the place of each `requires` and transition.
-pub fn entry_clauses(contract: &Contract) -> impl Iterator<Item = (&String, &Span)> {
+/// The place of each `requires` and transition.
+pub fn entry_clauses(contract: &Contract) -> impl Iterator<Item = &Span> {
     let transitions = contract
         .transitions
         .iter()
-        .map(|transition| (&transition.text, &transition.span));
+        .map(|transition| &transition.span);
     contract
         .requires
         .iter()
-        .map(|clause| (&clause.text, &clause.span))
+        .map(|clause| &clause.span)
         .chain(transitions)
 }
 

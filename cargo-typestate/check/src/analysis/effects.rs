@@ -232,8 +232,8 @@ impl Analysis<'_, '_> {
             }
         }
         // A call, or a write through a reference to a local, can make a reference that is not followed.
-        let lends = |terminator: &TerminatorKind| matches!(terminator, TerminatorKind::Call { destination, target: Some(_), .. } if may_borrow(&places::place_type(body, destination)) && !is_of_formula(terminator));
-        let redirects = |(_, rvalue): (&Place, &Rvalue)| matches!(rvalue, Rvalue::Ref(Mutability::Mutable, place) | Rvalue::RawPtr(_, place) if !place.projection.contains(&Projection::Deref) && may_borrow(&places::place_type(body, place)));
+        let lends = |terminator: &TerminatorKind| matches!(terminator, TerminatorKind::Call { destination, target: Some(_), .. } if may_borrow(&body.type_of(destination)) && !is_of_formula(terminator));
+        let redirects = |(_, rvalue): (&Place, &Rvalue)| matches!(rvalue, Rvalue::Ref(Mutability::Mutable, place) | Rvalue::RawPtr(_, place) if !place.projection.contains(&Projection::Deref) && may_borrow(&body.type_of(place)));
         let is_redirected: bool = places::assignments(body).any(redirects);
         let returns_only_aliases: bool = !places::terminators(body).any(lends) && !is_redirected;
         if is_redirected {
@@ -262,7 +262,7 @@ impl Analysis<'_, '_> {
                 .map(Alias::loosely)
                 .collect(),
             Rvalue::Aggregate { fields, .. } => self.aggregate(place, fields),
-            Rvalue::Unsupported(_) => return None,
+            Rvalue::Unsupported(_) | Rvalue::UnreadClosure => return None,
             _ => Aliases::new(),
         };
         self.assign(place, held);
@@ -271,9 +271,8 @@ impl Analysis<'_, '_> {
 
     fn aggregate(&mut self, place: &Place, fields: &[Operand]) -> Aliases {
         let is_reference = |field: &Operand| {
-            places::operand_place(field).is_none_or(|place| {
-                matches!(*places::place_type(self.body, place), TyKind::Ref(..))
-            })
+            places::operand_place(field)
+                .is_none_or(|place| matches!(*self.body.type_of(place), TyKind::Ref(..)))
         };
         // Dropping any other capture may run code.
         let owned: Aliases = fields
@@ -288,7 +287,7 @@ impl Analysis<'_, '_> {
             .cloned()
             .map(Alias::loosely)
             .collect();
-        let ty: Ty = places::place_type(self.body, place);
+        let ty: Ty = self.body.type_of(place);
         let (TyKind::Closure(key) | TyKind::Coroutine(key)) = &*ty else {
             return all;
         };
@@ -334,7 +333,7 @@ impl Analysis<'_, '_> {
             TerminatorKind::Drop { place, .. }
                 if place.local != 1
                     || !matches!(
-                        *places::place_type(self.body, place),
+                        *self.body.type_of(place),
                         TyKind::Coroutine(_) | TyKind::Closure(_)
                     ) =>
             {
@@ -465,8 +464,8 @@ impl Analysis<'_, '_> {
     }
 
     fn operand(&self, operand: &Operand) -> Aliases {
-        let place = places::operand_place(operand)
-            .filter(|place| may_borrow(&places::place_type(self.body, place)));
+        let place =
+            places::operand_place(operand).filter(|place| may_borrow(&self.body.type_of(place)));
         place.map(|place| self.place(place)).unwrap_or_default()
     }
 

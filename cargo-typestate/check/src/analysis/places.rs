@@ -7,26 +7,6 @@ use typestate_mir::{
 
 use crate::types::{Types, family};
 
-/// The type that a projection gives.
-pub fn projected(base: &Ty, projection: &Projection) -> Ty {
-    match projection {
-        Projection::Field(_, ty) | Projection::Cast(ty) => ty.clone(),
-        Projection::Downcast(_) | Projection::Subslice => base.clone(),
-        Projection::Deref | Projection::Index(_) | Projection::ConstantIndex { .. } => {
-            family::argument(base, 0)
-        }
-    }
-}
-
-pub fn place_type(body: &Body, place: &Place) -> Ty {
-    place
-        .projection
-        .iter()
-        .fold(body.locals[place.local].ty.clone(), |ty, projection| {
-            projected(&ty, projection)
-        })
-}
-
 pub fn operand_place(operand: &Operand) -> Option<&Place> {
     match operand {
         Operand::Copy(place) | Operand::Move(place) => Some(place),
@@ -118,7 +98,7 @@ pub fn fields(body: &Body, place: &Place) -> Vec<(Name, usize)> {
         if let (Projection::Field(index, _), Some(path)) = (projection, family::path_of(&ty)) {
             found.push((path.into(), *index));
         }
-        ty = projected(&ty, projection);
+        ty = projection.applied_to(&ty);
     }
     found
 }
@@ -136,14 +116,14 @@ pub fn describe(types: &Types, body: &Body, place: &Place) -> Option<String> {
             .find(|variable| is_prefix(&variable.place))
         {
             let mut text: String = variable.name.to_string();
-            let mut ty: Ty = place_type(body, &variable.place);
+            let mut ty: Ty = body.type_of(&variable.place);
             for projection in &place.projection[variable.place.projection.len()..] {
                 if let (Projection::Field(index, _), Some(layout)) = (projection, types.layout(&ty))
                     && !layout.is_enum
                 {
                     text = format!("{text}.{}", layout.variants[0].fields.get(*index)?.0);
                 }
-                ty = projected(&ty, projection);
+                ty = projection.applied_to(&ty);
             }
             return Some(text);
         }

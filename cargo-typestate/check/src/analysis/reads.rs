@@ -57,7 +57,7 @@ fn follow_calls(
         TyKind::Closure(key) => program.closure(key),
         _ => None,
     }));
-    let hides_it = |(_, rvalue): (&Place, &Rvalue)| matches!(rvalue, Rvalue::Cast(_, operand, _) if places::operand_place(operand).is_some_and(|place| mentions(types, &places::place_type(body, place), &adt.path)));
+    let hides_it = |(_, rvalue): (&Place, &Rvalue)| matches!(rvalue, Rvalue::Cast(_, operand, _) if places::operand_place(operand).is_some_and(|place| mentions(types, &body.type_of(place), &adt.path)));
     !places::assignments(body).any(hides_it)
         && places::terminators(body).all(|terminator| {
             let TerminatorKind::Call { args, .. } = terminator else {
@@ -66,7 +66,7 @@ fn follow_calls(
             let argument_types = args
                 .iter()
                 .filter_map(places::operand_place)
-                .map(|place| places::place_type(body, place));
+                .map(|place| body.type_of(place));
             if !argument_types
                 .into_iter()
                 .any(|ty: Ty| mentions(types, &ty, &adt.path))

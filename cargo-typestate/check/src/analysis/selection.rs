@@ -298,7 +298,7 @@ impl Selector<'_> {
     /// Whether the body takes a pointer out of a field that an invariant reads.
     fn uses_guarded_pointer(&self, body: &Body) -> bool {
         places::read_places(body).any(|place| {
-            let contents = self.types.contents(&places::place_type(body, place));
+            let contents = self.types.contents(&body.type_of(place));
             (contents.borrow || contents.raw_pointer)
                 && places::fields(body, place)
                     .iter()
@@ -318,21 +318,21 @@ impl Selector<'_> {
                 })
         };
         let builds = places::assignments(body).any(|(place, rvalue)| match rvalue {
-            Rvalue::Aggregate { .. } => is_annotated(&places::place_type(body, place)),
+            Rvalue::Aggregate { .. } => is_annotated(&body.type_of(place)),
             Rvalue::Cast(
                 CastKind::Transmute | CastKind::PtrToPtr | CastKind::Other,
                 operand,
                 ty,
             ) => {
                 let source: Option<Ty> =
-                    places::operand_place(operand).map(|place| places::place_type(body, place));
+                    places::operand_place(operand).map(|place| body.type_of(place));
                 source
                     .iter()
                     .chain([ty])
                     .any(|ty| is_annotated(ty) || family::arguments(ty).iter().any(is_annotated))
             }
-            Rvalue::Unsupported(_) => {
-                reaches_annotated(&places::place_type(body, place)) || self.borrows_annotated(body)
+            Rvalue::Unsupported(_) | Rvalue::UnreadClosure => {
+                reaches_annotated(&body.type_of(place)) || self.borrows_annotated(body)
             }
             _ => false,
         });
@@ -391,7 +391,7 @@ impl Selector<'_> {
         let builds = |body: &Body| {
             places::assignments(body).any(|(place, rvalue)| {
                 matches!(rvalue, Rvalue::Aggregate { .. })
-                    && family::path_of(&places::place_type(body, place)) == Some(&adt.path)
+                    && family::path_of(&body.type_of(place)) == Some(&adt.path)
             })
         };
         self.program

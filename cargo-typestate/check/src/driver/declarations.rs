@@ -147,7 +147,7 @@ fn added_precondition(context: &Context, function: &Function) -> Option<Finding>
     let mut finding: Finding = Finding::new(Code::Precondition, message, primary);
     finding
         .secondary
-        .extend(entry_clauses(&function.contract).map(|(_, span)| Label {
+        .extend(entry_clauses(&function.contract).map(|span| Label {
             span: span.clone(),
             text: "required here".to_owned(),
         }));

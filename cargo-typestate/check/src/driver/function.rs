@@ -164,7 +164,7 @@ fn vacuity(executor: &Executor, id: FunctionId, entered: Point) -> Option<Findin
         primary,
     );
     let clauses = contracts(executor.program, id).flat_map(entry_clauses);
-    finding.secondary.extend(clauses.map(|(_, span)| Label {
+    finding.secondary.extend(clauses.map(|span| Label {
         span: span.clone(),
         text: "required here".to_owned(),
     }));

@@ -7,15 +7,13 @@ mod function;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use function::Checked;
 use rayon::prelude::*;
 use typestate_index::{FunctionId, Program};
 
 use crate::analysis::Context;
-use crate::analysis::selection::Selection;
 use crate::settings::Settings;
-use crate::types::Types;
 use crate::{FunctionStatistics, Outcome};
-use function::Checked;
 
 /// Checks the local crate, in parallel on rayon's current pool, whose threads need stacks of
 /// 256 MB. `progress` is told how many functions are done, and of how many.
@@ -27,13 +25,7 @@ pub fn check(
     if !program.has_annotations() {
         return Outcome::default();
     }
-    let types: Types = Types::new(program, settings.pointer_bits);
-    let context: Context = Context {
-        program,
-        selection: Selection::of(program, &types),
-        types,
-        settings,
-    };
+    let context = Context::new(program, settings);
     let mut outcome: Outcome = Outcome {
         findings: declarations::check(&context),
         functions: Vec::new(),

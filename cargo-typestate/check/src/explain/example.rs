@@ -61,12 +61,13 @@ impl Example {
         budget: &mut Budget,
     ) -> Option<Example> {
         let used: Vec<Term> = subterms(facts.iter().chain([&obligation.goal]).map(|fact| fact.0));
+        let mentioned = super::mentioned(executor, &obligation.claim);
         let is_named = |shown: &Shown| {
             shown
                 .name
                 .split('.')
                 .next()
-                .is_some_and(|name| mentions(&obligation.claim.text, name))
+                .is_some_and(|name| mentioned.names.contains(name))
         };
         let mut at_fault: Vec<Shown> = obligation
             .claim

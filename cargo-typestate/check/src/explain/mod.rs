@@ -2,10 +2,13 @@
 
 mod example;
 
+use std::sync::Arc;
+
 use example::{Example, mentions};
 use typestate_engine::{Answer, Limit};
 use typestate_mir::Span;
 
+use crate::analysis::mentions::Mentions;
 use crate::analysis::spans::{first_line, nowhere};
 use crate::exec::Executor;
 use crate::logic::{Effort, Num, Prop, Symbol, SymbolKind, Term, subterms};
@@ -61,6 +64,7 @@ pub fn refuted(
             (&events.iter().rev().collect::<Vec<&Event>>(), &happened),
             &mut example,
             &owner(executor, obligation),
+            &mentioned(executor, &obligation.claim),
         );
         quote_answers(&mut finding, obligation, &happened, &mut example);
         match &obligation.claim.states {
@@ -112,6 +116,12 @@ pub fn refuted(
     finding
 }
 
+fn mentioned(executor: &Executor, claim: &Claim) -> Arc<Mentions> {
+    claim.formula.map_or_else(Arc::default, |(host, section)| {
+        executor.context.mentions(host, section)
+    })
+}
+
 fn plain(name: &str, obligation: &Obligation) -> Finding {
     let claim: &Claim = &obligation.claim;
     let span: Span = obligation
@@ -158,6 +168,7 @@ fn point_at_cause(
     (all, happened): (&[&Event], &[&Event]),
     example: &mut Example,
     owner: &str,
+    mentioned: &Mentions,
 ) {
     let claim: &Claim = &obligation.claim;
     let record = claim
@@ -182,7 +193,7 @@ fn point_at_cause(
         };
         happened.iter().chain(in_loops).find_map(|event| {
             let (of, text): (Num, String) = match &event.kind {
-                EventKind::Changed(of, field) if !is_strict || mentions(&claim.text, field) => {
+                EventKind::Changed(of, field) if !is_strict || mentioned.names.contains(field) => {
                     (*of, format!("last change to `{owner}{field}`"))
                 }
                 EventKind::Built(of) => (*of, "built here".to_owned()),

@@ -1,5 +1,6 @@
 //! What an obligation means to the user.
 
+use typestate_index::{Clause, FunctionId};
 use typestate_mir::{Name, Span};
 
 use crate::logic::{Num, Prop};
@@ -19,8 +20,8 @@ pub struct Claim {
     pub subject: Option<(Vec<(String, Value)>, String)>,
     /// Why an invariant must hold here.
     pub moment: Option<Moment>,
-    /// The source text of the formula, which tells the fields that matter.
-    pub text: String,
+    /// The host and the section of the formula, which tells the fields that matter.
+    pub formula: Option<(FunctionId, u64)>,
     pub states: Option<StateClaim>,
     pub help: Option<String>,
     pub reported: Reported,
@@ -106,21 +107,28 @@ impl Claim {
             clause: None,
             subject: None,
             moment: None,
-            text: String::new(),
+            formula: None,
             states: None,
             help: None,
             reported: Reported::OncePerSite,
         }
     }
 
-    pub fn clause(self, text: &str, span: &Span, label: impl Into<String>) -> Claim {
+    pub fn clause(self, span: &Span, label: impl Into<String>) -> Claim {
         Claim {
             clause: Some(Label {
                 span: span.clone(),
                 text: label.into(),
             }),
-            text: text.to_owned(),
+
             ..self
+        }
+    }
+
+    pub fn formula(self, clause: &Clause, label: impl Into<String>) -> Claim {
+        Claim {
+            formula: Some((clause.host, clause.section)),
+            ..self.clause(&clause.span, label)
         }
     }
 

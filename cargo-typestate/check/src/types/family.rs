@@ -174,7 +174,7 @@ pub fn is_mutable_reference(ty: &Ty) -> bool {
 
 /// Stands in until MIR says what the type is.
 pub fn unknown() -> Ty {
-    Arc::new(TyKind::Other("_".into(), Vec::new()))
+    TyKind::unknown()
 }
 
 /// Whether some part of the type is not known.

@@ -232,13 +232,17 @@ impl<'a> Types<'a> {
     }
 }
 
-fn cached<T: Clone>(cache: &RwLock<FxHashMap<Ty, T>>, ty: &Ty, compute: impl FnOnce() -> T) -> T {
-    if let Some(known) = cache.read().ok().and_then(|cache| cache.get(ty).cloned()) {
+pub fn cached<K: Clone + Eq + Hash, T: Clone>(
+    cache: &RwLock<FxHashMap<K, T>>,
+    key: &K,
+    compute: impl FnOnce() -> T,
+) -> T {
+    if let Some(known) = cache.read().ok().and_then(|cache| cache.get(key).cloned()) {
         return known;
     }
     let computed: T = compute();
     if let Ok(mut cache) = cache.write() {
-        cache.insert(ty.clone(), computed.clone());
+        cache.insert(key.clone(), computed.clone());
     }
     computed
 }

@@ -246,6 +246,16 @@ impl Value {
         }
     }
 
+    pub fn is_raw_pointer(&self) -> bool {
+        matches!(self, Value::Pointer(pointer) if pointer.is_raw)
+    }
+
+    /// Whether it is a function, a closure or a future.
+    pub fn is_code(&self) -> bool {
+        matches!(self, Value::Function(_))
+            || self.as_record().is_some_and(|record| record.is_code())
+    }
+
     pub fn as_record(&self) -> Option<&Rc<Record>> {
         match self {
             Value::Record(record) => Some(record),

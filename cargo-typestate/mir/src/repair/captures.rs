@@ -41,7 +41,7 @@ pub fn complete(
                 variant: None,
                 fields,
             },
-            None => Rvalue::Unsupported("a closure whose captures rustc does not print".into()),
+            None => Rvalue::UnreadClosure,
         };
         printed.body.blocks[site.block].statements[site.statement].kind =
             StatementKind::Assign(place.clone(), rvalue);

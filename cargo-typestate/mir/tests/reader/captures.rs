@@ -95,6 +95,6 @@ fn a_field_that_nobody_knows_is_unsupported() {
     assert!(
         show::body(&body)
             .iter()
-            .any(|line| line.starts_with("k = Unsupported"))
+            .any(|line| line.starts_with("k = UnreadClosure"))
     );
 }

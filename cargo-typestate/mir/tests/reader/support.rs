@@ -79,6 +79,7 @@ impl Compiled {
             );
         }
         self.lacks(path, "Unsupported");
+        self.lacks(path, "UnreadClosure");
     }
 
     #[track_caller]

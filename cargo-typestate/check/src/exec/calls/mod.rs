@@ -15,7 +15,7 @@ use super::Executor;
 use crate::analysis::contracts::{contracts, has_contract, has_precondition};
 use crate::analysis::effects::EffectTable;
 use crate::analysis::flow::is_panic;
-use crate::analysis::places::{describe, operand_place, place_type};
+use crate::analysis::places::{describe, operand_place};
 use crate::analysis::selection;
 use crate::logic::{Prop, Symbol};
 use crate::trace::Moment;
@@ -67,7 +67,7 @@ impl Executor<'_> {
         }
         let function: Value = self.operand(function);
         let args: Vec<Value> = args.iter().map(|arg| self.operand(arg)).collect();
-        let result: Ty = self.ty(&place_type(&self.frame().body, destination));
+        let result: Ty = self.ty(&self.frame().body.type_of(destination));
         self.call_value(&function, args, &result)
     }
 

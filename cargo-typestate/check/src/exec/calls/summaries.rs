@@ -7,7 +7,8 @@ use typestate_mir::{Mutability, Ty, TyKind};
 use crate::analysis::contracts::contracts;
 use crate::analysis::effects::{Access, Alias, Effects, Target, Write};
 use crate::exec::Executor;
-use crate::exec::ownership::escape::Keep;
+use crate::exec::memory::walk::{Edit, Unseen};
+use crate::exec::ownership::havoc::Keep;
 use crate::logic::{Interval, Num, Prop};
 use crate::types::Types;
 use crate::types::family::{self, Family};
@@ -146,10 +147,10 @@ impl Executor<'_> {
                     match lent_type(this.types, &ty) {
                         Some(pointee) => {
                             let content: Value = this.load(address);
-                            let changed: Value = this.with_unknown_parts(&content, &pointee, DEPTH);
+                            let changed: Value = this.with_unknown_parts(&content, &pointee);
                             this.store(address, changed);
                         }
-                        None => this.havoc(address, Keep::Nothing),
+                        None => this.havoc_borrows(address, Keep::Nothing),
                     }
                 }
             },
@@ -277,36 +278,21 @@ impl Executor<'_> {
     }
 
     /// The value after any writes through a `&mut` to a part of this type.
-    fn with_unknown_parts(&mut self, value: &Value, part: &Ty, depth: usize) -> Value {
-        let ty: Ty = value.ty();
-        if ty == *part
-            || depth == 0
-            || family::is_vague(&ty)
-            || family::path_of(&ty).is_some_and(|path| Some(path) == family::path_of(part))
-        {
-            return self.fresh(&ty);
-        }
-        match self.open(value) {
-            Value::Bool(_) | Value::Int(..) | Value::Shared(_) => value.clone(),
-            Value::Collection(collection) if collection.kind == Kind::Set => value.clone(),
-            Value::Collection(collection) => self.with_unknown_items(&collection).into(),
-            Value::Record(record)
-                if matches!(record.shape, Shape::Data | Shape::Boxed)
-                    && !self.has_opaque_sets(&record.ty) =>
-            {
-                let mut changed: Record = record.edited();
-                for field in changed
-                    .variants
-                    .iter_mut()
-                    .flatten()
-                    .filter(|field| **field != Value::Absent)
-                {
-                    *field = self.with_unknown_parts(field, part, depth - 1);
-                }
-                changed.into()
+    fn with_unknown_parts(&mut self, whole: &Value, part: &Ty) -> Value {
+        self.rewrite(whole, (DEPTH, Unseen::Havoc), &mut |this, value| {
+            let ty = value.ty();
+            let has_same_path =
+                family::path_of(&ty).is_some_and(|path| Some(path) == family::path_of(part));
+            if ty == *part || has_same_path || family::is_vague(&ty) || this.has_opaque_sets(&ty) {
+                return Edit::Havoc;
             }
-            _ => self.fresh(&ty),
-        }
+            match this.open(value) {
+                Value::Bool(_) | Value::Int(..) | Value::Shared(_) => Edit::Keep,
+                Value::Collection(all) if all.kind == Kind::Set => Edit::Keep,
+                Value::Collection(all) => Edit::Replace(this.with_unknown_items(&all).into()),
+                _ => Edit::Descend,
+            }
+        })
     }
 }
 

@@ -62,6 +62,7 @@ impl Executor<'_> {
                 result: None,
             },
         );
+        let context = self.context;
         for (contract, substitution) in self.bound_contracts(&Instance {
             function,
             substitution: Rc::default(),
@@ -70,7 +71,11 @@ impl Executor<'_> {
                 .requires
                 .iter()
                 .chain(&contract.ensures)
-                .filter(|clause| !clause.text.contains("result"))
+                .filter(|clause| {
+                    !context
+                        .mentions(clause.host, clause.section)
+                        .calls("result")
+                })
             {
                 let holds: Prop = self.holds(clause, &substitution, &args, &scope);
                 measures.stated.insert(clause.section.to_string(), holds);

@@ -371,11 +371,13 @@ impl<'a> Executor<'a> {
                 Some((index, selection::section(&block.terminator.kind)?))
             })
         {
-            if let Some(assertion) = self
-                .program
-                .assertion(section)
-                .filter(|assertion| !self.in_formula() && assertion.text.contains("keys_where"))
-            {
+            if let Some(assertion) = self.program.assertion(section).filter(|_| {
+                !self.in_formula()
+                    && self
+                        .context
+                        .mentions(self.frame().function, section)
+                        .calls("keys_where")
+            }) {
                 self.statement_holds(block, assertion);
             }
         }
@@ -392,7 +394,7 @@ impl<'a> Executor<'a> {
     fn prove_written(&mut self, written: &[(BlockId, &Assertion)], label: &str) {
         for (block, assertion) in written {
             let holds: Prop = self.statement_holds(*block, assertion);
-            self.prove_statement(holds, assertion, label);
+            self.prove_statement(holds, (*block, assertion), label);
         }
     }
 

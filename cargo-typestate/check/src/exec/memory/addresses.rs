@@ -6,7 +6,6 @@ use std::rc::Rc;
 
 use typestate_mir::{Local, Mutability, Name, Place, Projection, Ty, TyKind};
 
-use crate::analysis::places::projected;
 use crate::exec::Executor;
 use crate::logic::{Interval, Num};
 use crate::trace::EventKind;
@@ -187,7 +186,7 @@ impl Executor<'_> {
             }
             let next: Ty = match projection {
                 Projection::Field(_, ty) | Projection::Cast(ty) => self.ty(ty),
-                _ => projected(&ty, projection),
+                _ => projection.applied_to(&ty),
             };
             let base: Value = self.typed_content(&address, &ty);
             if access == Mutability::Shared {

@@ -8,6 +8,7 @@ pub mod merge;
 pub mod opaque;
 pub mod paths;
 pub mod recording;
+pub mod walk;
 
 use rustc_hash::FxHashSet;
 use typestate_mir::Ty;

@@ -220,7 +220,7 @@ impl Executor<'_> {
             .filter(|_| !self.is_covered_against_panics())
         {
             self.add_obligation(is_fine, |_| {
-                Claim::new(Code::Panic, "can panic", reason).clause("", &promise, "promised here")
+                Claim::new(Code::Panic, "can panic", reason).clause(&promise, "promised here")
             });
         }
         self.assume(is_fine);

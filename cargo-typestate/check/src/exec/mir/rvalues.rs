@@ -7,7 +7,6 @@ use typestate_mir::{
     UnaryOp,
 };
 
-use crate::analysis::places::place_type;
 use crate::exec::Executor;
 use crate::logic::{Interval, Num, Prop, Set, Symbol};
 use crate::trace::EventKind;
@@ -43,7 +42,7 @@ impl Executor<'_> {
     }
 
     pub fn evaluate(&mut self, rvalue: &Rvalue, destination: &Place) -> Value {
-        let ty = |this: &Self| this.ty(&place_type(&this.frame().body, destination));
+        let ty = |this: &Self| this.ty(&this.frame().body.type_of(destination));
         match rvalue {
             Rvalue::Use(operand) => self.operand(operand),
             Rvalue::Ref(Mutability::Shared, place) => self.read(place).shared(),
@@ -98,7 +97,7 @@ impl Executor<'_> {
                 self.aggregate(&ty(self), variant.as_ref(), fields)
             }
             Rvalue::Opaque => self.fresh(&ty(self)),
-            Rvalue::Unsupported(text) if text.starts_with("a closure") => self
+            Rvalue::UnreadClosure => self
                 .unsupported("an `async` closure, or another whose captures rustc does not print"),
             Rvalue::Unsupported(text) => self.unsupported(&format!("the MIR expression `{text}`")),
         }
@@ -263,7 +262,7 @@ impl Executor<'_> {
                 | Projection::ConstantIndex { .. } => true,
                 _ => false,
             };
-            ty = self.ty(&crate::analysis::places::projected(&ty, projection));
+            ty = self.ty(&projection.applied_to(&ty));
             is_owned
         })
     }

@@ -9,6 +9,7 @@ use crate::Code;
 use crate::analysis::contracts::has_contract;
 use crate::exec::Executor;
 use crate::exec::memory::opaque::GUARDED;
+use crate::exec::memory::walk::{Opaque, Walk};
 use crate::logic::{Interval, Num, Op, Prop, Term, subterms};
 use crate::trace::{Claim, Moment};
 use crate::types::family::{self, Family, last_segment};
@@ -17,6 +18,18 @@ use crate::value::{Collection, Instance, Kind, Record, Shape, Step, Value};
 
 /// Only a recursive type whose parameters grow is deeper than this.
 const DEPTH: usize = 48;
+
+/// The fields of plain records, whose types may be vague. The type of any other part says what it owns.
+const OWNED: Walk = Walk {
+    opaque: Opaque::Whole,
+    enters: |_, value| {
+        value.as_record().is_some_and(|record| {
+            record.ghost.is_none()
+                && record.shape != Shape::Guard
+                && Family::of(&record.ty) != Family::Counted
+        })
+    },
+};
 
 /// The drop of a `self` whose transition gives it its last state only when the function returns.
 #[derive(Clone)]
@@ -75,29 +88,17 @@ impl Executor<'_> {
     }
 
     /// Whether the value owns one that has `drop_in`, or whose end state is still to be checked.
-    pub fn may_be_unfinished(&self, value: &Value) -> bool {
-        match value {
-            Value::Record(record)
-                if self.ownership.receiver.is_some()
-                    && record.ghost.as_ref().map(|ghost| ghost.birth)
-                        == self.ownership.receiver =>
-            {
-                true
-            }
-            _ if !self.context.selection.has_drop_in && self.ownership.receiver.is_none() => false,
-            Value::Record(record)
-                if record.shape == Shape::Guard || Family::of(&record.ty) == Family::Counted =>
-            {
-                false
-            }
-            Value::Record(record) if record.ghost.is_none() => record
-                .parts()
-                .any(|(.., part)| self.may_be_unfinished(part)),
-            Value::Choice(choice) => {
-                self.may_be_unfinished(&choice.1) || self.may_be_unfinished(&choice.2)
-            }
-            _ => self.types.contents(&value.ty()).unfinished,
+    pub fn may_be_unfinished(&mut self, value: &Value) -> bool {
+        if !self.context.selection.has_drop_in && self.ownership.receiver.is_none() {
+            return false;
         }
+        let is_unfinished = |this: &Self, part: &Value| match part {
+            Value::Record(record) if record.ghost.is_none() => false,
+            Value::Record(record) if this.is_consumed(record) => true,
+            Value::Choice(_) => false,
+            _ => this.types.contents(&part.ty()).unfinished,
+        };
+        !self.find_parts(value, OWNED, is_unfinished).is_empty()
     }
 
     /// Proves that an annotated value may be dropped in its state.
@@ -124,7 +125,7 @@ impl Executor<'_> {
                 format!("`{name}` may only be dropped in"),
                 "this one".to_owned(),
             );
-            claim.clause("", span, "declared here")
+            claim.clause(span, "declared here")
         });
     }
 

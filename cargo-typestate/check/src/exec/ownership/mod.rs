@@ -1,7 +1,10 @@
 //! What happens when a value is dropped or goes out of sight.
 
+mod code;
 pub mod drops;
-pub mod escape;
+mod escape;
+pub mod havoc;
+pub mod reach;
 
 use typestate_mir::Ty;
 

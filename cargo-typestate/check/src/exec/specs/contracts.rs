@@ -68,12 +68,7 @@ impl<'a> Executor<'a> {
                 };
                 let holds: Prop = self.satisfies(&receiver, from);
                 self.prove_and_assume(holds, |this| {
-                    this.start_claim(
-                        name,
-                        (&receiver, 0),
-                        from,
-                        (&transition.text, &transition.span),
-                    )
+                    this.start_claim(name, (&receiver, 0), from, &transition.span)
                 });
             }
         }
@@ -278,12 +273,7 @@ impl<'a> Executor<'a> {
             && let Some(index) = parameters.iter().position(|name| name == parameter)
             && let Some(record) = args.get(index).and_then(|arg| self.subject(arg))
         {
-            return self.start_claim(
-                name,
-                (&record, index),
-                &wanted,
-                (&clause.text, &clause.span),
-            );
+            return self.start_claim(name, (&record, index), &wanted, &clause.span);
         }
         let shown: Vec<(String, Value)> = parameters
             .into_iter()
@@ -295,7 +285,7 @@ impl<'a> Executor<'a> {
             format!("can call `{name}` without meeting its precondition"),
             "called here",
         )
-        .clause(&clause.text, &clause.span, "required here")
+        .formula(clause, "required here")
         .about(shown, "at the call")
     }
 
@@ -304,7 +294,7 @@ impl<'a> Executor<'a> {
         callee: &Name,
         (record, index): (&Rc<Record>, usize),
         wanted: &StateFormula,
-        (text, span): (&str, &Span),
+        span: &Span,
     ) -> Claim {
         let value: String = self
             .variable_holding(record)
@@ -316,7 +306,7 @@ impl<'a> Executor<'a> {
             "called here",
         );
         claim.states = self.state_claim(record, wanted, format!("`{callee}` needs"), value);
-        claim.clause(text, span, "required here")
+        claim.clause(span, "required here")
     }
 
     /// The variable of the running function that is, or refers to, this value.

@@ -106,7 +106,7 @@ impl Executor<'_> {
                 let holds: Prop = self.statement_holds(block, assertion);
                 match assertion.kind {
                     AssertionKind::Assume => self.assume(holds),
-                    _ => self.prove_statement(holds, assertion, "this can be false"),
+                    _ => self.prove_statement(holds, (block, assertion), "this can be false"),
                 }
             }
         }
@@ -151,7 +151,13 @@ impl Executor<'_> {
         self.is_true_somewhere(values)
     }
 
-    pub fn prove_statement(&mut self, holds: Prop, assertion: &Assertion, label: &str) {
+    pub fn prove_statement(
+        &mut self,
+        holds: Prop,
+        (block, assertion): (BlockId, &Assertion),
+        label: &str,
+    ) {
+        let section = selection::section(&self.frame().body.blocks[block].terminator.kind);
         let before: Option<Span> = self.frame_mut().span.clone();
         self.arrive_at(&Some(assertion.span.clone()));
         self.prove_and_assume(holds, |this| {
@@ -165,7 +171,7 @@ impl Executor<'_> {
                 format!("has a {what} that can fail"),
                 label,
             );
-            claim.text.clone_from(&assertion.text);
+            claim.formula = Some(this.frame().function).zip(section);
             claim.about(this.variables(), "here")
         });
         self.frame_mut().span = before;

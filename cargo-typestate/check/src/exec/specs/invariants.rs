@@ -2,21 +2,22 @@
 
 use std::rc::Rc;
 
-use typestate_index::Substitution;
+use typestate_index::{Clause, Substitution};
 use typestate_mir::Span;
 
 use super::formulas::Scope;
 use crate::Code;
 use crate::exec::Executor;
-use crate::logic::{Num, Prop, Symbol, subterms};
+use crate::exec::ownership::reach::IN_SIGHT;
+use crate::logic::Prop;
 use crate::trace::{Claim, Moment};
 use crate::types::family::last_segment;
-use crate::value::{Cell, Pointer, Record, Value};
+use crate::value::{Record, Value};
 
 /// One of the things that make a value valid.
 pub struct Condition<'a> {
     pub holds: Prop,
-    pub text: &'a str,
+    pub clause: &'a Clause,
     pub span: &'a Span,
 }
 
@@ -57,7 +58,12 @@ impl<'a> Executor<'a> {
     }
 
     pub fn check_record(&mut self, record: &Rc<Record>, moment: &Moment) {
-        for Condition { holds, text, span } in self.conditions(record) {
+        for Condition {
+            holds,
+            clause,
+            span,
+        } in self.conditions(record)
+        {
             self.prove_and_assume(holds, |_| {
                 let (when, here): (String, &str) = moment.words();
                 let name: &str = record.path().map_or("", |path| last_segment(path));
@@ -73,7 +79,8 @@ impl<'a> Executor<'a> {
                 } else {
                     "here"
                 };
-                claim.clause(text, span, format!("must hold {when}")).about(
+                claim.formula = Some((clause.host, clause.section));
+                claim.clause(span, format!("must hold {when}")).about(
                     vec![("self".to_owned(), Value::Record(record.clone()))],
                     brief,
                 )
@@ -90,7 +97,7 @@ impl<'a> Executor<'a> {
         let subject: [Value; 1] = [Value::Record(record.clone()).shared()];
         let invariants = annotations.invariants.iter().map(|clause| Condition {
             holds: self.holds(clause, &substitution, &subject, &Scope::default()),
-            text: &clause.text,
+            clause,
             span: &clause.span,
         });
         let mut conditions: Vec<Condition> = invariants.collect();
@@ -100,171 +107,23 @@ impl<'a> Executor<'a> {
 
     /// The annotated records that a value holds or refers to, and that may not be valid.
     pub fn doubtful_parts(&mut self, value: &Value) -> Vec<(Prop, Rc<Record>)> {
-        let mut found: Vec<(Prop, Rc<Record>)> = Vec::new();
-        self.walk(
-            value,
-            Prop::constant(true),
-            &mut Vec::new(),
-            &mut |this, exists, part| {
-                if let Value::Record(record) = part
-                    && record.ghost.is_some()
-                    && (record.origin.is_none() || this.types.contents(&record.ty).borrow)
-                {
-                    found.push((exists, record.clone()));
-                }
-            },
-        );
-        found
-    }
-
-    /// Whether a value holds or refers to a closure, a function or a future.
-    pub fn holds_code(&mut self, value: &Value) -> bool {
-        let mut found: bool = false;
-        self.walk(
-            value,
-            Prop::constant(true),
-            &mut Vec::new(),
-            &mut |_, _, part| {
-                found |= matches!(part, Value::Function(_))
-                    || part.as_record().is_some_and(|record| record.is_code());
-            },
-        );
-        found
-    }
-
-    /// The `&mut`s that a value holds, which outlive it.
-    pub fn borrows(&mut self, value: &Value) -> Vec<Value> {
-        self.conditional_borrows(value, Prop::constant(true))
-            .into_iter()
-            .map(|(_, pointer)| pointer)
+        let is_doubtful = |this: &Self, part: &Value| {
+            part.as_record()
+                .is_some_and(|record| record.ghost.is_some() && this.may_have_changed(record))
+        };
+        let parts = self.find_parts(value, IN_SIGHT, is_doubtful).into_iter();
+        parts
+            .filter_map(|(exists, part)| Some((exists, part.as_record()?.clone())))
             .collect()
     }
 
     /// Whether all that a value borrows mutably is valid.
     pub fn borrowed_validity(&mut self, value: &Value) -> Prop {
-        let borrows: Vec<(Prop, Value)> = self.conditional_borrows(value, Prop::constant(true));
+        let borrows = self.conditional_borrows(value);
         Prop::all(
             borrows
                 .iter()
                 .map(|(is_held, pointer)| is_held.implies(self.validity(pointer))),
         )
-    }
-
-    fn conditional_borrows(&mut self, value: &Value, exists: Prop) -> Vec<(Prop, Value)> {
-        let parts: Vec<(Prop, Value)> = match self.opened(value) {
-            Some(pointer @ Value::Pointer(_)) => return vec![(exists, pointer)],
-            Some(Value::Record(record))
-                if !record.is_code()
-                    && (record.origin.is_none() || self.types.contents(&record.ty).borrow) =>
-            {
-                record
-                    .parts()
-                    .map(|(_, active, part)| (active, part.clone()))
-                    .collect()
-            }
-            Some(Value::Choice(choice)) if self.spend_on(value) => {
-                vec![(choice.0, choice.1.clone()), (!choice.0, choice.2.clone())]
-            }
-            Some(Value::Collection(collection))
-                if collection.has_value(&|item| !item.is_scalar()) =>
-            {
-                collection.known_values()
-            }
-            _ => Vec::new(),
-        };
-        parts
-            .iter()
-            .filter(|(_, part)| !part.is_scalar())
-            .flat_map(|(is_there, part)| self.conditional_borrows(part, exists & *is_there))
-            .collect()
-    }
-
-    /// The raw pointers that a value holds or refers to.
-    pub fn raw_pointers(&mut self, value: &Value) -> Vec<Value> {
-        let mut found: Vec<Value> = Vec::new();
-        self.walk(
-            value,
-            Prop::constant(true),
-            &mut Vec::new(),
-            &mut |_, _, part| {
-                found.extend(
-                    matches!(part, Value::Pointer(pointer) if pointer.is_raw).then(|| part.clone()),
-                );
-            },
-        );
-        found
-    }
-
-    /// Pointers to the cells behind opaque `&mut`s that have been written.
-    pub fn changed_heap(&self) -> Vec<Value> {
-        self.state()
-            .memory
-            .keys()
-            .filter(|cell| matches!(cell, Cell::Heap(_)))
-            .map(|cell| Value::pointer(*cell))
-            .collect()
-    }
-
-    /// Those of the changed heap cells whose `&mut` came into sight after `start`.
-    pub fn heap_since(&self, start: Symbol) -> Vec<Value> {
-        let is_new = |identity: Num| {
-            subterms([identity.0])
-                .iter()
-                .any(|term| term.is_fresh_since(start))
-        };
-        let is_late = |cell: &&Cell| matches!(cell, Cell::Heap(identity) if is_new(*identity));
-        self.state()
-            .memory
-            .keys()
-            .filter(is_late)
-            .map(|cell| Value::pointer(*cell))
-            .collect()
-    }
-
-    /// Visits the parts of a value that are in sight, inner ones first, each with the condition that it exists.
-    fn walk(
-        &mut self,
-        value: &Value,
-        exists: Prop,
-        trail: &mut Vec<Rc<Pointer>>,
-        visit: &mut dyn FnMut(&mut Self, Prop, &Value),
-    ) {
-        if exists.is_false() || !self.spend_on(value) {
-            return;
-        }
-        match value {
-            Value::Opaque(_, ty) if self.types.contents(ty).borrow => {
-                if let Some(opened) = self.opened(value).filter(|opened| opened != value) {
-                    self.walk(&opened, exists, trail, visit);
-                }
-            }
-            Value::Shared(inner) => self.walk(inner, exists, trail, visit),
-            Value::Pointer(pointer) if !trail.contains(pointer) => {
-                let content: Value = self.load(value);
-                trail.push(pointer.clone());
-                self.walk(&content, exists, trail, visit);
-                trail.pop();
-            }
-            Value::Record(record)
-                if !record.is_code()
-                    && (record.origin.is_none() || self.types.contents(&record.ty).borrow) =>
-            {
-                record
-                    .parts()
-                    .for_each(|(_, active, part)| self.walk(part, exists & active, trail, visit));
-            }
-            Value::Collection(collection) if collection.has_value(&|item| !item.is_scalar()) => {
-                collection
-                    .known_values()
-                    .iter()
-                    .for_each(|(is_there, item)| self.walk(item, exists & *is_there, trail, visit));
-            }
-            Value::Choice(choice) => {
-                self.walk(&choice.1, exists & choice.0, trail, visit);
-                self.walk(&choice.2, exists & !choice.0, trail, visit);
-            }
-            _ => {}
-        }
-        visit(self, exists, value);
     }
 }

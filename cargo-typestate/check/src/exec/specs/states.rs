@@ -176,7 +176,7 @@ impl<'a> Executor<'a> {
                 .map_or(&first.span, |states| &states.span);
             conditions.push(Condition {
                 holds,
-                text: &first.text,
+                clause: first,
                 span,
             });
         }

@@ -8,6 +8,7 @@ use typestate_mir::{Ty, TyKind};
 use super::formulas::Scope;
 use crate::Code;
 use crate::exec::Executor;
+use crate::exec::memory::walk::{Edit, Unseen};
 use crate::logic::{Interval, Num, Prop};
 use crate::trace::{Claim, EventKind};
 use crate::types::StateTable;
@@ -119,46 +120,26 @@ impl Executor<'_> {
     }
 
     /// Replaces each value of the transition's type in an `Option`, a `Result`, a box or a tuple.
+    /// The transition says nothing of one that lies anywhere else, so that is kept.
     fn with_subjects(
         &mut self,
-        value: &Value,
+        whole: &Value,
         ending: &Ending,
         change: &mut dyn FnMut(&mut Self, &Rc<Record>) -> Value,
     ) -> Value {
-        if !self.types.contents(&value.ty()).annotated
-            && !matches!(value, Value::Record(_) | Value::Choice(_))
-        {
-            return value.clone();
-        }
-        let Value::Record(record) = self.open(value) else {
-            return value.clone();
-        };
-        if self.is_described(ending, &record.ty) {
-            return change(self, &record);
-        }
-        let is_wrapper: bool = matches!(Family::of(&record.ty), Family::Option | Family::Result)
-            || matches!(*record.ty, TyKind::Tuple(_));
-        if !is_wrapper && record.shape != Shape::Boxed {
-            return value.clone();
-        }
-        let mut changed: Record = record.edited();
-        for (fields, active) in changed.variants.iter_mut().zip(&record.active) {
-            for field in fields {
-                let part: Value = self.on_copy_if(*active, |this| {
-                    if this.is_dead() {
-                        field.clone()
-                    } else {
-                        this.with_subjects(field, ending, change)
-                    }
-                });
-                *field = part;
+        self.rewrite(whole, (usize::MAX, Unseen::Keep), &mut |this, value| {
+            let is_spelt_out = matches!(value, Value::Record(_) | Value::Choice(_));
+            if !is_spelt_out && !this.types.contents(&value.ty()).annotated {
+                return Edit::Keep;
             }
-        }
-        if changed.variants == record.variants {
-            value.clone()
-        } else {
-            changed.into()
-        }
+            match this.open(value) {
+                Value::Record(record) if this.is_described(ending, &record.ty) => {
+                    Edit::Replace(change(this, &record))
+                }
+                Value::Record(record) if is_wrapper(&record) => Edit::Descend,
+                _ => Edit::Keep,
+            }
+        })
     }
 
     fn is_described(&mut self, ending: &Ending, ty: &Ty) -> bool {
@@ -232,7 +213,7 @@ impl Executor<'_> {
         let failure = |what: String| {
             Claim::new(Code::Postcondition, what, "returns here")
                 .once_per_function()
-                .clause(&transition.text, &transition.span, "promised here")
+                .clause(&transition.span, "promised here")
         };
         let is_assigned: bool = named.iter().all(|state| table.is_tracked(*state));
         if ending.is_proved && (!is_assigned || reached.is_false()) {
@@ -305,4 +286,10 @@ fn names(formula: &StateFormula, state: &str) -> bool {
             parts.iter().any(|part| names(part, state))
         }
     }
+}
+
+fn is_wrapper(record: &Record) -> bool {
+    matches!(Family::of(&record.ty), Family::Option | Family::Result)
+        || matches!(*record.ty, TyKind::Tuple(_))
+        || record.shape == Shape::Boxed
 }

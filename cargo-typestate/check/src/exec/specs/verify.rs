@@ -317,7 +317,7 @@ impl Executor<'_> {
                     );
                     claim
                         .once_per_function()
-                        .clause(&clause.text, &clause.span, "promised here")
+                        .formula(clause, "promised here")
                         .about(shown, "on return")
                 });
             }
