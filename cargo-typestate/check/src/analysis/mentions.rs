@@ -17,7 +17,7 @@ use crate::types::family;
 pub struct Mentions {
     /// The variables that it reads, and the fields, also those read by functions that it calls.
     pub names: BTreeSet<Name>,
-    /// The functions of the macros' own module that it calls, such as `result` and `keys_where`.
+    /// The functions of the macros' own module that it calls, such as `keys_where`.
     support: BTreeSet<Name>,
 }
 

@@ -15,8 +15,9 @@ use crate::analysis::spans::{first_line, place};
 use crate::exec::{Executor, Stop};
 use crate::logic::{Prop, TermScope};
 use crate::models::Models;
+use crate::outcome::{Code, Finding, Label};
+use crate::prove;
 use crate::types::family::{self, last_segment};
-use crate::{Code, Finding, Label, prove};
 
 pub fn check(context: &Context) -> Vec<Finding> {
     let types: Vec<&Adt> = context

@@ -3,10 +3,11 @@
 use typestate_engine::{Engine, Limit, Options};
 
 use crate::exec::Executor;
+use crate::explain;
 use crate::logic::Effort;
+use crate::outcome::{Code, Finding, FunctionStatistics};
 use crate::prove::{Budget, Knowledge, Query, Share, Verdict, attempt, first_verdicts};
 use crate::trace::Obligation;
-use crate::{Code, Finding, FunctionStatistics, explain};
 
 /// After this many findings in one function, its other conditions are not looked into.
 const FINDINGS: usize = 16;

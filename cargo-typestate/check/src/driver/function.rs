@@ -13,8 +13,9 @@ use crate::analysis::spans::{first_line, place};
 use crate::exec::{Executor, Stop};
 use crate::logic::{Prop, Term, TermScope};
 use crate::models::Models;
+use crate::outcome::{Code, Finding, FunctionStatistics, Label};
+use crate::prove;
 use crate::trace::Point;
-use crate::{Code, Finding, FunctionStatistics, Label, prove};
 
 /// How many steps a call may take before it is summarised: at first, and if that is not enough.
 const ALLOWANCES: [u64; 2] = [400, 4_000];

@@ -12,8 +12,8 @@ use rayon::prelude::*;
 use typestate_index::{FunctionId, Program};
 
 use crate::analysis::Context;
+use crate::outcome::{FunctionStatistics, Outcome};
 use crate::settings::Settings;
-use crate::{FunctionStatistics, Outcome};
 
 /// Checks the local crate, in parallel on rayon's current pool, whose threads need stacks of
 /// 256 MB. `progress` is told how many functions are done, and of how many.

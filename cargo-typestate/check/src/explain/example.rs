@@ -82,7 +82,8 @@ impl Example {
                     term.symbol().is_some() && term.bounds().high.is_some() && used.contains(term)
                 })
         });
-        let mut on_entry: Vec<Shown> = all_shown(executor, &executor.inputs().to_vec());
+        let inputs = executor.inputs().to_vec();
+        let mut on_entry: Vec<Shown> = all_shown(executor, &inputs);
         // A value that is not a number has one only as an element.
         let is_element = |number: &Num| {
             used.iter()

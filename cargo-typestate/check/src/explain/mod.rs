@@ -12,10 +12,10 @@ use crate::analysis::mentions::Mentions;
 use crate::analysis::spans::{first_line, nowhere};
 use crate::exec::Executor;
 use crate::logic::{Effort, Num, Prop, Symbol, SymbolKind, Term, subterms};
+use crate::outcome::{Code, Finding, Label};
 use crate::prove::{Budget, Hints, Knowledge, Query, Share};
 use crate::trace::{Claim, Event, EventKind, Loss, Moment, Obligation, StateCandidate, StateClaim};
 use crate::value::Value;
-use crate::{Code, Finding, Label};
 
 pub fn undecided(name: &str, obligation: &Obligation, limit: Limit) -> Finding {
     let mut finding: Finding = plain(name, obligation);

@@ -1,7 +1,7 @@
 //! What library functions do.
 //!
-//! A model is one entry of a table. It may decline a call, before it has changed anything; the
-//! call is then unknown code, which over-approximates it.
+//! A model is one entry of a table. It may decline a call by giving nothing. What it has done is
+//! then rolled back, and the call is unknown code, which over-approximates it.
 
 mod basic;
 mod collections;
@@ -49,6 +49,18 @@ enum Run {
     One(fn(&mut ModelCx, &Call, &Value) -> Outcome),
     Two(fn(&mut ModelCx, &Call, &Value, &Value) -> Outcome),
     Three(fn(&mut ModelCx, &Call, &Value, &Value, &Value) -> Outcome),
+}
+
+impl Run {
+    fn on(self, x: &mut ModelCx, call: &Call) -> Outcome {
+        match (self, &call.args[..]) {
+            (Run::Any(run), _) => run(x, call),
+            (Run::One(run), [a]) => run(x, call, a),
+            (Run::Two(run), [a, b]) => run(x, call, a, b),
+            (Run::Three(run), [a, b, c]) => run(x, call, a, b, c),
+            _ => None,
+        }
+    }
 }
 
 const TABLES: &[&[Model]] = &[
@@ -124,13 +136,7 @@ impl Library for Models {
         index
             .get(&(on, &*call.callee.name))?
             .iter()
-            .find_map(|run| match (run, &call.args[..]) {
-                (Run::Any(run), _) => run(x, call),
-                (Run::One(run), [a]) => run(x, call, a),
-                (Run::Two(run), [a, b]) => run(x, call, a, b),
-                (Run::Three(run), [a, b, c]) => run(x, call, a, b, c),
-                _ => None,
-            })
+            .find_map(|run| x.attempt(|x| run.on(x, call)))
     }
 
     fn drop(&self, x: &mut ModelCx, model: Modelled, record: &Record) {

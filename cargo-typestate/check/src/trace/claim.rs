@@ -4,8 +4,8 @@ use typestate_index::{Clause, FunctionId};
 use typestate_mir::{Name, Span};
 
 use crate::logic::{Num, Prop};
+use crate::outcome::{Code, Label};
 use crate::value::Value;
-use crate::{Code, Label};
 
 /// What an obligation means to the user.
 #[derive(Clone)]

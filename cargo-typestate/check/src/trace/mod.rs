@@ -8,8 +8,8 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 use typestate_mir::{Name, Span};
 
-use crate::Code;
 use crate::logic::{Num, Prop, Symbol};
+use crate::outcome::Code;
 
 pub use claim::{Claim, Moment, Reported, StateCandidate, StateClaim};
 pub use loops::{Candidate, LoopSummary, Measures};

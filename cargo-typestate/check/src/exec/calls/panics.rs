@@ -6,13 +6,13 @@ use typestate_index::FunctionId;
 use typestate_mir::{Name, Owner, Span, Ty};
 
 use super::Call;
-use crate::Code;
 use crate::analysis::contracts::contracts;
 use crate::analysis::places::mentions;
 use crate::analysis::selection::outermost;
 use crate::exec::Executor;
 use crate::exec::mir::Frame;
 use crate::logic::Prop;
+use crate::outcome::Code;
 use crate::trace::Claim;
 use crate::types::family::{self, Family, last_segment};
 use crate::value::{Instance, Value};

@@ -74,7 +74,8 @@ impl Executor<'_> {
                 .filter(|clause| {
                     !context
                         .mentions(clause.host, clause.section)
-                        .calls("result")
+                        .names
+                        .contains("result")
                 })
             {
                 let holds: Prop = self.holds(clause, &substitution, &args, &scope);

@@ -10,13 +10,13 @@ use typestate_mir::{
     StatementKind, TerminatorKind,
 };
 
-use crate::Code;
 use crate::analysis::flow::Flow;
 use crate::analysis::places::operand_place;
 use crate::exec::memory::State;
 use crate::exec::mir::Frame;
 use crate::exec::{Executor, Stop};
 use crate::logic::{Num, Prop};
+use crate::outcome::Code;
 use crate::trace::{Claim, EventKind};
 use crate::types::family;
 use crate::value::{Cell, Instance, Value};

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use typestate_mir::{Callee, Ty};
 
 use super::reach::is_in_sight;
-use crate::Code;
 use crate::analysis::contracts::{contracts, entry_clauses, has_precondition};
 use crate::analysis::selection::{constructed, targets};
 use crate::exec::Executor;
 use crate::exec::memory::walk::{Found, Opaque, Walk};
 use crate::logic::Prop;
+use crate::outcome::Code;
 use crate::trace::{Claim, Moment};
 use crate::types::family::{self, Family};
 use crate::value::{Instance, Shape, Value};

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use typestate_index::FunctionId;
 use typestate_mir::{Span, Ty};
 
-use crate::Code;
 use crate::analysis::contracts::has_contract;
 use crate::exec::Executor;
 use crate::exec::memory::opaque::GUARDED;
 use crate::exec::memory::walk::{Opaque, Walk};
 use crate::logic::{Interval, Num, Op, Prop, Term, subterms};
+use crate::outcome::Code;
 use crate::trace::{Claim, Moment};
 use crate::types::family::{self, Family, last_segment};
 use crate::types::states::written;

@@ -7,10 +7,10 @@ use typestate_mir::{Name, Span, Ty, TyKind, substitute};
 
 use super::formulas::Scope;
 use super::transitions::{Ending, Side};
-use crate::Code;
 use crate::analysis::contracts::contracts;
 use crate::exec::{Executor, Stop};
 use crate::logic::{Num, Prop, Symbol, Term};
+use crate::outcome::Code;
 use crate::trace::{Claim, Moment};
 use crate::types::family;
 use crate::types::states::written;

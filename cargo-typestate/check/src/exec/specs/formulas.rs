@@ -5,13 +5,13 @@ use std::rc::Rc;
 use typestate_index::{Assertion, AssertionKind, Clause, FunctionKind, Substitution};
 use typestate_mir::{BlockId, Name, Owner, Span, TerminatorKind};
 
-use crate::Code;
 use crate::analysis::selection::{self, outermost};
 use crate::exec::calls::Call;
 use crate::exec::memory::{Memory, State};
 use crate::exec::mir::Frame;
 use crate::exec::{Executor, Stop};
 use crate::logic::Prop;
+use crate::outcome::Code;
 use crate::trace::Claim;
 use crate::types::family;
 use crate::value::{Instance, Value};

@@ -6,10 +6,10 @@ use typestate_index::{Clause, Substitution};
 use typestate_mir::Span;
 
 use super::formulas::Scope;
-use crate::Code;
 use crate::exec::Executor;
 use crate::exec::ownership::reach::IN_SIGHT;
 use crate::logic::Prop;
+use crate::outcome::Code;
 use crate::trace::{Claim, Moment};
 use crate::types::family::last_segment;
 use crate::value::{Record, Value};

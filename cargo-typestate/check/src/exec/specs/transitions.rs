@@ -6,10 +6,10 @@ use typestate_index::{StateFormula, Substitution, Transition};
 use typestate_mir::{Ty, TyKind};
 
 use super::formulas::Scope;
-use crate::Code;
 use crate::exec::Executor;
 use crate::exec::memory::walk::{Edit, Unseen};
 use crate::logic::{Interval, Num, Prop};
+use crate::outcome::Code;
 use crate::trace::{Claim, EventKind};
 use crate::types::StateTable;
 use crate::types::family::{self, Family};

@@ -132,7 +132,7 @@ fn extract_if(x: &mut ModelCx, call: &Call) -> Outcome {
 fn dedup_by_key(x: &mut ModelCx, _: &Call, address: &Value, key_of: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     let cursor = snapshot(x, &all)?;
-    x.attempt(|x| answered(x, &cursor, key_of, Access::Mutable))?;
+    answered(x, &cursor, key_of, Access::Mutable)?;
     let (keys, length): (Set, Num) = (
         all.keys & x.fresh_set(),
         x.fresh_number(x.types.length_bounds()),
