@@ -138,6 +138,11 @@ pub fn arguments(ty: &Ty) -> &[Ty] {
     }
 }
 
+/// Whether the type, or one that is written inside it, passes a test.
+pub fn has_part(ty: &Ty, test: &impl Fn(&Ty) -> bool) -> bool {
+    test(ty) || arguments(ty).iter().any(|part| has_part(part, test))
+}
+
 pub fn argument(ty: &Ty, index: usize) -> Ty {
     arguments(ty).get(index).cloned().unwrap_or_else(unknown)
 }

@@ -2,6 +2,7 @@
 
 mod bounds;
 pub mod family;
+pub mod impls;
 mod layout;
 pub mod states;
 
@@ -16,11 +17,13 @@ pub use layout::Layout;
 pub use states::StateTable;
 
 use family::Family;
+use impls::Impls;
 use layout::{VariantLayout, library_layout};
 
 pub struct Types<'a> {
     program: &'a Program,
     pointer_bits: u16,
+    impls: Impls,
     manual_eq: FxHashSet<Name>,
     manual_clone: FxHashSet<Name>,
     contents: RwLock<FxHashMap<Ty, Contents>>,
@@ -83,11 +86,16 @@ impl<'a> Types<'a> {
         Types {
             program,
             pointer_bits,
+            impls: Impls::new(program),
             manual_eq: with_manual("std::cmp::PartialEq"),
             manual_clone: with_manual("std::clone::Clone"),
             contents: RwLock::default(),
             layouts: RwLock::default(),
         }
+    }
+
+    pub fn impls(&self) -> &Impls {
+        &self.impls
     }
 
     pub fn adt(&self, ty: &Ty) -> Option<&'a Adt> {

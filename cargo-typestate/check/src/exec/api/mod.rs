@@ -148,7 +148,7 @@ impl ModelCx<'_, '_> {
         fn call_value(function: &Value, args: Vec<Value>, result: &Ty) -> Value;
         fn holds_code(value: &Value) -> bool;
         fn drop_value(value: Value);
-        fn forget(value: &Value);
+        fn leak(value: &Value);
         fn escape(value: &Value, moment: &Moment);
     }
 

@@ -1,10 +1,17 @@
 //! Values that go out of sight: what they borrow is written, and the code that they hold is run.
 
 use crate::exec::Executor;
+use crate::exec::memory::walk::{Opaque, Walk};
 use crate::exec::ownership::havoc::Keep;
 use crate::logic::Symbol;
 use crate::trace::Moment;
-use crate::value::{Cell, Collection, Value};
+use crate::value::{Access, Adapter, Cell, Collection, Modelled, Shape, Value};
+
+/// All that a value owns, with what its closures have captured.
+const CAPTURED: Walk = Walk {
+    opaque: Opaque::AsOpened,
+    enters: |_, value| !matches!(value, Value::Shared(_) | Value::Pointer(_)),
+};
 
 impl Executor<'_> {
     /// Gives a value to code that the checker does not follow.
@@ -23,6 +30,24 @@ impl Executor<'_> {
             self.on_copy(|this| this.drop_value(value.clone()));
         }
         self.escape_valid(value);
+    }
+
+    /// `mem::forget`. A `Drain` or an `ExtractIf` leaves its collection whole only if it is dropped.
+    pub fn leak(&mut self, value: &Value) {
+        self.forget(value);
+        let is_removing = |_: &Self, part: &Value| {
+            part.as_record().is_some_and(|record| {
+                matches!(
+                    record.shape,
+                    Shape::Model(
+                        Modelled::Cursor((_, Access::Owned)) | Modelled::Adapter(Adapter::Extract)
+                    )
+                )
+            })
+        };
+        for (exists, iterator) in self.find_parts(value, CAPTURED, is_removing) {
+            self.run_if(exists, |this| this.havoc_borrows(&iterator, Keep::Nothing));
+        }
     }
 
     /// Accounts for all that the holder of a valid value can do with it.

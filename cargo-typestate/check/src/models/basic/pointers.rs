@@ -31,7 +31,7 @@ pub const MODELS: &[Model] = &[
         unit()
     }),
     one(MEM, "forget", |x, _, value| {
-        x.forget(value);
+        x.leak(value);
         unit()
     }),
     one(

@@ -330,12 +330,14 @@ fn drain(x: &mut ModelCx, call: &Call, address: &Value, range: &Value) -> Outcom
     let (before, drained): (Collection, Collection) = split(x, &rest, start);
     let left: Collection = concatenated(x, &before, &after);
     x.store(address, left.into());
-    cursors::over(
-        x,
-        &drained.into(),
-        (Part::Values, Access::Owned),
-        &call.result,
-    )
+    let yields = (Part::Values, Access::Owned);
+    let cursor = cursors::over(x, &drained.into(), yields, &call.result)?;
+    if after.is_empty().is_true() {
+        return Some(cursor);
+    }
+    // Only its destructor puts the tail back, so whoever may leak it may change the sequence.
+    let cursor = cursors::Cursor::of(x, cursor.as_record()?)?;
+    Some(cursor.draining(address).value())
 }
 
 pub fn concatenated(x: &mut ModelCx, first: &Collection, second: &Collection) -> Collection {

@@ -2,7 +2,7 @@
 
 use typestate_mir::Ty;
 
-use super::chains::{is_fused, is_quiet, is_reversible, modelled, outermost, prepared};
+use super::chains::{check_leap, is_fused, is_quiet, is_reversible, modelled, outermost, prepared};
 use super::consumers::next;
 use super::cursors::iterable;
 use super::stepping::dry_step;
@@ -49,6 +49,8 @@ pub const MODELS: &[Model] = &[
         adapt(x, call, Adapter::Take, inner, count.clone())
     }),
     two(ITERATOR, "skip", |x, call, inner, count| {
+        let is_near = x.number(count).at_most(Num::constant(u32::MAX));
+        check_leap(x, inner, is_near);
         adapt(x, call, Adapter::Skip, inner, count.clone())
     }),
     one(ITERATOR, "copied cloned", |x, call, inner| {
@@ -85,6 +87,8 @@ pub const MODELS: &[Model] = &[
     two(ITERATOR, "step_by", |x, call, inner, step| {
         let is_positive: Prop = x.number(step).is_positive();
         x.panic_unless(is_positive, "this step can be zero");
+        let is_near = x.number(step).equals(Num::constant(1));
+        check_leap(x, inner, is_near);
         adapt(
             x,
             call,
@@ -131,7 +135,7 @@ pub fn adapt(x: &mut ModelCx, call: &Call, adapter: Adapter, inner: &Value, own:
 /// Only options and results are flattened: they need no iterator of their own.
 fn flattened(x: &mut ModelCx, call: &Call, inner: &Value) -> Outcome {
     let inner: Value = prepared(x, inner);
-    modelled(x, &inner)?;
+    modelled(x, &inner).filter(|_| is_fused(x, &inner))?;
     dry_step(x, &inner, |x, step| is_either(&x.target(&step.item).ty()))
         .then(|| adapt(x, call, Adapter::Flatten, &inner, Value::Absent))?
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::cursors::{Cursor, iterator};
 use crate::exec::api::ModelCx;
-use crate::logic::Num;
+use crate::logic::{Num, Prop};
 use crate::models::basic::comparisons::ends;
 use crate::types::family::Family;
 use crate::value::{Adapter, Modelled, Record, Shape, Value};
@@ -90,6 +90,23 @@ pub fn is_lent(x: &mut ModelCx, iterator: &Value) -> bool {
     }
 }
 
+/// No run counts through an open range such as `0u64..` one by one, but a leap can overflow it.
+pub fn check_leap(x: &mut ModelCx, iterator: &Value, is_near: Prop) {
+    if x.promises_no_panic() && is_open_ended(x, iterator) {
+        x.panic_unless(is_near, "this can overflow the open range");
+    }
+}
+
+fn is_open_ended(x: &mut ModelCx, iterator: &Value) -> bool {
+    match outermost(x, iterator) {
+        Some((Adapter::Chain | Adapter::Zip, inner, own)) => {
+            is_open_ended(x, &inner) || is_open_ended(x, &own)
+        }
+        Some((_, inner, _)) => is_open_ended(x, &inner),
+        None => Family::of(&x.target(iterator).ty()) == Family::OpenRange,
+    }
+}
+
 /// Whether nobody can tell when its items are made, or whether they are.
 pub fn is_quiet(x: &mut ModelCx, iterator: &Value) -> bool {
     let contents = x.types.contents(&iterator.ty());
@@ -126,4 +143,15 @@ pub fn length(x: &mut ModelCx, iterator: &Value) -> Option<Num> {
         Adapter::Zip => Some(count.least(length(x, &own)?)),
         _ => None,
     }
+}
+
+/// As [`length`], but also for a `chain` of which only one part has one: the length of that part.
+pub fn known_length(x: &mut ModelCx, iterator: &Value) -> Option<Num> {
+    length(x, iterator).or_else(|| match outermost(x, iterator)? {
+        (Adapter::Chain, inner, own) => {
+            let parts = [inner, own].map(|part| known_length(x, &part));
+            parts.into_iter().flatten().reduce(|a, b| a + b)
+        }
+        _ => None,
+    })
 }

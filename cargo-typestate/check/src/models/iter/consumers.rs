@@ -1,7 +1,7 @@
 //! What runs an iterator until it finds an item.
 
 use super::adapters::{ITERATOR, optional_result};
-use super::chains::{is_reversible, length, modelled, prepared};
+use super::chains::{check_leap, is_reversible, length, modelled, prepared};
 use super::stepping::{Advance, advance, drive_until};
 use super::streams::{Stream, skip_some, some_item, streams};
 use crate::exec::api::{Call, ModelCx};
@@ -215,6 +215,7 @@ fn position(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outc
 
 fn nth(x: &mut ModelCx, _: &Call, address: &Value, index: &Value) -> Outcome {
     let index = x.number(index);
+    check_leap(x, address, index.equals(Num::zero()));
     if let Some(parts) = x.attempt(|x| streams_at(x, address)) {
         let item: Value = x.branch(
             index.below(total(&parts)),

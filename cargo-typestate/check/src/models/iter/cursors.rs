@@ -1,7 +1,7 @@
 //! Iterators over collections, ranges and options.
 //!
 //! A cursor holds the collection as it was, how many items it has given from each end, the keys
-//! that it has visited, and, if its items can be written through, the collection's address.
+//! that it has visited, and, if its items can be written through or drained, the collection's address.
 
 use std::rc::Rc;
 
@@ -60,7 +60,8 @@ pub const MODELS: &[Model] = &[
         iterator(x, &Value::none(), &call.result)
     }),
     one(&[On::Module("std::iter")], "repeat", |x, call, item| {
-        let endless: Num = Num::constant(x.types.int_bounds(family::USIZE).high?);
+        // More items than any run can pass, even with a `nth(usize::MAX)` at each step.
+        let endless: Num = Num::constant(x.types.int_bounds(family::USIZE).high?.pow(3));
         repeating(x, call, item, endless)
     }),
     two(
@@ -177,7 +178,7 @@ pub fn iterator(x: &mut ModelCx, value: &Value, ty: &Ty) -> Outcome {
         }
         _ if access == Access::Owned => {
             let ends: (Num, Num) = ends(x, &opened).or_else(|| open_ends(x, &opened))?;
-            numbers(x, ends, family::argument(&opened.ty(), 0), ty)
+            numbers(x, ends, family::argument(&opened.ty(), 0), &opened.ty())
         }
         _ => None,
     }
@@ -322,6 +323,14 @@ impl Cursor {
             self.ty.clone(),
             fields,
         )
+    }
+
+    /// The cursor of a `drain`, which must be dropped for the collection at `address` to be whole.
+    pub fn draining(self, address: &Value) -> Cursor {
+        Cursor {
+            origin: address.clone(),
+            ..self
+        }
     }
 
     /// How many items are still to come.

@@ -3,7 +3,7 @@
 use typestate_mir::{IntTy, Ty};
 
 use super::adapters::{ITERATOR, adapt};
-use super::chains::{is_quiet, is_reversible, modelled, prepared};
+use super::chains::{is_quiet, is_reversible, known_length, modelled, prepared};
 use super::consumers::{consume, next, total};
 use super::stepping::{drive, drive_until, dry_step};
 use super::streams::{Stream, some_item, used_up};
@@ -84,9 +84,20 @@ fn try_fold(
     }))
 }
 
+/// `count` and `last` panic on `repeat`, and `count` on more items than a `usize` holds.
+fn check_finite(x: &mut ModelCx, iterator: &Value) {
+    if x.promises_no_panic()
+        && let Some(count) = known_length(x, iterator)
+    {
+        let is_finite = count.within(&x.types.int_bounds(family::USIZE));
+        x.panic_unless(is_finite, "this iterator can be endless");
+    }
+}
+
 fn count(x: &mut ModelCx, _: &Call, iterator: &Value) -> Outcome {
     let iterator: Value = prepared(x, iterator);
     modelled(x, &iterator)?;
+    check_finite(x, &iterator);
     if let Some(count) = used_up(x, &iterator, |_, parts| Some(total(parts))) {
         return Some(Value::size(count));
     }
@@ -156,6 +167,7 @@ fn pick(x: &mut ModelCx, takes_second: Prop, first: Value, second: Value) -> Val
 fn extreme(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
     let iterator: Value = prepared(x, iterator);
     modelled(x, &iterator)?;
+    check_finite(x, &iterator);
     if call.name() == "last" && is_quiet(x, &iterator) && is_reversible(x, &iterator) {
         return Some(x.borrowing(iterator, |x, address| next(x, address, End::Back)));
     }

@@ -1,7 +1,7 @@
 //! What each adapter makes of the next item of the iterator that it wraps.
 
 use super::adapters::{content, optional_result};
-use super::chains::length;
+use super::chains::{is_fused, length};
 use super::consumers::next;
 use super::stepping::{Advance, advance};
 use crate::exec::api::ModelCx;
@@ -67,6 +67,24 @@ impl Request<'_> {
         advance(x, &self.inner, self.end).and_then(x, answer)
     }
 
+    /// As [`Self::with_item`], for an adapter that keeps a count at `counter`. Whether a `None`
+    /// counts as an item differs from method to method. That shows if more items can follow it.
+    fn with_counted_item(
+        &self,
+        x: &mut ModelCx,
+        counter: &Value,
+        answer: impl FnOnce(&mut ModelCx, Value) -> Value,
+    ) -> Value {
+        let step = advance(x, &self.inner, self.end);
+        if !is_fused(x, &self.inner) {
+            x.run_if(step.is_done, |x| {
+                let any = x.fresh(&Value::size(Num::zero()).ty());
+                x.store(counter, any);
+            });
+        }
+        step.and_then(x, answer)
+    }
+
     fn map(&self, x: &mut ModelCx, change: impl FnOnce(&mut ModelCx, Value) -> Value) -> Value {
         self.with_item(x, |x, item| Advance::giving(change(x, item)))
     }
@@ -122,8 +140,8 @@ impl Request<'_> {
     }
 
     fn step_by(&self, x: &mut ModelCx) -> Value {
-        self.with_item(x, |x, item| {
-            let [size, gap] = self.own_parts(x);
+        let [size, gap] = self.own_parts(x);
+        self.with_counted_item(x, &gap, |x, item| {
             let size = x.number(&size);
             let to_skip = x.number(&gap);
             let is_skipped = to_skip.is_positive();
@@ -145,14 +163,20 @@ impl Request<'_> {
                 |_| Advance::done(),
             );
         }
-        self.with_item(x, |x, item| {
+        let counted = |x: &mut ModelCx, item: Value| {
             let is_skipped = x.number(&self.own).is_positive();
             x.run_if(is_skipped, |x| {
                 self.count(x, -1);
                 x.drop_value(item.clone());
             });
             Advance::keeping(!is_skipped, item)
-        })
+        };
+        let is_cut_short = is_cut_short(x, self.address, &self.inner);
+        x.branch(
+            is_cut_short,
+            |_| Advance::done(),
+            |x| self.with_counted_item(x, &self.own, counted),
+        )
     }
 
     fn skip_while(&self, x: &mut ModelCx) -> Value {
@@ -182,7 +206,11 @@ impl Request<'_> {
             Advance::keeping(!is_skipped, item)
         };
         let is_open = x.number(&self.own).is_positive();
-        x.branch(is_open, |x| self.with_item(x, counted), |_| Advance::done())
+        x.branch(
+            is_open,
+            |x| self.with_counted_item(x, &self.own, counted),
+            |_| Advance::done(),
+        )
     }
 
     fn take_while(&self, x: &mut ModelCx) -> Value {
@@ -210,12 +238,7 @@ impl Request<'_> {
     }
 
     fn zip(&self, x: &mut ModelCx) -> Value {
-        let first = x.load(&self.inner);
-        // Where the second is known to be at its end, the first may or may not be asked.
-        let is_cut_short = match length(x, &self.own).filter(|_| x.holds_code(&first)) {
-            Some(count) => !count.is_positive() & x.nondet_bool(),
-            None => Prop::constant(false),
-        };
+        let is_cut_short = is_cut_short(x, &self.own, &self.inner);
         x.branch(
             is_cut_short,
             |_| Advance::done(),
@@ -232,6 +255,16 @@ impl Request<'_> {
 
     fn own_parts(&self, x: &mut ModelCx) -> [Value; 2] {
         [0, 1].map(|index| x.project(&self.own, Step::Field(0, index)))
+    }
+}
+
+/// Where the iterator at `limit` is known to give nothing more, std may go by its length and never
+/// run the closures of the one at `inner`, as in `map(f).skip(past_the_end).collect()`.
+fn is_cut_short(x: &mut ModelCx, limit: &Value, inner: &Value) -> Prop {
+    let inner = x.load(inner);
+    match length(x, limit).filter(|_| x.holds_code(&inner)) {
+        Some(count) => !count.is_positive() & x.nondet_bool(),
+        None => Prop::constant(false),
     }
 }
 

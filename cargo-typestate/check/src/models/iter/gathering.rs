@@ -8,6 +8,7 @@ use super::adapters::ITERATOR;
 use super::chains::prepared;
 use super::consumers::consume;
 use super::cursors::iterable;
+use super::items::{are_elements, is_element_type};
 use super::stepping::{drive, drive_until};
 use super::streams::{Stream, used_up};
 use crate::exec::api::{Call, ModelCx};
@@ -22,9 +23,14 @@ use crate::types::family::{self, Family};
 use crate::value::{Collection, Kind, Shape, Step, Value};
 
 pub const MODELS: &[Model] = &[
-    two(&[On::Trait("Extend")], "extend", |x, _, address, items| {
-        extend(x, address, items.clone())
-    }),
+    two(
+        &[On::Trait("Extend")],
+        "extend",
+        |x, call, address, items| {
+            is_element_type(call.trait_argument()?, &call.owner())
+                .then(|| extend(x, address, items.clone()))?
+        },
+    ),
     one(
         &[On::Trait("Iterator"), On::Trait("FromIterator")],
         "collect from_iter",
@@ -38,12 +44,13 @@ pub fn collect(x: &mut ModelCx, items: Value, ty: &Ty) -> Outcome {
     if is_either(ty) {
         return collect_contents(x, &items, ty);
     }
-    if Family::of(ty) == Family::Box {
+    if Family::of(ty) == Family::Box && matches!(*family::argument(ty, 0), TyKind::Slice(_)) {
         let all: Value = collect(x, items, &family::argument(ty, 0))?;
         return Some(Value::record(Shape::Boxed, ty.clone(), vec![all]));
     }
     let address: Value = x.temporary(Collection::empty(Kind::of(ty)?, ty).into());
-    extend(x, &address, items);
+    let iterator = iterable(x, &items);
+    are_elements(x, &iterator, ty).then(|| extend_from(x, &address, iterator))?;
     Some(x.take_temporary(&address))
 }
 
@@ -52,6 +59,7 @@ fn collect_contents(x: &mut ModelCx, items: &Value, ty: &Ty) -> Outcome {
     let inner: Ty = family::argument(ty, 0);
     let address: Value = x.temporary(Collection::empty(Kind::of(&inner)?, &inner).into());
     let iterator: Value = iterable(x, items);
+    are_elements(x, &iterator, ty).then_some(())?;
     let item_type: Ty = family::named(
         family::path_of(ty)?,
         [family::unknown()]
@@ -93,6 +101,7 @@ fn unzip(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
         empty.map(|empty| x.temporary(empty.into())),
         prepared(x, iterator),
     );
+    are_elements(x, &iterator, &call.result).then_some(())?;
     consume(x, &iterator, &Value::Absent, |x, iterator, _| {
         drive(x, iterator, &mut |x, item| {
             let pair: Value = x.open(&item);
@@ -114,8 +123,12 @@ fn unzip(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
 }
 
 pub fn extend(x: &mut ModelCx, address: &Value, items: Value) -> Outcome {
+    let iterator = iterable(x, &items);
+    extend_from(x, address, iterator)
+}
+
+fn extend_from(x: &mut ModelCx, address: &Value, iterator: Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
-    let iterator: Value = iterable(x, &items);
     if let Some(extended) = used_up(x, &iterator, |x, parts| {
         parts.iter().try_fold(Collection::clone(&all), |all, part| {
             with_stream(x, &all, part)
@@ -248,6 +261,8 @@ fn with_stream(x: &mut ModelCx, all: &Collection, stream: &Stream) -> Option<Col
 fn partition(x: &mut ModelCx, call: &Call, iterator: &Value, test: &Value) -> Outcome {
     let ty: Ty = family::argument(&call.result, 0);
     let empty: Collection = Collection::empty(Kind::of(&ty)?, &ty);
+    let iterator = &prepared(x, iterator);
+    are_elements(x, iterator, &ty).then_some(())?;
     let halves: [Value; 2] = [x.temporary(empty.clone().into()), x.temporary(empty.into())];
     consume(x, iterator, test, |x, iterator, test| {
         drive(x, iterator, &mut |x, item| {

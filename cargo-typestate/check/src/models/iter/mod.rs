@@ -7,5 +7,6 @@ pub mod cursors;
 pub mod folds;
 mod forwarding;
 pub mod gathering;
+mod items;
 pub mod stepping;
 pub mod streams;
