@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use anstream::ColorChoice;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
 use clap::{ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches};
 use clap::{Parser, Subcommand, ValueEnum};
-use typestate_check::Code;
 use typestate_engine::{Engine, Options};
 
-use crate::codes;
+use crate::codes::Code;
 use crate::levels::{Level, Subject};
 
 /// Proves the set invariants, contracts and typestates of a package.
@@ -40,14 +40,25 @@ pub enum Command {
 #[derive(Debug, Args)]
 pub struct CheckArguments {
     /// Explain a code, such as `invariant`
-    #[arg(long, value_name = "CODE", value_parser = codes::parse)]
+    #[arg(long, value_name = "CODE", value_parser = Code::parse)]
     pub explain: Option<Code>,
-    /// List every `#[trusted]` and `assume!` instead of checking
-    #[arg(long, conflicts_with_all = ["explain", "stats", "emit_smt", "message_format"])]
+    /// List every `#[trusted]`, `#[unproved]` and `assume!` instead of checking
+    #[arg(long, conflicts_with_all = ["explain", "stats", "emit_smt", "message_format", "only", "baseline", "write_baseline"])]
     pub list_trusted: bool,
-    /// How to print findings
-    #[arg(long, value_name = "FORMAT", default_value = "human")]
-    pub message_format: MessageFormat,
+    /// Check only this function or module, or what concerns this type
+    #[arg(long, value_name = "PATH")]
+    pub only: Vec<String>,
+    /// Let the findings that this file records pass
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// Record the findings in this file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["baseline", "only"])]
+    pub write_baseline: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: OutputArguments,
+    /// Also run this cargo command, and show its lints; for editors
+    #[arg(long, value_name = "COMMAND", conflicts_with = "list_trusted", value_parser = ["check", "clippy"])]
+    pub lints: Option<String>,
     /// Print the conditions, engines and time of each function
     #[arg(long)]
     pub stats: bool,
@@ -80,6 +91,13 @@ pub struct DiagramArguments {
     pub format: DiagramFormat,
     #[command(flatten)]
     pub cargo: CargoArguments,
+}
+
+#[derive(Debug, Args)]
+pub struct OutputArguments {
+    /// How to print findings [default: human]
+    #[arg(long, value_name = "FORMAT", value_delimiter = ',', ignore_case = true)]
+    pub message_format: Vec<MessageFormat>,
 }
 
 #[derive(Debug, Args)]
@@ -182,8 +200,17 @@ pub struct CargoArguments {
     #[arg(long)]
     keep_going: bool,
     /// The number of parallel jobs; a negative one counts back from the number of cores
-    #[arg(short, long, value_name = "N", allow_negative_numbers = true)]
-    pub jobs: Option<isize>,
+    #[arg(short, long, value_name = "N", allow_negative_numbers = true, value_parser = parse_jobs)]
+    pub jobs: Option<Jobs>,
+    /// Write a report of the compilation's times
+    #[arg(long, value_name = "FORMATS", num_args = 0..=1, require_equals = true)]
+    timings: Option<Option<String>>,
+    /// Report what a later compiler will refuse
+    #[arg(long)]
+    future_incompat_report: bool,
+    /// Pass an unstable flag to a nightly cargo
+    #[arg(short = 'Z', value_name = "FLAG")]
+    unstable: Vec<String>,
     /// Print findings only
     #[arg(short, long)]
     pub quiet: bool,
@@ -200,11 +227,18 @@ pub enum MessageFormat {
     Human,
     Short,
     Json,
-    /// What editors ask for: JSON whose `rendered` fields have colours.
-    #[value(hide = true)]
+    JsonDiagnosticShort,
     JsonDiagnosticRenderedAnsi,
+    JsonRenderDiagnostics,
     Sarif,
     Github,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Jobs {
+    /// One for each core, whatever cargo's configuration says.
+    Default,
+    Number(isize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -219,12 +253,11 @@ impl Arguments {
         if words.first().is_some_and(|word| word == "typestate") {
             words.remove(0);
         }
-        // Users of clippy write `-- -D warnings`.
-        let is_check: bool = words
-            .first()
-            .is_none_or(|word| Arguments::command().find_subcommand(word).is_none());
-        if is_check {
-            words.retain(|word| word != "--");
+        match subcommand_position(&words) {
+            // As with cargo, flags may stand before their subcommand.
+            Some(position) => words[..=position].rotate_right(1),
+            // Users of clippy write `-- -D warnings`.
+            None => words.retain(|word| word != "--"),
         }
         Arguments::parse_from([OsString::from("cargo-typestate")].into_iter().chain(words))
     }
@@ -264,6 +297,7 @@ impl CargoArguments {
         flags.extend(valued("--config", &self.config));
         flags.extend(valued("--color", self.color.map(|color| color.to_string())));
         flags.extend(valued("--manifest-path", &self.manifest_path));
+        flags.extend(self.unstable.iter().map(|flag| format!("-Z{flag}").into()));
         flags
     }
 
@@ -282,6 +316,8 @@ impl CargoArguments {
             ("--release", self.release),
             ("--ignore-rust-version", self.ignore_rust_version),
             ("--keep-going", self.keep_going),
+            ("--timings", self.timings == Some(None)),
+            ("--future-incompat-report", self.future_incompat_report),
             ("--verbose", self.verbose > 0),
             ("--verbose", self.verbose > 1),
         ]);
@@ -298,8 +334,36 @@ impl CargoArguments {
             flags.extend(valued(flag, values));
         }
         flags.extend(valued("--profile", &self.profile));
-        flags.extend(valued("--jobs", self.jobs.map(|jobs| jobs.to_string())));
+        flags.extend(valued("--timings", self.timings.iter().flatten()));
+        let jobs = self.jobs.map(|jobs| match jobs {
+            Jobs::Default => "default".to_owned(),
+            Jobs::Number(number) => number.to_string(),
+        });
+        flags.extend(valued("--jobs", jobs));
         flags
+    }
+}
+
+/// Where a subcommand's name stands, other than as the value of a flag.
+fn subcommand_position(words: &[OsString]) -> Option<usize> {
+    let command = Arguments::command();
+    let is_subcommand = |word: &OsString| word == "help" || command.find_subcommand(word).is_some();
+    // A flag that takes a value would miss it, if the words ended here.
+    let awaits_value = |before: &[OsString]| {
+        let line = ["cargo-typestate".into()]
+            .into_iter()
+            .chain(before.last().cloned());
+        let error = command.clone().try_get_matches_from(line).err();
+        error.is_some_and(|error| error.kind() == ErrorKind::InvalidValue)
+    };
+    (0..words.len()).find(|&at| is_subcommand(&words[at]) && !awaits_value(&words[..at]))
+}
+
+fn parse_jobs(text: &str) -> Result<Jobs, &'static str> {
+    match (text, text.parse()) {
+        ("default", _) => Ok(Jobs::Default),
+        (_, Ok(number)) => Ok(Jobs::Number(number)),
+        _ => Err("expected a number or `default`"),
     }
 }
 
@@ -371,4 +435,36 @@ fn valued<T: AsRef<std::ffi::OsStr>>(
         word.push(value);
         word
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(line: &str) -> Arguments {
+        Arguments::from_words(line.split(' ').map(OsString::from).collect())
+    }
+
+    #[test]
+    fn flags_may_stand_before_a_subcommand() {
+        let Some(Command::Diagram(diagram)) = parse("-q -p diagram diagram Door").command else {
+            panic!("no diagram");
+        };
+        assert!(diagram.cargo.quiet);
+        assert_eq!(diagram.cargo.package, ["diagram"]);
+        assert_eq!(diagram.type_name.as_deref(), Some("Door"));
+        assert!(parse("-qp solve --bin help").command.is_none());
+    }
+
+    #[test]
+    fn cargo_gets_its_flags_back() {
+        let cargo = parse("--timings -j default -Z x --future-incompat-report")
+            .check
+            .cargo;
+        assert_eq!(cargo.common_flags().last().unwrap(), "-Zx");
+        assert_eq!(
+            cargo.check_flags(),
+            ["--timings", "--future-incompat-report", "--jobs=default"]
+        );
+    }
 }

@@ -10,11 +10,25 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// Replaces `path` in one step, so that no reader sees a part of the value.
 pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
-    let partial: PathBuf = path.with_extension(format!("{}.partial", process::id()));
-    fs::write(&partial, serde_json::to_vec(value)?)
-        .and_then(|()| fs::rename(&partial, path))
+    replace(path, &serde_json::to_vec(value)?)
+}
+
+/// Writes in one step, so that no reader sees a part. A link and a file's permissions stay.
+pub fn replace(path: &Path, content: &[u8]) -> Result<()> {
+    let file = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let partial: PathBuf = file.with_extension(format!("{}.partial", process::id()));
+    let write = || -> io::Result<()> {
+        fs::write(&partial, content)?;
+        match fs::metadata(&file) {
+            Ok(old) if !old.is_file() => return Err(io::Error::other("it is not a plain file")),
+            Ok(old) => fs::set_permissions(&partial, old.permissions())?,
+            Err(_) => {}
+        }
+        fs::rename(&partial, &file)
+    };
+    write()
+        .inspect_err(|_| drop(fs::remove_file(&partial)))
         .with_context(|| format!("cannot write `{}`", path.display()))
 }
 

@@ -1,12 +1,12 @@
-//! Whether a finding is an error, a warning or left out.
+//! Whether a finding is an error, a warning, a note or left out.
 
-use typestate_check::Code;
-
-use crate::codes;
+use crate::codes::Code;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     Allow,
+    /// Only ever a default, which `warnings` does not cover.
+    Note,
     Warn,
     Deny,
 }
@@ -28,7 +28,11 @@ impl Subject {
         if name == "warnings" {
             return Ok(Subject::Warnings);
         }
-        codes::parse_among(name, &["warnings"]).map(Subject::Code)
+        let code = Code::parse_among(name, &["warnings"])?;
+        match code.level {
+            Some(_) => Ok(Subject::Code(code)),
+            None => Err(format!("`{}` has no level to set", code.name)),
+        }
     }
 }
 
@@ -40,7 +44,8 @@ impl Levels {
     pub fn of(&self, code: Code) -> Level {
         match self
             .setting(Subject::Code(code))
-            .unwrap_or(codes::default_level(code))
+            .or(code.level)
+            .unwrap_or(Level::Deny)
         {
             Level::Warn => self.setting(Subject::Warnings).unwrap_or(Level::Warn),
             level => level,
@@ -69,9 +74,9 @@ mod tests {
     #[test]
     fn the_last_setting_wins() {
         let levels = levels(&[("panic", Level::Allow), ("typestate::panic", Level::Warn)]);
-        assert_eq!(levels.of(Code::Panic), Level::Warn);
-        assert_eq!(levels.of(Code::Invariant), Level::Deny);
-        assert_eq!(levels.of(Code::Exposed), Level::Warn);
+        assert_eq!(levels.of(Code::PANIC), Level::Warn);
+        assert_eq!(levels.of(Code::INVARIANT), Level::Deny);
+        assert_eq!(levels.of(Code::EXPOSED), Level::Warn);
     }
 
     #[test]
@@ -81,12 +86,13 @@ mod tests {
             ("unknown", Level::Warn),
             ("panic", Level::Allow),
         ]);
-        assert_eq!(denied.of(Code::Unknown), Level::Deny);
-        assert_eq!(denied.of(Code::Exposed), Level::Deny);
-        assert_eq!(denied.of(Code::Panic), Level::Allow);
+        assert_eq!(denied.of(Code::UNKNOWN), Level::Deny);
+        assert_eq!(denied.of(Code::EXPOSED), Level::Deny);
+        assert_eq!(denied.of(Code::PANIC), Level::Allow);
+        assert_eq!(denied.of(Code::UNCOMPILED), Level::Note);
         let allowed = levels(&[("warnings", Level::Allow)]);
-        assert_eq!(allowed.of(Code::Exposed), Level::Allow);
-        assert_eq!(allowed.of(Code::Invariant), Level::Deny);
+        assert_eq!(allowed.of(Code::EXPOSED), Level::Allow);
+        assert_eq!(allowed.of(Code::INVARIANT), Level::Deny);
     }
 
     #[test]

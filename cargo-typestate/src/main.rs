@@ -11,6 +11,7 @@ mod codes;
 mod commands;
 mod diagram;
 mod files;
+mod gate;
 mod levels;
 mod project;
 mod record;

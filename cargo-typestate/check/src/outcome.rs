@@ -3,7 +3,8 @@
 use std::hash::Hash;
 use std::time::Duration;
 
-use typestate_mir::Span;
+use typestate_index::FunctionId;
+use typestate_mir::{Name, Span};
 
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
@@ -21,6 +22,26 @@ pub struct Finding {
     /// Each may have several lines.
     pub notes: Vec<String>,
     pub help: Vec<String>,
+    pub fault: Fault,
+}
+
+/// What tells a finding from others, whatever its wording and its example.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Fault {
+    /// What was being checked.
+    pub item: Option<Item>,
+    pub clause: Option<Span>,
+    /// Absent if the clause is reported once for the whole function.
+    pub site: Option<Span>,
+    /// How many more places may be at fault, which get no finding of their own.
+    pub other_places: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Item {
+    Function(FunctionId),
+    /// By its path.
+    Type(Name),
 }
 
 impl Finding {
@@ -32,6 +53,7 @@ impl Finding {
             secondary: Vec::new(),
             notes: Vec::new(),
             help: Vec::new(),
+            fault: Fault::default(),
         }
     }
 }
@@ -53,8 +75,27 @@ pub enum Code {
     Vacuous,
     Unknown,
     Exposed,
+    LoneState,
     /// An annotation is outside the logic, so the check cannot run. It has no level to set.
     Refused,
+}
+
+impl Code {
+    pub fn name(self) -> &'static str {
+        match self {
+            Code::Invariant => "invariant",
+            Code::Precondition => "precondition",
+            Code::Postcondition => "postcondition",
+            Code::Unfinished => "unfinished",
+            Code::Panic => "panic",
+            Code::Assertion => "assertion",
+            Code::Vacuous => "vacuous",
+            Code::Unknown => "unknown",
+            Code::Exposed => "exposed",
+            Code::LoneState => "lone_state",
+            Code::Refused => "refused",
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]

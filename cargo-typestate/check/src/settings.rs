@@ -8,4 +8,6 @@ pub struct Settings {
     pub emit_smt: bool,
     /// The width of `usize` on the target.
     pub pointer_bits: u16,
+    /// Checks only what concerns these.
+    pub only: Option<Vec<crate::outcome::Item>>,
 }

@@ -24,6 +24,8 @@ pub struct Clause {
 #[derive(Clone, Debug)]
 pub struct Assertion {
     pub kind: AssertionKind,
+    /// Why an `assume!` is true, in the user's words.
+    pub reason: Option<String>,
     pub text: String,
     pub span: Span,
 }
@@ -43,7 +45,17 @@ pub struct Contract {
     pub transitions: Vec<Transition>,
     pub never_panics: Option<Span>,
     pub trusted: Option<Span>,
+    pub trusted_because: Option<String>,
     pub pure: Option<Span>,
+    pub unproved: Vec<Unproved>,
+}
+
+/// One code of an `#[unproved]`.
+#[derive(Clone, Debug)]
+pub struct Unproved {
+    pub code: String,
+    pub reason: Option<String>,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]

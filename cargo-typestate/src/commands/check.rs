@@ -1,177 +1,222 @@
 //! `cargo typestate`
 
+use std::collections::HashSet;
 use std::num::NonZero;
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
+use cargo_metadata::PackageId;
 use rayon::ThreadPoolBuilder;
 
 use super::verdict::{Request, Scripts, Verdict};
-use crate::arguments::CheckArguments;
-use crate::levels::{Level, Levels};
+use crate::arguments::{CheckArguments, Jobs};
+use crate::gate::{Baseline, Coverage, Only, Tally};
 use crate::project::{Build, Configuration, Messages, Project, Unit};
-use crate::report::{self, Diagnostic, Report, Severity, Statistics};
-use crate::{STACK_SIZE, Status, codes};
+use crate::report::{self, Location, Origin, Report, Statistics};
+use crate::{STACK_SIZE, Status};
 
 pub fn run(arguments: &CheckArguments) -> Result<Status> {
-    let project: Project = Project::open(&arguments.cargo)?;
-    project.validate_configuration()?;
-    let mut report: Report = Report::new(arguments.message_format, project.root());
-    let build: Build = project.build(Messages {
-        format: report.cargo_format(),
-        on_line: &mut |line| report.cargo_line(line, project.root()),
-    })?;
-    let mut tally: Tally = check_units(&project, &build.units, arguments)?;
+    Report::around(&arguments.output, |report| {
+        let baseline = arguments
+            .baseline
+            .as_deref()
+            .map(Baseline::read)
+            .transpose()?;
+        if let Some(path) = &arguments.write_baseline {
+            Baseline::ensure_replaceable(path)?;
+        }
+        let project = Project::open(&arguments.cargo)?;
+        project.validate_configuration()?;
+        report.enter(project.root());
+        let mut check = Check {
+            project: &project,
+            arguments,
+            tally: Tally::default(),
+            statistics: Statistics::default(),
+            compiled: Vec::new(),
+            only: Only::default(),
+            has_annotations: false,
+        };
+        let (build, lints) = check.build(report)?;
+        check.prove(&build.units)?;
+        if !build.succeeded {
+            check.tally.gap = Some("the build failed");
+        }
+        if check.tally.gap.is_none() {
+            if let Some(mistake) = check.only.mistake(&arguments.only) {
+                bail!(mistake);
+            }
+            check.add_remarks()?;
+        }
+        check.settle(baseline)?;
+        let status = check.tally.print(report)?;
+        check.print_ending(&build);
+        match check.tally.gap {
+            Some(gap) => bail!("the check is incomplete, because {gap}"),
+            None => Ok(status.max(lints)),
+        }
+    })
+}
 
-    if !build.succeeded {
-        tally.gap = Some("the build failed");
-    }
-
-    // A stable order, in which the copies of a finding that targets share are neighbours.
-    tally.findings.sort_by(|left, right| left.0.cmp(&right.0));
-    tally
-        .findings
-        .dedup_by(|later, earlier| is_same_finding(&later.0, &earlier.0));
-    let has_errors: bool = tally
-        .findings
-        .iter()
-        .any(|(finding, _)| finding.severity == Severity::Error);
-    let status: Status = match (tally.gap.is_none(), has_errors) {
-        (false, _) => Status::CouldNotRun,
-        (true, true) => Status::Findings,
-        (true, false) => Status::Success,
+/// Sets up the threads on which functions are checked.
+pub fn start_threads(jobs: Option<Jobs>) -> Result<()> {
+    let cores = thread::available_parallelism().map_or(1, NonZero::get);
+    let count = match jobs {
+        Some(Jobs::Number(jobs @ 1..)) => jobs.unsigned_abs().min(cores),
+        Some(Jobs::Number(fewer)) => cores.saturating_add_signed(fewer).max(1),
+        Some(Jobs::Default) | None => cores,
     };
-    for (finding, unit) in tally.findings.drain(..) {
-        report.finding(finding, &unit.artifact)?;
-    }
-    report.finish(status != Status::CouldNotRun, status == Status::Success)?;
-    print_ending(&build, &tally, arguments);
-    Ok(status)
+    let threads = ThreadPoolBuilder::new().num_threads(count);
+    Ok(threads.stack_size(STACK_SIZE).build_global()?)
 }
 
 /// The releases of rustc, as major and minor number, whose MIR the tests read.
 const TESTED_COMPILERS: [&str; 2] = ["1.95", "1.97"];
 
-/// The verdicts of a run, after levels.
-#[derive(Default)]
-struct Tally<'a> {
-    findings: Vec<(Diagnostic, &'a Unit)>,
+struct Check<'a> {
+    project: &'a Project<'a>,
+    arguments: &'a CheckArguments,
+    tally: Tally,
     statistics: Statistics,
+    /// The annotations of the selected crates themselves.
+    compiled: Vec<Location>,
+    /// Whether there are any, in those crates or below them.
     has_annotations: bool,
-    /// Why the check is incomplete, if it is.
-    gap: Option<&'static str>,
-    has_allowed_findings: bool,
+    only: Only,
 }
 
-impl<'a> Tally<'a> {
-    fn add(&mut self, verdict: Verdict, unit: &'a Unit, levels: &Levels) {
-        self.has_annotations |= verdict.has_annotations;
-        self.statistics.add(verdict.functions);
-        for mut finding in verdict.findings {
-            // Only a refusal has no code that a level can be set for.
-            match finding
-                .code
-                .as_deref()
-                .and_then(|name| codes::parse(name).ok())
-                .map(|code| levels.of(code))
-            {
-                None => self.gap = Some("an annotation was refused"),
-                Some(Level::Deny) => {}
-                Some(Level::Warn) => finding.severity = Severity::Warning,
-                Some(Level::Allow) => {
-                    self.has_allowed_findings = true;
-                    continue;
+impl Check<'_> {
+    /// Builds, and then runs `--lints`, whose status it returns too.
+    fn build(&self, report: &mut Report) -> Result<(Build, Status)> {
+        let format = report.cargo_format();
+        let mut seen: HashSet<String> = HashSet::new();
+        let build = self.project.build(Messages {
+            format,
+            on_line: &mut |line| {
+                seen.extend(self.arguments.lints.as_ref().map(|_| line.to_owned()));
+                report.cargo_line(line, self.project.root())
+            },
+        })?;
+        let Some(command) = self.arguments.lints.as_ref().filter(|_| build.succeeded) else {
+            return Ok((build, Status::Success));
+        };
+        let on_line = &mut |line: &str| match seen.contains(line) {
+            true => Ok(()),
+            false => report.cargo_line(line, self.project.root()),
+        };
+        match self.project.lint(command, Messages { format, on_line })? {
+            true => Ok((build, Status::Success)),
+            false => Ok((build, Status::Findings)),
+        }
+    }
+
+    fn prove(&mut self, units: &[Unit]) -> Result<()> {
+        let arguments = self.arguments;
+        start_threads(arguments.cargo.jobs)?;
+        let mut scripts = arguments
+            .emit_smt
+            .as_deref()
+            .map(Scripts::create)
+            .transpose()?;
+        for unit in units {
+            let configuration = self.configuration(&unit.artifact.package_id)?;
+            let request = Request {
+                options: arguments.engine.options(configuration.budget),
+                only: &arguments.only,
+                may_reuse: !arguments.stats && scripts.is_none(),
+                scripts: scripts.as_mut(),
+                is_quiet: arguments.cargo.quiet,
+            };
+            let verdict =
+                panic::catch_unwind(AssertUnwindSafe(|| Verdict::of(&unit.krate, request)))
+                    .unwrap_or_else(|_| Err(anyhow!("cargo-typestate has a fault")));
+            match verdict {
+                Ok(verdict) => self.add(verdict, unit, &configuration),
+                Err(error) => {
+                    let name = &unit.artifact.target.name;
+                    report::print_error(&format!("cannot check `{name}`: {error:#}"));
+                    self.tally.gap = Some("a crate could not be checked");
                 }
             }
-            self.findings.push((finding, unit));
         }
+        Ok(())
     }
-}
 
-fn check_units<'a>(
-    project: &Project,
-    units: &'a [Unit],
-    arguments: &CheckArguments,
-) -> Result<Tally<'a>> {
-    ThreadPoolBuilder::new()
-        .num_threads(thread_count(arguments.cargo.jobs))
-        .stack_size(STACK_SIZE)
-        .build_global()?;
-    let mut scripts: Option<Scripts> = arguments
-        .emit_smt
-        .as_deref()
-        .map(Scripts::create)
-        .transpose()?;
-    let mut tally: Tally = Tally::default();
-    for unit in units {
-        let mut configuration: Configuration = project.configuration(&unit.artifact.package_id)?;
-        configuration.levels.extend(&arguments.levels.0);
-        let request: Request = Request {
-            options: arguments.engine.options(configuration.budget),
-            may_reuse: !arguments.stats && scripts.is_none(),
-            scripts: scripts.as_mut(),
-            is_quiet: arguments.cargo.quiet,
-        };
-        let verdict: Result<Verdict> =
-            panic::catch_unwind(AssertUnwindSafe(|| Verdict::of(&unit.krate, request)))
-                .unwrap_or_else(|_| Err(anyhow!("cargo-typestate has a fault")));
-        match verdict {
-            Ok(verdict) => tally.add(verdict, unit, &configuration.levels),
-            Err(error) => {
-                report::print_error(&format!(
-                    "cannot check `{}`: {error:#}",
-                    unit.artifact.target.name
-                ));
-                tally.gap = Some("a crate could not be checked");
-            }
+    fn add(&mut self, verdict: Verdict, unit: &Unit, configuration: &Configuration) {
+        self.has_annotations |= verdict.has_annotations;
+        self.compiled.extend(verdict.annotations);
+        self.statistics.add(verdict.functions);
+        let origin = Origin::from(&unit.artifact);
+        for finding in verdict.findings {
+            self.tally
+                .add_finding(finding, &origin, &configuration.levels);
         }
+        for excuse in verdict.excuses {
+            self.tally.add_excuse(excuse, &origin);
+        }
+        self.only.extend(verdict.only);
     }
-    Ok(tally)
-}
 
-fn thread_count(jobs: Option<isize>) -> usize {
-    let cores: usize = thread::available_parallelism().map_or(1, NonZero::get);
-    match jobs {
-        Some(jobs @ 1..) => jobs.unsigned_abs().min(cores),
-        fewer => cores.saturating_add_signed(fewer.unwrap_or(0)).max(1),
+    /// Says what was left out, and what is no longer needed.
+    fn add_remarks(&mut self) -> Result<()> {
+        let coverage = Coverage::new(self.project)?;
+        let (cargo, only) = (&self.arguments.cargo, &self.arguments.only);
+        let mut remarks = Vec::new();
+        if only.is_empty() {
+            remarks.extend(coverage.uncompiled(&self.compiled));
+            remarks.extend(self.tally.stale_excuses());
+        }
+        if self.statistics.is_empty() && !only.is_empty() {
+            remarks.extend(coverage.unchecked(&format!("`{}`", only.join("` or `"))));
+        } else if self.statistics.is_empty() && self.compiled.is_empty() {
+            remarks.extend(coverage.unchecked("the selected packages"));
+        } else if !cargo.workspace && cargo.package.is_empty() && !cargo.quiet {
+            coverage
+                .left_out_members()
+                .inspect(|note| report::print_note(note));
+        }
+        for (remark, origin) in remarks {
+            let levels = self.configuration(&origin.package)?.levels;
+            self.tally.add_remark(remark, &origin, &levels);
+        }
+        Ok(())
     }
-}
 
-/// Whether two findings differ at most in their severity and their example.
-fn is_same_finding(left: &Diagnostic, right: &Diagnostic) -> bool {
-    (&left.primary, &left.code, &left.message, &left.secondary)
-        == (
-            &right.primary,
-            &right.code,
-            &right.message,
-            &right.secondary,
-        )
-}
-
-fn print_ending(build: &Build, tally: &Tally, arguments: &CheckArguments) {
-    if arguments.stats && tally.has_annotations {
-        report::print_line(&tally.statistics.table());
+    /// Applies the baseline that was given, or writes one if the run is complete.
+    fn settle(&mut self, mut baseline: Option<Baseline>) -> Result<()> {
+        let is_whole = self.tally.gap.is_none() && self.arguments.only.is_empty();
+        if let Some(path) = self.arguments.write_baseline.as_ref().filter(|_| is_whole) {
+            baseline.insert(self.tally.baseline()).write(path)?;
+        }
+        let outdated = baseline.map_or(0, |baseline| self.tally.apply(&baseline));
+        if outdated > 0 && is_whole && !self.arguments.cargo.quiet {
+            report::print_note(&format!(
+                "the baseline has {} that this run did not need in full; `--write-baseline` renews it",
+                report::counted(outdated, "line")
+            ));
+        }
+        Ok(())
     }
-    if !arguments.cargo.quiet && tally.has_annotations {
-        let compiler = build
-            .units
-            .first()
-            .map(|unit| unit.krate.printed.compiler.as_str());
-        if let Some(note) = compiler.and_then(untested_compiler_note) {
+
+    fn configuration(&self, package: &PackageId) -> Result<Configuration> {
+        let mut configuration = self.project.configuration(package)?;
+        configuration.levels.extend(&self.arguments.levels.0);
+        Ok(configuration)
+    }
+
+    fn print_ending(&self, build: &Build) {
+        if self.arguments.stats && self.has_annotations {
+            report::print_line(&self.statistics.table());
+        }
+        if self.arguments.cargo.quiet || !self.has_annotations {
+            return;
+        }
+        let compiler = build.units.first().map(|unit| &unit.krate.printed.compiler);
+        if let Some(note) = compiler.and_then(|version| untested_compiler_note(version)) {
             report::print_note(&note);
         }
-        let allowed: &str = if tally.has_allowed_findings {
-            "; allowed findings are not shown"
-        } else {
-            ""
-        };
-        report::print_line(&format!("{}{allowed}", tally.statistics.summary()));
-    }
-    if let Some(gap) = tally.gap {
-        report::print_error(&format!("the check is incomplete, because {gap}"));
-    } else if !tally.has_annotations {
-        report::print_warning("nothing was checked: no annotation concerns the selected packages");
+        report::print_line(&(self.statistics.summary() + &self.tally.unshown()));
     }
 }
 

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use typestate_index::{AssertionKind, Function, Program};
+use typestate_index::{AssertionKind, Function, Program, Unproved};
+use typestate_mir::Span;
 
 use crate::Status;
 use crate::arguments::CargoArguments;
@@ -29,24 +30,8 @@ pub fn run(arguments: &CargoArguments) -> Result<Status> {
                 continue;
             }
             let (program, directory): (Program, &Path) = (krate.load()?, krate.directory());
-            for id in program.functions() {
-                let function: &Function = program.function(id);
-                if let Some(span) = function
-                    .contract
-                    .trusted
-                    .as_ref()
-                    .filter(|_| function.is_local)
-                {
-                    let location: Location = Location::from_span(span, directory);
-                    entries.insert((location, format!("#[trusted] {}", function.path)));
-                }
-            }
-            for assertion in program.assertions() {
-                if assertion.kind == AssertionKind::Assume {
-                    let location: Location = Location::from_span(&assertion.span, directory);
-                    entries.insert((location, format!("assume!({})", assertion.text)));
-                }
-            }
+            let located = |(span, text)| (Location::from_span(span, directory), text);
+            entries.extend(trusted(&program).into_iter().map(located));
         }
     }
 
@@ -56,7 +41,39 @@ pub fn run(arguments: &CargoArguments) -> Result<Status> {
         writeln!(io::stdout(), "{}", report::one_line(&line))?;
     }
     if entries.is_empty() && !arguments.quiet {
-        report::print_note("there is no `#[trusted]` and no `assume!`");
+        report::print_note("there is no `#[trusted]`, no `#[unproved]` and no `assume!`");
     }
     Ok(Status::Success)
+}
+
+/// The line for each thing that the program's own crate takes on trust.
+fn trusted(program: &Program) -> Vec<(&Span, String)> {
+    let mut entries = Vec::new();
+    let mut add = |span, text: String, reason: &Option<String>| {
+        let reason = reason.as_ref().map(|reason| format!(": {reason}"));
+        entries.push((span, text + &reason.unwrap_or_default()));
+    };
+    let functions = program.functions().map(|id| program.function(id));
+    for Function { path, contract, .. } in functions.filter(|function| function.is_local) {
+        if let Some(span) = &contract.trusted {
+            add(
+                span,
+                format!("#[trusted] {path}"),
+                &contract.trusted_because,
+            );
+        }
+        for Unproved { code, reason, span } in &contract.unproved {
+            add(span, format!("#[unproved({code})] {path}"), reason);
+        }
+    }
+    for assertion in program.assertions() {
+        if assertion.kind == AssertionKind::Assume {
+            add(
+                &assertion.span,
+                format!("assume!({})", assertion.text),
+                &assertion.reason,
+            );
+        }
+    }
+    entries
 }

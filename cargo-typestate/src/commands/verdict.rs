@@ -9,8 +9,9 @@ use typestate_check::{Outcome, Settings};
 use typestate_engine::Options;
 use typestate_index::Program;
 
+use crate::gate::{Excuse, Finding, Only};
 use crate::project::Crate;
-use crate::report::{Diagnostic, Function, Progress};
+use crate::report::{Function, Location, Progress};
 use crate::{files, wrapper};
 
 /// Holds every finding, as an error: levels apply afterwards.
@@ -19,13 +20,19 @@ pub struct Verdict {
     /// Stands for everything that the verdict depends on.
     key: String,
     pub has_annotations: bool,
-    pub findings: Vec<Diagnostic>,
+    /// The places of the crate's own annotations.
+    pub annotations: Vec<Location>,
+    pub findings: Vec<Finding>,
+    pub excuses: Vec<Excuse>,
+    pub only: Only,
     pub functions: Vec<Function>,
 }
 
 /// How to reach a verdict.
 pub struct Request<'a> {
     pub options: Options,
+    /// The paths of `--only`.
+    pub only: &'a [String],
     /// Whether an earlier run's verdict will do.
     pub may_reuse: bool,
     pub scripts: Option<&'a mut Scripts>,
@@ -40,7 +47,7 @@ pub struct Scripts {
 
 impl Verdict {
     pub fn of(krate: &Crate, request: Request) -> Result<Verdict> {
-        let options: String = format!("{:?}", request.options);
+        let options: String = format!("{:?}", (&request.options, request.only));
         let key: String = files::digest((wrapper::tool_build()?, options, krate.identity()));
         let file: PathBuf = krate.printed.output.outcome();
         if request.may_reuse
@@ -51,7 +58,9 @@ impl Verdict {
         }
 
         let program: Program = krate.load()?;
+        let (only, items) = Only::resolve(request.only, &program);
         let settings: Settings = Settings {
+            only: items,
             engine: request.options,
             emit_smt: request.scripts.is_some(),
             pointer_bits: krate.printed.pointer_bits,
@@ -72,11 +81,18 @@ impl Verdict {
         let findings = outcome
             .findings
             .into_iter()
-            .map(|finding| Diagnostic::from_finding(finding, directory));
+            .map(|finding| Finding::new(finding, &program, directory));
+        let expanded = fs::read_to_string(krate.printed.output.expanded())?;
+        let annotations = typestate_index::annotation_places(&expanded);
         let verdict: Verdict = Verdict {
             key,
             has_annotations: program.has_annotations(),
+            annotations: annotations
+                .map(|span| Location::from_span(&span, directory))
+                .collect(),
             findings: findings.collect(),
+            excuses: Excuse::all(&program, directory),
+            only,
             functions: functions.collect(),
         };
         files::write_json(&file, &verdict)?;

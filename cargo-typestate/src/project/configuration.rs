@@ -60,9 +60,9 @@ impl Configuration {
 #[cfg(test)]
 mod tests {
     use serde_json::json;
-    use typestate_check::Code;
 
     use super::*;
+    use crate::codes::Code;
 
     #[test]
     fn a_later_table_overrides_what_it_names() {
@@ -73,8 +73,8 @@ mod tests {
             .apply(&json!({"typestate": {"allow": ["panic"]}}))
             .unwrap();
         configuration.apply(&Value::Null).unwrap();
-        assert_eq!(configuration.levels.of(Code::Panic), Level::Allow);
-        assert_eq!(configuration.levels.of(Code::Unknown), Level::Warn);
+        assert_eq!(configuration.levels.of(Code::PANIC), Level::Allow);
+        assert_eq!(configuration.levels.of(Code::UNKNOWN), Level::Warn);
         assert_eq!(configuration.budget, Some(5));
     }
 

@@ -2,6 +2,7 @@
 
 mod build;
 mod configuration;
+mod lints;
 mod selection;
 mod unit;
 
@@ -12,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use anyhow::{Context, Result, bail};
-use cargo_metadata::{Metadata, PackageId};
+use cargo_metadata::{Metadata, Package, PackageId};
 
 pub use self::build::{Build, Messages};
 pub use self::configuration::Configuration;
@@ -53,6 +54,14 @@ impl<'a> Project<'a> {
 
     pub fn root(&self) -> &Path {
         self.metadata.workspace_root.as_std_path()
+    }
+
+    pub fn members(&self) -> &[Package] {
+        &self.metadata.packages
+    }
+
+    pub fn target_directory(&self) -> &Path {
+        self.metadata.target_directory.as_std_path()
     }
 
     /// Fails on a mistake in any member's table, before time is spent on a build.

@@ -9,7 +9,7 @@ use glob::Pattern;
 use super::{Project, answer, cargo_command};
 
 impl Project<'_> {
-    pub(super) fn selected_packages(&self) -> Result<Vec<PackageId>> {
+    pub fn selected_packages(&self) -> Result<Vec<PackageId>> {
         let mut selected: Vec<PackageId> = Vec::new();
         if self.arguments.workspace {
             selected.clone_from(&self.metadata.workspace_members);

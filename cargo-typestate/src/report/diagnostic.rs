@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use typestate_check::Finding;
 use typestate_mir::Span;
 
-use crate::codes;
+use crate::codes::Code;
 
 /// Diagnostics are ordered by where they point.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -25,6 +25,7 @@ pub struct Diagnostic {
 pub enum Severity {
     Error,
     Warning,
+    Note,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -44,6 +45,24 @@ pub struct Location {
 }
 
 impl Diagnostic {
+    /// An error, until levels apply.
+    pub fn new(code: Code, message: String, primary: Label) -> Diagnostic {
+        Diagnostic {
+            primary,
+            code: Some(code.to_string()),
+            message,
+            severity: Severity::Error,
+            secondary: Vec::new(),
+            notes: Vec::new(),
+            help: Vec::new(),
+        }
+    }
+
+    /// Its code, unless that is rustc's.
+    pub fn own_code(&self) -> Option<Code> {
+        Code::parse(self.code.as_deref()?).ok()
+    }
+
     /// An error for a finding whose spans are relative to `directory`.
     pub fn from_finding(finding: Finding, directory: &Path) -> Diagnostic {
         let label = |label: typestate_check::Label| Label {
@@ -51,13 +70,10 @@ impl Diagnostic {
             text: label.text,
         };
         Diagnostic {
-            primary: label(finding.primary),
-            code: Some(codes::full_name(finding.code)),
-            message: finding.message,
-            severity: Severity::Error,
             secondary: finding.secondary.into_iter().map(label).collect(),
             notes: finding.notes,
             help: finding.help,
+            ..Diagnostic::new(finding.code.into(), finding.message, label(finding.primary))
         }
     }
 
@@ -118,6 +134,7 @@ impl Severity {
         match self {
             Severity::Error => "error",
             Severity::Warning => "warning",
+            Severity::Note => "note",
         }
     }
 }

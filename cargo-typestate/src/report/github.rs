@@ -1,6 +1,6 @@
 //! Diagnostics as workflow commands, which GitHub shows on a pull request's lines.
 
-use super::{Diagnostic, Location, Sources};
+use super::{Diagnostic, Location, Severity, Sources};
 
 pub fn command(diagnostic: &Diagnostic, sources: &Sources) -> String {
     let location: &Location = &diagnostic.primary.location;
@@ -34,10 +34,18 @@ pub fn command(diagnostic: &Diagnostic, sources: &Sources) -> String {
         .collect();
     format!(
         "::{} {}::{}",
-        diagnostic.severity.name(),
+        match diagnostic.severity {
+            Severity::Note => "notice",
+            severity => severity.name(),
+        },
         properties.join(","),
         data(&lines.join("\n"))
     )
+}
+
+/// Says why the check could not run.
+pub fn failure(reason: &str) -> String {
+    format!("::error title=cargo typestate::{}", data(reason))
 }
 
 /// Text for the job's log, in which the runner finds no command of either of its two forms.

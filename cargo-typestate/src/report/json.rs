@@ -3,12 +3,41 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use cargo_metadata::camino::Utf8PathBuf;
 use cargo_metadata::diagnostic::{self as rustc, DiagnosticLevel};
-use cargo_metadata::{Artifact, Message};
+use cargo_metadata::{Artifact, Message, Package, PackageId, Target};
 use serde_json::{Value, json};
 
 use super::sources::Source;
 use super::{Diagnostic, Label, Location, Look, Sources, human};
+
+/// The crate that a diagnostic is about.
+#[derive(Clone)]
+pub struct Origin {
+    pub package: PackageId,
+    manifest: Utf8PathBuf,
+    target: Option<Target>,
+}
+
+impl From<&Artifact> for Origin {
+    fn from(artifact: &Artifact) -> Origin {
+        Origin {
+            package: artifact.package_id.clone(),
+            manifest: artifact.manifest_path.clone(),
+            target: Some(artifact.target.clone()),
+        }
+    }
+}
+
+impl From<&Package> for Origin {
+    fn from(package: &Package) -> Origin {
+        Origin {
+            package: package.id.clone(),
+            manifest: package.manifest_path.clone(),
+            target: package.targets.first().cloned(),
+        }
+    }
+}
 
 /// A diagnostic as rustc writes one.
 pub fn diagnostic(diagnostic: &Diagnostic, sources: &Sources, look: Look) -> Value {
@@ -39,15 +68,15 @@ pub fn diagnostic(diagnostic: &Diagnostic, sources: &Sources, look: Look) -> Val
 
 pub fn compiler_message(
     message: &Diagnostic,
-    artifact: &Artifact,
+    origin: &Origin,
     sources: &Sources,
     look: Look,
 ) -> Value {
     json!({
         "reason": "compiler-message",
-        "package_id": artifact.package_id,
-        "manifest_path": artifact.manifest_path,
-        "target": artifact.target,
+        "package_id": origin.package,
+        "manifest_path": origin.manifest,
+        "target": origin.target,
         "message": diagnostic(message, sources, look),
     })
 }

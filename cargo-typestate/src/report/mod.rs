@@ -1,6 +1,7 @@
 //! Everything that the user reads. No other part knows an output format.
 
 mod diagnostic;
+mod format;
 mod github;
 mod human;
 mod json;
@@ -16,59 +17,65 @@ use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
 use anyhow::Result;
-use cargo_metadata::Artifact;
 
 pub use self::diagnostic::{Diagnostic, Label, Location, Severity};
+use self::format::{Format, Output};
 pub use self::human::Look;
-pub use self::json::diagnostic as to_json;
+pub use self::json::{Origin, diagnostic as to_json};
 pub use self::progress::Progress;
 pub use self::sources::Sources;
 pub use self::statistics::{Function, Statistics};
-use crate::arguments::MessageFormat;
+use crate::Status;
+use crate::arguments::OutputArguments;
 
 /// Prints diagnostics in one format.
 pub struct Report {
-    format: MessageFormat,
+    format: Format,
     sources: Sources,
     /// SARIF is one document, written at the end.
     kept: Vec<Diagnostic>,
 }
 
 impl Report {
-    pub fn new(format: MessageFormat, workspace_root: &Path) -> Report {
-        let mut root: &Path = workspace_root;
-        if matches!(format, MessageFormat::Sarif | MessageFormat::Github) {
+    /// Lets `work` fill a report. Whatever happens to it, the output ends as its format demands.
+    pub fn around(
+        arguments: &OutputArguments,
+        work: impl FnOnce(&mut Report) -> Result<Status>,
+    ) -> Result<Status> {
+        let mut report = Report {
+            format: Format::of(&arguments.message_format)?,
+            sources: Sources::new(Path::new("")),
+            kept: Vec::new(),
+        };
+        let ending = work(&mut report);
+        report.finish(&ending)?;
+        ending
+    }
+
+    /// Names files from this workspace's root.
+    pub fn enter(&mut self, workspace_root: &Path) {
+        let mut root = workspace_root;
+        if matches!(self.format.output, Output::Sarif | Output::Github) {
             // GitHub finds files from the root of the repository.
-            root = root
-                .ancestors()
+            let mut folders = root.ancestors();
+            root = folders
                 .find(|folder| folder.join(".git").exists())
                 .unwrap_or(root);
         }
-        Report {
-            format,
-            sources: Sources::new(root),
-            kept: Vec::new(),
-        }
+        self.sources = Sources::new(root);
     }
 
     /// The `--message-format` to give to cargo.
     pub fn cargo_format(&self) -> &'static str {
-        match self.format {
-            MessageFormat::Human => "json-render-diagnostics",
-            MessageFormat::Short => "json-render-diagnostics,json-diagnostic-short",
-            MessageFormat::JsonDiagnosticRenderedAnsi => "json-diagnostic-rendered-ansi",
-            MessageFormat::Json | MessageFormat::Sarif | MessageFormat::Github => "json",
-        }
+        self.format.for_cargo()
     }
 
     /// Passes on a line of cargo's, whose files are relative to `workspace_root`.
     pub fn cargo_line(&mut self, line: &str, workspace_root: &Path) -> Result<()> {
-        match self.format {
-            MessageFormat::Human | MessageFormat::Short => {}
-            MessageFormat::Json | MessageFormat::JsonDiagnosticRenderedAnsi => {
-                writeln!(io::stdout(), "{line}")?;
-            }
-            MessageFormat::Sarif | MessageFormat::Github => {
+        match self.format.output {
+            Output::Nothing => {}
+            Output::Json => writeln!(io::stdout(), "{line}")?,
+            Output::Sarif | Output::Github => {
                 if let Some(error) = json::compiler_error(line) {
                     self.show(&error.to_string())?;
                     if let Some(diagnostic) = Diagnostic::from_rustc(&error, workspace_root) {
@@ -80,72 +87,61 @@ impl Report {
         Ok(())
     }
 
-    /// Prints a finding about the crate `artifact`.
-    pub fn finding(&mut self, diagnostic: Diagnostic, artifact: &Artifact) -> Result<()> {
-        let look: Look = Look {
-            is_short: self.format == MessageFormat::Short,
-            has_color: self.format != MessageFormat::Json,
-        };
-        if self.is_json() {
-            let line = json::compiler_message(&diagnostic, artifact, &self.sources, look);
+    pub fn finding(&mut self, diagnostic: Diagnostic, origin: &Origin) -> Result<()> {
+        let look = self.format.look;
+        if !self.format.shows_text {
+            let line = json::compiler_message(&diagnostic, origin, &self.sources, look);
             return Ok(writeln!(io::stdout(), "{line}")?);
         }
         self.show(&human::render(&diagnostic, &self.sources, look))?;
         self.annotate(diagnostic)
     }
 
-    /// Ends the output. `ran` is whether everything could be checked, `passed` whether it holds.
-    pub fn finish(self, ran: bool, passed: bool) -> Result<()> {
-        if self.is_json() {
-            writeln!(io::stdout(), "{}", json::build_finished(passed))?;
-        } else if self.format == MessageFormat::Sarif {
-            writeln!(
-                io::stdout(),
-                "{:#}",
-                sarif::document(&self.kept, &self.sources, ran)?
-            )?;
-        }
-        Ok(())
-    }
-
-    fn is_json(&self) -> bool {
-        matches!(
-            self.format,
-            MessageFormat::Json | MessageFormat::JsonDiagnosticRenderedAnsi
-        )
+    fn finish(self, ending: &Result<Status>) -> Result<()> {
+        let failure = ending.as_ref().err().map(|error| format!("{error:#}"));
+        let line = match (self.format.output, failure.as_deref()) {
+            (Output::Json, _) => {
+                json::build_finished(matches!(ending, Ok(Status::Success))).to_string()
+            }
+            (Output::Sarif, failure) => {
+                format!("{:#}", sarif::document(&self.kept, &self.sources, failure)?)
+            }
+            (Output::Github, Some(failure)) => github::failure(failure),
+            (Output::Github | Output::Nothing, _) => return Ok(()),
+        };
+        Ok(writeln!(io::stdout(), "{line}")?)
     }
 
     /// Prints the text for people.
     fn show(&self, text: &str) -> io::Result<()> {
-        match self.format {
-            MessageFormat::Github => write!(anstream::stderr(), "{}", github::inert(text)),
+        match self.format.output {
+            Output::Github => write!(anstream::stderr(), "{}", github::inert(text)),
             _ => write!(anstream::stderr(), "{text}"),
         }
     }
 
     /// Gives a diagnostic to the formats that stand beside the text for people.
     fn annotate(&mut self, diagnostic: Diagnostic) -> Result<()> {
-        match self.format {
-            MessageFormat::Github => {
-                writeln!(
-                    io::stdout(),
-                    "{}",
-                    github::command(&diagnostic, &self.sources)
-                )?;
-            }
-            MessageFormat::Sarif => self.kept.push(diagnostic),
-            _ => {}
+        match self.format.output {
+            Output::Github => writeln!(
+                io::stdout(),
+                "{}",
+                github::command(&diagnostic, &self.sources)
+            )?,
+            Output::Sarif => self.kept.push(diagnostic),
+            Output::Json | Output::Nothing => {}
         }
         Ok(())
     }
 }
 
-pub fn print_error(text: &str) {
-    print_titled("error", AnsiColor::BrightRed, text);
+/// "1 function", "2 functions"
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-pub fn print_warning(text: &str) {
-    print_titled("warning", AnsiColor::Yellow, text);
+pub fn print_error(text: &str) {
+    print_titled("error", AnsiColor::BrightRed, text);
 }
 
 pub fn print_note(text: &str) {

@@ -1,23 +1,27 @@
 //! Diagnostics as a SARIF 2.1.0 log, which code scanning services read.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::Result;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use serde_json::Value;
+use serde_json::{Value, json};
 use zizmor_sarif as sarif;
 
 use super::{Diagnostic, Label, Location, Severity, Sources};
-use crate::codes;
+use crate::codes::Code;
+use crate::levels::Level;
 
-/// `ran` is whether everything could be checked.
-pub fn document(diagnostics: &[Diagnostic], sources: &Sources, ran: bool) -> Result<Value> {
+/// `failure` is why not everything could be checked, if that is so.
+pub fn document(
+    diagnostics: &[Diagnostic],
+    sources: &Sources,
+    failure: Option<&str>,
+) -> Result<Value> {
     let driver: sarif::ToolComponent = sarif::ToolComponent {
         name: "cargo-typestate".to_owned(),
         version: Some(env!("CARGO_PKG_VERSION").to_owned()),
-        rules: codes::CODES
-            .map(|(code, _, explanation)| rule(codes::full_name(code), explanation))
-            .into(),
+        rules: Vec::new(),
         semantic_version: None,
         download_uri: None,
         information_uri: None,
@@ -28,7 +32,7 @@ pub fn document(diagnostics: &[Diagnostic], sources: &Sources, ran: bool) -> Res
         runs: vec![sarif::Run {
             tool: sarif::Tool { driver },
             invocations: vec![sarif::Invocation {
-                execution_successful: ran,
+                execution_successful: failure.is_none(),
             }],
             results: diagnostics
                 .iter()
@@ -40,6 +44,11 @@ pub fn document(diagnostics: &[Diagnostic], sources: &Sources, ran: bool) -> Res
     // The properties that the crate's types lack.
     let run: &mut Value = &mut document["runs"][0];
     run["columnKind"] = "unicodeCodePoints".into();
+    run["tool"]["driver"]["rules"] = rules(diagnostics);
+    if let Some(failure) = failure {
+        let notification = json!({"level": "error", "message": message(failure)});
+        run["invocations"][0]["toolExecutionNotifications"] = json!([notification]);
+    }
     for (at, diagnostic) in diagnostics.iter().enumerate() {
         let related = (1..)
             .zip(&diagnostic.secondary)
@@ -52,17 +61,44 @@ pub fn document(diagnostics: &[Diagnostic], sources: &Sources, ran: bool) -> Res
     Ok(document)
 }
 
-fn rule(id: String, explanation: &str) -> sarif::ReportingDescriptor {
-    sarif::ReportingDescriptor {
-        id,
-        help: Some(sarif::MultiformatMessageString {
-            text: explanation.lines().next().unwrap_or_default().to_owned(),
-            markdown: Some(explanation.to_owned()),
-        }),
-        name: None,
-        help_uri: None,
-        properties: None,
-    }
+/// A rule for each code of the tool, and for each of rustc's that occurs.
+fn rules(diagnostics: &[Diagnostic]) -> Value {
+    let foreign = diagnostics
+        .iter()
+        .filter(|found| found.own_code().is_none());
+    let foreign: BTreeSet<&str> = foreign.map(rule_id).collect();
+    let own = Code::ALL.iter().map(|&code| own_rule(code));
+    own.chain(foreign.into_iter().map(compiler_rule)).collect()
+}
+
+fn rule_id(diagnostic: &Diagnostic) -> &str {
+    diagnostic.code.as_deref().unwrap_or("rustc")
+}
+
+fn own_rule(code: Code) -> Value {
+    let level = match code.level {
+        Some(Level::Warn) => "warning",
+        Some(Level::Note | Level::Allow) => "note",
+        Some(Level::Deny) | None => "error",
+    };
+    json!({
+        "id": code.to_string(),
+        "name": code.name,
+        "shortDescription": {"text": code.summary()},
+        "fullDescription": {"text": format!("{} {}", code.summary(), code.why_it_matters())},
+        "help": {"text": code.summary(), "markdown": code.explanation},
+        "defaultConfiguration": {"level": level},
+    })
+}
+
+fn compiler_rule(id: &str) -> Value {
+    json!({
+        "id": id,
+        "shortDescription": {"text": "The compiler reports an error."},
+        "fullDescription": {"text": "The compiler reports an error in the code or in a formula."},
+        "help": {"text": "Run `cargo typestate` to see the whole message."},
+        "defaultConfiguration": {"level": "error"},
+    })
 }
 
 fn result(diagnostic: &Diagnostic, sources: &Sources) -> sarif::Result {
@@ -70,10 +106,11 @@ fn result(diagnostic: &Diagnostic, sources: &Sources) -> sarif::Result {
         .remarks()
         .map(|(kind, text)| format!("\n{kind}: {text}"));
     sarif::Result {
-        rule_id: diagnostic.code.clone(),
+        rule_id: Some(rule_id(diagnostic).to_owned()),
         level: Some(match diagnostic.severity {
             Severity::Error => sarif::ResultLevel::Error,
             Severity::Warning => sarif::ResultLevel::Warning,
+            Severity::Note => sarif::ResultLevel::Note,
         }),
         message: message(&format!(
             "{}{}",

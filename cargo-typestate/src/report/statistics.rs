@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use typestate_check::FunctionStatistics;
 
-use super::Location;
+use super::{Location, counted};
 
 /// The conditions of one function.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -69,6 +69,10 @@ impl Statistics {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// "41 conditions in 12 functions: 40 proved (29 by i-tree, 11 by QFBAPA), 1 failed"
     pub fn summary(&self) -> String {
         let sum = |count: fn(&Function) -> usize| -> usize { self.0.values().map(count).sum() };
@@ -103,8 +107,4 @@ impl Statistics {
             String::from_iter(rows)
         )
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

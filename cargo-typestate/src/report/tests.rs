@@ -122,7 +122,7 @@ fn json_reads_back_as_rustcs() {
 fn sarif() {
     let (_root, sources, mut diagnostic) = example();
     diagnostic.secondary.truncate(1);
-    let document = sarif::document(&[diagnostic], &sources, true).unwrap();
+    let document = sarif::document(&[diagnostic], &sources, None).unwrap();
     let run = &document["runs"][0];
     assert_eq!(run["columnKind"], "unicodeCodePoints");
     assert_eq!(

@@ -241,11 +241,10 @@ impl Unit {
             },
         };
         for line in String::from_utf8_lossy(&compiled.stderr).lines() {
-            writeln!(
-                io::stderr(),
-                "{}",
-                rewording.apply(line).as_deref().unwrap_or(line)
-            )?;
+            match rewording.apply(line).as_deref().unwrap_or(line) {
+                "" => {}
+                line => writeln!(io::stderr(), "{line}")?,
+            }
         }
         Ok(())
     }

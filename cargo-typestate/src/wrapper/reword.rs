@@ -19,7 +19,8 @@ pub struct Rewording<'a> {
 }
 
 impl Rewording<'_> {
-    /// What to print in place of a JSON line of rustc's; `None` if it is fine as it is.
+    /// What to print in place of a JSON line of rustc's; `None` if it is fine as it is, and
+    /// nothing if it repeats another.
     pub fn apply(&self, line: &str) -> Option<String> {
         let mut error: rustc::Diagnostic = serde_json::from_str(line).ok()?;
         let children: usize = error.children.len();
@@ -40,6 +41,12 @@ impl Rewording<'_> {
         });
         for text in diagnostic.texts_mut() {
             *text = without_generated_names(text);
+        }
+        // An argument that is no set gets an error of its own.
+        if diagnostic.message.ends_with(": Copy` is not satisfied")
+            && line.contains("Set::<T>::is_")
+        {
+            return Some(String::new());
         }
         if let Some(clear) = self
             .missing_state(&error.message)
@@ -119,6 +126,28 @@ fn misused_form(message: &str, line: &str) -> Option<Wording> {
         note: Some(note.to_owned()),
         help: None,
     };
+    if let Some(advice) = set_operation(message) {
+        return Some(Wording {
+            help: Some(format!("write {advice}")),
+            ..wording(
+                "sets do not have this operator".to_owned(),
+                "their operators are `|`, `&`, `-`, `^`, `==` and `!=`",
+            )
+        });
+    }
+    if message.starts_with("cannot call non-const")
+        || message.starts_with("cannot call conditionally-const")
+    {
+        return Some(Wording {
+            help: Some(
+                "state this on a function that is not `const`, or as an invariant".to_owned(),
+            ),
+            ..wording(
+                "the formulas of a `const fn` cannot speak of sets".to_owned(),
+                "they can use only what a `const fn` can call",
+            )
+        });
+    }
     if message.starts_with("the method ") {
         let ty: &str = quoted(message, 1)?;
         return match quoted(message, 0)? {
@@ -153,6 +182,26 @@ fn misused_form(message: &str, line: &str) -> Option<Wording> {
         format!("expected `{expected}`, found `{ty}`"),
         "both sides must be sets of the same elements; `set(c)` is the set of a collection `c`",
     ))
+}
+
+/// What to write for an operator that rustc has not found on sets.
+fn set_operation(message: &str) -> Option<&'static str> {
+    let operator = match message.strip_prefix("binary operation ") {
+        Some(rest) => quoted(rest, 0)?,
+        None if message.starts_with("cannot add ") => "+",
+        None if message.starts_with("cannot apply unary operator `!`") => "!",
+        None => return None,
+    };
+    let advice = match operator {
+        "<=" => "`a.is_subset(b)`, or `a.len() <= b.len()`",
+        ">=" => "`a.is_superset(b)`, or `a.len() >= b.len()`",
+        "<" => "`a.is_subset(b) && a != b`, or `a.len() < b.len()`",
+        ">" => "`a.is_superset(b) && a != b`, or `a.len() > b.len()`",
+        "+" => "`a | b` for a union, and `a | set![x]` for one more element",
+        "!" => "`a - b` for the elements of `a` that are not in `b`",
+        _ => return None,
+    };
+    message.contains("`Set<").then_some(advice)
 }
 
 /// The text between the `number`th pair of backticks.

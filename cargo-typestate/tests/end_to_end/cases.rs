@@ -144,10 +144,12 @@ impl Case {
                 }
             }
         }
-        for error in found
-            .iter()
-            .filter(|found| found.level != DiagnosticLevel::Warning)
-        {
+        for error in found.iter().filter(|found| {
+            !matches!(
+                found.level,
+                DiagnosticLevel::Warning | DiagnosticLevel::Note
+            )
+        }) {
             let paragraph = paragraphs.iter().find(|paragraph| is_in(error, paragraph));
             let expected = paragraph
                 .map(|paragraph| paragraph.markers.concat())
@@ -300,7 +302,7 @@ fn status_for(diagnostic: &Diagnostic) -> i32 {
         .as_ref()
         .is_some_and(|code| code.code.starts_with("typestate::"));
     match diagnostic.level {
-        DiagnosticLevel::Warning => 0,
+        DiagnosticLevel::Warning | DiagnosticLevel::Note => 0,
         _ if is_finding && code(diagnostic) != "refused" => 1,
         _ => 2,
     }

@@ -243,9 +243,12 @@ fn each_explanation_has_a_true_example_and_a_true_fix() {
         "assertion",
         "exposed",
         "invariant",
+        "lone_state",
         "panic",
         "postcondition",
         "precondition",
+        "refused",
+        "stale",
         "unfinished",
         "unknown",
         "vacuous",
@@ -269,7 +272,7 @@ fn each_explanation_has_a_true_example_and_a_true_fix() {
             }
         }
     }
-    let run = project.run(&["--message-format=json"]).exits(1);
+    let run = project.run(&["--message-format=json"]).exits(2);
     let found = run.diagnostics().map(|found| {
         format!(
             "{} {}",

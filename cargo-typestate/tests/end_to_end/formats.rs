@@ -95,3 +95,45 @@ fn each_format_carries_an_error_of_rustcs() {
         false
     );
 }
+
+#[test]
+fn the_json_formats_combine_as_cargos_do() {
+    let project = Project::library("json_formats", &faulty());
+    let run = |formats: &str| project.run(&["--message-format", formats]);
+    let short = run("json,json-diagnostic-short").exits(1);
+    let rendered = short.diagnostics().next().unwrap().message.rendered;
+    assert!(rendered.unwrap().starts_with("src/lib.rs:4:"));
+    let shown = run("json-render-diagnostics").says("--> src/lib.rs:4:");
+    assert_eq!(shown.diagnostics().count(), 0);
+    assert!(matches!(
+        shown.messages().last(),
+        Some(Message::BuildFinished(_))
+    ));
+    run("json,sarif").exits(2).says("can be combined");
+}
+
+#[test]
+fn a_sarif_log_is_whole_whatever_goes_wrong() {
+    let project = Project::library("sarif_failures", "fn");
+    let log = || -> Value {
+        let run = project.run(&["--message-format=sarif"]).exits(2);
+        serde_json::from_str::<Value>(&run.stdout).unwrap()["runs"][0].take()
+    };
+    let run = log();
+    let rules = run["tool"]["driver"]["rules"].as_array().unwrap();
+    assert!(
+        rules
+            .iter()
+            .any(|rule| rule["id"] == run["results"][0]["ruleId"])
+    );
+    for text in ["shortDescription", "fullDescription", "help"] {
+        assert!(rules.iter().all(|rule| rule[text]["text"].is_string()));
+    }
+    project.write("Cargo.toml", "[package");
+    let invocation = &log()["invocations"][0];
+    assert_eq!(invocation["executionSuccessful"], false);
+    assert_eq!(
+        invocation["toolExecutionNotifications"][0]["level"],
+        "error"
+    );
+}

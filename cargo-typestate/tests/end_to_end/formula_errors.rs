@@ -29,6 +29,10 @@ impl Light {
     #[transition(-> Of)]
     pub fn new() -> Light { Light::Off }
 }
+#[requires(set(a) <= set(b), set(a) + set(a) == set(b), set(a).is_subset(b.keys()))]
+pub fn compare(a: &[u8], b: &std::collections::BTreeMap<u8, u8>) {}
+#[requires(set(a).is_empty())]
+pub const fn constant(a: &[u8]) {}
 ";
 
 #[test]
@@ -50,6 +54,10 @@ fn errors_name_nothing_that_the_macros_made() {
         src/lib.rs:14:37: error[E0599]: `u32` has no state `Open`
         src/lib.rs:17:21: error[E0599]: `Door` has no state `Closd`
         src/lib.rs:23:21: error[E0599]: `Light` has no state `Of`
+        src/lib.rs:26:19: error[E0369]: sets do not have this operator
+        src/lib.rs:26:37: error[E0369]: sets do not have this operator
+        src/lib.rs:26:74: error[E0277]: expected `Set<u8>`, found `Keys<'_, u8, u8>`
+        src/lib.rs:28:16: error[E0015]: the formulas of a `const fn` cannot speak of sets
         src/lib.rs:3:17: error[E0308]: mismatched types: expected `bool`, found `usize`
         src/lib.rs:4:21: error[E0599]: `usize` is not a collection
         src/lib.rs:5:31: error[E0599]: no method named `size` found for struct `Set<T>` in the current scope: method not found in `Set<u32>`

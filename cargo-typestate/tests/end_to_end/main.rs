@@ -1,6 +1,8 @@
 //! Runs the built command on whole projects.
 
+mod adopting;
 mod cases;
+mod coverage;
 mod dependencies;
 mod diagrams;
 mod findings;

@@ -6,8 +6,8 @@ use syn::parse::{ParseStream, Parser};
 use syn::{Error, Result};
 
 use crate::syntax::{
-    self, Context, Formula, Function, FunctionAnnotation, FunctionKeyword, StatementKeyword,
-    TypeAnnotation, TypeKeyword,
+    self, Function, FunctionAnnotation, FunctionKeyword, StatementKeyword, TypeAnnotation,
+    TypeKeyword,
 };
 use crate::{checked, erased};
 
@@ -76,11 +76,12 @@ pub fn postponed(arguments: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 pub fn in_body(mode: Mode, keyword: StatementKeyword, formulas: TokenStream) -> TokenStream {
-    let parsed: Result<Vec<Formula>> =
-        syntax::parse_arguments(formulas, |input| Formula::parse_list(input, Context::BODY));
+    let parsed = syntax::parse_arguments(formulas, |input| keyword.parse(input));
     match (parsed, mode) {
-        (Ok(formulas), Mode::Erased) => erased::in_body(&formulas),
-        (Ok(formulas), Mode::Checked) => checked::in_body(keyword, &formulas),
+        (Ok((formulas, _)), Mode::Erased) => erased::in_body(&formulas),
+        (Ok((formulas, reason)), Mode::Checked) => {
+            checked::in_body(keyword, &formulas, reason.as_deref())
+        }
         (Err(error), _) => {
             let error: TokenStream = error.into_compile_error();
             quote!({ #error })

@@ -248,6 +248,12 @@ fn a_faulty_annotation_gives_an_error_and_the_item() {
             "nothing is returned",
         ),
         ("pure", "yes", METHOD, "takes no arguments"),
+        ("trusted", "yes", METHOD, "expected `reason ="),
+        ("unproved", "invarient", METHOD, "one of the codes"),
+        ("unproved", "reason = \"x\"", METHOD, "expected a code"),
+        ("assume", "a, \"why\", b", "", "comes last"),
+        ("requires", "f(a ==> b)", METHOD, "`implies(p, q)`"),
+        ("prove", "x in s", "", "`s.contains(&x)`"),
         ("prove", "a b", "", "expected `,`"),
     ] {
         for mode in [Mode::Erased, Mode::Checked] {

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use typestate_index::{Adt, Function};
+use typestate_index::{Adt, Classification, Function, State};
 use typestate_mir::{Ty, TyKind};
 
 use super::function::refusal;
@@ -15,7 +15,7 @@ use crate::analysis::spans::{first_line, place};
 use crate::exec::{Executor, Stop};
 use crate::logic::{Prop, TermScope};
 use crate::models::Models;
-use crate::outcome::{Code, Finding, Label};
+use crate::outcome::{Code, Finding, Item, Label};
 use crate::prove;
 use crate::types::family::{self, last_segment};
 
@@ -31,13 +31,65 @@ pub fn check(context: &Context) -> Vec<Finding> {
             .unwrap_or(None)
             .into_iter()
             .chain(exposed(context, adt))
+            .chain(lone_states(adt))
+            .map(|finding| about(Item::Type(adt.path.clone()), finding))
+            .collect::<Vec<Finding>>()
     };
     let mut findings: Vec<Finding> = types.par_iter().flat_map_iter(of_type).collect();
-    let functions = context
-        .program
-        .functions()
-        .map(|id| context.program.function(id));
-    findings.extend(functions.filter_map(|function| added_precondition(context, function)));
+    findings.extend(context.program.functions().filter_map(|id| {
+        let finding = added_precondition(context, context.program.function(id))?;
+        Some(about(Item::Function(id), finding))
+    }));
+    findings
+}
+
+fn about(item: Item, mut finding: Finding) -> Finding {
+    finding.fault.item = Some(item);
+    finding
+}
+
+/// A tracked state without an alternative always holds, so asking for it checks nothing.
+fn lone_states(adt: &Adt) -> Vec<Finding> {
+    let typestates = adt
+        .annotations
+        .iter()
+        .flat_map(|annotations| &annotations.typestate);
+    let mut pending: Vec<&[Classification]> = typestates
+        .map(|typestate| &typestate.classifications[..])
+        .collect();
+    let mut findings = Vec::new();
+    while let Some(siblings) = pending.pop() {
+        let states = || siblings.iter().flat_map(|sibling| &sibling.states);
+        pending.extend(states().map(|state| &state.refinements[..]));
+        let mut lone = siblings
+            .iter()
+            .filter_map(|sibling| match &sibling.states[..] {
+                [only] if only.definition.is_none() => Some(only),
+                _ => None,
+            });
+        let Some(first) = lone.next() else { continue };
+        let label = |state: &State| Label {
+            span: state.span.clone(),
+            text: "has no alternative".to_owned(),
+        };
+        let message = format!(
+            "the state `{}` of `{}` always holds",
+            first.name,
+            last_segment(&adt.path)
+        );
+        let mut finding = Finding::new(Code::LoneState, message, label(first));
+        finding.secondary.extend(lone.map(label));
+        let tracked = states().filter(|state| state.definition.is_none());
+        let names: Vec<&str> = tracked.map(|state| &*state.name).collect();
+        finding.help.push(match names.len() {
+            1 => "add the states that it excludes, joined by `|`".to_owned(),
+            _ => format!(
+                "a comma starts an independent classification; did you mean `{}`?",
+                names.join(" | ")
+            ),
+        });
+        findings.push(finding);
+    }
     findings
 }
 

@@ -1,5 +1,7 @@
 //! Turns the obligations of one execution into verdicts and findings.
 
+use std::collections::BTreeSet;
+
 use typestate_engine::{Engine, Limit, Options};
 
 use crate::exec::Executor;
@@ -7,9 +9,10 @@ use crate::explain;
 use crate::logic::Effort;
 use crate::outcome::{Code, Finding, FunctionStatistics};
 use crate::prove::{Budget, Knowledge, Query, Share, Verdict, attempt, first_verdicts};
-use crate::trace::Obligation;
+use crate::trace::{EventKind, Obligation};
 
-/// After this many findings in one function, its other conditions are not looked into.
+/// After this many findings with one code in one function, its other conditions with that code are
+/// not looked into.
 const FINDINGS: usize = 16;
 
 /// The findings of an execution of the function with this name. Counts its conditions.
@@ -28,12 +31,17 @@ pub fn discharge(
     );
     let mut findings: Vec<(&Obligation, Finding)> = Vec::new();
     for (obligation, mut verdict) in obligations.iter().zip(verdicts) {
-        let is_reported: bool = findings.len() >= FINDINGS
-            || findings.iter().any(|(earlier, finding)| {
-                earlier.fault() == obligation.fault()
-                    || (last.is_empty() && finding.code == Code::Unknown)
-            });
-        if verdict.is_open() && findings.len() < FINDINGS && !(is_reported && last.is_empty()) {
+        let alike = findings
+            .iter()
+            .filter(|(earlier, _)| earlier.claim.code == obligation.claim.code);
+        let is_full = alike.count() >= FINDINGS;
+        let reported_by = findings.iter().rposition(|(earlier, finding)| {
+            earlier.fault() == obligation.fault()
+                || (is_full && earlier.claim.code == obligation.claim.code)
+                || (last.is_empty() && finding.code == Code::Unknown)
+        });
+        let is_reported = reported_by.is_some();
+        if verdict.is_open() && !is_full && !(is_reported && last.is_empty()) {
             verdict = attempt(&mut knowledge, obligation, Effort::Usual, &mut last);
         }
         if verdict.is_open() && !is_reported {
@@ -54,6 +62,9 @@ pub fn discharge(
             Verdict::Proved(_) => statistics.proved_by_qfbapa += 1,
             _ => statistics.failed += 1,
         }
+        if let Some(earlier) = reported_by.filter(|_| verdict.is_open()) {
+            findings[earlier].1.fault.other_places += 1;
+        }
         match verdict {
             Verdict::Undecided(limit) if !is_reported => {
                 let limit: Limit = if matches!(limit, Limit::Steps(_)) {
@@ -70,5 +81,30 @@ pub fn discharge(
             _ => {}
         }
     }
-    findings.into_iter().map(|(_, finding)| finding).collect()
+    let identified = findings.into_iter().map(|(obligation, mut finding)| {
+        let (_, clause, site) = obligation.fault();
+        (finding.fault.clause, finding.fault.site) = (clause.cloned(), site.cloned());
+        if site.is_none() {
+            finding.fault.other_places += changes(executor, obligation).saturating_sub(1);
+        }
+        finding
+    });
+    identified.collect()
+}
+
+/// How many places of the function change what the obligation's formula reads.
+fn changes(executor: &Executor, obligation: &Obligation) -> usize {
+    let Some((host, section)) = obligation.claim.formula else {
+        return 0;
+    };
+    let mentions = executor.context.mentions(host, section);
+    let changes = executor
+        .trace()
+        .events
+        .iter()
+        .filter(|event| match &event.kind {
+            EventKind::Changed(_, field) => mentions.names.contains(field),
+            kind => matches!(kind, EventKind::Built(_)),
+        });
+    BTreeSet::from_iter(changes.map(|event| &event.span)).len()
 }

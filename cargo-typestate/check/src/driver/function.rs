@@ -13,7 +13,7 @@ use crate::analysis::spans::{first_line, place};
 use crate::exec::{Executor, Stop};
 use crate::logic::{Prop, Term, TermScope};
 use crate::models::Models;
-use crate::outcome::{Code, Finding, FunctionStatistics, Label};
+use crate::outcome::{Code, Finding, FunctionStatistics, Item, Label};
 use crate::prove;
 use crate::trace::Point;
 
@@ -44,6 +44,9 @@ pub fn check(context: &Context, id: FunctionId) -> Checked {
             "please report this; `#[trusted]` leaves the function out meanwhile",
         )
     });
+    for finding in &mut checked.findings {
+        finding.fault.item = Some(Item::Function(id));
+    }
     checked.statistics = FunctionStatistics {
         path: function.path.clone(),
         span: function.span.clone(),
@@ -126,6 +129,9 @@ fn check_once(executor: &mut Executor, id: FunctionId) -> Checked {
     checked
         .findings
         .extend(discharge(executor, &function.name, &mut checked.statistics));
+    checked
+        .findings
+        .extend(super::beliefs::contradictions(executor, id));
     checked
 }
 

@@ -1,8 +1,10 @@
 //! Checks a whole crate: picks its functions, runs each, and collects the findings.
 
+mod beliefs;
 mod declarations;
 mod discharge;
 mod function;
+mod only;
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -33,6 +35,15 @@ pub fn check(
     let (mut started, done): (BTreeSet<FunctionId>, AtomicUsize) =
         (BTreeSet::new(), AtomicUsize::new(0));
     let mut pending: BTreeSet<FunctionId> = context.selection.roots.clone();
+    if let Some(items) = &settings.only {
+        let concerned = only::concerned(&context, items);
+        pending.retain(|id| concerned.contains(id));
+        outcome.findings.retain(|finding| {
+            items
+                .iter()
+                .any(|item| finding.fault.item.as_ref() == Some(item))
+        });
+    }
     while !pending.is_empty() {
         started.extend(&pending);
         let check_one = |id: FunctionId| {

@@ -143,6 +143,7 @@ fn plain(name: &str, obligation: &Obligation) -> Finding {
         secondary: claim.clause.iter().cloned().chain(inner).collect(),
         notes: Vec::new(),
         help: claim.help.iter().cloned().collect(),
+        fault: Default::default(),
     }
 }
 

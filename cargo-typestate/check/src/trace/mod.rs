@@ -77,6 +77,8 @@ pub enum EventKind {
     Answered(Prop, [&'static str; 2]),
     /// An unsigned subtraction went below zero.
     Wrapped,
+    /// The user's word was taken for something, between the first point and the second.
+    Believed([Point; 2]),
     Returned,
     Cancelled,
 }

@@ -106,6 +106,12 @@ impl Clauses<'_> {
                 }),
                 Marker::NeverPanics(place) => contract.never_panics = Some(place.span()),
                 Marker::Trusted(place) => contract.trusted = Some(place.span()),
+                Marker::TrustedBecause(reason) => contract.trusted_because = Some(reason.clone()),
+                Marker::Unproved(unproved) => contract.unproved.push(crate::Unproved {
+                    code: unproved.code.clone(),
+                    reason: unproved.reason.clone(),
+                    span: unproved.span.span(),
+                }),
                 Marker::Pure(place) => contract.pure = Some(place.span()),
                 Marker::Place(_) | Marker::AbstractSetMethod(_) => {}
                 _ => return None,
@@ -220,8 +226,13 @@ fn assertion(marker: &Marker) -> Option<(u64, Assertion)> {
         Marker::LoopInvariant(clause) => (AssertionKind::LoopInvariant, clause),
         _ => return None,
     };
-    let (text, span) = (clause.text.clone(), clause.span.span());
-    Some((clause.section, Assertion { kind, text, span }))
+    let assertion = Assertion {
+        kind,
+        reason: clause.reason.clone(),
+        text: clause.text.clone(),
+        span: clause.span.span(),
+    };
+    Some((clause.section, assertion))
 }
 
 /// Each `drop_in` of a type must hold.

@@ -1,6 +1,7 @@
 //! Markers: the doc attributes in which the macros leave each annotation, as JSON.
 
 use serde::Deserialize;
+use serde_json::Value;
 use typestate_mir::{Position, Span};
 
 /// The name of a generated method that holds one section is this and the section's id.
@@ -25,6 +26,8 @@ pub enum Marker {
     Transition(Transition),
     NeverPanics(Place),
     Trusted(Place),
+    TrustedBecause(String),
+    Unproved(Unproved),
     Pure(Place),
     Prove(Clause),
     Assume(Clause),
@@ -39,6 +42,14 @@ pub struct Place(String, u32, u32, u32, u32);
 pub struct Clause {
     pub section: u64,
     pub text: String,
+    pub span: Place,
+    pub reason: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Unproved {
+    pub code: String,
+    pub reason: Option<String>,
     pub span: Place,
 }
 
@@ -147,6 +158,33 @@ impl Place {
             start: position(self.1, self.2),
             end: position(self.3, self.4),
         }
+    }
+}
+
+/// Every place that the annotations in an expanded source name. Each annotation names some.
+pub fn annotation_places(text: &str) -> impl Iterator<Item = Span> {
+    let contents = text.match_indices(PREFIX).filter_map(|(start, _)| {
+        let mut is_escaped = false;
+        let length = text[start..].find(|character| {
+            let is_end = character == '"' && !is_escaped;
+            is_escaped = character == '\\' && !is_escaped;
+            is_end
+        })?;
+        let literal = text.get(start.checked_sub(1)?..=start + length)?;
+        let content = syn::parse_str::<syn::LitStr>(literal).ok()?.value();
+        serde_json::from_str::<Value>(content.get(PREFIX.len()..)?.split_once(' ')?.1).ok()
+    });
+    contents
+        .filter(|marker| marker.get("place").is_none())
+        .flat_map(|marker| places_in(&marker))
+}
+
+fn places_in(value: &Value) -> Vec<Span> {
+    match (value, Place::deserialize(value)) {
+        (_, Ok(place)) => vec![place.span()],
+        (Value::Array(items), _) => items.iter().flat_map(places_in).collect(),
+        (Value::Object(fields), _) => fields.values().flat_map(places_in).collect(),
+        _ => Vec::new(),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Markers: doc attributes that carry an annotation, as JSON, into the expanded source.
 //!
-//! The index of `cargo typestate` reads them. Any change to them needs a new [`PROTOCOL`].
+//! The index of `cargo typestate` reads them. A change to the meaning of one needs a new [`PROTOCOL`].
 
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
@@ -29,6 +29,16 @@ pub fn object<const N: usize>(fields: [(&str, Json); N]) -> Json {
 pub fn list<T: Into<Json>>(items: impl IntoIterator<Item = T>) -> Json {
     let items: Vec<String> = items.into_iter().map(|item| item.into().0).collect();
     Json(format!("[{}]", items.join(",")))
+}
+
+impl Json {
+    /// This object with one more field, if there is a value for it.
+    pub fn with(self, name: &str, value: Option<impl Into<Json>>) -> Json {
+        match (self.0.strip_suffix('}'), value) {
+            (Some(open), Some(value)) => Json(format!("{open},\"{name}\":{}}}", value.into().0)),
+            _ => self,
+        }
+    }
 }
 
 impl From<u64> for Json {

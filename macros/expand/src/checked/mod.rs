@@ -21,10 +21,15 @@ use syn::Attribute;
 use crate::syntax::{Formula, StatementKeyword};
 use section::Section;
 
-pub fn in_body(keyword: StatementKeyword, formulas: &[Formula]) -> TokenStream {
+pub fn in_body(
+    keyword: StatementKeyword,
+    formulas: &[Formula],
+    reason: Option<&str>,
+) -> TokenStream {
     let statements = formulas.iter().map(|formula| {
         let section: Section = Section::new(formula, quote!(bool), TokenStream::new());
-        let marker: Attribute = marker::marker(keyword.name(), section.clause);
+        let marker: Attribute =
+            marker::marker(keyword.name(), section.clause.with("reason", reason));
         let code: TokenStream = section.code;
         quote!(#marker #code)
     });

@@ -39,6 +39,23 @@ pub fn on_function(annotation: &FunctionAnnotation, mut function: Function) -> T
             .iter()
             .map(|transition| marker("transition", sections.transition(transition)))
             .collect(),
+        FunctionAnnotation::Trusted(reason) => {
+            let reason = reason
+                .as_deref()
+                .map(|text| marker("trusted_because", text));
+            let trusted = marker("trusted", Location::of(Span::call_site()));
+            [trusted].into_iter().chain(reason).collect()
+        }
+        FunctionAnnotation::Unproved(codes, reason) => {
+            let unproved = |code: &Ident| {
+                let fields = object([
+                    ("code", code.into()),
+                    ("span", Location::of(code.span()).into()),
+                ]);
+                marker("unproved", fields.with("reason", reason.as_deref()))
+            };
+            codes.iter().map(unproved).collect()
+        }
         FunctionAnnotation::Flag(keyword) => {
             vec![marker(keyword.name(), Location::of(Span::call_site()))]
         }

@@ -1,9 +1,9 @@
 //! Formulas: expressions without side effects.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Spacing, TokenStream, TokenTree};
 use syn::parse::ParseStream;
 use syn::visit::{self, Visit};
-use syn::{BinOp, Error, Expr, PatIdent, Result};
+use syn::{BinOp, Error, Expr, PatIdent, Result, Token};
 
 use super::{Form, comma_separated, with_tokens};
 
@@ -56,7 +56,12 @@ impl Context {
 
 impl Formula {
     pub fn parse(input: ParseStream, context: Context) -> Result<Formula> {
-        let (expression, tokens) = with_tokens(input, |input| input.parse::<Expr>())?;
+        let start = input.fork();
+        let parsed = with_tokens(input, |input| input.parse::<Expr>());
+        if parsed.is_err() || !(input.is_empty() || input.peek(Token![,])) {
+            refuse_foreign_notation(start.cursor().token_stream())?;
+        }
+        let (expression, tokens) = parsed?;
         Formula::new(expression, tokens, context)
     }
 
@@ -79,6 +84,44 @@ impl Formula {
             None => Ok(Formula { expression, tokens }),
         }
     }
+}
+
+/// Finds the notation of other verifiers in tokens that do not parse, and says what to write.
+fn refuse_foreign_notation(tokens: TokenStream) -> Result<()> {
+    let mut operator = String::new();
+    for token in tokens {
+        let word = match &token {
+            TokenTree::Punct(mark) => {
+                operator.push(mark.as_char());
+                if mark.spacing() == Spacing::Joint {
+                    continue;
+                }
+                std::mem::take(&mut operator)
+            }
+            // Braces hold the arms of a `match`.
+            TokenTree::Group(group) if group.delimiter() == proc_macro2::Delimiter::Brace => {
+                continue;
+            }
+            TokenTree::Group(group) => {
+                refuse_foreign_notation(group.stream())?;
+                continue;
+            }
+            _ => token.to_string(),
+        };
+        let advice = match word.as_str() {
+            "==>" | "=>" | "->" => "`implies(p, q)`",
+            "<==>" | "<=>" => "`p == q`",
+            "forall" => "`c.iter().all(|x| p)`",
+            "exists" => "`c.iter().any(|x| p)`",
+            "in" => "`s.contains(&x)`",
+            "and" => "`&&`",
+            "or" => "`||`",
+            _ => continue,
+        };
+        let message = format!("a formula is Rust, which has no `{word}` here; write {advice}");
+        return Err(Error::new(token.span(), message));
+    }
+    Ok(())
 }
 
 /// The names that patterns bind anywhere in a formula.

@@ -5,6 +5,7 @@ mod formula;
 mod function;
 mod on_function;
 mod on_type;
+mod reasons;
 mod states;
 
 pub use forms::{Form, Matches};
@@ -32,6 +33,17 @@ impl StatementKeyword {
             StatementKeyword::Prove => "prove",
             StatementKeyword::Assume => "assume",
             StatementKeyword::LoopInvariant => "loop_invariant",
+        }
+    }
+
+    /// The statement's formulas, and the reason for an `assume!`.
+    pub fn parse(self, input: ParseStream) -> Result<(Vec<Formula>, Option<String>)> {
+        if self == StatementKeyword::Assume {
+            reasons::with_reason(input, "a formula", |input| {
+                Formula::parse(input, Context::BODY)
+            })
+        } else {
+            Ok((Formula::parse_list(input, Context::BODY)?, None))
         }
     }
 }

@@ -1,12 +1,13 @@
 //! The attributes of functions.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::parse::ParseStream;
 use syn::{Error, Expr, Pat, Result, ReturnType, Token, Visibility, braced, token};
 
 use super::{
-    Context, Formula, Function, StateFormula, comma_separated, parse_arguments, with_tokens,
+    Context, Formula, Function, StateFormula, comma_separated, parse_arguments, reasons,
+    with_tokens,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,12 +18,17 @@ pub enum FunctionKeyword {
     NeverPanics,
     Trusted,
     Pure,
+    Unproved,
 }
 
 pub enum FunctionAnnotation {
     Requires(Vec<Formula>),
     Ensures(Vec<Formula>),
     Transitions(Vec<Transition>),
+    /// With its reason.
+    Trusted(Option<String>),
+    /// The codes, and the reason.
+    Unproved(Vec<Ident>, Option<String>),
     /// An attribute without arguments.
     Flag(FunctionKeyword),
 }
@@ -43,13 +49,14 @@ pub enum End {
 }
 
 impl FunctionKeyword {
-    pub const ALL: [FunctionKeyword; 6] = [
+    pub const ALL: [FunctionKeyword; 7] = [
         FunctionKeyword::Requires,
         FunctionKeyword::Ensures,
         FunctionKeyword::Transition,
         FunctionKeyword::NeverPanics,
         FunctionKeyword::Trusted,
         FunctionKeyword::Pure,
+        FunctionKeyword::Unproved,
     ];
 
     pub fn name(self) -> &'static str {
@@ -60,6 +67,7 @@ impl FunctionKeyword {
             FunctionKeyword::NeverPanics => "never_panics",
             FunctionKeyword::Trusted => "trusted",
             FunctionKeyword::Pure => "pure",
+            FunctionKeyword::Unproved => "unproved",
         }
     }
 }
@@ -91,6 +99,11 @@ impl FunctionAnnotation {
                 })
                 .map(Self::Transitions)
             }
+            FunctionKeyword::Trusted => reasons::reason(input).map(Self::Trusted),
+            FunctionKeyword::Unproved => {
+                reasons::with_reason(input, "a code such as `invariant`", reasons::code)
+                    .map(|(codes, reason)| Self::Unproved(codes, reason))
+            }
             _ if input.is_empty() => Ok(Self::Flag(keyword)),
             _ => Err(input.error(format!("`#[{name}]` takes no arguments"))),
         })?;
@@ -101,7 +114,7 @@ impl FunctionAnnotation {
         match self {
             Self::Requires(formulas) | Self::Ensures(formulas) => formulas.iter().collect(),
             Self::Transitions(all) => all.iter().filter_map(|one| one.to.arm()).collect(),
-            Self::Flag(_) => Vec::new(),
+            Self::Trusted(_) | Self::Unproved(..) | Self::Flag(_) => Vec::new(),
         }
     }
 }

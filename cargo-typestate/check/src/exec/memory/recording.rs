@@ -4,6 +4,7 @@ use typestate_mir::{Name, Span};
 
 use crate::exec::Executor;
 use crate::logic::{Prop, Symbol};
+use crate::outcome::Code;
 use crate::trace::{Claim, Event, EventKind, LoopSummary, Loss, Obligation, Point, Trace};
 
 impl Executor<'_> {
@@ -56,10 +57,37 @@ impl Executor<'_> {
         if self.in_formula() {
             return self.narrow(goal);
         }
+        let before = self.paths.trace.obligations.len();
         if !checked_elsewhere.is_true() {
             self.add_obligation(checked_elsewhere | goal, claim);
         }
-        self.assume(goal);
+        let added = self.paths.trace.obligations.get(before);
+        if added.is_some_and(|added| self.is_unproved(added.claim.code)) {
+            self.assume(checked_elsewhere.implies(goal));
+        } else {
+            self.assume(goal);
+        }
+    }
+
+    /// Whether `#[unproved]` lets such a failure pass. Its goal is then no fact, or it would hide
+    /// other faults. A panic does end its path.
+    fn is_unproved(&self, code: Code) -> bool {
+        let contract = self
+            .root_function()
+            .map(|id| &self.program.function(id).contract);
+        let mut unproved = contract.into_iter().flat_map(|contract| &contract.unproved);
+        code != Code::Panic && unproved.any(|unproved| unproved.code == code.name())
+    }
+
+    /// Runs `action`, which takes the user's word at `span` for something.
+    pub fn believing(&mut self, span: &Span, action: impl FnOnce(&mut Self)) {
+        let before = self.point();
+        action(self);
+        self.paths.trace.events.push(Event {
+            guard: before.guard,
+            span: span.clone(),
+            kind: EventKind::Believed([before, self.point()]),
+        });
     }
 
     /// Asks for a proof of `goal`, whoever is running.

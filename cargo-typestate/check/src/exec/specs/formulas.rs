@@ -105,7 +105,15 @@ impl Executor<'_> {
             if !is_at_head {
                 let holds: Prop = self.statement_holds(block, assertion);
                 match assertion.kind {
-                    AssertionKind::Assume => self.assume(holds),
+                    // `assume!(false)` in a branch says that the branch is never taken.
+                    AssertionKind::Assume
+                        if assertion.text == "false" && !self.state().condition().is_true() =>
+                    {
+                        self.assume(holds)
+                    }
+                    AssertionKind::Assume => {
+                        self.believing(&assertion.span, |this| this.assume(holds))
+                    }
                     _ => self.prove_statement(holds, (block, assertion), "this can be false"),
                 }
             }

@@ -1,0 +1,55 @@
+//! Narrows a check to what concerns some items.
+
+use std::collections::BTreeSet;
+
+use typestate_index::FunctionId;
+use typestate_mir::Body;
+
+use crate::analysis::selection::{outermost, targets};
+use crate::analysis::{Context, places};
+use crate::outcome::Item;
+
+/// The functions among these items, those that use one of the types, and the callers through
+/// which a helper among them is checked.
+pub fn concerned(context: &Context, items: &[Item]) -> BTreeSet<FunctionId> {
+    let (program, selection) = (context.program, &context.selection);
+    let with_body = |test: &dyn Fn(&Body) -> bool| -> Vec<FunctionId> {
+        let is_selected =
+            |id: FunctionId| selection.roots.contains(&id) || selection.helpers.contains(&id);
+        let parts = program
+            .functions()
+            .filter(|&id| is_selected(outermost(program, id)));
+        let passing = parts.filter(|&id| program.body(id).map_or(true, |body| test(&body)));
+        passing.map(|id| outermost(program, id)).collect()
+    };
+    let mut pending: Vec<FunctionId> = Vec::new();
+    for item in items {
+        match item {
+            Item::Function(id) => pending.push(*id),
+            Item::Type(path) => pending.extend(with_body(&|body| uses(body, path))),
+        }
+    }
+    let mut found = BTreeSet::new();
+    while let Some(id) = pending.pop() {
+        if found.insert(id) && selection.helpers.contains(&id) {
+            let owner = program.function(id).self_ty.as_ref();
+            let guard = owner
+                .and_then(|ty| context.types.adt(ty))
+                .filter(|adt| adt.destructor == Some(id));
+            pending.extend(with_body(&|body| {
+                let mut callees = places::terminators(body).filter_map(places::called);
+                callees.any(|callee| targets(program, callee).contains(&id))
+                    || guard.is_some_and(|adt| uses(body, &adt.path))
+            }));
+        }
+    }
+    found
+}
+
+fn uses(body: &Body, path: &str) -> bool {
+    let mut written = places::written_places(body).flat_map(|place| places::fields(body, place));
+    body.locals
+        .iter()
+        .any(|local| places::mentions(&local.ty, path))
+        || written.any(|(owner, _)| *owner == *path)
+}
