@@ -111,3 +111,21 @@ pub fn nested(pair: &mut (Quota, u8)) { pair.0.limit = 0 }";
         .exits(2)
         .says("did you mean `Quota::force`?");
 }
+
+#[test]
+fn findings_in_generated_code_name_what_the_user_wrote() {
+    let source = format!(
+        "#[derive(serde::Deserialize)] {SOUND}thread_local!(static SPARE: Quota = const {{ Quota {{ used: 1, limit: 0 }} }});
+#[derive(serde::Deserialize)] pub struct Raw(u8);
+#[derive(serde::Deserialize)] #[serde(try_from = \"Raw\")] #[typestate_macros::set_invariant(self.0 > 0)] pub struct Size(u8);
+impl TryFrom<Raw> for Size {{
+    type Error = u8;
+    fn try_from(raw: Raw) -> Result<Size, u8> {{ if raw.0 > 0 {{ Ok(Size(raw.0)) }} else {{ Err(0) }} }}
+}}"
+    );
+    let project = Project::library("derived", &source);
+    let serde = "serde = { version = '1', features = ['derive'] }\n[workspace]";
+    project.write("Cargo.toml", &manifest("derived", serde));
+    assert_eq!(project.findings(&[]), ["src/lib.rs:1 invariant", "src/lib.rs:4 invariant"]);
+    project.run(&[]).says("`derive(Deserialize)` can break").says("try_from").says("`SPARE` can break");
+}

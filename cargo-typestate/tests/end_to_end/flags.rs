@@ -248,7 +248,6 @@ fn each_explanation_has_a_true_example_and_a_true_fix() {
         "postcondition",
         "precondition",
         "refused",
-        "stale",
         "unfinished",
         "unknown",
         "vacuous",

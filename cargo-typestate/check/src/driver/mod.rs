@@ -4,6 +4,7 @@ mod beliefs;
 mod declarations;
 mod discharge;
 mod function;
+mod generated;
 mod only;
 
 use std::collections::BTreeSet;
@@ -73,6 +74,9 @@ pub fn check(
                 (proved_by_itree + proved_by_qfbapa + failed > 0).then_some(checked.statistics),
             );
         }
+    }
+    for finding in &mut outcome.findings {
+        generated::rename(program, finding);
     }
     outcome.findings.sort_by(|a, b| {
         (&a.primary.span, a.code, &a.message).cmp(&(&b.primary.span, b.code, &b.message))
