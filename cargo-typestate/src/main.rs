@@ -13,6 +13,7 @@ mod diagram;
 mod files;
 mod gate;
 mod levels;
+mod origin;
 mod project;
 mod record;
 mod report;

@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! libpool-1a2b.rmeta
+//! libpool-1a2b.typestate-origin    an Origin
 //! libpool-1a2b.typestate-record    a Record, written last and in one step
 //! libpool-1a2b.typestate/9f8e/     what one compilation printed, and the result of its check
 //! ```
@@ -29,6 +30,7 @@ pub enum Record {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Printed {
     pub crate_name: String,
+    pub metadata: PathBuf,
     pub macros: Macros,
     /// Its printed dependencies: the name that it knows each by, and that crate's metadata.
     pub externs: Vec<(String, PathBuf)>,

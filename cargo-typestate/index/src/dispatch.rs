@@ -5,7 +5,7 @@
 
 use typestate_mir::{Callee, Name, Owner, TraitRef, Ty, TyKind};
 
-use crate::namer::UNCERTAIN;
+use crate::names::UNCERTAIN;
 use crate::names::{DefinitionId, last_segment};
 use crate::tables::{Impl, Tables};
 use crate::unify::{Fit, Unifier, unknown};
@@ -78,7 +78,7 @@ impl Tables {
         found.sort_unstable();
         found.dedup();
         match found[..] {
-            [only] => Resolution::Body(only, Vec::new()),
+            [only] if !holder.starts_with(UNCERTAIN) => Resolution::Body(only, Vec::new()),
             _ => one_of(found),
         }
     }

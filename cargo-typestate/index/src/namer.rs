@@ -7,13 +7,11 @@ use rustc_hash::FxHashMap;
 use typestate_mir::{Callee, Name, Namer, Ty, TyKind, substitute};
 
 use crate::names::{
-    CrateId, Definition, DefinitionId, DefinitionKind, Meaning, Names, last_segment,
+    CrateId, Definition, DefinitionId, DefinitionKind, Meaning, Names, last_segment, split,
+    uncertain,
 };
 use crate::tables::{Entry, Tables};
 use crate::{Adt, FunctionId};
-
-/// Starts the name of an item that cannot be told from its namesakes.
-pub const UNCERTAIN: &str = "?::";
 
 /// The meanings of the paths printed so far, in each crate.
 pub struct PathCache(Vec<RwLock<FxHashMap<Name, Meaning>>>);
@@ -69,6 +67,53 @@ impl<'a> BodyNamer<'a> {
         &self.tables.names.definitions[id]
     }
 
+    fn meaning(&self, printed: &str) -> Meaning {
+        self.cache.meaning(self.tables, self.entry.krate, printed)
+    }
+
+    /// The canonical names that a path can have in this body. `segments` lead to the item that is
+    /// wanted, which is the path's own or lies inside it.
+    fn candidates(&self, meaning: Meaning, segments: &[&str]) -> Vec<Name> {
+        let (tables, krate) = (self.tables, self.entry.krate);
+        let Meaning {
+            mut defined,
+            external,
+        } = meaning;
+        let is_seen = |id: &DefinitionId| tables.sees_indexed(krate, self.definition(*id).krate);
+        if (defined.len() > 1 && defined.iter().any(is_seen)) || !external.is_empty() {
+            defined.retain(is_seen);
+        }
+        let mut candidates = self.narrow(defined);
+        let is_undisputed =
+            candidates.is_empty() && external.iter().all(|(path, _)| *path == external[0].0);
+        for (path, home) in &external {
+            let is_possible = is_undisputed
+                || home.as_ref().is_none_or(|home| {
+                    home.may_define(&segments[1..]) && tables.sees_external(krate, home)
+                });
+            if is_possible && !candidates.contains(path) {
+                candidates.push(path.clone());
+            }
+        }
+        candidates
+    }
+
+    /// The one candidate, or else a name that stands for any of them.
+    fn sole(&self, printed: &str, mut candidates: Vec<Name>) -> Name {
+        if candidates.len() == 1 {
+            return candidates.remove(0);
+        }
+        let matters = |path: &Name| {
+            let adt: Option<&Adt> = self.tables.adts.get(path);
+            adt.is_some_and(|adt| adt.annotations.is_some() || adt.destructor.is_some())
+        };
+        if candidates.iter().any(matters) {
+            self.confusion.replace(Some(printed.into()));
+        }
+        let last = last_segment(candidates.first().map_or(printed, |path| path));
+        uncertain(last.split('#').next().unwrap_or(last))
+    }
+
     /// The canonical names of the candidates that this body can mean.
     fn narrow(&self, mut candidates: Vec<DefinitionId>) -> Vec<Name> {
         let names: &Names = &self.tables.names;
@@ -77,13 +122,6 @@ impl<'a> BodyNamer<'a> {
                 candidates.retain(is_better);
             }
         };
-        prefer(&|id| {
-            let krate: CrateId = self.definition(*id).krate;
-            let mut direct = names.crates[self.entry.krate].externs.iter();
-            krate == self.entry.krate
-                || direct.any(|&(_, dependency)| dependency == krate)
-                || !self.tables.hidden_crates.contains(&krate)
-        });
         // The path is that of a type, of a trait or of what holds a function.
         prefer(&|id| {
             matches!(
@@ -118,26 +156,20 @@ impl<'a> BodyNamer<'a> {
 
 impl Namer for BodyNamer<'_> {
     fn canonical(&self, printed: &str) -> Name {
-        let meaning: Meaning = self.cache.meaning(self.tables, self.entry.krate, printed);
-        let candidates: Vec<Name> = match meaning {
-            Meaning::External(path) => return path,
-            Meaning::Contested(all) => self.narrow(all),
-            Meaning::Defined(all) => match self.narrow(all) {
-                mut only if only.len() == 1 => return only.remove(0),
-                several => several,
-            },
-        };
-        let matters = |path: &Name| {
-            let adt: Option<&Adt> = self.tables.adts.get(path);
-            adt.is_some_and(|adt| adt.annotations.is_some() || adt.destructor.is_some())
-        };
-        if candidates.iter().any(matters) {
-            self.confusion.replace(Some(printed.into()));
+        let meaning = self.meaning(printed);
+        let candidates = self.candidates(meaning, &split(printed));
+        self.sole(printed, candidates)
+    }
+
+    fn holder(&self, printed: &str, item: &str) -> Name {
+        let mut meaning = self.meaning(printed);
+        if !meaning.external.is_empty() && !item.starts_with('{') {
+            let names = &self.tables.names;
+            let holds = |holder: &DefinitionId| !names.values_in(*holder, item).is_empty();
+            meaning.defined.retain(holds);
         }
-        let last: &str = candidates
-            .first()
-            .map_or(printed, |path| last_segment(path));
-        format!("{UNCERTAIN}{}", last.split('#').next().unwrap_or(last)).into()
+        let candidates = self.candidates(meaning, &[&split(printed)[..], &[item]].concat());
+        self.sole(printed, candidates)
     }
 
     fn is_parameter(&self, name: &str) -> bool {
@@ -147,19 +179,18 @@ impl Namer for BodyNamer<'_> {
     }
 
     fn is_type(&self, printed: &str) -> bool {
-        match self.cache.meaning(self.tables, self.entry.krate, printed) {
-            Meaning::Defined(all) | Meaning::Contested(all) => all
-                .iter()
-                .any(|id| self.definition(*id).kind == DefinitionKind::Adt),
-            Meaning::External(path) => last_segment(&path).starts_with(char::is_uppercase),
+        let Meaning { defined, external } = self.meaning(printed);
+        let is_adt = |id: &DefinitionId| self.definition(*id).kind == DefinitionKind::Adt;
+        match &external[..] {
+            [(path, _), ..] if defined.is_empty() => {
+                last_segment(path).starts_with(char::is_uppercase)
+            }
+            _ => defined.iter().any(is_adt),
         }
     }
 
     fn is_local(&self, printed: &str) -> bool {
-        matches!(
-            self.cache.meaning(self.tables, self.entry.krate, printed),
-            Meaning::Defined(_)
-        )
+        !self.meaning(printed).defined.is_empty()
     }
 
     fn closure_key(&self, key: &str) -> Name {

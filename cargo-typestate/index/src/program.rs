@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
+use semver::Version;
 use typestate_mir::{Body, BodyId, Callee, Dump, Name, Ty, TyKind};
 
 use crate::namer::{BodyNamer, PathCache};
 use crate::names::LOCAL;
 use crate::tables::{CrateBodies, Entry, Tables};
-use crate::{Adt, Assertion, Function, FunctionId, generics};
+use crate::{Adt, Assertion, ExternalCrate, Function, FunctionId, generics};
 
 /// What rustc printed for one crate.
 #[derive(Clone, Debug)]
@@ -18,6 +19,9 @@ pub struct CrateFiles {
     pub name: String,
     /// The names under which it knows its indexed dependencies, each with its place among them.
     pub externs: Vec<(String, usize)>,
+    /// The same for its other dependencies, each with its place among the external crates.
+    pub externals: Vec<(String, usize)>,
+    pub edition: Edition,
     /// The directory that rustc ran in.
     pub working_directory: PathBuf,
     /// The output of `-Zunpretty=mir`.
@@ -27,6 +31,17 @@ pub struct CrateFiles {
     /// The directory that `-Zdump-mir` wrote the coroutines to.
     pub coroutines: PathBuf,
 }
+
+/// The editions, as far as names resolve differently in them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edition {
+    E2015,
+    Later,
+}
+
+/// Whether the paths into a crate may start with its plain name, which the checker's models go by.
+/// An indexed crate is asked about without a version.
+pub type NameClaim = fn(name: &str, version: Option<&Version>) -> bool;
 
 /// The values of a function's generic parameters, `Self` among them.
 pub type Substitution = Vec<(Name, Ty)>;
@@ -53,10 +68,15 @@ pub struct Program {
 }
 
 impl Program {
-    /// Indexes `local`. `dependencies` holds every indexed crate below it, direct or not.
-    pub fn load(local: CrateFiles, dependencies: Vec<CrateFiles>) -> Result<Program, String> {
+    /// Indexes `local`. `dependencies` and `externals` hold every crate below it, direct or not.
+    pub fn load(
+        local: CrateFiles,
+        dependencies: Vec<CrateFiles>,
+        externals: Vec<ExternalCrate>,
+        may_claim: NameClaim,
+    ) -> Result<Program, String> {
         let crates: Vec<CrateFiles> = [local].into_iter().chain(dependencies).collect();
-        let (tables, paths) = crate::load::load(&crates)?;
+        let (tables, paths) = crate::load::load(&crates, externals, may_claim)?;
         Ok(Program {
             bodies: tables.functions.iter().map(|_| OnceLock::new()).collect(),
             tables,

@@ -33,8 +33,8 @@ pub struct Tables {
     pub nested_closures: FxHashMap<(FunctionId, u32), FunctionId>,
     pub assertions: FxHashMap<u64, Assertion>,
     pub local_assertions: Vec<u64>,
-    /// Versions of a crate that only their direct dependents can mean.
-    pub hidden_crates: FxHashSet<CrateId>,
+    /// For each crate, those that its interface mentions. Empty where that is not worked out.
+    pub mentioned: Vec<FxHashSet<Name>>,
     pub has_annotations: bool,
 }
 

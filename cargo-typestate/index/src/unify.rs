@@ -3,7 +3,7 @@
 use typestate_mir::{Name, TraitRef, Ty, TyKind, substitute};
 
 use crate::Substitution;
-use crate::namer::UNCERTAIN;
+use crate::names::UNCERTAIN;
 use crate::names::last_segment;
 use crate::names::standard::is_std;
 use crate::tables::Tables;
@@ -75,7 +75,11 @@ impl<'a> Unifier<'a> {
         use TyKind::*;
         match (&**written, &**actual) {
             (Param(name), _) if self.variables.contains(name) => self.variable(name, actual),
-            (Other(a, _), Other(b, _)) if is_literal(a) && is_literal(b) => same_if(a == b),
+            (Constant(a), Constant(b)) if a == b || (is_literal(a) && is_literal(b)) => {
+                same_if(a == b)
+            }
+            // MIR prints `u8::MAX` for 255, and the source names a constant like a type.
+            (Constant(_), _) | (Adt(..), Constant(_)) => Fit::Possible,
             (Param(a), Param(b)) if a == b => Fit::Same,
             (_, Param(name)) if self.is_built_from(written, name) => Fit::Different,
             (Param(_) | Other(..), _) | (_, Param(_) | Other(..)) => Fit::Possible,

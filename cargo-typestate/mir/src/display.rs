@@ -24,6 +24,7 @@ impl Display for TyKind {
             TyKind::RawPtr(Mutability::Mutable, to) => write!(out, "*mut {to}"),
             TyKind::Adt(path, args) => write_generic(out, path, args),
             TyKind::Param(text) | TyKind::Other(text, _) => write_without_modules(out, text),
+            TyKind::Constant(text) => out.write_str(text.rsplit("::").next().unwrap_or(text)),
             TyKind::Closure(_) => out.write_str("{closure}"),
             TyKind::Coroutine(_) => out.write_str("{future}"),
             TyKind::FnDef(callee) => write!(out, "fn {callee}"),

@@ -12,6 +12,11 @@ pub trait Namer {
     /// The canonical name of a type, trait, module or function. The crate's root is `""`.
     fn canonical(&self, printed: &str) -> Name;
 
+    /// The canonical name of the module or function that holds the function or constant `item`.
+    fn holder(&self, printed: &str, _item: &str) -> Name {
+        self.canonical(printed)
+    }
+
     /// Whether a type printed as one bare identifier is a generic parameter.
     fn is_parameter(&self, name: &str) -> bool;
 

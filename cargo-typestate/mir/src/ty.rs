@@ -38,8 +38,32 @@ pub enum TyKind {
     FnPtr,
     /// A trait object, with its traits.
     Dyn(Vec<TraitRef>),
-    /// A projection, an opaque type, a const argument or any other type: its text and the types in it.
+    /// A const argument: a literal, or else a text that no constant of another value has.
+    Constant(Name),
+    /// A projection, an opaque type or any other type: its text and the types in it.
     Other(Name, Vec<Ty>),
+}
+
+impl TyKind {
+    /// Calls `visit` with this type and with each type that is written inside it, at any depth.
+    pub fn visit(&self, visit: &mut impl FnMut(&TyKind)) {
+        visit(self);
+        match self {
+            TyKind::Tuple(parts) | TyKind::Adt(_, parts) | TyKind::Other(_, parts) => {
+                parts.iter().for_each(|part| part.visit(visit));
+            }
+            TyKind::Array(part, _)
+            | TyKind::Slice(part)
+            | TyKind::Ref(_, part)
+            | TyKind::RawPtr(_, part) => part.visit(visit),
+            TyKind::Dyn(traits) => {
+                let parts = traits.iter().flat_map(|bound| &bound.args);
+                parts.for_each(|part| part.visit(visit));
+            }
+            TyKind::FnDef(callee) => callee.types().for_each(|part| part.visit(visit)),
+            _ => {}
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,6 +93,18 @@ pub struct Callee {
     pub name: Name,
     /// The item's own generic arguments.
     pub args: Vec<Ty>,
+}
+
+impl Callee {
+    /// The type that it belongs to, the arguments of its trait, and its own.
+    pub fn types(&self) -> impl Iterator<Item = &Ty> {
+        let (owner, of_trait) = match &self.owner {
+            Owner::Module(_) => (None, &[][..]),
+            Owner::Type(ty) => (Some(ty), &[][..]),
+            Owner::Trait(ty, bound) => (Some(ty), &bound.args[..]),
+        };
+        owner.into_iter().chain(of_trait).chain(&self.args)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

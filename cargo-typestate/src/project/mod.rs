@@ -2,6 +2,8 @@
 
 mod build;
 mod configuration;
+mod externals;
+mod format;
 mod lints;
 mod selection;
 mod unit;
@@ -45,6 +47,7 @@ impl<'a> Project<'a> {
                 report::print_status("Blocking", "waiting for another `cargo typestate`");
             }
         })?;
+        format::ensure(&directory)?;
         Ok(Project {
             arguments,
             metadata,

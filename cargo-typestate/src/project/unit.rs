@@ -6,6 +6,8 @@ use anyhow::{Context, Error, Result, bail};
 use cargo_metadata::Artifact;
 use typestate_index::{CrateFiles, Program};
 
+use super::externals::{self, Externals};
+use crate::origin::Origin;
 use crate::record::{Output, Printed, Record};
 
 /// A target of a selected package.
@@ -54,11 +56,13 @@ impl Crate {
     }
 
     pub fn load(&self) -> Result<Program> {
-        let dependencies = self
-            .dependencies
-            .iter()
-            .map(|(_, printed)| self.files(printed));
-        Program::load(self.files(&self.printed), dependencies.collect())
+        let mut externals = Externals::default();
+        let local = self.files(&self.printed, &mut externals)?;
+        let dependencies = (self.dependencies.iter())
+            .map(|(_, printed)| self.files(printed, &mut externals))
+            .collect::<Result<_>>()?;
+        let may_claim = typestate_check::may_claim_name;
+        Program::load(local, dependencies, externals.crates, may_claim)
             .map_err(Error::msg)
             .with_context(|| format!("cannot read the crate `{}`", self.printed.crate_name))
     }
@@ -84,7 +88,9 @@ impl Crate {
         &self.printed.working_directory
     }
 
-    fn files(&self, printed: &Printed) -> CrateFiles {
+    fn files(&self, printed: &Printed, externals: &mut Externals) -> Result<CrateFiles> {
+        let origin = Origin::read(&printed.metadata)?;
+        let is_external = |pair: &&(String, PathBuf)| !printed.externs.contains(pair);
         let externs = printed.externs.iter().filter_map(|(name, metadata)| {
             let place = self
                 .dependencies
@@ -92,13 +98,15 @@ impl Crate {
                 .position(|(known, _)| known == metadata);
             Some((name.clone(), place?))
         });
-        CrateFiles {
+        Ok(CrateFiles {
             name: printed.crate_name.clone(),
             externs: externs.collect(),
+            externals: externals.link(origin.externs.iter().filter(is_external))?,
+            edition: externals::edition(&origin),
             working_directory: printed.working_directory.clone(),
             mir: printed.output.mir(),
             expanded: printed.output.expanded(),
             coroutines: printed.output.coroutines(),
-        }
+        })
     }
 }

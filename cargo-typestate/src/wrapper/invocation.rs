@@ -1,11 +1,14 @@
 //! The command line that cargo gives to rustc.
 
+use std::env;
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
+
+use crate::origin::Origin;
 
 /// One run of rustc, taken apart.
 #[derive(Clone, Debug)]
@@ -75,6 +78,34 @@ impl Invocation {
             // Modifiers come first, as in `priv:name`.
             Some((name.rsplit(':').next()?, Path::new(path)))
         })
+    }
+
+    /// What is to be remembered of this run, which cargo has started in this process's place.
+    pub fn origin(&self) -> Option<Origin> {
+        let variables = env::vars_os().filter_map(|(name, value)| {
+            Some((name.into_string().ok()?, value.into_string().ok()?))
+        });
+        let externs = self.externs();
+        Some(Origin {
+            crate_name: self.crate_name()?.to_owned(),
+            version: env::var("CARGO_PKG_VERSION").unwrap_or_default(),
+            edition: self.values("--edition").next().unwrap_or("2015").to_owned(),
+            externs: externs
+                .map(|(name, file)| (name.into(), file.into()))
+                .collect(),
+            rustc: self.program.last()?.clone(),
+            arguments: self.clone().without_outputs().arguments,
+            working_directory: env::current_dir().ok()?,
+            variables: variables.filter(|(name, _)| Origin::keeps(name)).collect(),
+            dependency_file: self.dependency_file()?,
+        })
+    }
+
+    /// The same run, but one that writes no file and reports in plain text.
+    pub fn without_outputs(self) -> Invocation {
+        let options = ["--emit", "--out-dir", "--json", "--error-format"];
+        let rest = (options.into_iter()).fold(self, |rest, option| rest.without(option, ""));
+        rest.without("-C", "incremental=")
     }
 
     /// Removes each use of `option` whose value starts with `prefix`.

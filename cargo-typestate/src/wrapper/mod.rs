@@ -59,6 +59,10 @@ pub fn run(mut words: Vec<OsString>) -> Result<u8> {
     let Some(unit) = invocation.and_then(Unit::new) else {
         return pass_through(&words);
     };
+    let origin = unit.invocation.origin();
+    origin
+        .context("cannot describe the compilation")?
+        .write(&unit.metadata)?;
     if unit.is_the_macros() {
         return unit.compile_the_macros();
     }
@@ -177,6 +181,7 @@ impl Unit {
             None => Record::Unannotated(macros),
             Some(printout) => Record::Printed(Printed {
                 crate_name: self.crate_name.clone(),
+                metadata: self.metadata.clone(),
                 macros,
                 externs: self
                     .printed_dependencies()

@@ -26,7 +26,8 @@ fn what_is_excused_is_counted_and_listed_with_its_reason() {
         src/lib.rs:5:23: #[unproved(panic)] unproved::force: for admins
         src/lib.rs:6:1: #[trusted] unproved::fast: measured
         src/lib.rs:6:62: assume!(k > 0): by hand
-    "#]].assert_eq(&project.run(&["--list-trusted"]).exits(0).stdout);
+    "#]]
+    .assert_eq(&project.run(&["--list-trusted"]).exits(0).stdout);
 }
 
 #[test]
@@ -126,6 +127,13 @@ impl TryFrom<Raw> for Size {{
     let project = Project::library("derived", &source);
     let serde = "serde = { version = '1', features = ['derive'] }\n[workspace]";
     project.write("Cargo.toml", &manifest("derived", serde));
-    assert_eq!(project.findings(&[]), ["src/lib.rs:1 invariant", "src/lib.rs:4 invariant"]);
-    project.run(&[]).says("`derive(Deserialize)` can break").says("try_from").says("`SPARE` can break");
+    assert_eq!(
+        project.findings(&[]),
+        ["src/lib.rs:1 invariant", "src/lib.rs:4 invariant"]
+    );
+    project
+        .run(&[])
+        .says("`derive(Deserialize)` can break")
+        .says("try_from")
+        .says("`SPARE` can break");
 }

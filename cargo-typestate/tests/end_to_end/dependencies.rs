@@ -185,3 +185,50 @@ fn what_is_trusted_is_listed_with_what_dependencies_trust() {
             .stdout,
     );
 }
+
+/// A package `ids` of this version, in a folder of the project.
+fn add_ids(project: &Project, folder: &str, version: &str, source: &str) {
+    let manifest = manifest("ids", "").replace("0.1.0", version);
+    let manifest = match source.contains("typestate_macros") {
+        true => manifest,
+        false => manifest.replace(&macros(), ""),
+    };
+    project
+        .write(&format!("{folder}/Cargo.toml"), &manifest)
+        .write(&format!("{folder}/src/lib.rs"), source);
+}
+
+const SHARE: &str = "#[typestate_macros::never_panics] pub fn share() -> u32 { 100 / ids::next() }";
+
+#[test]
+fn a_module_does_not_stand_in_for_a_dependency_of_its_name() {
+    let source = format!(
+        "mod ids {{ pub fn next() -> u32 {{ 1 }} pub fn first() -> u32 {{ 1 }} }}
+        pub mod work {{ {SHARE} }}
+        #[typestate_macros::never_panics] pub fn own() -> u32 {{ 100 / ids::first() }}"
+    );
+    let project = Project::library("namesake_module", &source);
+    project.write(
+        "Cargo.toml",
+        &manifest("app", "ids.path = 'ids'\n[workspace]"),
+    );
+    add_ids(&project, "ids", "1.0.0", "pub fn next() -> u32 { 0 }");
+    assert_eq!(project.findings(&[]), ["src/lib.rs:2 panic"]);
+}
+
+#[test]
+fn the_contract_of_one_version_is_not_believed_of_another() {
+    let project = Project::library("two_versions", SHARE);
+    let rest = "ids.path = 'old'\nmiddle.path = 'middle'\n[workspace]\nexclude = ['old', 'new']";
+    project
+        .write("Cargo.toml", &manifest("app", rest))
+        .write(
+            "middle/Cargo.toml",
+            &plain_manifest("middle", "ids.path = '../new'"),
+        )
+        .write("middle/src/lib.rs", "pub fn id() -> u32 { ids::next() }");
+    add_ids(&project, "old", "1.0.0", "pub fn next() -> u32 { 0 }");
+    let promising = "#[typestate_macros::ensures(result > 0)] pub fn next() -> u32 { 1 }";
+    add_ids(&project, "new", "2.0.0", promising);
+    assert_eq!(project.findings(&[]), ["src/lib.rs:1 panic"]);
+}

@@ -15,21 +15,30 @@ pub fn rename(program: &Program, finding: &mut Finding) {
     let function = program.function(holder);
     let derived = function.of_trait.as_ref().filter(|_| function.is_derived);
     let derived = derived.map(|bound| last_segment(&bound.path));
-    let name = derived.map_or_else(|| function.name.to_string(), |name| format!("derive({name})"));
+    let name = derived.map_or_else(
+        || function.name.to_string(),
+        |name| format!("derive({name})"),
+    );
     let hidden = format!("`{}`", program.function(id).name);
     finding.message = finding.message.replacen(&hidden, &format!("`{name}`"), 1);
     finding.fault.item = Some(Item::Function(holder));
     match derived.filter(|_| finding.code == Code::Invariant) {
         Some("Deserialize") => {
             // What the input can hold is no loss of the checker's, and needs no example.
-            finding.secondary.retain(|label| Some(&label.span) == finding.fault.clause.as_ref());
+            finding
+                .secondary
+                .retain(|label| Some(&label.span) == finding.fault.clause.as_ref());
             finding.primary.text = "builds it from whatever the input holds".to_owned();
             finding.notes.clear();
             finding.help = vec![
                 "add `#[serde(try_from = \"Raw\")]`, where `Raw` has the same fields and no invariant, \
                  and test them in `TryFrom<Raw>`".to_owned(),
             ];
-            finding.fault = Fault { other_places: 0, site: None, ..finding.fault.clone() };
+            finding.fault = Fault {
+                other_places: 0,
+                site: None,
+                ..finding.fault.clone()
+            };
         }
         Some(name) => finding.help.push(format!("implement `{name}` by hand")),
         None => {}
@@ -39,5 +48,7 @@ pub fn rename(program: &Program, finding: &mut Finding) {
 /// The function or constant around an item whose path goes on with a name such as `__Visitor`.
 fn holder(program: &Program, id: FunctionId) -> Option<FunctionId> {
     let (path, _) = program.function(id).path.split_once("::__")?;
-    program.functions().find(|&other| program.function(other).path == path)
+    program
+        .functions()
+        .find(|&other| program.function(other).path == path)
 }

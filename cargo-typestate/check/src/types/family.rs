@@ -185,7 +185,7 @@ pub fn unknown() -> Ty {
 /// Whether some part of the type is not known.
 pub fn is_vague(ty: &Ty) -> bool {
     match &**ty {
-        TyKind::Other(text, _) => !text.starts_with(|first: char| first.is_ascii_digit()),
+        TyKind::Other(..) => true,
         _ => arguments(ty).iter().any(is_vague),
     }
 }

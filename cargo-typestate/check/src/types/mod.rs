@@ -4,6 +4,7 @@ mod bounds;
 pub mod family;
 pub mod impls;
 mod layout;
+pub mod releases;
 pub mod states;
 
 use std::hash::Hash;

@@ -35,9 +35,11 @@ pub fn add(tables: &mut Tables, types: &Types, declarations: &Declarations) {
     }
 }
 
-/// The value of an integer expression made of literals.
-pub fn evaluate(expression: &Expr) -> Option<i128> {
+/// The value of an integer expression made of literals and of the constants that `named` knows.
+pub fn evaluate(expression: &Expr, named: &dyn Fn(&syn::Path) -> Option<i128>) -> Option<i128> {
+    let evaluate = |inner: &Expr| evaluate(inner, named);
     match expression {
+        Expr::Path(path) if path.qself.is_none() => named(&path.path),
         Expr::Lit(literal) => match &literal.lit {
             Lit::Int(number) => number.base10_parse().ok(),
             Lit::Byte(byte) => Some(byte.value().into()),
@@ -56,6 +58,7 @@ pub fn evaluate(expression: &Expr) -> Option<i128> {
                 BinOp::Add(_) => left.checked_add(right),
                 BinOp::Sub(_) => left.checked_sub(right),
                 BinOp::Mul(_) => left.checked_mul(right),
+                BinOp::Div(_) => left.checked_div(right),
                 BinOp::BitOr(_) => Some(left | right),
                 // Whether a shift reaches the sign bit depends on the type.
                 BinOp::Shl(_) if left == 1 && (0..127).contains(&right) => {
@@ -105,7 +108,7 @@ fn variants(site: Site, data: &syn::DataEnum) -> Vec<Variant> {
     let mut next: Option<i128> = Some(0);
     let variant = |variant: &syn::Variant| {
         let discriminant: Option<i128> = match &variant.discriminant {
-            Some((_, written)) => evaluate(written),
+            Some((_, written)) => site.evaluate(written),
             None => next,
         };
         next = discriminant.and_then(|value| value.checked_add(1));

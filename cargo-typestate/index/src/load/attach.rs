@@ -279,11 +279,12 @@ fn constructed(
     let (last, holder) = names
         .split_last()
         .filter(|_| header.kind == BodyKind::Constructor)?;
-    let adt = |names: &[&str]| match tables.names.printed(krate, &names.join("::")) {
-        Meaning::Defined(all) if all.len() == 1 => {
-            tables.adts.get(&tables.names.definitions[all[0]].canonical)
-        }
-        _ => None,
+    let adt = |names: &[&str]| {
+        let Meaning { defined, .. } = tables.names.printed(krate, &names.join("::"));
+        let mut own = defined.iter().map(|id| &tables.names.definitions[*id]);
+        let only = own.find(|definition| definition.krate == krate)?;
+        let is_sole = own.all(|definition| definition.krate != krate);
+        tables.adts.get(&only.canonical).filter(|_| is_sole)
     };
     match adt(names) {
         Some(adt) => Some((adt.path.to_string(), adt.generics.clone())),

@@ -96,7 +96,7 @@ impl<'a> Declarations<'a> {
                     members,
                 );
             }
-            ItemKind::Function { .. } | ItemKind::Constant(_) => {
+            ItemKind::Function { .. } | ItemKind::Constant { .. } => {
                 let declared: Declared = declare(DefinitionKind::Value);
                 self.add_value(names, declared, Container::Scope);
             }
@@ -111,7 +111,10 @@ impl<'a> Declarations<'a> {
         members: &'a [Item],
     ) {
         for item in members {
-            if matches!(item.kind, ItemKind::Function { .. } | ItemKind::Constant(_)) {
+            if matches!(
+                item.kind,
+                ItemKind::Function { .. } | ItemKind::Constant { .. }
+            ) {
                 let declared: Declared = Declared {
                     item,
                     definition: names.define(
@@ -138,7 +141,7 @@ impl<'a> Declarations<'a> {
 /// The items in the body of a function or constant, if it has a body.
 pub fn body(item: &Item) -> Option<&[Item]> {
     match &item.kind {
-        ItemKind::Function { body, .. } | ItemKind::Constant(body) => body.as_deref(),
+        ItemKind::Function { body, .. } | ItemKind::Constant { body, .. } => body.as_deref(),
         _ => None,
     }
 }

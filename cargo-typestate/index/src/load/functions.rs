@@ -151,7 +151,7 @@ fn kind(item: &Item, container: Container) -> FunctionKind {
         Marker::AbstractSetMethod(name) => Some(name.as_str()),
         _ => None,
     });
-    if matches!(item.kind, ItemKind::Constant(_)) {
+    if matches!(item.kind, ItemKind::Constant { .. }) {
         FunctionKind::Constant
     } else if item.name.starts_with(HOST_PREFIX) {
         FunctionKind::Host

@@ -4,56 +4,62 @@
 mod adts;
 mod annotate;
 mod attach;
+mod crates;
 mod declare;
 mod exposure;
 mod functions;
+mod outline;
 mod types;
 
 use std::thread;
 
-use typestate_mir::{Dump, Name};
+use typestate_mir::Dump;
 
-use crate::CrateFiles;
 use crate::namer::PathCache;
+use crate::names::CrateNames;
 use crate::source::{self, Source};
 use crate::tables::{CrateBodies, Tables};
+use crate::{CrateFiles, ExternalCrate, NameClaim};
 use declare::Declarations;
 use types::Types;
+
+pub use outline::Outline;
 
 /// Parsing recurses as deeply as the source nests, which rustc has survived on a smaller stack.
 const STACK_SIZE: usize = 256 << 20;
 
 /// The local crate is the first of `crates`.
-pub fn load(crates: &[CrateFiles]) -> Result<(Tables, PathCache), String> {
+pub fn load(
+    crates: &[CrateFiles],
+    externals: Vec<ExternalCrate>,
+    may_claim: NameClaim,
+) -> Result<(Tables, PathCache), String> {
+    let names = crates::link(crates, externals, may_claim)?;
     thread::scope(|scope| {
         let dumps = scope.spawn(|| crates.iter().map(open_dump).collect());
-        let build = || build(crates, || join(dumps)?);
-        let loader = thread::Builder::new()
+        on_large_stack(|| build(crates, names, || join(dumps)?))?
+    })
+}
+
+fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, String> {
+    thread::scope(|scope| {
+        let worker = thread::Builder::new()
             .stack_size(STACK_SIZE)
-            .spawn_scoped(scope, build);
-        join(loader.map_err(|error| format!("cannot start a thread: {error}"))?)?
+            .spawn_scoped(scope, work);
+        join(worker.map_err(|error| format!("cannot start a thread: {error}"))?)
     })
 }
 
 fn build(
     crates: &[CrateFiles],
+    names: Vec<CrateNames>,
     dumps: impl FnOnce() -> Result<Vec<Dump>, String>,
 ) -> Result<(Tables, PathCache), String> {
     let sources: Vec<Source> = crates.iter().map(read_source).collect::<Result<_, _>>()?;
     let mut tables: Tables = Tables::default();
     let mut declarations: Declarations = Declarations::default();
-    for (files, source) in crates.iter().zip(&sources) {
-        let mut externs: Vec<(Name, usize)> = Vec::new();
-        for (name, place) in &files.externs {
-            if place + 1 >= crates.len() {
-                return Err(in_crate(
-                    files,
-                    format!("its dependency `{name}` is missing"),
-                ));
-            }
-            externs.push((name.as_str().into(), place + 1));
-        }
-        let root = tables.names.add_crate(files.name.as_str().into(), externs);
+    for (names, source) in names.into_iter().zip(&sources) {
+        let root = tables.names.add_crate(names);
         declarations.add(&mut tables.names, root, &source.items);
     }
     tables.names.resolve_imports();
@@ -69,7 +75,7 @@ fn build(
     tables.crates = dumps()?.into_iter().map(bodies).collect();
     let cache: PathCache = PathCache::new(crates.len());
     attach::bodies(&mut tables, &cache, &types, &members);
-    tables.hidden_crates = exposure::hidden_crates(&tables, &cache, &types, &declarations);
+    tables.mentioned = exposure::mentioned(&tables, &cache, &types, &declarations);
     annotate::all(&mut tables, &declarations, &members, &sources)?;
     Ok((tables, cache))
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use syn::{GenericArgument, GenericParam, Generics, PathArguments, Type, TypeParamBound};
 use typestate_mir::{Mutability, Name, TraitRef, Ty, TyKind, substitute};
 
-use super::declare::{Declarations, Declared};
+use super::declare::{Container, Declarations, Declared};
 use crate::Substitution;
 use crate::names::{DefinitionId, DefinitionKind, Names, ScopeId, Target, WrittenPath, standard};
 use crate::source::{ItemKind, name_of};
@@ -14,9 +14,13 @@ use crate::unify::unknown;
 
 /// No real alias is defined through more others than this.
 const ALIAS_LIMIT: usize = 32;
+/// A constant may mention several others, so they are followed less far.
+const CONSTANT_LIMIT: usize = 4;
 
 pub struct Types<'a> {
     aliases: FxHashMap<DefinitionId, (ScopeId, &'a syn::ItemType)>,
+    /// The initialisers of the constants that scopes name.
+    constants: FxHashMap<DefinitionId, (ScopeId, &'a syn::Expr)>,
 }
 
 /// A place where types are written.
@@ -37,7 +41,14 @@ impl<'a> Types<'a> {
             ItemKind::Alias(alias) => Some((declared.definition, (declared.scope, &**alias))),
             _ => None,
         };
+        let constant = |(declared, _): &(Declared<'a>, Container)| match &declared.item.kind {
+            ItemKind::Constant { value, .. } => {
+                Some((declared.definition, (declared.scope, value.as_deref()?)))
+            }
+            _ => None,
+        };
         Types {
+            constants: declarations.values.iter().filter_map(constant).collect(),
             aliases: declarations.types.iter().filter_map(alias).collect(),
         }
     }
@@ -82,7 +93,7 @@ impl<'a> Site<'a> {
                 Some(qualified) => other(written, vec![self.ty(&qualified.ty)]),
             },
             Type::Array(array) => {
-                let length: Option<i128> = super::adts::evaluate(&array.len);
+                let length: Option<i128> = self.evaluate(&array.len);
                 TyKind::Array(self.ty(&array.elem), length.and_then(|n| n.try_into().ok()))
             }
             Type::Slice(slice) => TyKind::Slice(self.ty(&slice.elem)),
@@ -149,7 +160,18 @@ impl<'a> Site<'a> {
             };
         }
         let arguments: Vec<Ty> = self.arguments(path);
-        Ty::new(match self.names.resolve_type(self.scope, &written) {
+        let target = self.names.resolve_type(self.scope, &written);
+        // A generic argument that names no type names a constant.
+        if !matches!(target, Some(Target::Defined(_)))
+            && let Some(id) = self.names.resolve_value(self.scope, &written)
+            && self.names.definitions[id]
+                .name
+                .starts_with(char::is_uppercase)
+            && arguments.is_empty()
+        {
+            return self.value(self.evaluate_constant(id), path);
+        }
+        Ty::new(match target {
             Some(Target::External(path)) => {
                 standard::external_type(&standard::normalize(&path), arguments)
             }
@@ -212,10 +234,55 @@ impl<'a> Site<'a> {
     }
 
     fn constant(&self, value: &syn::Expr) -> Ty {
-        Ty::new(match super::adts::evaluate(value) {
-            Some(number) => TyKind::Other(number.to_string().into(), Vec::new()),
-            None => other(value, Vec::new()),
+        match value {
+            syn::Expr::Block(block)
+                if let [syn::Stmt::Expr(only, None)] = &block.block.stmts[..] =>
+            {
+                self.constant(only)
+            }
+            syn::Expr::Path(path) if path.qself.is_none() && self.is_parameter(&path.path) => {
+                self.path(&path.path)
+            }
+            syn::Expr::Lit(literal) if matches!(literal.lit, syn::Lit::Bool(_)) => {
+                TyKind::Constant(literal.to_token_stream().to_string().into()).into()
+            }
+            _ => self.value(self.evaluate(value), value),
+        }
+    }
+
+    fn is_parameter(&self, path: &syn::Path) -> bool {
+        (path.get_ident()).is_some_and(|name| self.generics.contains(&name_of(name)))
+    }
+
+    /// A const argument. One that is not a parameter cannot mention any, so its text and its scope
+    /// determine it.
+    fn value(&self, number: Option<i128>, written: &impl ToTokens) -> Ty {
+        let text = match number {
+            Some(number) => number.to_string(),
+            None => {
+                let owner = &self.names.definitions[self.names.owner(self.scope)].canonical;
+                format!("{owner}#{}::{}", self.scope, written.to_token_stream())
+            }
+        };
+        TyKind::Constant(text.into()).into()
+    }
+
+    /// The value of an integer expression made of literals and of constants that are.
+    pub fn evaluate(&self, expression: &syn::Expr) -> Option<i128> {
+        super::adts::evaluate(expression, &|path| {
+            let id = (self.names).resolve_value(self.scope, &written_path(path))?;
+            self.evaluate_constant(id)
+                .filter(|_| !self.is_parameter(path))
         })
+    }
+
+    fn evaluate_constant(&self, id: DefinitionId) -> Option<i128> {
+        let &(scope, value) = self.types.constants.get(&id)?;
+        let site = Site {
+            aliases_entered: self.aliases_entered + ALIAS_LIMIT / CONSTANT_LIMIT,
+            ..self.types.at(self.names, scope, &[])
+        };
+        (self.aliases_entered < ALIAS_LIMIT).then(|| site.evaluate(value))?
     }
 }
 

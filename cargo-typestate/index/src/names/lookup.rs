@@ -7,8 +7,9 @@ use typestate_mir::Name;
 
 use super::{
     Binding, BindingSource, CrateId, DefinitionId, DefinitionKind, Names, Namespace, ScopeId,
-    Target, WrittenPath, standard,
+    Target, WrittenPath, standard, uncertain,
 };
+use crate::Edition;
 
 /// Imports that name each other in a longer chain than this, against their order, stay unresolved.
 const ROUND_LIMIT: usize = 64;
@@ -21,6 +22,8 @@ struct Search<'a> {
     origin: ScopeId,
     /// The import being resolved, which cannot supply its own path.
     ignored: Option<usize>,
+    /// Whether another crate wants the name, so that only what is public counts.
+    is_from_outside: bool,
     visited: Vec<ScopeId>,
     /// The external modules that were imported with `*` on the way.
     external_globs: Vec<Name>,
@@ -29,6 +32,7 @@ struct Search<'a> {
 impl Names {
     /// Resolves every import, in rounds, until none changes.
     pub fn resolve_imports(&mut self) {
+        self.link_crates();
         for _ in 0..ROUND_LIMIT {
             let mut has_changed: bool = false;
             for id in 0..self.imports.len() {
@@ -47,22 +51,23 @@ impl Names {
                 continue;
             };
             for target in import.targets.iter().flatten() {
-                match target {
-                    Target::External(path) => {
-                        self.external_imports
-                            .insert((self.scopes[import.scope].krate, path.clone()));
-                    }
-                    Target::Defined(id) => {
-                        let name: &Name = &self.definitions[*id].name;
-                        if name != alias && import.confinement.is_none() {
-                            self.aliases
-                                .entry(name.clone())
-                                .or_default()
-                                .push(alias.clone());
-                        }
-                    }
+                if let Target::Defined(id) = target
+                    && let name = &self.definitions[*id].name
+                    && name != alias
+                    && import.confinement.is_none()
+                {
+                    let aliases = self.aliases.entry(name.clone()).or_default();
+                    aliases.push(alias.clone());
                 }
             }
+        }
+    }
+
+    /// The constant or function that a path means, if an indexed crate defines it.
+    pub fn resolve_value(&self, scope: ScopeId, path: &WrittenPath) -> Option<DefinitionId> {
+        match self.follow(scope, path, Namespace::Values, None)? {
+            Target::Defined(id) => Some(id),
+            Target::External(_) => None,
         }
     }
 
@@ -79,9 +84,9 @@ impl Names {
         target
     }
 
-    /// The crates whose items another crate exports with `pub use` or `pub extern crate`.
-    pub fn re_exported_crates(&self) -> Vec<CrateId> {
-        let mut crates: Vec<CrateId> = Vec::new();
+    /// The canonical paths that each crate exports with `pub use` or `pub extern crate`.
+    pub fn re_exports(&self) -> Vec<(CrateId, Name)> {
+        let mut exports: Vec<(CrateId, Name)> = Vec::new();
         for (id, scope) in self.scopes.iter().enumerate() {
             let bindings = scope
                 .bindings
@@ -96,15 +101,10 @@ impl Names {
             let globs = globs
                 .filter(|glob| glob.confinement.is_none())
                 .flat_map(|glob| glob.targets.clone());
-            for target in named.chain(globs) {
-                if let Some(Target::Defined(item)) = target
-                    && self.definitions[item].krate != scope.krate
-                {
-                    crates.push(self.definitions[item].krate);
-                }
-            }
+            let targets = named.chain(globs).flatten();
+            exports.extend(targets.map(|target| (scope.krate, self.canonical(&target))));
         }
-        crates
+        exports
     }
 
     /// What `parent::name` means.
@@ -117,17 +117,22 @@ impl Names {
         self.member_for(parent, name, namespace, None)
     }
 
-    /// The crate that `krate` knows by this name.
-    pub(super) fn extern_crate(&self, krate: CrateId, name: &str) -> Target {
-        let direct = self.crates[krate]
-            .externs
-            .iter()
-            .find(|(alias, _)| &**alias == name);
-        match direct {
-            _ if name == "self" => Target::Defined(self.crates[krate].root),
-            Some(&(_, dependency)) => Target::Defined(self.crates[dependency].root),
-            None => Target::External(name.into()),
-        }
+    /// What `parent::name` means in another crate, which sees only what is public.
+    pub(super) fn exported(
+        &self,
+        parent: &Target,
+        name: &str,
+        namespace: Namespace,
+    ) -> Option<Target> {
+        let Target::Defined(id) = parent else {
+            return self.member(parent, name, namespace);
+        };
+        let scope = self.scope_of(*id)?;
+        let mut search = Search::new(name, namespace, scope, None);
+        search.is_from_outside = true;
+        self.search(scope, scope, &mut search)
+            .or_else(|| self.in_external_globs(&search))
+            .or_else(|| self.guess(&search))
     }
 
     fn follow(
@@ -151,6 +156,9 @@ impl Names {
             "crate" => Target::Defined(self.crates[krate].root),
             "self" => module(0)?,
             "super" => module(1)?,
+            _ if let Some(at_root) = self.relative_to_root(scope, path, namespace, ignored) => {
+                at_root
+            }
             _ if path.is_global => self.global_name(krate, first),
             _ => self.lexical(scope, first, namespace_with(rest.len()), ignored)?,
         };
@@ -165,28 +173,26 @@ impl Names {
         Some(target)
     }
 
-    /// The crate that `::name` means. A macro's `$crate` is printed so, even if the crate is known
-    /// here by another name or by none.
-    fn global_name(&self, krate: CrateId, name: &str) -> Target {
-        let target: Target = self.prelude_crate(krate, name);
-        match (&target, &self.dependencies_named(krate, name)[..]) {
-            (Target::External(_), &[only]) => Target::Defined(self.crates[only].root),
-            _ => target,
+    /// The first segment of a path that starts at the crate's root, as imports and paths with a
+    /// leading `::` do in the 2015 edition. Those from the macros of later editions do not.
+    fn relative_to_root(
+        &self,
+        scope: ScopeId,
+        path: &WrittenPath,
+        namespace: Namespace,
+        import: Option<usize>,
+    ) -> Option<Target> {
+        let krate = &self.crates[self.scopes[scope].krate];
+        if krate.edition != Edition::E2015 || !(path.is_global || import.is_some()) {
+            return None;
         }
-    }
-
-    /// An `extern crate` at the root adds its name to those that every module knows.
-    fn prelude_crate(&self, krate: CrateId, name: &str) -> Target {
-        let at_root = self.definitions[self.crates[krate].root].children.get(name);
-        let declared =
-            at_root
-                .into_iter()
-                .flatten()
-                .find_map(|&id| match &self.definitions[id].kind {
-                    DefinitionKind::ExternCrate(real) => Some(&**real),
-                    _ => None,
-                });
-        self.extern_crate(krate, declared.unwrap_or(name))
+        let namespace = match path.segments.len() {
+            1 => namespace,
+            _ => Namespace::Types,
+        };
+        let root = self.scope_of(krate.root)?;
+        let mut search = Search::new(path.segments.first()?, namespace, scope, import);
+        self.search(root, root, &mut search)
     }
 
     fn lexical(
@@ -210,13 +216,50 @@ impl Names {
         if namespace == Namespace::Values {
             return None;
         }
-        if let Some(path) = search.known_in_std().or_else(|| standard::prelude(name)) {
-            return Some(Target::External(path));
+        // In an import, a glob cannot shadow a crate.
+        let krate = self.prelude_crate(self.scopes[origin].krate, name);
+        if krate.is_some() && (ignored.is_some() || standard::is_std(name)) {
+            return krate;
         }
-        match self.prelude_crate(self.scopes[origin].krate, name) {
-            Target::External(_) if name.starts_with(char::is_uppercase) => search.guess(),
-            krate => Some(krate),
+        let is_builtin = standard::is_std(name) || standard::primitive(name).is_some();
+        if is_builtin {
+            return Some(Target::External(name.into()));
         }
+        self.in_external_globs(&search)
+            .or_else(|| standard::prelude(name).map(Target::External))
+            .or(krate)
+            .or_else(|| match name.starts_with(char::is_uppercase) {
+                true => self.guess(&search),
+                // A crate of macros, or one of the toolchain.
+                false => Some(Target::External(name.into())),
+            })
+    }
+
+    /// The item that one of the external modules, imported with `*`, is known to supply.
+    fn in_external_globs(&self, search: &Search) -> Option<Target> {
+        let supplies = |module: &&Name| {
+            search.namespace == Namespace::Types
+                && self.is_exported_by(module, search.name) == Some(true)
+        };
+        let module = search.external_globs.iter().find(supplies)?;
+        Some(Target::External(
+            format!("{module}::{}", search.name).into(),
+        ))
+    }
+
+    /// The name must come from one of the external modules. Only a sole one tells which.
+    fn guess(&self, search: &Search) -> Option<Target> {
+        let mut modules = search.external_globs.iter().filter(|module| {
+            search.namespace == Namespace::Values
+                || self.is_exported_by(module, search.name) != Some(false)
+        });
+        let first = modules.next()?;
+        Some(Target::External(
+            match modules.all(|other| other == first) {
+                true => format!("{first}::{}", search.name).into(),
+                false => uncertain(search.name),
+            },
+        ))
     }
 
     fn member_for(
@@ -242,8 +285,8 @@ impl Names {
             return Some(target);
         }
         // Imports are looked up before they are all resolved, so they get no guesses.
-        let known: Option<Target> = search.known_in_std().map(Target::External);
-        known.or_else(|| search.guess().filter(|_| ignored.is_none()))
+        self.in_external_globs(&search)
+            .or_else(|| self.guess(&search).filter(|_| ignored.is_none()))
     }
 
     /// Looks in `scope`, on behalf of the scope that imports it.
@@ -252,11 +295,13 @@ impl Names {
             return None;
         }
         search.visited.push(scope);
-        let origin: ScopeId = search.origin;
+        let (origin, is_from_outside) = (search.origin, search.is_from_outside);
         let is_visible = |confinement: Option<ScopeId>| {
             let lies_in =
                 |inner: ScopeId, outer: ScopeId| self.modules_around(inner).any(|m| m == outer);
-            confinement.is_none_or(|module| lies_in(importer, module) && lies_in(origin, module))
+            confinement.is_none_or(|module| {
+                !is_from_outside && lies_in(importer, module) && lies_in(origin, module)
+            })
         };
         let bindings = self.scopes[scope]
             .bindings
@@ -284,6 +329,8 @@ impl Names {
                         return found;
                     }
                 }
+                // The macros export no type, and nearly every annotated module imports them so.
+                Some(Target::External(path)) if &**path == "typestate_macros" => {}
                 Some(Target::External(path)) if is_visible(glob.confinement) => {
                     search.external_globs.push(path.clone());
                 }
@@ -326,31 +373,9 @@ impl<'a> Search<'a> {
             namespace,
             origin,
             ignored,
+            is_from_outside: false,
             visited: Vec::new(),
             external_globs: Vec::new(),
         }
-    }
-
-    fn known_in_std(&self) -> Option<Name> {
-        let mut paths = self
-            .external_globs
-            .iter()
-            .map(|module| format!("{module}::{}", self.name));
-        paths.find(|path| standard::is_known(path)).map(Name::from)
-    }
-
-    /// The name must come from one of the external modules. Only a sole one tells which.
-    fn guess(&self) -> Option<Target> {
-        let mut modules = self
-            .external_globs
-            .iter()
-            .filter(|path| &***path != "typestate_macros");
-        let first: &str = modules.next()?;
-        let module: &str = if modules.all(|other| &**other == first) {
-            first
-        } else {
-            "_"
-        };
-        Some(Target::External(format!("{module}::{}", self.name).into()))
     }
 }

@@ -1,15 +1,19 @@
 //! Name resolution: the definitions of all indexed crates, and the scopes that name them.
 
+mod crates;
+mod foreign;
 mod lookup;
 mod printed;
 pub mod standard;
 
-pub use printed::Meaning;
+pub use crates::CrateNames;
+pub use printed::{Meaning, SUPPORT_NAME, split};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use typestate_mir::Name;
 
 use crate::source::Visibility;
+use crates::Below;
 
 pub type CrateId = usize;
 pub type DefinitionId = usize;
@@ -17,6 +21,9 @@ pub type ScopeId = usize;
 
 /// The crate being checked comes first.
 pub const LOCAL: CrateId = 0;
+
+/// Starts the name of an item that cannot be told from its namesakes.
+pub const UNCERTAIN: &str = "?::";
 
 #[derive(Default)]
 pub struct Names {
@@ -30,14 +37,9 @@ pub struct Names {
     members: FxHashMap<Name, Vec<DefinitionId>>,
     /// The other names under which items of a name are exported.
     aliases: FxHashMap<Name, Vec<Name>>,
-    /// The paths that each crate imports from outside the index.
-    external_imports: FxHashSet<(CrateId, Name)>,
-}
-
-pub struct CrateNames {
-    pub name: Name,
-    pub root: DefinitionId,
-    pub externs: Vec<(Name, CrateId)>,
+    below: Vec<Below>,
+    /// The crates that the `extern crate` items of each crate name.
+    declared_crates: FxHashSet<(CrateId, Name)>,
 }
 
 pub struct Definition {
@@ -123,30 +125,18 @@ struct Import {
 }
 
 impl Names {
-    /// Adds a crate, and returns its root scope. A second crate of one name is `name#2`.
-    pub fn add_crate(&mut self, name: Name, externs: Vec<(Name, CrateId)>) -> ScopeId {
+    /// Adds a crate, and returns its root scope.
+    pub fn add_crate(&mut self, names: CrateNames) -> ScopeId {
         let (krate, scope, root) = (self.crates.len(), self.scopes.len(), self.definitions.len());
-        let namesakes: usize = self
-            .crates
-            .iter()
-            .filter(|other| other.name == name)
-            .count();
         self.definitions.push(Definition {
-            name: name.clone(),
-            canonical: match namesakes {
-                0 => name.clone(),
-                _ => format!("{name}#{}", namesakes + 1).into(),
-            },
+            name: names.name.clone(),
+            canonical: names.canonical.clone(),
             kind: DefinitionKind::Module(scope),
             krate,
             parent: None,
             children: FxHashMap::default(),
         });
-        self.crates.push(CrateNames {
-            name,
-            root,
-            externs,
-        });
+        self.crates.push(CrateNames { root, ..names });
         self.add_scope(krate, None, scope, root)
     }
 
@@ -171,6 +161,10 @@ impl Names {
         visibility: &Visibility,
         kind: DefinitionKind,
     ) -> DefinitionId {
+        if let DefinitionKind::ExternCrate(real) = &kind {
+            let krate = self.scopes[scope].krate;
+            self.declared_crates.insert((krate, real.clone()));
+        }
         let id: DefinitionId = self.define(self.scopes[scope].owner, name.clone(), kind);
         self.bind(scope, name, visibility, BindingSource::Definition(id));
         id
@@ -323,6 +317,11 @@ impl Names {
                 .map(|outer| self.scopes[outer].module)
         })
     }
+}
+
+/// The name of an item that is called so, and of which no more is known.
+pub fn uncertain(name: &str) -> Name {
+    format!("{UNCERTAIN}{name}").into()
 }
 
 /// What follows the last `::`.

@@ -3,55 +3,123 @@
 //! rustc prints a local item by its definition, without the crate's name. It prints a
 //! dependency's item by some public path, or by its definition if there is none.
 
+use std::sync::Arc;
+
 use typestate_mir::Name;
 
 use super::{
     CrateId, Definition, DefinitionId, DefinitionKind, LOCAL, Names, Namespace, Target,
     last_segment, standard,
 };
+use crate::external::External;
 
 /// The module of `typestate-macros` that formulas are compiled against, and its canonical name.
 const SUPPORT_MODULE: &str = "__typestate_support";
-const SUPPORT_NAME: &str = "typestate";
+pub const SUPPORT_NAME: &str = "typestate";
 
-#[derive(Clone, Debug)]
-pub enum Meaning {
-    /// One of these. There are several where rustc prints different items alike.
-    Defined(Vec<DefinitionId>),
-    /// One of these, or an item of an external crate that is named like a local module.
-    Contested(Vec<DefinitionId>),
-    External(Name),
+const NAMESPACES: [Namespace; 2] = [Namespace::Types, Namespace::Values];
+
+/// The items that rustc prints with one path. There may be several, as it prints neither the
+/// version of a crate nor the name of the local one.
+#[derive(Clone, Default)]
+pub struct Meaning {
+    /// Those in indexed crates.
+    pub defined: Vec<DefinitionId>,
+    /// The canonical paths of the others, each with its crate if the path starts with that.
+    pub external: Vec<(Name, Option<Arc<External>>)>,
 }
 
 impl Names {
-    /// What `printed` means in the MIR of `krate`.
+    /// What `printed` can mean in the MIR of `krate`. It has at least one meaning.
     pub fn printed(&self, krate: CrateId, printed: &str) -> Meaning {
-        let segments: Vec<&str> = split(printed);
-        if let Some(at) = segments
-            .iter()
-            .position(|segment| *segment == SUPPORT_MODULE)
-        {
-            let path: Vec<&str> = [&[SUPPORT_NAME], &segments[at + 1..]].concat();
-            return Meaning::External(path.join("::").into());
+        let segments = split(printed);
+        if let Some(at) = segments.iter().position(|it| *it == SUPPORT_MODULE) {
+            let path = [&[SUPPORT_NAME], &segments[at + 1..]].concat().join("::");
+            return Meaning {
+                defined: Vec::new(),
+                external: vec![(path.into(), None)],
+            };
         }
-        let targets: Vec<Target> = self.printed_targets(krate, &segments);
+        let targets = self.printed_targets(krate, &segments);
         let mut defined: Vec<DefinitionId> = targets.iter().filter_map(defined).collect();
         if defined.is_empty() && !standard::is_std(printed) {
             defined = self.inside_members(krate, &segments);
         }
         defined.sort_unstable();
         defined.dedup();
-        let is_contested = |id: &DefinitionId| {
-            matches!(
-                self.definitions[*id].kind,
-                DefinitionKind::Adt | DefinitionKind::Trait
-            ) && self.external_imports.contains(&(krate, printed.into()))
+        let re_exported = targets.iter().filter_map(|target| match target {
+            Target::External(path) => Some((standard::normalize(path), None)),
+            Target::Defined(_) => None,
+        });
+        let mut external: Vec<_> = re_exported.collect();
+        external.extend(self.in_external_crates(krate, &segments));
+        let is_unexplained = defined.is_empty() && external.is_empty();
+        if is_unexplained || standard::may_print(&segments, self.linkage(krate)) {
+            external.push((standard::normalize(printed), None));
+        }
+        Meaning { defined, external }
+    }
+
+    /// Whether the MIR of another crate may print an item of this one, which is the only crate
+    /// here, with these segments after the crate's name.
+    pub(super) fn may_print(&self, segments: &[&str]) -> bool {
+        let mut targets = vec![Target::Defined(self.crates[LOCAL].root)];
+        for segment in segments {
+            let mut next = Vec::new();
+            for target in &targets {
+                match defined(target).map(|id| &self.definitions[id].kind) {
+                    Some(DefinitionKind::Module(_)) => {}
+                    // A member, an item inside a body, or something of a third crate.
+                    _ => return true,
+                }
+                let aliases = self.aliases.get(*segment).into_iter().flatten();
+                for spelling in aliases.map(|alias| &**alias).chain([*segment]) {
+                    next.extend(self.step(target, spelling, false));
+                    next.extend(
+                        NAMESPACES
+                            .iter()
+                            .filter_map(|namespace| self.exported(target, spelling, *namespace)),
+                    );
+                }
+            }
+            targets = next;
+        }
+        !targets.is_empty()
+    }
+
+    fn in_external_crates(
+        &self,
+        krate: CrateId,
+        segments: &[&str],
+    ) -> Vec<(Name, Option<Arc<External>>)> {
+        let Some((first, rest)) = segments.split_first() else {
+            return Vec::new();
         };
-        match targets.first() {
-            _ if defined.iter().any(is_contested) => Meaning::Contested(defined),
-            _ if !defined.is_empty() => Meaning::Defined(defined),
-            Some(target) => Meaning::External(self.canonical(target)),
-            None => Meaning::External(standard::normalize(printed)),
+        // A crate with an `extern crate` item is printed by the path of that item.
+        let candidates = self
+            .externals_named(krate, first)
+            .filter(|external| !self.has_item_for(krate, external));
+        let named = |external: &Arc<External>| {
+            let path = [&[&*external.canonical], rest].concat().join("::");
+            (standard::normalize(&path), Some(external.clone()))
+        };
+        candidates.map(named).collect()
+    }
+
+    fn has_item_for(&self, krate: CrateId, external: &Arc<External>) -> bool {
+        let direct = self.crates[krate].externals.iter();
+        let mut aliases = direct.filter(|(_, other)| Arc::ptr_eq(other, external));
+        aliases.any(|(alias, _)| self.is_declared(krate, alias))
+    }
+
+    fn is_declared(&self, krate: CrateId, dependency: &str) -> bool {
+        self.declared_crates.contains(&(krate, dependency.into()))
+    }
+
+    fn linkage(&self, krate: CrateId) -> standard::Linkage {
+        match self.is_declared(krate, "core") {
+            true => standard::Linkage::NoStd,
+            false => standard::Linkage::Std,
         }
     }
 
@@ -82,33 +150,31 @@ impl Names {
             .collect()
     }
 
-    /// The crates of this name below `krate`, direct dependencies or not.
-    pub(super) fn dependencies_named(&self, krate: CrateId, name: &str) -> Vec<CrateId> {
-        if !self.crates.iter().any(|other| &*other.name == name) {
-            return Vec::new();
-        }
-        let mut is_seen: Vec<bool> = vec![false; self.crates.len()];
-        let mut pending: Vec<CrateId> = vec![krate];
-        while let Some(next) = pending.pop() {
-            for &(_, dependency) in &self.crates[next].externs {
-                if !std::mem::replace(&mut is_seen[dependency], true) {
-                    pending.push(dependency);
-                }
-            }
-        }
-        let is_wanted = |id: &CrateId| is_seen[*id] && &*self.crates[*id].name == name;
-        (0..self.crates.len()).filter(is_wanted).collect()
-    }
-
     fn printed_targets(&self, krate: CrateId, segments: &[&str]) -> Vec<Target> {
         let root: Target = Target::Defined(self.crates[krate].root);
         let Some((&first, rest)) = segments.split_first() else {
             return vec![root];
         };
         let mut starts: Vec<Target> = self.step(&root, first, false);
-        let dependencies = self.dependencies_named(krate, first).into_iter();
-        starts.extend(dependencies.map(|id| Target::Defined(self.crates[id].root)));
-        self.descend(krate, starts, rest)
+        let dependencies = self.dependencies_named(krate, first);
+        let dependencies = dependencies.map(|id| Target::Defined(self.crates[id].root));
+        let has_item = |root: &Target| {
+            let mut direct = self.crates[krate].externs.iter();
+            direct.any(|(alias, id)| {
+                *root == Target::Defined(self.crates[*id].root) && self.is_declared(krate, alias)
+            })
+        };
+        starts.extend(dependencies.filter(|root| !has_item(root)));
+        let from = |start: Target| {
+            let mut targets = self.descend(krate, vec![start], rest);
+            // An import of an external item may be of the other namespace, so it yields.
+            match targets.iter().any(|target| defined(target).is_some()) {
+                true => targets.retain(|target| defined(target).is_some()),
+                false => targets.truncate(1),
+            }
+            targets
+        };
+        starts.into_iter().flat_map(from).collect()
     }
 
     fn descend(&self, krate: CrateId, mut targets: Vec<Target>, segments: &[&str]) -> Vec<Target> {
@@ -134,7 +200,7 @@ impl Names {
         };
         let mut targets: Vec<Target> = children.into_iter().flatten().map(child).collect();
         if follows_imports {
-            for namespace in [Namespace::Types, Namespace::Values] {
+            for namespace in NAMESPACES {
                 let imported: Option<Target> = self.member(parent, name, namespace);
                 targets.extend(imported.filter(|target| !targets.contains(target)));
             }
@@ -195,7 +261,7 @@ fn defined(target: &Target) -> Option<DefinitionId> {
 }
 
 /// The segments of a path, without those of closures and anonymous constants.
-fn split(path: &str) -> Vec<&str> {
+pub fn split(path: &str) -> Vec<&str> {
     let mut segments: Vec<&str> = Vec::new();
     let (mut depth, mut start): (usize, usize) = (0, 0);
     for (at, character) in path.char_indices() {

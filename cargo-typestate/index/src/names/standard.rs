@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use typestate_mir::{IntTy, Name, Ty, TyKind};
 
-use super::last_segment;
+use super::{UNCERTAIN, last_segment};
 
 /// The types and traits of the prelude, and those that derives and glob imports often name, as
 /// MIR prints them. Each module's names are separated by spaces.
@@ -48,6 +48,7 @@ const COMMON: &[(&str, &str)] = &[
         "Deref DerefMut Index IndexMut Range RangeInclusive",
     ),
     ("std::rc", "Rc Weak"),
+    ("std::thread", "Result"),
     (
         "std::sync",
         "Arc Condvar Mutex MutexGuard RwLock RwLockReadGuard RwLockWriteGuard Weak",
@@ -98,6 +99,34 @@ const RE_EXPORTS: &[(&str, &str)] = &[
     ("std::io::prelude::Write", "std::io::Write"),
 ];
 
+/// The modules at the roots of `std`, `core` and `alloc`, unstable ones included.
+const MODULES: &str = "alloc any arch array ascii async_iter backtrace borrow boxed bstr cell char \
+    clone cmp collections convert default env error f128 f16 f32 f64 ffi fmt fs future hash hint \
+    i128 i16 i32 i64 i8 intrinsics io isize iter marker mem net num ops option os panic panicking \
+    pat path pin prelude primitive process ptr random range raw_vec rc result rt simd slice str \
+    string sync sys task thread time u128 u16 u32 u64 u8 ub_checks unicode usize vec";
+
+/// The modules of `core` that hold items which macros use and `std` does not export.
+const ONLY_IN_CORE: [&[&str]; 3] = [&["panicking"], &["fmt", "rt"], &["intrinsics"]];
+
+/// Whether a crate is `no_std`. If not, MIR prints the items of `core` by their paths in `std`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Linkage {
+    Std,
+    NoStd,
+}
+
+/// Whether MIR may print an item of the standard library with this path.
+pub fn may_print(segments: &[&str], linkage: Linkage) -> bool {
+    match (segments, linkage) {
+        (["std", module, ..], _) | (["core" | "alloc", module, ..], Linkage::NoStd) => {
+            lists(MODULES, module)
+        }
+        (["core", rest @ ..], Linkage::Std) => ONLY_IN_CORE.iter().any(|it| rest.starts_with(it)),
+        _ => false,
+    }
+}
+
 pub fn is_std(path: &str) -> bool {
     matches!(path.split("::").next(), Some("std" | "core" | "alloc"))
 }
@@ -112,9 +141,7 @@ pub fn prelude(name: &str) -> Option<Name> {
 pub fn is_known(path: &str) -> bool {
     let path: Name = normalize(path);
     let (module, name) = path.rsplit_once("::").unwrap_or_default();
-    COMMON
-        .iter()
-        .any(|(known, names)| *known == module && lists(names, name))
+    (COMMON.iter().chain(PRELUDE)).any(|(known, names)| *known == module && lists(names, name))
 }
 
 /// The one spelling of an external path.
@@ -181,7 +208,9 @@ pub fn external_type(path: &str, arguments: Vec<Ty>) -> TyKind {
         "rustc_hash::FxHashSet" => with("std::collections::HashSet", "rustc_hash::FxBuildHasher"),
         "fnv::FnvHashMap" => with("std::collections::HashMap", "fnv::FnvBuildHasher"),
         "fnv::FnvHashSet" => with("std::collections::HashSet", "fnv::FnvBuildHasher"),
-        _ if is_other_alias(path) => TyKind::Other(path.into(), arguments),
+        _ if is_other_alias(path) || path.starts_with(UNCERTAIN) => {
+            TyKind::Other(path.into(), arguments)
+        }
         _ => TyKind::Adt(path.into(), arguments),
     }
 }
@@ -196,5 +225,5 @@ fn is_other_alias(path: &str) -> bool {
 }
 
 fn lists(names: &str, name: &str) -> bool {
-    names.split(' ').any(|listed| listed == name)
+    names.split_whitespace().any(|listed| listed == name)
 }

@@ -40,8 +40,15 @@ pub enum ItemKind {
         signature: Option<Box<syn::Signature>>,
         body: Option<Vec<Item>>,
     },
-    /// A `const` or `static`, with the items in its initialiser if it has one.
-    Constant(Option<Vec<Item>>),
+    /// A `const` or `static`.
+    Constant {
+        /// Absent if it cannot be parsed.
+        ty: Option<Box<syn::Type>>,
+        /// The initialiser, if it is short and can be parsed.
+        value: Option<Box<syn::Expr>>,
+        /// The items in its initialiser, if it has one.
+        body: Option<Vec<Item>>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,6 +7,9 @@ use typestate_mir::Name;
 use super::markers::Marker;
 use super::{Item, ItemKind, Source, Visibility, name_of};
 
+/// In tokens. Only the values of constants that may be generic arguments are of use.
+const LONGEST_VALUE: usize = 32;
+
 /// The source, and the number of annotations in it.
 pub fn scan(tokens: TokenStream) -> Result<(Source, usize), String> {
     let mut scanner: Scanner = Scanner::default();
@@ -186,7 +189,14 @@ impl Scanner {
             Keyword::Constant => {
                 let equals: Option<usize> = outside_angles(whole, |token| is_punct(token, '='));
                 let nested = equals.map(|equals| self.nested(&whole[equals..]));
-                Some(ItemKind::Constant(nested.transpose()?))
+                let (before, after) = header.split_at(equals.unwrap_or(header.len()));
+                let colon = before.iter().position(|token| is_punct(token, ':'));
+                let is_short = after.len() <= LONGEST_VALUE && !after.iter().any(is_large_group);
+                Some(ItemKind::Constant {
+                    ty: colon.and_then(|colon| parse(&before[colon + 1..])),
+                    value: after.get(1..).filter(|_| is_short).and_then(parse),
+                    body: nested.transpose()?,
+                })
             }
         };
         if matches!(kind, Some(ItemKind::Adt(_) | ItemKind::Function { .. })) {
@@ -323,6 +333,10 @@ fn is_word(token: &TokenTree, text: &str) -> bool {
 
 fn is_punct(token: &TokenTree, character: char) -> bool {
     matches!(token, TokenTree::Punct(punct) if punct.as_char() == character)
+}
+
+fn is_large_group(token: &TokenTree) -> bool {
+    matches!(token, TokenTree::Group(group) if group.delimiter() != Delimiter::Parenthesis)
 }
 
 fn braces(token: &TokenTree) -> Option<&Group> {

@@ -5,12 +5,16 @@ use std::path::PathBuf;
 use std::process::{Command, Output};
 
 use tempfile::TempDir;
-use typestate_index::{CrateFiles, Function, FunctionId, Program, Resolution};
+use typestate_index::{
+    CrateFiles, Edition, ExternalCrate, Function, FunctionId, Program, Resolution,
+};
 use typestate_mir::{Callee, Constant, Operand, TerminatorKind, Ty, TyKind};
 
 pub struct Project {
     directory: TempDir,
     crates: Vec<CrateFiles>,
+    /// The numbers of the crates that are not indexed.
+    externals: Vec<usize>,
     pub edition: &'static str,
 }
 
@@ -32,6 +36,7 @@ impl Project {
         Project {
             directory: TempDir::new().unwrap(),
             crates: Vec::new(),
+            externals: Vec::new(),
             edition: "2024",
         }
     }
@@ -50,6 +55,11 @@ impl Project {
                 .iter()
                 .map(|&(name, number)| (name.to_owned(), number))
                 .collect(),
+            externals: Vec::new(),
+            edition: match self.edition {
+                "2015" => Edition::E2015,
+                _ => Edition::Later,
+            },
             working_directory: self.directory.path().to_owned(),
             mir: file("mir"),
             expanded: file("expanded"),
@@ -65,6 +75,12 @@ impl Project {
         fs::write(&files.expanded, succeed(rustc().arg("-Zunpretty=expanded"))).unwrap();
         self.crates.push(files);
         number
+    }
+
+    /// Compiles a crate that stays external. It may depend only on others that do.
+    pub fn add_external(&mut self, name: &str, source: &str, externs: &[(&str, usize)]) -> usize {
+        self.externals.push(self.crates.len());
+        self.add(name, source, externs)
     }
 
     /// rustc's errors for a crate, one on each line.
@@ -84,8 +100,34 @@ impl Project {
 
     /// Loads the last crate as the local one.
     pub fn load(&self) -> Result<Program, String> {
-        let (local, dependencies) = self.crates.split_last().unwrap();
-        Program::load(local.clone(), dependencies.to_vec())
+        let indexed: Vec<usize> = (0..self.crates.len())
+            .filter(|number| !self.externals.contains(number))
+            .collect();
+        let among = |files: &CrateFiles, numbers: &[usize]| {
+            let place = |number: &usize| numbers.iter().position(|known| known == number);
+            let externs = files.externs.iter();
+            let placed = externs.filter_map(|(name, number)| Some((name.clone(), place(number)?)));
+            placed.collect::<Vec<_>>()
+        };
+        let files = indexed.iter().map(|&number| CrateFiles {
+            externs: among(&self.crates[number], &indexed),
+            externals: among(&self.crates[number], &self.externals),
+            ..self.crates[number].clone()
+        });
+        let externals = self.externals.iter().map(|&number| {
+            let files = self.crates[number].clone();
+            ExternalCrate {
+                name: files.name.clone(),
+                version: None,
+                edition: files.edition,
+                externs: among(&files, &self.externals),
+                expand: Box::new(move || fs::read_to_string(&files.expanded).ok()),
+            }
+        });
+        let mut dependencies: Vec<CrateFiles> = files.collect();
+        let local = dependencies.pop().unwrap();
+        let may_claim = |name: &str, _: Option<&_>| name != "modelled";
+        Program::load(local, dependencies, externals.collect(), may_claim)
     }
 
     pub fn index(self) -> Indexed {
@@ -98,8 +140,7 @@ impl Project {
 
     /// Indexes the last crate, whose dependencies stay external.
     pub fn index_alone(mut self) -> Indexed {
-        self.crates.drain(..self.crates.len() - 1);
-        self.crates[0].externs.clear();
+        self.externals = (0..self.crates.len() - 1).collect();
         self.index()
     }
 

@@ -4,6 +4,7 @@ mod annotations;
 mod bodies;
 mod calls;
 mod compiler;
+mod crates;
 mod damage;
 mod formulas;
 mod names;

@@ -47,7 +47,7 @@ impl<'a> Parser<'a> {
             Some((ty, None)) => Owner::Type(ty),
             None => match self.owning_type(parents) {
                 Some(ty) => Owner::Type(Arc::new(ty)),
-                None => Owner::Module(self.canonical(parents)),
+                None => Owner::Module(self.namer.holder(&self.printed(parents), last.text)),
             },
         };
         Some(Callee {

@@ -29,7 +29,7 @@ impl<'a> Parser<'a> {
             b'(' => self.parenthesised_type(),
             b'[' => self.sequence_type(),
             b'{' => self.braced_type(),
-            b'0'..=b'9' | b'-' | b'\'' | b'"' => Some(other(self.item()?)),
+            b'0'..=b'9' | b'-' | b'\'' | b'"' => Some(TyKind::Constant(self.item()?.into())),
             _ if self.eat("dyn ") => self.trait_object(),
             _ if start.starts_with("impl ") => Some(TyKind::Param(self.item()?.into())),
             _ if start.starts_with("pattern_type!(") => Some(other(self.item()?)),
@@ -187,8 +187,10 @@ impl<'a> Parser<'a> {
                 if let Some(primitive) = primitive(only.text) {
                     return Some(primitive);
                 }
-                if matches!(only.text, "true" | "false" | "_") {
-                    return Some(other(only.text));
+                match only.text {
+                    "true" | "false" => return Some(TyKind::Constant(only.text.into())),
+                    "_" => return Some(other(only.text)),
+                    _ => {}
                 }
                 if self.namer.is_parameter(only.text) {
                     return Some(TyKind::Param(only.text.into()));

@@ -111,7 +111,10 @@ impl Executor<'_> {
             }
         }
         let name: String = match &item.owner {
-            Owner::Type(value) if is_parameter => value.to_string(),
+            Owner::Type(value) if is_parameter => match &**value {
+                TyKind::Constant(text) | TyKind::Param(text) => text.to_string(),
+                _ => return self.fresh(&family::unknown()),
+            },
             _ if let Some(number) = self.written_discriminant(item) => number.to_string(),
             _ => match self.program.resolve(item) {
                 Resolution::Body(function, values)
