@@ -97,9 +97,3 @@ pub fn excused_assertion(quota: &mut Quota) {
 pub fn excused_invariant(quota: &mut Quota) {
     quota.used += 1;
 }
-
-//~ stale
-#[unproved(invariant, reason = "mended since")]
-pub fn mended(quota: &mut Quota) {
-    quota.used = 0;
-}

@@ -20,6 +20,6 @@ pub use interval::Interval;
 pub use lower::Lowering;
 pub use numbers::Num;
 pub use props::{Prop, StateTree};
-pub use rewrite::{Rewriter, subterms};
+pub use rewrite::{Rewriter, solutions, subterms};
 pub use sets::Set;
 pub use theory::Effort;

@@ -28,6 +28,23 @@ pub fn subterms(roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
     found
 }
 
+/// The values of `unknown` at which a comparison in `prop` changes its truth, or is about to.
+pub fn solutions(prop: Prop, unknown: Num) -> Vec<Num> {
+    let mut solutions: Vec<Num> = Vec::new();
+    for node in subterms([prop.0]).into_iter().map(Term::node) {
+        if !matches!(node.op, Op::AtMostZero | Op::IsZero) {
+            continue;
+        }
+        let sum: Num = Num(node.args[0]);
+        for root in [unknown - sum, unknown + sum] {
+            if !subterms([root.0]).contains(&unknown.0) {
+                solutions.extend([-1, 0, 1].map(|step| root + Num::constant(step)));
+            }
+        }
+    }
+    solutions
+}
+
 impl Rewriter {
     pub fn new(replacements: impl IntoIterator<Item = (Term, Term)>) -> Rewriter {
         let done: FxHashMap<Term, Term> = replacements.into_iter().collect();

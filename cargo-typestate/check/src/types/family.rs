@@ -3,7 +3,7 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
-use typestate_mir::{IntTy, Mutability, Ty, TyKind};
+use typestate_mir::{Callee, Owner,IntTy, Mutability, Ty, TyKind};
 
 pub const USIZE: IntTy = IntTy {
     signed: false,
@@ -118,6 +118,15 @@ pub fn last_segment(path: &str) -> &str {
     path.rsplit("::").next().unwrap_or(path)
 }
 
+/// What tells an item from others, apart from its types.
+pub fn item_path(item: &Callee) -> String {
+    match &item.owner {
+        Owner::Module(path) => format!("{path}::{}", item.name),
+        Owner::Type(_) => item.name.to_string(),
+        Owner::Trait(_, bound) => format!("{}::{}", bound.path, item.name),
+    }
+}
+
 /// The path of a struct, an enum or a union.
 pub fn path_of(ty: &Ty) -> Option<&str> {
     match &**ty {
@@ -188,6 +197,16 @@ pub fn is_vague(ty: &Ty) -> bool {
         TyKind::Other(..) => true,
         _ => arguments(ty).iter().any(is_vague),
     }
+}
+
+/// `Item`, if the type is `<T as Iterator>::Item` or `T::Item`.
+pub fn associated_name(ty: &TyKind) -> Option<&str> {
+    let TyKind::Other(text, parts) = ty else {
+        return None;
+    };
+    let (owner, name) = text.rsplit_once(">::")?;
+    let is_plain: bool = name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    (owner.starts_with('<') && is_plain && !parts.is_empty()).then_some(name)
 }
 
 pub fn named(path: &str, arguments: Vec<Ty>) -> Ty {

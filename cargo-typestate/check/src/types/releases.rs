@@ -27,6 +27,12 @@ pub fn may_claim_name(name: &str, version: Option<&Version>) -> bool {
     listed.all(|(_, releases)| is_within(releases))
 }
 
+/// Whether the crate of this canonical name is a release of a modelled crate that has no models.
+pub fn lacks_models(canonical: &str) -> bool {
+    let name: Option<&str> = canonical.split_once('#').map(|(name, _)| name);
+    MODELLED.iter().any(|(modelled, _)| name == Some(modelled))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

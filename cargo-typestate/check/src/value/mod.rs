@@ -99,6 +99,12 @@ pub struct Instance {
     pub substitution: Rc<Substitution>,
 }
 
+impl Instance {
+    pub fn types(&self) -> Vec<Ty> {
+        self.substitution.iter().map(|(_, ty)| ty.clone()).collect()
+    }
+}
+
 /// What only the checker keeps of an annotated value.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Ghost {

@@ -89,7 +89,8 @@ impl ModelCx<'_, '_> {
         fn fresh_number(bounds: Interval) -> Num;
         fn fresh_pointer(pointee: &Ty) -> Value;
         fn nondet_bool() -> Prop;
-        fn approximate(name: &str, args: &[Value], ty: &Ty) -> Value;
+        fn approximate(item: &str, types: &[Ty], args: &[Value], ty: &Ty) -> Value;
+        fn symbol_name(item: &str, types: &[Ty], args: &[Value]) -> String;
     }
 
     pub fn with_loss<T>(

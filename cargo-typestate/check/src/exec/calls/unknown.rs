@@ -4,7 +4,8 @@ use typestate_mir::{Callee, Owner, Ty, TyKind};
 
 use super::Call;
 use crate::exec::Executor;
-use crate::types::family::{self, Family, crate_name, last_segment};
+use crate::types::family::{self, Family, crate_name, item_path, last_segment};
+use crate::types::releases;
 use crate::value::Value;
 
 /// Types of the standard library that are plain data, so that their methods are functions of their arguments.
@@ -44,7 +45,8 @@ impl Executor<'_> {
         let name = &call.callee.name;
         self.account_for_library_panic(call);
         if self.is_plain_function(call) {
-            return self.approximate(&format!("{:?}", call.callee), &call.args, &call.result);
+            let types: Vec<Ty> = call.callee.types().cloned().collect();
+            return self.approximate(&item_path(&call.callee), &types, &call.args, &call.result);
         }
         if self.in_formula() {
             return match owner_type(&call.callee).map(Family::of) {
@@ -57,7 +59,8 @@ impl Executor<'_> {
                 }
                 // What a panic would say does not matter.
                 _ if self.frame().always_panics => self.fresh(&call.result),
-                _ => self.refuse_call(name),
+                _ if is_of_unmodelled_release(&call.callee) => self.call_unmodelled_release(call),
+_ => self.refuse_call(name),
             };
         }
         let is_message: bool = self
@@ -81,6 +84,15 @@ impl Executor<'_> {
             self.withdraw_last_loss();
         }
         result
+    }
+
+    /// The formula may be a fine one, so the function is unproved and not refused.
+    fn call_unmodelled_release(&mut self, call: &Call) -> Value {
+ let name: &str = &call.callee.name;
+        self.with_loss(
+            || format!("the checker has no model of `{name}` in this release of its crate"),
+            |this| this.fresh(&call.result),
+        )
     }
 
     fn yields_guard(&self, ty: &Ty) -> bool {
@@ -113,6 +125,11 @@ fn owner_type(callee: &Callee) -> Option<&Ty> {
         Owner::Module(_) => None,
         Owner::Type(ty) | Owner::Trait(ty, _) => Some(ty),
     }
+}
+
+fn is_of_unmodelled_release(callee: &Callee) -> bool {
+    let path: Option<&str> = owner_type(callee).and_then(family::path_of);
+    path.is_some_and(|path| releases::lacks_models(crate_name(path)))
 }
 
 fn is_formatting(callee: &Callee) -> bool {

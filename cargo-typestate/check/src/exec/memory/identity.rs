@@ -269,7 +269,10 @@ impl Executor<'_> {
                 Value::Opaque(identity, _) => *identity,
                 scalar => self.identity_to(0, scalar),
             };
-            facts.push(active.implies(part.equals(self.identity_to(depth, field))));
+            // A formula's `x + 1` may lie outside its type. No real value has such a part.
+            let given: Num = self.identity_to(depth, field);
+            let fits: Prop = given.within(&part.0.bounds());
+            facts.push((active & fits).implies(part.equals(given)));
         }
         self.assume(Prop::all(facts));
     }

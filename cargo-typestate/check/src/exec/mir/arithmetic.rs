@@ -28,7 +28,8 @@ impl Executor<'_> {
     }
 
     /// The result of a function without effects that the checker knows nothing more of.
-    pub fn approximate(&mut self, name: &str, args: &[Value], ty: &Ty) -> Value {
+    pub fn approximate(&mut self, item: &str, types: &[Ty], args: &[Value], ty: &Ty) -> Value {
+        let name: &str = &self.symbol_name(item, types, args);
         let args: Vec<Term> = args.iter().map(|arg| self.observable(arg)).collect();
         self.with_loss(
             || "the checker does not know the result of this".to_owned(),

@@ -123,11 +123,10 @@ impl Executor<'_> {
                     return self.initialiser(function, values);
                 }
                 Resolution::Ambiguous(_) => return self.fresh(&family::unknown()),
-                // Two anonymous parameters can have one name.
-                _ if format!("{item:?}").contains("impl ") => {
-                    return self.fresh(&family::unknown());
+                _ => {
+                    let types: Vec<Ty> = item.types().cloned().collect();
+                    self.symbol_name(&family::item_path(item), &types, &[])
                 }
-                _ => format!("{item:?}"),
             },
         };
         let identity: Num = match name.parse::<BigInt>() {
@@ -174,8 +173,8 @@ impl Executor<'_> {
         });
         self.set_never_panics(promise);
         value.unwrap_or_else(|| {
-            Value::Opaque(
-                Num::apply(Symbol::function(&format!("{code:?}"), Interval::ALL), &[]),
+            let name: String = self.symbol_name(&format!("{function:?}"), &code.types(), &[]);
+Value::Opaque( Num::apply(Symbol::function(&name, Interval::ALL), &[]),
                 family::unknown(),
             )
         })

@@ -4,6 +4,7 @@ pub mod arithmetic;
 pub mod body;
 pub mod constants;
 pub mod rvalues;
+mod symbols;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -49,6 +50,8 @@ pub struct Constants {
     discriminants: FxHashMap<Num, Vec<(i128, Prop)>>,
     /// The string literals seen so far, numbered.
     literals: FxHashMap<Name, usize>,
+    /// The types in the names of symbols, by their text. An inexact one holds a place only.
+    types: FxHashMap<String, Vec<Option<Ty>>>,
 }
 
 #[derive(Default)]

@@ -211,7 +211,7 @@ impl Executor<'_> {
             }
             _ => {
                 let identity: Num = self.identity(&opened);
-                let name: String = format!("{}#discriminant", opened.ty());
+                let name: String = self.symbol_name("discriminant", &[opened.ty()], std::slice::from_ref(&opened));
                 self.with_loss(
                     || "the checker does not know this enum's variants".to_owned(),
                     |this| {
@@ -273,7 +273,7 @@ impl Executor<'_> {
             .iter()
             .for_each(|field| self.escape_to_unknown(field));
         match variant.filter(|_| fields.is_empty()) {
-            Some(variant) => self.approximate(&format!("{ty}::{variant}"), &[], ty),
+            Some(variant) => self.approximate(variant, std::slice::from_ref(ty), &[], ty),
             None => self.fresh(ty),
         }
     }
@@ -311,7 +311,7 @@ impl Executor<'_> {
     fn offset_or_compare(&mut self, left: &Value, right: &Value, ty: &Ty, name: &str) -> Value {
         if matches!(*left.ty(), TyKind::Float(_)) {
             return self.approximate(
-                &format!("{}::{name}", left.ty()),
+                name, &[left.ty()],
                 &[left.clone(), right.clone()],
                 ty,
             );
@@ -372,7 +372,7 @@ impl Executor<'_> {
                 if matches!(*source, TyKind::Float(_) | TyKind::Int(_))
                     && matches!(**target, TyKind::Float(_) | TyKind::Int(_)) =>
             {
-                self.approximate(&format!("{source} as {target}"), &[value], target)
+                self.approximate("as", &[source.clone(), target.clone()], &[value], target)
             }
             _ if self.types.contents(target).annotated || self.is_annotated_behind(&value) => {
                 self.unsupported("a cast from or to an annotated type")

@@ -16,7 +16,7 @@ use crate::types::family;
 use crate::types::states::written;
 use crate::value::{Instance, Record, Value};
 
-pub const WRITES: &str = "a `#[pure]` function cannot take a `&mut`";
+
 
 /// A contract, with the values of the generic parameters that its formulas mention.
 pub type Bound<'a> = (&'a Contract, Rc<Substitution>);
@@ -164,54 +164,6 @@ impl<'a> Executor<'a> {
         Prop::all(parts)
     }
 
-    /// Whether the function is `#[pure]` and its body is not read.
-    pub fn is_uninterpreted(&self, id: FunctionId) -> bool {
-        let function = self.program.function(id);
-        let is_hidden: bool = function.contract.trusted.is_some()
-            || function.kind == FunctionKind::TraitMethod { has_body: false };
-        is_hidden && contracts(self.program, id).any(|contract| contract.pure.is_some())
-    }
-
-    /// Calls a function of which only the contract is known, and that equal arguments give equal results.
-    pub fn call_pure(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
-        let bound: Vec<Bound> = self.bound_contracts(code);
-        if !self.in_formula() && args.iter().any(Value::is_pointer) {
-            self.halt(Stop::Refused(
-                WRITES.to_owned(),
-                contracts(self.program, code.function).find_map(|contract| contract.pure.clone()),
-            ));
-        }
-        let result: Value = self.pure_result(code, args, result);
-        // A contract may mention its own function.
-        if self.frames().iter().any(|frame| {
-            bound.iter().any(|(contract, _)| {
-                contract
-                    .ensures
-                    .iter()
-                    .chain(&contract.requires)
-                    .any(|clause| clause.host == frame.function)
-            })
-        }) {
-            return result;
-        }
-        if !self.in_formula() {
-            self.check_call(code, args);
-        }
-        let may_be_called: Prop = self.precondition(&bound, args);
-        let scope: Scope = Scope {
-            entry: None,
-            result: Some(result.clone()),
-        };
-        for (contract, substitution) in &bound {
-            for clause in &contract.ensures {
-                let holds: Prop = self.holds(clause, substitution, args, &scope);
-                let is_valid: Prop = Prop::all(args.iter().map(|arg| self.validity(arg)));
-                self.assume((may_be_called & is_valid).implies(holds));
-            }
-        }
-        result
-    }
-
     /// Whether any implementation of this trait method may be the one that runs.
     pub fn is_dispatched(&self, code: &Instance) -> bool {
         let is_concrete = |(name, ty): &(Name, Ty)| {
@@ -223,47 +175,6 @@ impl<'a> Executor<'a> {
             }
             _ => false,
         }
-    }
-
-    fn pure_result(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
-        let function = self.program.function(code.function);
-        let declared: FunctionId = function.declaration.unwrap_or(code.function);
-        let generics = code
-            .substitution
-            .iter()
-            .filter(|(name, _)| &**name != "Self" || !function.has_receiver)
-            .map(|(_, ty)| ty.to_string());
-        let receiver = args
-            .first()
-            .filter(|_| function.has_receiver)
-            .map(|receiver| self.behind_references(receiver).ty().to_string());
-        let name: String = format!(
-            "{}<{}>",
-            self.program.function(declared).path,
-            generics.chain(receiver).collect::<Vec<String>>().join(", ")
-        );
-        let observed: Option<Ty> = if let [only] = args {
-            Some(self.behind_references(only).ty())
-        } else {
-            None
-        };
-        let args: Vec<Term> = args.iter().map(|arg| self.observable(arg)).collect();
-        let symbol: Symbol = Symbol::function(&name, self.types.identity_bounds(result));
-        if let Some(observer) = observed
-            .filter(|_| matches!(**result, TyKind::Int(_) | TyKind::Bool))
-            .map(|ty| (ty, symbol))
-        {
-            self.note_observer(observer);
-        }
-        self.with_identity(Num::apply(symbol, &args), result)
-    }
-
-    /// The result of a `#[pure]` function with a contract, as a formula would see it.
-    fn evaluate_pure(&mut self, code: &Instance, args: &[Value]) -> Value {
-        let promise = self.set_never_panics(None);
-        let result: Value = self.run(code, args.to_vec(), Prop::constant(true));
-        self.set_never_panics(promise);
-        result
     }
 
     fn precondition_claim(&mut self, code: &Instance, args: &[Value], clause: &Clause) -> Claim {

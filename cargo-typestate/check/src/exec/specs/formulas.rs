@@ -100,21 +100,17 @@ impl Executor<'_> {
             return Prop::constant(formula.section == section && self.in_formula_text());
         }
         if let Some(assertion) = self.program.assertion(section) {
-            let is_at_head: bool = assertion.kind == AssertionKind::LoopInvariant
-                && self.frame().flow.loop_around(block).is_some();
-            if !is_at_head {
-                let holds: Prop = self.statement_holds(block, assertion);
-                match assertion.kind {
-                    // `assume!(false)` in a branch says that the branch is never taken.
-                    AssertionKind::Assume
-                        if assertion.text == "false" && !self.state().condition().is_true() =>
-                    {
-                        self.assume(holds)
-                    }
-                    AssertionKind::Assume => {
-                        self.believing(&assertion.span, |this| this.assume(holds))
-                    }
-                    _ => self.prove_statement(holds, (block, assertion), "this can be false"),
+            let holds: Prop = self.statement_holds(block, assertion);
+            match assertion.kind {
+                // `assume!(false)` in a branch says that the branch is never taken.
+                AssertionKind::Assume if assertion.text == "false" && !self.state().condition().is_true() => {
+                    self.assume(holds)
+                }
+                AssertionKind::Assume => self.believing(&assertion.span, |this| this.assume(holds)),
+                // A loop without a back edge is no loop in MIR, so an invariant is also proved
+                // where it stands, whichever loop has taken it for its own.
+                AssertionKind::Prove | AssertionKind::LoopInvariant => {
+                    self.prove_statement(holds, (block, assertion), "this can be false")
                 }
             }
         }

@@ -3,6 +3,7 @@
 pub mod contracts;
 pub mod formulas;
 pub mod invariants;
+pub mod pure;
 pub mod states;
 pub mod transitions;
 pub mod verify;

@@ -186,14 +186,19 @@ pub fn is_sorted(ty: &Ty) -> bool {
     family::path_of(ty).is_some_and(|path| path.contains("BTree"))
 }
 
+/// The name of a function that depends on the order of a collection's keys.
+fn order_name(x: &mut ModelCx, item: &str, all: &Collection) -> String {
+    x.symbol_name(item, &[all.key_type()], &[all.clone().into()])
+}
+
 /// The first or the last key of a set or a map, as the method's name says, if there is one.
 pub fn end(x: &mut ModelCx, all: &Collection, name: &str) -> Num {
     let (is_first, bounds) = (name.contains("first"), x.types.key_bounds(&all.key_type()));
     let key: Num = match is_sorted(&all.ty) {
-        true => Num::apply(
-            Symbol::function(&format!("first {is_first} {}", all.key_type()), bounds),
-            &[all.keys.0],
-        ),
+        true => {
+ let name: String = order_name(x, if is_first { "first" } else { "last" }, all);
+ Num::apply(Symbol::function(&name, bounds), &[all.keys.0])
+}
         false => x.fresh_number(bounds),
     };
     x.assume(all.is_empty() | all.keys.contains(key));
@@ -243,10 +248,8 @@ fn split_off(x: &mut ModelCx, _: &Call, address: &Value, at: &Value) -> Outcome 
     let rest: Set = match family::integer(&all.key_type()) {
         Some(_) => x.keys_satisfying(all.keys, |_, key| at.at_most(key)),
         None => {
-            let order: Symbol = Symbol::approximation(
-                &format!("{} is at least", all.key_type()),
-                Interval::new(0, 1),
-            );
+            let name: String = order_name(x, "is at least", &all);
+let order: Symbol = Symbol::approximation(&name, Interval::new(0, 1));
             x.keys_satisfying(all.keys, |_, key| {
                 key.equals(at) | Num::apply(order, &[key.0, at.0]).is_positive()
             })

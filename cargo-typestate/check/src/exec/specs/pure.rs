@@ -1,0 +1,134 @@
+//! Calls of `#[pure]` functions, whose results are functions of their arguments.
+
+use std::rc::Rc;
+
+use typestate_index::{FunctionId, FunctionKind};
+use typestate_mir::{Ty, TyKind};
+
+use super::contracts::Bound;
+use super::formulas::Scope;
+use crate::analysis::contracts::contracts;
+use crate::exec::{Executor, Stop};
+use crate::logic::{Num, Prop, Symbol, Term, solutions};
+use crate::types::family::Family;
+use crate::value::{Instance, Value};
+
+pub const WRITES: &str = "a `#[pure]` function cannot take a `&mut`";
+
+impl Executor<'_> {
+    /// Whether the function is `#[pure]` and its body is not read.
+    pub fn is_uninterpreted(&self, id: FunctionId) -> bool {
+        let function = self.program.function(id);
+        let is_hidden: bool = function.contract.trusted.is_some()
+            || function.kind == FunctionKind::TraitMethod { has_body: false };
+        is_hidden && contracts(self.program, id).any(|contract| contract.pure.is_some())
+    }
+
+    /// Calls a function of which only the contract is known, and that equal arguments give equal results.
+    pub fn call_pure(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
+        let bound: Vec<Bound> = self.bound_contracts(code);
+        if !self.in_formula() && args.iter().any(Value::is_pointer) {
+            self.halt(Stop::Refused(
+                WRITES.to_owned(),
+                contracts(self.program, code.function).find_map(|contract| contract.pure.clone()),
+            ));
+        }
+        let result: Value = self.pure_result(code, args, result);
+        // A contract may mention its own function.
+        if self.is_evaluating_any(&bound) {
+            return result;
+        }
+        if !self.in_formula() {
+            self.check_call(code, args);
+        }
+        if bound.iter().all(|(contract, _)| contract.ensures.is_empty()) {
+            return result;
+        }
+        let may_be_called: Prop = self.precondition(&bound, args)
+            & Prop::all(args.iter().map(|arg| self.validity(arg) & self.fits_its_type(arg)));
+        let holds: Prop = self.postcondition(&bound, args, &result);
+        let returns: bool = !self.in_formula()
+            || bound.iter().any(|(contract, _)| {
+                contract.never_panics.is_some() || contract.trusted.is_some()
+            });
+        if returns {
+            self.assume(may_be_called.implies(holds));
+        } else {
+            // `last_row() < rows()` must not say of an empty table, on which `last_row` panics,
+            // that it has rows. The call has a value only where some value meets the contract.
+            let is_satisfiable: Prop = self.is_satisfiable(&bound, args, (&result, holds));
+            self.assume((may_be_called & is_satisfiable).implies(holds));
+            self.panic_unless(may_be_called.implies(holds), "this can panic");
+        }
+        result
+    }
+
+    pub(super) fn pure_result(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
+        let function = self.program.function(code.function);
+        let declared: FunctionId = function.declaration.unwrap_or(code.function);
+        let generics = code.substitution.iter().filter(|(name, _)| &**name != "Self" || !function.has_receiver).map(|(_, ty)| ty.clone());
+        let receiver = args.first().filter(|_| function.has_receiver).map(|receiver| self.behind_references(receiver).ty());
+        let types: Vec<Ty> = generics.chain(receiver).collect();
+        let name: String = self.symbol_name(&self.program.function(declared).path, &types, args);
+        let symbol: Symbol = Symbol::function(&name, self.types.identity_bounds(result));
+        if let ([only], TyKind::Int(_) | TyKind::Bool) = (args, &**result) {
+            let observed: Ty = self.behind_references(only).ty();
+            self.note_observer((observed, symbol));
+        }
+        let args: Vec<Term> = args.iter().map(|arg| self.observable(arg)).collect();
+        self.with_identity(Num::apply(symbol, &args), result)
+    }
+
+    /// The result of a `#[pure]` function with a contract, as a formula would see it.
+    pub(super) fn evaluate_pure(&mut self, code: &Instance, args: &[Value]) -> Value {
+        let promise = self.set_never_panics(None);
+        let result: Value = self.run(code, args.to_vec(), Prop::constant(true));
+        self.set_never_panics(promise);
+        result
+    }
+
+    fn is_evaluating_any(&self, bound: &[Bound]) -> bool {
+        let mut clauses = bound.iter().flat_map(|(contract, _)| contract.ensures.iter().chain(&contract.requires));
+        clauses.any(|clause| self.is_running(clause.host))
+    }
+
+    /// A formula's integers have no bounds, but a contract speaks only of those that a caller can pass.
+    fn fits_its_type(&mut self, arg: &Value) -> Prop {
+        match self.behind_references(arg) {
+            Value::Int(number, int) => number.within(&self.types.int_bounds(int)),
+            Value::Record(record) if record.origin.is_none() => Prop::all(
+                record.parts().map(|(_, active, part)| active.implies(self.fits_its_type(part))),
+            ),
+            Value::Choice(choice) => choice.0.choose(self.fits_its_type(&choice.1), self.fits_its_type(&choice.2)),
+            _ => Prop::constant(true),
+        }
+    }
+
+    fn postcondition(&mut self, bound: &[Bound], args: &[Value], result: &Value) -> Prop {
+        let scope: Scope = Scope { entry: None, result: Some(result.clone()) };
+        let mut parts: Vec<Prop> = Vec::new();
+        for (contract, substitution) in bound {
+            parts.extend(contract.ensures.iter().map(|clause| self.holds(clause, substitution, args, &scope)));
+        }
+        Prop::all(parts)
+    }
+
+    /// Whether one of a few likely values meets the postcondition, which is `holds` of `result`.
+    fn is_satisfiable(&mut self, bound: &[Bound], args: &[Value], (result, holds): (&Value, Prop)) -> Prop {
+        let ty: Ty = result.ty();
+        let mut witnesses: Vec<Value> = match (result, Family::of(&ty)) {
+            (Value::Bool(_), _) => [true, false].map(|value| Prop::constant(value).into()).into(),
+            (Value::Int(number, int), _) => {
+                let bounds = self.types.int_bounds(*int);
+                let ends = [bounds.low, bounds.high].into_iter().flatten().map(Num::constant);
+                let numbers = ends.chain(solutions(holds, *number));
+                numbers.map(|number| Value::Int(number, *int)).collect()
+            }
+            (_, Family::Option) => vec![Value::none(&ty)],
+            _ => Vec::new(),
+        };
+        let alike = args.iter().map(|arg| self.behind_references(arg));
+        witnesses.extend(alike.filter(|arg| arg.ty() == ty));
+        Prop::any(witnesses.iter().map(|witness| self.fits_its_type(witness) & self.postcondition(bound, args, witness)))
+    }
+}
