@@ -36,15 +36,6 @@ impl Tables {
             || self.names.externals(krate).iter().any(external_passes_on)
     }
 
-    /// Whether a canonical path into an external crate names one item in all indexed crates.
-    pub fn is_one_version(&self, path: &str) -> bool {
-        let versions = self.names.externals_of(path);
-        let is_seen = |version: &&&Arc<External>| {
-            (0..self.names.crates.len()).any(|krate| self.sees_external(krate, version))
-        };
-        versions.len() <= 1 || versions.iter().filter(is_seen).count() <= 1
-    }
-
     fn mentions(&self, krate: CrateId, other: &str) -> bool {
         self.mentioned.get(krate).is_none_or(|crates| {
             crates.contains(other) || crates.contains(UNCERTAIN.trim_end_matches(':'))

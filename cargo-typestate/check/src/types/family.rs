@@ -3,7 +3,7 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
-use typestate_mir::{Callee, Owner,IntTy, Mutability, Ty, TyKind};
+use typestate_mir::{Callee, IntTy, Mutability, Owner, Ty, TyKind};
 
 pub const USIZE: IntTy = IntTy {
     signed: false,

@@ -183,7 +183,12 @@ impl Executor<'_> {
             // one repetition is followed. Deeper ones are a function of their arguments alone.
             return match repetitions {
                 0 | 1 => self.run(code, args, outer),
-                _ => self.approximate(&format!("{:?}", code.function), &code.types(), &args, result),
+                _ => self.approximate(
+                    &format!("{:?}", code.function),
+                    &code.types(),
+                    &args,
+                    result,
+                ),
             };
         }
         let followed: Option<Value> = match (repetitions, is_helper) {

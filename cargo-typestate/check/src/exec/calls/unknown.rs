@@ -60,7 +60,7 @@ impl Executor<'_> {
                 // What a panic would say does not matter.
                 _ if self.frame().always_panics => self.fresh(&call.result),
                 _ if is_of_unmodelled_release(&call.callee) => self.call_unmodelled_release(call),
-_ => self.refuse_call(name),
+                _ => self.refuse_call(name),
             };
         }
         let is_message: bool = self
@@ -88,7 +88,7 @@ _ => self.refuse_call(name),
 
     /// The formula may be a fine one, so the function is unproved and not refused.
     fn call_unmodelled_release(&mut self, call: &Call) -> Value {
- let name: &str = &call.callee.name;
+        let name: &str = &call.callee.name;
         self.with_loss(
             || format!("the checker has no model of `{name}` in this release of its crate"),
             |this| this.fresh(&call.result),

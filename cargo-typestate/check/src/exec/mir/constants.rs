@@ -174,7 +174,8 @@ impl Executor<'_> {
         self.set_never_panics(promise);
         value.unwrap_or_else(|| {
             let name: String = self.symbol_name(&format!("{function:?}"), &code.types(), &[]);
-Value::Opaque( Num::apply(Symbol::function(&name, Interval::ALL), &[]),
+            Value::Opaque(
+                Num::apply(Symbol::function(&name, Interval::ALL), &[]),
                 family::unknown(),
             )
         })

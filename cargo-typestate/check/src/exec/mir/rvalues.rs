@@ -211,7 +211,11 @@ impl Executor<'_> {
             }
             _ => {
                 let identity: Num = self.identity(&opened);
-                let name: String = self.symbol_name("discriminant", &[opened.ty()], std::slice::from_ref(&opened));
+                let name: String = self.symbol_name(
+                    "discriminant",
+                    &[opened.ty()],
+                    std::slice::from_ref(&opened),
+                );
                 self.with_loss(
                     || "the checker does not know this enum's variants".to_owned(),
                     |this| {
@@ -310,11 +314,7 @@ impl Executor<'_> {
     /// An operation on floats or pointers.
     fn offset_or_compare(&mut self, left: &Value, right: &Value, ty: &Ty, name: &str) -> Value {
         if matches!(*left.ty(), TyKind::Float(_)) {
-            return self.approximate(
-                name, &[left.ty()],
-                &[left.clone(), right.clone()],
-                ty,
-            );
+            return self.approximate(name, &[left.ty()], &[left.clone(), right.clone()], ty);
         }
         if !matches!(**ty, TyKind::Bool) {
             self.expose(left);

@@ -75,7 +75,9 @@ impl Executor<'_> {
         };
         let mut count: usize = 0;
         for parameter in &body.locals[1..=body.arg_count] {
-            parameter.ty.visit(&mut |part| count += usize::from(part == ty));
+            parameter
+                .ty
+                .visit(&mut |part| count += usize::from(part == ty));
         }
         count
     }
@@ -84,7 +86,9 @@ impl Executor<'_> {
 impl super::Constants {
     fn number_of(&mut self, ty: &Ty) -> usize {
         let namesakes = self.types.entry(ty.to_string()).or_default();
-        let known = namesakes.iter().position(|other| other.as_ref() == Some(ty));
+        let known = namesakes
+            .iter()
+            .position(|other| other.as_ref() == Some(ty));
         known.unwrap_or_else(|| {
             namesakes.push(Some(ty.clone()));
             namesakes.len() - 1

@@ -8,15 +8,13 @@ use typestate_mir::{Name, Span, Ty, TyKind, substitute};
 use super::formulas::Scope;
 use super::transitions::{Ending, Side};
 use crate::analysis::contracts::contracts;
-use crate::exec::{Executor, Stop};
-use crate::logic::{Num, Prop, Symbol, Term};
+use crate::exec::Executor;
+use crate::logic::{Num, Prop};
 use crate::outcome::Code;
 use crate::trace::{Claim, Moment};
 use crate::types::family;
 use crate::types::states::written;
 use crate::value::{Instance, Record, Value};
-
-
 
 /// A contract, with the values of the generic parameters that its formulas mention.
 pub type Bound<'a> = (&'a Contract, Rc<Substitution>);

@@ -103,7 +103,9 @@ impl Executor<'_> {
             let holds: Prop = self.statement_holds(block, assertion);
             match assertion.kind {
                 // `assume!(false)` in a branch says that the branch is never taken.
-                AssertionKind::Assume if assertion.text == "false" && !self.state().condition().is_true() => {
+                AssertionKind::Assume
+                    if assertion.text == "false" && !self.state().condition().is_true() =>
+                {
                     self.assume(holds)
                 }
                 AssertionKind::Assume => self.believing(&assertion.span, |this| this.assume(holds)),

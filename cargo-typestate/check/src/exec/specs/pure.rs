@@ -1,7 +1,5 @@
 //! Calls of `#[pure]` functions, whose results are functions of their arguments.
 
-use std::rc::Rc;
-
 use typestate_index::{FunctionId, FunctionKind};
 use typestate_mir::{Ty, TyKind};
 
@@ -41,16 +39,22 @@ impl Executor<'_> {
         if !self.in_formula() {
             self.check_call(code, args);
         }
-        if bound.iter().all(|(contract, _)| contract.ensures.is_empty()) {
+        if bound
+            .iter()
+            .all(|(contract, _)| contract.ensures.is_empty())
+        {
             return result;
         }
         let may_be_called: Prop = self.precondition(&bound, args)
-            & Prop::all(args.iter().map(|arg| self.validity(arg) & self.fits_its_type(arg)));
+            & Prop::all(
+                args.iter()
+                    .map(|arg| self.validity(arg) & self.fits_its_type(arg)),
+            );
         let holds: Prop = self.postcondition(&bound, args, &result);
         let returns: bool = !self.in_formula()
-            || bound.iter().any(|(contract, _)| {
-                contract.never_panics.is_some() || contract.trusted.is_some()
-            });
+            || bound
+                .iter()
+                .any(|(contract, _)| contract.never_panics.is_some() || contract.trusted.is_some());
         if returns {
             self.assume(may_be_called.implies(holds));
         } else {
@@ -66,8 +70,15 @@ impl Executor<'_> {
     pub(super) fn pure_result(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
         let function = self.program.function(code.function);
         let declared: FunctionId = function.declaration.unwrap_or(code.function);
-        let generics = code.substitution.iter().filter(|(name, _)| &**name != "Self" || !function.has_receiver).map(|(_, ty)| ty.clone());
-        let receiver = args.first().filter(|_| function.has_receiver).map(|receiver| self.behind_references(receiver).ty());
+        let generics = code
+            .substitution
+            .iter()
+            .filter(|(name, _)| &**name != "Self" || !function.has_receiver)
+            .map(|(_, ty)| ty.clone());
+        let receiver = args
+            .first()
+            .filter(|_| function.has_receiver)
+            .map(|receiver| self.behind_references(receiver).ty());
         let types: Vec<Ty> = generics.chain(receiver).collect();
         let name: String = self.symbol_name(&self.program.function(declared).path, &types, args);
         let symbol: Symbol = Symbol::function(&name, self.types.identity_bounds(result));
@@ -88,7 +99,9 @@ impl Executor<'_> {
     }
 
     fn is_evaluating_any(&self, bound: &[Bound]) -> bool {
-        let mut clauses = bound.iter().flat_map(|(contract, _)| contract.ensures.iter().chain(&contract.requires));
+        let mut clauses = bound
+            .iter()
+            .flat_map(|(contract, _)| contract.ensures.iter().chain(&contract.requires));
         clauses.any(|clause| self.is_running(clause.host))
     }
 
@@ -97,38 +110,64 @@ impl Executor<'_> {
         match self.behind_references(arg) {
             Value::Int(number, int) => number.within(&self.types.int_bounds(int)),
             Value::Record(record) if record.origin.is_none() => Prop::all(
-                record.parts().map(|(_, active, part)| active.implies(self.fits_its_type(part))),
+                record
+                    .parts()
+                    .map(|(_, active, part)| active.implies(self.fits_its_type(part))),
             ),
-            Value::Choice(choice) => choice.0.choose(self.fits_its_type(&choice.1), self.fits_its_type(&choice.2)),
+            Value::Choice(choice) => choice
+                .0
+                .choose(self.fits_its_type(&choice.1), self.fits_its_type(&choice.2)),
             _ => Prop::constant(true),
         }
     }
 
     fn postcondition(&mut self, bound: &[Bound], args: &[Value], result: &Value) -> Prop {
-        let scope: Scope = Scope { entry: None, result: Some(result.clone()) };
+        let scope: Scope = Scope {
+            entry: None,
+            result: Some(result.clone()),
+        };
         let mut parts: Vec<Prop> = Vec::new();
         for (contract, substitution) in bound {
-            parts.extend(contract.ensures.iter().map(|clause| self.holds(clause, substitution, args, &scope)));
+            parts.extend(
+                contract
+                    .ensures
+                    .iter()
+                    .map(|clause| self.holds(clause, substitution, args, &scope)),
+            );
         }
         Prop::all(parts)
     }
 
     /// Whether one of a few likely values meets the postcondition, which is `holds` of `result`.
-    fn is_satisfiable(&mut self, bound: &[Bound], args: &[Value], (result, holds): (&Value, Prop)) -> Prop {
+    fn is_satisfiable(
+        &mut self,
+        bound: &[Bound],
+        args: &[Value],
+        (result, holds): (&Value, Prop),
+    ) -> Prop {
         let ty: Ty = result.ty();
         let mut witnesses: Vec<Value> = match (result, Family::of(&ty)) {
-            (Value::Bool(_), _) => [true, false].map(|value| Prop::constant(value).into()).into(),
+            (Value::Bool(_), _) => [true, false]
+                .map(|value| Prop::constant(value).into())
+                .into(),
             (Value::Int(number, int), _) => {
                 let bounds = self.types.int_bounds(*int);
-                let ends = [bounds.low, bounds.high].into_iter().flatten().map(Num::constant);
+                let ends = [bounds.low, bounds.high]
+                    .into_iter()
+                    .flatten()
+                    .map(Num::constant);
                 let numbers = ends.chain(solutions(holds, *number));
                 numbers.map(|number| Value::Int(number, *int)).collect()
             }
-            (_, Family::Option) => vec![Value::none(&ty)],
+            (_, Family::Option) => vec![Value::none().retyped(&ty)],
             _ => Vec::new(),
         };
         let alike = args.iter().map(|arg| self.behind_references(arg));
         witnesses.extend(alike.filter(|arg| arg.ty() == ty));
-        Prop::any(witnesses.iter().map(|witness| self.fits_its_type(witness) & self.postcondition(bound, args, witness)))
+        Prop::any(
+            witnesses.iter().map(|witness| {
+                self.fits_its_type(witness) & self.postcondition(bound, args, witness)
+            }),
+        )
     }
 }

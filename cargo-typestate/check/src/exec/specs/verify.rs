@@ -5,8 +5,9 @@ use std::rc::Rc;
 use typestate_index::{FunctionId, FunctionKind};
 use typestate_mir::{Mutability, Span, Ty, TyKind};
 
-use super::contracts::{Bound, WRITES};
+use super::contracts::Bound;
 use super::formulas::Scope;
+use super::pure::WRITES;
 use super::transitions::{Ending, Side};
 use crate::analysis::contracts::has_precondition;
 use crate::analysis::selection::outermost;

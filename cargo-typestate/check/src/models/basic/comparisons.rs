@@ -199,7 +199,8 @@ fn order(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Outcome {
         .is_none_or(|other| *other == call.owner());
     (is_same_type && !contents.cell && !contents.foreign).then(|| {
         x.approximate(
-            if is_strict { "lt" } else { "le" }, &[family::peeled(&call.owner()).clone()],
+            if is_strict { "lt" } else { "le" },
+            &[family::peeled(&call.owner()).clone()],
             &[a.clone(), b.clone()],
             &call.result,
         )

@@ -196,9 +196,9 @@ pub fn end(x: &mut ModelCx, all: &Collection, name: &str) -> Num {
     let (is_first, bounds) = (name.contains("first"), x.types.key_bounds(&all.key_type()));
     let key: Num = match is_sorted(&all.ty) {
         true => {
- let name: String = order_name(x, if is_first { "first" } else { "last" }, all);
- Num::apply(Symbol::function(&name, bounds), &[all.keys.0])
-}
+            let name: String = order_name(x, if is_first { "first" } else { "last" }, all);
+            Num::apply(Symbol::function(&name, bounds), &[all.keys.0])
+        }
         false => x.fresh_number(bounds),
     };
     x.assume(all.is_empty() | all.keys.contains(key));
@@ -249,7 +249,7 @@ fn split_off(x: &mut ModelCx, _: &Call, address: &Value, at: &Value) -> Outcome 
         Some(_) => x.keys_satisfying(all.keys, |_, key| at.at_most(key)),
         None => {
             let name: String = order_name(x, "is at least", &all);
-let order: Symbol = Symbol::approximation(&name, Interval::new(0, 1));
+            let order: Symbol = Symbol::approximation(&name, Interval::new(0, 1));
             x.keys_satisfying(all.keys, |_, key| {
                 key.equals(at) | Num::apply(order, &[key.0, at.0]).is_positive()
             })
