@@ -163,6 +163,8 @@ pub enum Constant {
     Item(Callee),
     /// The promoted constant of the enclosing function with this number.
     Promoted(usize),
+    /// The address of a `static`, with the last segment of its path.
+    Static(Name, Ty),
     /// Any other constant, with its type where that is printed.
     Other(Option<Ty>),
 }

@@ -85,7 +85,7 @@ const TABLES: &[&[Model]] = &[
     indexed::MODELS,
     heaps::MODELS,
     bounds::MODELS,
-    formulas::MODELS,
+    formulas::MODELS, basic::conditions::MODELS,
 ];
 
 static INDEX: LazyLock<FxHashMap<(On, &str), Vec<Run>>> = LazyLock::new(|| {

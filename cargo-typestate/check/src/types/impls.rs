@@ -1,13 +1,14 @@
 //! The impls of the standard library's traits that the indexed crates hold.
 
 use rustc_hash::FxHashMap;
-use typestate_index::{FunctionKind, Program};
+use typestate_index::{FunctionId,FunctionKind, Program};
 use typestate_mir::{Name, Ty};
 
 use super::family::{self, crate_name, last_segment};
 
 /// One method of such an impl.
 pub struct Method {
+ pub function: FunctionId,
     pub self_ty: Ty,
 }
 
@@ -29,7 +30,7 @@ impl Impls {
                     .entry(last_segment(&of_trait.path).into())
                     .or_default();
                 let methods = by_type.entry(path.unwrap_or("").into()).or_default();
-                methods.push(Method {
+                methods.push(Method { function: id,
                     self_ty: self_ty.clone(),
                 });
             }
@@ -41,6 +42,14 @@ impl Impls {
     pub fn on(&self, name: &str, path: &str) -> &[Method] {
         let methods = self.0.get(name).and_then(|by_type| by_type.get(path));
         methods.map_or(&[], Vec::as_slice)
+    }
+
+    /// The methods of all of a trait's impls, in a stable order.
+    pub fn of_trait(&self, name: &str) -> Vec<FunctionId> {
+        let by_type = self.0.get(name).into_iter().flat_map(FxHashMap::values);
+        let mut functions: Vec<FunctionId> = by_type.flatten().map(|it| it.function).collect();
+        functions.sort();
+        functions
     }
 
     /// The methods of a trait's impls for all other types, as in `impl Sum<Price> for u64`.

@@ -2,8 +2,10 @@
 
 mod bounds;
 pub mod family;
+pub mod forwarding;
 pub mod impls;
 mod layout;
+pub mod library;
 pub mod releases;
 pub mod states;
 
@@ -56,6 +58,8 @@ pub struct Contents {
     /// A type whose definition cannot be read, and that has no model.
     pub unread: bool,
     pub float: bool,
+    /// A function pointer, a closure or a trait object.
+    pub code: bool,
     pub custom_clone: bool,
     /// Something that can change behind `&`.
     pub cell: bool,
@@ -165,8 +169,8 @@ impl<'a> Types<'a> {
         seen: &mut FxHashSet<(&'a str, Hold)>,
         contents: &mut Contents,
     ) {
-        match (&**ty, Family::of(ty)) {
-            (TyKind::Ref(Mutability::Shared, _), _) => hold = Hold::Shared,
+        contents.code |= matches!(**ty, TyKind::FnPtr | TyKind::FnDef(_) | TyKind::Closure(_) | TyKind::Dyn(_));
+        match (&**ty, Family::of(ty)) { (TyKind::Ref(Mutability::Shared, _), _) => hold = Hold::Shared,
             (TyKind::Ref(..), _) | (_, Family::Guard) => {
                 contents.guard |= hold == Hold::Owned && Family::of(ty) == Family::Guard;
                 contents.borrow |= hold != Hold::Shared;

@@ -22,7 +22,9 @@ pub struct Index {
     pub(crate) extents: Vec<Extent>,
     /// By the body that holds them and their number.
     pub promoted: FxHashMap<(BodyId, usize), BodyId>,
-    closures: closures::ClosureTypes,
+    /// The names of the `static`s, by the numbers of their allocations.
+pub statics: FxHashMap<Box<str>, crate::Name>,
+closures: closures::ClosureTypes,
 }
 
 /// Where a body is in the file, in bytes.

@@ -34,7 +34,10 @@ impl Index {
             let printed: &str = str::from_utf8(&item).map_err(ReadError::from_cause)?;
             if printed.starts_with("//") {
                 is_second_copy |= printed.starts_with(SECOND_COPY);
-            } else if printed != "\n" && !is_allocation(printed) {
+            } else if let Some((number, rest)) = allocation(printed) {
+ let name = static_name(rest).map(|name| (number.into(), name.into()));
+ scanner.index.statics.extend(name);
+} else if printed != "\n" {
                 if !std::mem::take(&mut is_second_copy) {
                     scanner.add(printed, offset)?;
                 } else if let Some(header) = scanner.index.headers.last_mut() {
@@ -125,11 +128,17 @@ fn read_item(input: &mut impl BufRead, item: &mut Vec<u8>) -> Result<()> {
     }
 }
 
-fn is_allocation(item: &str) -> bool {
-    item.strip_prefix("alloc").is_some_and(|rest| {
-        let digits: usize = text::digits_length(rest);
-        digits > 0 && rest[digits..].starts_with(" (")
-    })
+/// The number in `alloc7 (..`, and what follows the bracket.
+fn allocation(item: &str) -> Option<(&str, &str)> {
+    let rest: &str = item.strip_prefix("alloc")?;
+    let (number, rest) = rest.split_at(text::digits_length(rest));
+    Some(number).filter(|it| !it.is_empty()).zip(rest.strip_prefix(" ("))
+}
+
+fn static_name(description: &str) -> Option<&str> {
+    let line: &str = description.strip_prefix("static: ")?.lines().next()?;
+    let path: &str = line.split(", size: ").next()?.trim_end_matches(')');
+    path.rsplit("::").next()
 }
 
 /// A constructor has no variables, and only builds a value that is named like itself.

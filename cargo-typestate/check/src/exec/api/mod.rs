@@ -146,6 +146,7 @@ impl ModelCx<'_, '_> {
     forward! {
         fn call(call: &Call) -> Value;
         fn call_unknown(call: &Call) -> Value;
+        fn call_returning(call: &Call) -> Value;
         fn call_value(function: &Value, args: Vec<Value>, result: &Ty) -> Value;
         fn holds_code(value: &Value) -> bool;
         fn drop_value(value: Value);

@@ -2,6 +2,7 @@
 
 pub mod closures;
 pub mod futures;
+mod library_panics;
 pub mod panics;
 pub mod summaries;
 pub mod unknown;
@@ -9,7 +10,7 @@ pub mod unknown;
 use std::rc::Rc;
 
 use typestate_index::{Function, FunctionId, FunctionKind, Program, Resolution};
-use typestate_mir::{BlockId, Callee, Name, Operand, Place, Span, TerminatorKind, Ty, TyKind};
+use typestate_mir::{Substitution,BlockId, Callee, Name, Operand, Place, Span, TerminatorKind, Ty, TyKind};
 
 use super::Executor;
 use crate::analysis::contracts::{contracts, has_contract, has_precondition};
@@ -91,17 +92,15 @@ impl Executor<'_> {
         }
         let resolution: Resolution = self.resolve(call);
 
-        if !matches!(resolution, Resolution::Body(..)) {
-            self.rule_out_panics_of_impls(call);
-        }
+        
         let may_have_model: bool = match &resolution {
             Resolution::Body(id, _) => self.program.function(*id).is_derived,
             Resolution::Virtual(..) => false,
             Resolution::Ambiguous(_) | Resolution::External => true,
         };
         if may_have_model && let Some(value) = self.library.call(&mut self.model_cx(), call) {
-            return value.retyped(&call.result);
-        }
+            self.rule_out_panics_of_callbacks(call, library_panics::Meaning::Model);
+return value.retyped(&call.result); }
         match resolution {
             Resolution::Body(function, values) => self.call_function(
                 &Instance {
@@ -237,16 +236,16 @@ impl Executor<'_> {
 
     /// Whether a generic parameter stands for a type that may only be dropped in some states.
     pub fn has_unfinished_parameter(&self, code: &Instance) -> bool {
-        let is_generic = |name: &Name| {
-            &**name != "Self"
-                || matches!(
-                    self.program.function(code.function).kind,
-                    FunctionKind::TraitMethod { .. }
-                )
-        };
-        code.substitution
-            .iter()
-            .any(|(name, ty)| is_generic(name) && self.types.contents(ty).unfinished)
+        self.generic_arguments(code.function, &code.substitution)
+            .any(|ty| self.types.contents(ty).unfinished)
+    }
+
+    /// The types for which the function's own check had only a parameter.
+    fn generic_arguments<'s>(&self, function: FunctionId, substitution: &'s Substitution) -> impl Iterator<Item = &'s Ty> + use<'s> {
+        let kind: &FunctionKind = &self.program.function(function).kind;
+        let is_in_trait: bool = matches!(kind, FunctionKind::TraitMethod { .. });
+        let generic = substitution.iter().filter(move |(name, _)| is_in_trait || &**name != "Self");
+        generic.map(|(_, ty)| ty)
     }
 
     pub fn checked_elsewhere(&self) -> Prop {
@@ -340,7 +339,7 @@ impl Executor<'_> {
         let name: &Name = &self.program.function(code.function).name;
         args.iter()
             .for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
-        self.cannot_rule_out_panics(code.function);
+        self.cannot_rule_out_panics(code);
         self.with_loss(
             || format!("`{name}` is not followed here; a contract would say what it does"),
             |this| {

@@ -5,10 +5,11 @@ use typestate_mir::{Callee, Owner, Ty, TyKind};
 use super::Call;
 use crate::exec::Executor;
 use crate::types::family::{self, Family, crate_name, item_path, last_segment};
-use crate::types::releases;
+use crate::types::{library, releases};
+use super::library_panics::Meaning;
 use crate::value::Value;
 
-/// Types of the standard library that are plain data, so that their methods are functions of their arguments.
+/// Types of the standard library that are plain data, as scalars, strings and sequences are.
 const PLAIN: [&str; 16] = [
     "Duration",
     "Instant",
@@ -28,22 +29,16 @@ const PLAIN: [&str; 16] = [
     "Reverse",
 ];
 
-/// Their methods that depend on more than that.
-const IMPURE: [&str; 8] = [
-    "now",
-    "elapsed",
-    "capacity",
-    "as_ptr",
-    "as_ptr_range",
-    "to_socket_addrs",
-    "fmt",
-    "hash",
-];
-
 impl Executor<'_> {
-    pub fn call_unknown(&mut self, call: &Call) -> Value {
-        let name = &call.callee.name;
-        self.account_for_library_panic(call);
+ pub fn call_unknown(&mut self, call: &Call) -> Value {
+ self.account_for_library_panic(&call.callee);
+ self.call_returning(call)
+ }
+
+ /// Calls unknown code whose own panics have been accounted for.
+ pub fn call_returning(&mut self, call: &Call) -> Value {
+ let name = &call.callee.name;
+ self.rule_out_panics_of_callbacks(call, Meaning::Unknown);
         if self.is_plain_function(call) {
             let types: Vec<Ty> = call.callee.types().cloned().collect();
             return self.approximate(&item_path(&call.callee), &types, &call.args, &call.result);
@@ -102,21 +97,11 @@ impl Executor<'_> {
     }
 
     fn is_plain_function(&mut self, call: &Call) -> bool {
-        let is_of_std: bool = match &call.callee.owner {
-            Owner::Module(_) => false,
-            Owner::Type(ty) => is_plain(ty),
-            Owner::Trait(ty, bound) => {
-                is_plain(ty) && crate_name(&bound.path) == "std" && bound.args.iter().all(is_plain)
-            }
-        };
-        let is_value = |arg: &Value| !matches!(arg, Value::Pointer(_)) && is_plain(&arg.ty());
+        let is_listed: bool = library::facts(&call.callee).is_some_and(|facts| facts.is_pure);
+ let is_value = |arg: &Value| !matches!(arg, Value::Pointer(_)) && is_plain(&arg.ty());
         let has_result: bool =
             !family::is_vague(&call.result) && !self.types.contents(&call.result).borrow;
-        is_of_std
-            && has_result
-            && !IMPURE.contains(&&*call.callee.name)
-            && call.args.iter().all(is_value)
-            && call.callee.args.iter().all(is_plain)
+        is_listed && has_result && call.args.iter().all(is_value) && call.callee.types().all(is_plain)
     }
 }
 

@@ -47,8 +47,11 @@ impl Executor<'_> {
                 Some(function) => self.initialiser(function, self.frame().substitution.to_vec()),
                 None => self.fresh(&family::unknown()),
             },
-            Constant::Other(ty) => {
-                let ty: Ty = ty.as_ref().map_or_else(family::unknown, |ty| self.ty(ty));
+            Constant::Static(name, ty) => {
+ self.rule_out_panics_of_static(name, ty);
+ self.constant(&Constant::Other(Some(ty.clone())))
+}
+Constant::Other(ty) => { let ty: Ty = ty.as_ref().map_or_else(family::unknown, |ty| self.ty(ty));
                 if matches!(*ty, TyKind::RawPtr(..)) && self.in_formula() {
                     self.refuse("it reads a `static mut`".to_owned());
                 }
@@ -161,13 +164,16 @@ impl Executor<'_> {
             .discriminant
     }
 
-    /// Runs the body of a constant. It has a check of its own, and cannot panic at run time.
+    /// Runs the body of a constant. It has a check of its own, and cannot panic at run time,
+    /// but the functions that it holds can.
     fn initialiser(&mut self, function: FunctionId, substitution: Substitution) -> Value {
         let code: Instance = Instance {
             function,
             substitution: Rc::new(substitution),
         };
-        let promise = self.set_never_panics(None);
+        let holds_code: bool = (self.program.body(function)).is_ok_and(|body| self.types.contents(&body.locals[0].ty).code);
+        let kept = self.never_panics().filter(|_| holds_code).cloned();
+        let promise = self.set_never_panics(kept);
         let value: Option<Value> = self.on_trial(function, |this| {
             this.run(&code, Vec::new(), Prop::constant(true))
         });

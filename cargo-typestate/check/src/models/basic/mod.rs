@@ -1,6 +1,7 @@
 //! Models of options, integers, strings, pointers and the common traits.
 
 pub mod comparisons;
+pub mod conditions;
 pub mod conversions;
 pub mod either;
 pub mod integers;
