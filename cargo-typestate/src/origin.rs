@@ -80,6 +80,14 @@ impl Origin {
         Some(source)
     }
 
+    /// The files that the crate was compiled from. rustc gives each an empty rule of its own.
+    pub fn sources(&self) -> Vec<PathBuf> {
+        let text = fs::read_to_string(&self.dependency_file).unwrap_or_default();
+        let rules = text.lines().filter(|line| !line.starts_with('#'));
+        let paths = rules.filter_map(|line| line.strip_suffix(':'));
+        paths.map(|path| path.replace("\\ ", " ").into()).collect()
+    }
+
     /// What `env!` gave the crate. A build script may have set it.
     fn variables_read(&self) -> Vec<(String, String)> {
         let text = fs::read_to_string(&self.dependency_file).unwrap_or_default();

@@ -24,6 +24,8 @@ pub struct CrateFiles {
     pub edition: Edition,
     /// The directory that rustc ran in.
     pub working_directory: PathBuf,
+    /// The files that it read, from that directory.
+    pub sources: Vec<PathBuf>,
     /// The output of `-Zunpretty=mir`.
     pub mir: PathBuf,
     /// The output of `-Zunpretty=expanded`.

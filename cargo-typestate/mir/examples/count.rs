@@ -31,7 +31,7 @@ fn main() -> ExitCode {
 
 fn count(mir: &Path, coroutines: &Path) -> Result<(), ReadError> {
     let start: Instant = Instant::now();
-    let dump: Dump = Dump::open(mir, coroutines, Path::new("."))?;
+    let dump: Dump = Dump::open(mir, coroutines, Path::new("."), &[])?;
     let indexed: Duration = start.elapsed();
     let mut problems: BTreeMap<String, usize> = BTreeMap::new();
     let mut failures: usize = 0;

@@ -23,7 +23,13 @@ pub struct Dump {
 
 impl Dump {
     /// Indexes what rustc printed under [`flags`](crate::flags) when run in `working_directory`.
-    pub fn open(mir: &Path, coroutines: &Path, working_directory: &Path) -> Result<Dump> {
+    /// `sources` are the files that it read.
+    pub fn open(
+        mir: &Path,
+        coroutines: &Path,
+        working_directory: &Path,
+        sources: &[PathBuf],
+    ) -> Result<Dump> {
         let file: File = File::open(mir).map_err(|cause| ReadError::in_file(mir, cause))?;
         let index: Index = Index::scan(BufReader::with_capacity(1 << 16, &file))
             .map_err(|cause| ReadError::in_file(mir, cause))?;
@@ -32,7 +38,7 @@ impl Dump {
             index,
             coroutine_directory: coroutines.to_owned(),
             coroutines: OnceLock::new(),
-            sources: Sources::new(working_directory),
+            sources: Sources::new(working_directory, sources),
         })
     }
 
@@ -63,8 +69,18 @@ impl Dump {
                 .outermost_variables(&text)
                 .ok()
         };
-        let is_closure: bool = self.headers()[id].key.is_some();
-        repair::finish(printed, is_closure, namer, &variables_of, &self.sources)
+        let header: &Header = &self.headers()[id];
+        let is_closure: bool = header.key.is_some();
+        let mut body: Body =
+            repair::finish(printed, is_closure, namer, &variables_of, &self.sources)?;
+        if text.trim_end().ends_with(';') {
+            let name: Option<&str> = match header.path.last() {
+                Some(crate::Segment::Name(name)) => Some(name),
+                _ => None,
+            };
+            repair::mark_constant(&mut body, name, &self.sources);
+        }
+        Ok(body)
     }
 
     /// The body of a [`Constant::Promoted`](crate::Constant::Promoted) that occurs in body `id`.

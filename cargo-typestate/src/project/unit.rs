@@ -104,6 +104,7 @@ impl Crate {
             externals: externals.link(origin.externs.iter().filter(is_external))?,
             edition: externals::edition(&origin),
             working_directory: printed.working_directory.clone(),
+            sources: origin.sources(),
             mir: printed.output.mir(),
             expanded: printed.output.expanded(),
             coroutines: printed.output.coroutines(),

@@ -4,8 +4,8 @@
 //! finding with such a code, and no error with another. Every other paragraph must get no error.
 //! `refused`, `exposed` and rustc's own codes can be named too; `error` is a rustc error without one.
 //!
-//! A first line `//@ dependencies: indexmap = "2", tokio = { version = "1", features = ["sync"] }`
-//! gives the crate dependencies.
+//! First lines like `//@ dependencies: indexmap = "2", tokio = { version = "1", features = ["sync"] }`
+//! give the crate dependencies.
 //!
 //! `CASES=core/pool,locks cargo test -p cargo-typestate cases::` checks only some files. A word is a
 //! file's `name` or `group/name`, or else a part of those, such as `core/`. Each finding that is
@@ -182,13 +182,13 @@ impl Case {
 
     /// The header's entries, each on a line.
     fn dependencies(&self) -> String {
-        let header = self
-            .text
-            .lines()
-            .next()
-            .and_then(|line| line.strip_prefix("//@ dependencies:"));
+        let lines = self.text.lines();
+        let header: Vec<&str> = lines
+            .map_while(|line| line.strip_prefix("//@ dependencies:"))
+            .collect();
+        let header = header.join(",");
         let mut depth = 0;
-        let entries = header.unwrap_or_default().split(|character| {
+        let entries = header.split(|character| {
             depth += i32::from(character == '{') - i32::from(character == '}');
             character == ',' && depth == 0
         });

@@ -85,7 +85,8 @@ const TABLES: &[&[Model]] = &[
     indexed::MODELS,
     heaps::MODELS,
     bounds::MODELS,
-    formulas::MODELS, basic::conditions::MODELS,
+    formulas::MODELS,
+    basic::conditions::MODELS,
 ];
 
 static INDEX: LazyLock<FxHashMap<(On, &str), Vec<Run>>> = LazyLock::new(|| {

@@ -36,9 +36,16 @@ impl Types<'_> {
         }
         match (name, &**ty, Family::of(ty)) {
             // A copy of a pointer is no copy of its target.
-            ("Clone", TyKind::Ref(Mutability::Shared, _), _) | ("Clone", _, Family::Counted) => return,
+            ("Clone", TyKind::Ref(Mutability::Shared, _), _) | ("Clone", _, Family::Counted) => {
+                return;
+            }
             (_, TyKind::RawPtr(..), _) => return,
-            (_, TyKind::Adt(path, _), _) if matches!(last_segment(path), "PhantomData" | "Weak") && self.adt(ty).is_none() => return,
+            (_, TyKind::Adt(path, _), _)
+                if matches!(last_segment(path), "PhantomData" | "Weak")
+                    && self.adt(ty).is_none() =>
+            {
+                return;
+            }
             ("Keys", ..) => self.forward_to_keys(ty, reached),
             (_, TyKind::Dyn(_), _) => reached.written.extend(self.impls.of_trait(name)),
             _ if self.adt(ty).is_some() => self.forward_to_impl(name, ty, reached),
@@ -46,8 +53,14 @@ impl Types<'_> {
                 reached.may_panic |= library::is_exception(ty, name);
                 let path: Option<&str> = family::path_of(ty);
                 let methods = self.impls.on_library_types(name).iter();
-                let written = methods.filter(|method| path.map_or(method.self_ty == *ty, |_| family::path_of(&method.self_ty) == path));
-                reached.written.extend(written.map(|method| method.function));
+                let written = methods.filter(|method| {
+                    path.map_or(method.self_ty == *ty, |_| {
+                        family::path_of(&method.self_ty) == path
+                    })
+                });
+                reached
+                    .written
+                    .extend(written.map(|method| method.function));
             }
         }
         for part in family::arguments(ty) {
@@ -58,7 +71,8 @@ impl Types<'_> {
     fn forward_to_keys(&self, ty: &Ty, reached: &mut Reached) {
         let is_heap: bool = family::path_of(ty).is_some_and(|path| path.ends_with("BinaryHeap"));
         if is_heap || matches!(Family::of(ty), Family::Set | Family::Map) {
-            let is_sorted: bool = is_heap || family::path_of(ty).is_some_and(|path| path.contains("BTree"));
+            let is_sorted: bool =
+                is_heap || family::path_of(ty).is_some_and(|path| path.contains("BTree"));
             for name in OF_KEYS {
                 if is_sorted == name.ends_with("Ord") || name == "Borrow" {
                     self.forward(name, &family::element(ty), reached);

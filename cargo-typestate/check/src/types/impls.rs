@@ -1,14 +1,14 @@
 //! The impls of the standard library's traits that the indexed crates hold.
 
 use rustc_hash::FxHashMap;
-use typestate_index::{FunctionId,FunctionKind, Program};
+use typestate_index::{FunctionId, FunctionKind, Program};
 use typestate_mir::{Name, Ty};
 
 use super::family::{self, crate_name, last_segment};
 
 /// One method of such an impl.
 pub struct Method {
- pub function: FunctionId,
+    pub function: FunctionId,
     pub self_ty: Ty,
 }
 
@@ -30,7 +30,8 @@ impl Impls {
                     .entry(last_segment(&of_trait.path).into())
                     .or_default();
                 let methods = by_type.entry(path.unwrap_or("").into()).or_default();
-                methods.push(Method { function: id,
+                methods.push(Method {
+                    function: id,
                     self_ty: self_ty.clone(),
                 });
             }

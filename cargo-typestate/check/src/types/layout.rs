@@ -63,8 +63,12 @@ pub fn library_layout(ty: &Ty) -> Option<Layout> {
         (_, Family::ControlFlow) => vec![("Continue", arg(1)), ("Break", arg(0))],
         (_, Family::Poll) => vec![("Ready", arg(0)), ("Pending", vec![])],
         (_, Family::Ordering) => vec![("Less", vec![]), ("Equal", vec![]), ("Greater", vec![])],
-        _ if path == "std::sync::atomic::Ordering" => ["Relaxed", "Release", "Acquire", "AcqRel", "SeqCst"].map(|name| (name, vec![])).into(),
-(_, Family::Entry) if path.contains("btree") => {
+        _ if path == "std::sync::atomic::Ordering" => {
+            ["Relaxed", "Release", "Acquire", "AcqRel", "SeqCst"]
+                .map(|name| (name, vec![]))
+                .into()
+        }
+        (_, Family::Entry) if path.contains("btree") => {
             vec![("Vacant", entry("Vacant")), ("Occupied", entry("Occupied"))]
         }
         (_, Family::Entry) => vec![("Occupied", entry("Occupied")), ("Vacant", entry("Vacant"))],

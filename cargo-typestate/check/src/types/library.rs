@@ -45,7 +45,11 @@ pub fn facts(callee: &Callee) -> Option<Facts> {
     };
     let mut facts: Facts = Facts::default();
     if let Some(section) = SECTIONS.get(&key) {
-        facts = section.functions.get(&*callee.name).cloned().unwrap_or(facts);
+        facts = section
+            .functions
+            .get(&*callee.name)
+            .cloned()
+            .unwrap_or(facts);
         facts.calls.extend(&section.calls);
     }
     if let (Owner::Trait(ty, _), Key::Trait(name)) = (&callee.owner, key) {
@@ -83,11 +87,9 @@ fn is_pure_trait(name: &str) -> bool {
     PURE.split(' ').any(|pure| pure == name)
 }
 
-fn section_of(ty: &Ty) -> Option<&'static Section> {
-    let name: &str = type_name(ty)?;
+fn section_of(ty: &Ty) -> Option<&Section> {
     let sections: &FxHashMap<Key, Section> = &SECTIONS;
-    let (_, section) = sections.get_key_value(&Key::Type(name))?;
-    Some(section)
+    sections.get(&Key::Type(type_name(ty)?))
 }
 
 fn in_std(path: &str) -> Option<&str> {
@@ -105,7 +107,10 @@ fn type_name(ty: &Ty) -> Option<&str> {
         TyKind::Slice(_) => "slice",
         TyKind::RawPtr(..) => "pointer",
         TyKind::Adt(path, _) => last_segment(in_std(path)?),
-        TyKind::Dyn(traits) => traits.first().and_then(|bound| in_std(&bound.path)).map(|_| "dyn")?,
+        TyKind::Dyn(traits) => traits
+            .first()
+            .and_then(|bound| in_std(&bound.path))
+            .map(|_| "dyn")?,
         _ => return None,
     })
 }

@@ -67,9 +67,22 @@ fn installed_docs() -> Option<PathBuf> {
 
 fn pages(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).unwrap().map(|it| it.unwrap().path());
-    let is_unstable = |path: &PathBuf| ["simd", "intrinsics", "range"].iter().any(|name| path.ends_with(name));
-    let within = |path: PathBuf| if path.is_dir() { pages(&path) } else { vec![path] };
-    entries.filter(|path| !is_unstable(path)).flat_map(within).collect()
+    let is_unstable = |path: &PathBuf| {
+        ["simd", "intrinsics", "range"]
+            .iter()
+            .any(|name| path.ends_with(name))
+    };
+    let within = |path: PathBuf| {
+        if path.is_dir() {
+            pages(&path)
+        } else {
+            vec![path]
+        }
+    };
+    entries
+        .filter(|path| !is_unstable(path))
+        .flat_map(within)
+        .collect()
 }
 
 /// The functions that a page documents as its item's own.
@@ -83,7 +96,12 @@ fn functions<'a>(path: &'a str, text: &'a str) -> Vec<(Key<'a>, &'a str, &'a str
         ["struct" | "enum" | "union" | "primitive", name, "html"] => Key::Type(name),
         _ => return Vec::new(),
     };
-    let others = ["deref-methods", "trait-implementations", "foreign-impls", "implementors"];
+    let others = [
+        "deref-methods",
+        "trait-implementations",
+        "foreign-impls",
+        "implementors",
+    ];
     let ends = others.map(|id| text.find(&format!("<h2 id=\"{id}")));
     let own = &text[..ends.into_iter().flatten().min().unwrap_or(text.len())];
     let methods = own.split("<section id=\"").filter_map(|doc| {

@@ -169,8 +169,12 @@ impl<'a> Types<'a> {
         seen: &mut FxHashSet<(&'a str, Hold)>,
         contents: &mut Contents,
     ) {
-        contents.code |= matches!(**ty, TyKind::FnPtr | TyKind::FnDef(_) | TyKind::Closure(_) | TyKind::Dyn(_));
-        match (&**ty, Family::of(ty)) { (TyKind::Ref(Mutability::Shared, _), _) => hold = Hold::Shared,
+        contents.code |= matches!(
+            **ty,
+            TyKind::FnPtr | TyKind::FnDef(_) | TyKind::Closure(_) | TyKind::Dyn(_)
+        );
+        match (&**ty, Family::of(ty)) {
+            (TyKind::Ref(Mutability::Shared, _), _) => hold = Hold::Shared,
             (TyKind::Ref(..), _) | (_, Family::Guard) => {
                 contents.guard |= hold == Hold::Owned && Family::of(ty) == Family::Guard;
                 contents.borrow |= hold != Hold::Shared;

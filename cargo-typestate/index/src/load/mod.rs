@@ -87,8 +87,13 @@ fn read_source(files: &CrateFiles) -> Result<Source, String> {
 }
 
 fn open_dump(files: &CrateFiles) -> Result<Dump, String> {
-    Dump::open(&files.mir, &files.coroutines, &files.working_directory)
-        .map_err(|error| in_crate(files, error.to_string()))
+    Dump::open(
+        &files.mir,
+        &files.coroutines,
+        &files.working_directory,
+        &files.sources,
+    )
+    .map_err(|error| in_crate(files, error.to_string()))
 }
 
 fn in_crate(files: &CrateFiles, error: String) -> String {

@@ -61,6 +61,7 @@ impl Project {
                 _ => Edition::Later,
             },
             working_directory: self.directory.path().to_owned(),
+            sources: vec![file("rs")],
             mir: file("mir"),
             expanded: file("expanded"),
             coroutines: file("coroutines"),

@@ -23,8 +23,8 @@ pub struct Index {
     /// By the body that holds them and their number.
     pub promoted: FxHashMap<(BodyId, usize), BodyId>,
     /// The names of the `static`s, by the numbers of their allocations.
-pub statics: FxHashMap<Box<str>, crate::Name>,
-closures: closures::ClosureTypes,
+    pub statics: FxHashMap<Box<str>, crate::Name>,
+    closures: closures::ClosureTypes,
 }
 
 /// Where a body is in the file, in bytes.

@@ -35,9 +35,9 @@ impl Index {
             if printed.starts_with("//") {
                 is_second_copy |= printed.starts_with(SECOND_COPY);
             } else if let Some((number, rest)) = allocation(printed) {
- let name = static_name(rest).map(|name| (number.into(), name.into()));
- scanner.index.statics.extend(name);
-} else if printed != "\n" {
+                let name = static_name(rest).map(|name| (number.into(), name.into()));
+                scanner.index.statics.extend(name);
+            } else if printed != "\n" {
                 if !std::mem::take(&mut is_second_copy) {
                     scanner.add(printed, offset)?;
                 } else if let Some(header) = scanner.index.headers.last_mut() {
@@ -132,7 +132,9 @@ fn read_item(input: &mut impl BufRead, item: &mut Vec<u8>) -> Result<()> {
 fn allocation(item: &str) -> Option<(&str, &str)> {
     let rest: &str = item.strip_prefix("alloc")?;
     let (number, rest) = rest.split_at(text::digits_length(rest));
-    Some(number).filter(|it| !it.is_empty()).zip(rest.strip_prefix(" ("))
+    Some(number)
+        .filter(|it| !it.is_empty())
+        .zip(rest.strip_prefix(" ("))
 }
 
 fn static_name(description: &str) -> Option<&str> {

@@ -30,14 +30,18 @@ impl<'a> Parser<'a> {
         }
         if self.eat("{alloc") {
             let allocation: &str;
-(allocation, self.rest) = self.rest.split_once(": ")?;
+            (allocation, self.rest) = self.rest.split_once(": ")?;
             let ty: Ty = self.ty()?;
             self.expect("}")?;
             let number: &str = &allocation[..text::digits_length(allocation)];
-return Some(Operand::Constant(match self.index.statics.get(number) {
- Some(name) => Constant::Static(name.clone(), ty),
- None => Constant::Other(Some(ty)),
-})); } if self.rest.starts_with(|first: char| first.is_ascii_digit() || first == '{')
+            return Some(Operand::Constant(match self.index.statics.get(number) {
+                Some(name) => Constant::Static(name.clone(), ty),
+                None => Constant::Other(Some(ty)),
+            }));
+        }
+        if self
+            .rest
+            .starts_with(|first: char| first.is_ascii_digit() || first == '{')
         {
             return None;
         }

@@ -2,11 +2,12 @@
 //!
 //! In `debug_assert!` it is the only literal of its file that is branched on at once. Elsewhere the
 //! source text at the literal's span tells. A condition that merely involves the flag, and a literal
-//! operand in an expression that holds one, become an unknown `bool`.
+//! operand in an expression that holds one, become an unknown `bool`. A constant that is only a
+//! literal is printed without a span, so its definition is looked up by its name.
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -17,12 +18,33 @@ use crate::{
     UnaryOp,
 };
 
+use crate::Body;
+
 const FLAG: &str = "debug_assertions";
 
 /// The uses of the flag in each source file that has been asked about.
 pub struct Sources {
     working_directory: PathBuf,
+    /// All the files of the crate.
+    paths: Vec<PathBuf>,
+    texts: OnceLock<Vec<String>>,
     files: Mutex<FxHashMap<Arc<str>, Arc<[Use]>>>,
+}
+
+/// Repairs the body of `const NAME: bool = const true;`.
+pub fn mark_constant(body: &mut Body, name: Option<&str>, sources: &Sources) {
+    for statement in body
+        .blocks
+        .iter_mut()
+        .flat_map(|block| &mut block.statements)
+    {
+        if let (StatementKind::Assign(_, rvalue), None) = (&mut statement.kind, &statement.span)
+            && matches!(rvalue, Rvalue::Use(Operand::Constant(Constant::Bool(_))))
+            && let Some(condition) = sources.condition_of_constant(name)
+        {
+            *rvalue = condition.value();
+        }
+    }
 }
 
 pub fn mark(printed: &mut PrintedBody, sources: &Sources) {
@@ -55,10 +77,31 @@ pub fn mark(printed: &mut PrintedBody, sources: &Sources) {
 }
 
 impl Sources {
-    pub fn new(working_directory: &Path) -> Sources {
+    pub fn new(working_directory: &Path, paths: &[PathBuf]) -> Sources {
         Sources {
             working_directory: working_directory.to_owned(),
+            paths: paths.to_vec(),
+            texts: OnceLock::new(),
             files: Mutex::default(),
+        }
+    }
+
+    /// How the constants of this name depend on the flag, unless they certainly do not.
+    fn condition_of_constant(&self, name: Option<&str>) -> Option<Condition> {
+        let read = |path: &PathBuf| fs::read_to_string(self.working_directory.join(path)).ok();
+        let texts: &[String] = self
+            .texts
+            .get_or_init(|| self.paths.iter().filter_map(read).collect());
+        let values = texts
+            .iter()
+            .flat_map(|text| name.into_iter().flat_map(|name| values_of(name, text)));
+        let conditions: Vec<Option<Condition>> = values.map(condition_of_value).collect();
+        match conditions[..] {
+            // A macro has made up the name.
+            [] => (texts.iter().any(|text| !find_uses(text).is_empty()))
+                .then_some(Condition::Compound),
+            [first, ..] if conditions.iter().all(|other| *other == first) => first,
+            _ => Some(Condition::Compound),
         }
     }
 
@@ -105,7 +148,7 @@ impl Use {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Condition {
     Flag,
     Negated,
@@ -137,6 +180,27 @@ fn is_in_std_macro(span: &Span) -> bool {
 
 fn branches_on(terminator: &TerminatorKind, place: &Place) -> bool {
     matches!(terminator, TerminatorKind::Switch { value: Operand::Move(tested), .. } if tested == place)
+}
+
+/// The text of the value in each `const NAME: bool = value;`.
+fn values_of<'a>(name: &'a str, source: &'a str) -> impl Iterator<Item = &'a str> {
+    source.match_indices(name).filter_map(move |(start, _)| {
+        source[..start].trim_end().strip_suffix("const")?;
+        let rest: &str = source[start + name.len()..]
+            .trim_start()
+            .strip_prefix(':')?;
+        let (_, value) = rest.split_once(';')?.0.split_once('=')?;
+        Some(value.trim())
+    })
+}
+
+fn condition_of_value(value: &str) -> Option<Condition> {
+    let is_cfg: bool = value.starts_with("cfg!");
+    match find_uses(value).first() {
+        Some(found) if is_cfg => Some(found.condition),
+        None if is_cfg && !value.contains('$') || value == "true" || value == "false" => None,
+        _ => Some(Condition::Compound),
+    }
 }
 
 fn find_uses(source: &str) -> Vec<Use> {

@@ -11,7 +11,7 @@ use crate::{
     Body, BodyId, Local, Name, Namer, Place, Projection, ReadError, StatementKind, Variable,
 };
 
-pub use debug_assertions::Sources;
+pub use debug_assertions::{Sources, mark_constant};
 
 /// `variables_of` gives the outermost variables of a closure's own body.
 pub fn finish(

@@ -58,7 +58,7 @@ fn a_constant_variant_is_an_aggregate_and_a_named_constant_is_not() {
         printed.replace("std::option::Option::<u8>::None", value),
     )
     .unwrap();
-    let dump = Dump::open(&path, &path, &path).unwrap();
+    let dump = Dump::open(&path, &path, &path, &[]).unwrap();
     let changed = crate::support::Compiled { dump, ..compiled };
     changed.has(
         "g",

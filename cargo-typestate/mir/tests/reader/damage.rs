@@ -67,6 +67,7 @@ fn reopen(compiled: &Compiled, printed: &[u8]) -> Result<Dump, ReadError> {
         &path,
         &compiled.path("coroutines"),
         compiled.directory.path(),
+        &[],
     )
 }
 

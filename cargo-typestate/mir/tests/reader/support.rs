@@ -40,7 +40,7 @@ pub fn compile_with(source: &str, profile: &[&str]) -> Compiled {
         String::from_utf8_lossy(&output.stderr)
     );
     fs::write(root.join("dump.mir"), output.stdout).unwrap();
-    let dump = Dump::open(&root.join("dump.mir"), &root.join("coroutines"), root).unwrap();
+    let dump = Dump::open(&root.join("dump.mir"), &root.join("coroutines"), root, &[]).unwrap();
     Compiled { dump, directory }
 }
 

@@ -12,7 +12,15 @@ use crate::types::library::{self, Facts};
 
 /// The traits that models take to be lawful, and so do not run.
 const NOT_RUN_BY_MODELS: [&str; 9] = [
-    "Keys", "PartialEq", "PartialOrd", "Ord", "Hash", "Borrow", "Clone", "Debug", "Display",
+    "Keys",
+    "PartialEq",
+    "PartialOrd",
+    "Ord",
+    "Hash",
+    "Borrow",
+    "Clone",
+    "Debug",
+    "Display",
 ];
 
 /// A panic in another crate is outside the promise. These names announce one, and are reported all the same.
@@ -35,14 +43,25 @@ impl Executor<'_> {
         traits.retain(|name| meaning == Meaning::Unknown || NOT_RUN_BY_MODELS.contains(name));
         // An argument's own type is more exact than the `dyn Debug` that it is passed as.
         let mut types: Vec<Ty> = call.callee.types().cloned().collect();
-        types.extend(call.args.iter().map(|arg| family::peeled(&arg.ty()).clone()));
+        types.extend(
+            call.args
+                .iter()
+                .map(|arg| family::peeled(&arg.ty()).clone()),
+        );
         types.push(call.result.clone());
-        if call.args.iter().all(|arg| !matches!(**family::peeled(&arg.ty()), TyKind::Dyn(_))) {
+        if call
+            .args
+            .iter()
+            .all(|arg| !matches!(**family::peeled(&arg.ty()), TyKind::Dyn(_)))
+        {
             types.retain(|ty| !matches!(**family::peeled(ty), TyKind::Dyn(_)));
         }
 
         let mut reached: Reached = Reached::default();
-        for (name, ty) in traits.iter().flat_map(|name| types.iter().map(move |ty| (name, ty))) {
+        for (name, ty) in traits
+            .iter()
+            .flat_map(|name| types.iter().map(move |ty| (name, ty)))
+        {
             self.types.forward(name, ty, &mut reached);
         }
         // The default `len` asserts that the bounds of `size_hint` agree.
@@ -53,7 +72,9 @@ impl Executor<'_> {
         reached.written.sort();
         reached.written.dedup();
         let written: Vec<FunctionId> = reached.written;
-        written.into_iter().for_each(|function| self.rule_out_panics_anywhere(function));
+        written
+            .into_iter()
+            .for_each(|function| self.rule_out_panics_anywhere(function));
     }
 
     /// A function of the standard library that no model has taken may panic, unless it is listed.
@@ -65,7 +86,12 @@ impl Executor<'_> {
 
     fn may_panic(&mut self, callee: &Callee) {
         let is_fine: Prop = self.with_loss(
-            || format!("the checker does not know when this `{}` panics", callee.name),
+            || {
+                format!(
+                    "the checker does not know when this `{}` panics",
+                    callee.name
+                )
+            },
             Self::nondet_bool,
         );
         self.panic_unless(is_fine, "this can panic");
@@ -91,7 +117,10 @@ fn never_panics(callee: &Callee) -> bool {
 
 /// Whether another crate's vector has this method from `Vec`, where it may panic.
 fn checks_an_index(name: &str) -> bool {
-    matches!(name, "insert" | "remove" | "swap_remove" | "drain" | "splice" | "split_off")
+    matches!(
+        name,
+        "insert" | "remove" | "swap_remove" | "drain" | "splice" | "split_off"
+    )
 }
 
 /// Another crate's set or map asks the same of its keys as the standard library's.

@@ -9,8 +9,9 @@ pub mod unknown;
 
 use std::rc::Rc;
 
+use typestate_index::Substitution;
 use typestate_index::{Function, FunctionId, FunctionKind, Program, Resolution};
-use typestate_mir::{Substitution,BlockId, Callee, Name, Operand, Place, Span, TerminatorKind, Ty, TyKind};
+use typestate_mir::{BlockId, Callee, Name, Operand, Place, Span, TerminatorKind, Ty, TyKind};
 
 use super::Executor;
 use crate::analysis::contracts::{contracts, has_contract, has_precondition};
@@ -92,7 +93,6 @@ impl Executor<'_> {
         }
         let resolution: Resolution = self.resolve(call);
 
-        
         let may_have_model: bool = match &resolution {
             Resolution::Body(id, _) => self.program.function(*id).is_derived,
             Resolution::Virtual(..) => false,
@@ -100,7 +100,8 @@ impl Executor<'_> {
         };
         if may_have_model && let Some(value) = self.library.call(&mut self.model_cx(), call) {
             self.rule_out_panics_of_callbacks(call, library_panics::Meaning::Model);
-return value.retyped(&call.result); }
+            return value.retyped(&call.result);
+        }
         match resolution {
             Resolution::Body(function, values) => self.call_function(
                 &Instance {
@@ -241,10 +242,16 @@ return value.retyped(&call.result); }
     }
 
     /// The types for which the function's own check had only a parameter.
-    fn generic_arguments<'s>(&self, function: FunctionId, substitution: &'s Substitution) -> impl Iterator<Item = &'s Ty> + use<'s> {
+    fn generic_arguments<'s>(
+        &self,
+        function: FunctionId,
+        substitution: &'s Substitution,
+    ) -> impl Iterator<Item = &'s Ty> + use<'s> {
         let kind: &FunctionKind = &self.program.function(function).kind;
         let is_in_trait: bool = matches!(kind, FunctionKind::TraitMethod { .. });
-        let generic = substitution.iter().filter(move |(name, _)| is_in_trait || &**name != "Self");
+        let generic = substitution
+            .iter()
+            .filter(move |(name, _)| is_in_trait || &**name != "Self");
         generic.map(|(_, ty)| ty)
     }
 

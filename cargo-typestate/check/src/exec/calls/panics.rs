@@ -3,22 +3,20 @@
 use std::rc::Rc;
 
 use typestate_index::FunctionId;
-use typestate_mir::{Name, Owner, Span, Ty};
+use typestate_mir::{Name, Span, Ty};
 
-use super::Call;
 use crate::analysis::contracts::contracts;
-use crate::analysis::places::mentions;
 use crate::analysis::selection::outermost;
 use crate::exec::Executor;
-use crate::types::library;
-use typestate_index::FunctionKind;
-use typestate_mir::Substitution;
 use crate::exec::mir::Frame;
 use crate::logic::Prop;
 use crate::outcome::Code;
 use crate::trace::Claim;
-use crate::types::family::{self, Family, last_segment};
+use crate::types::family::{self};
+use crate::types::library;
 use crate::value::{Instance, Value};
+use typestate_index::FunctionKind;
+use typestate_index::Substitution;
 
 impl Executor<'_> {
     /// The promise that the running code must keep, if any.
@@ -44,9 +42,10 @@ impl Executor<'_> {
             .last()
             .is_some_and(|frame| !self.program.function(frame.function).is_local);
         is_foreign
-            || self.frames().iter().any(|frame| {
-                frame.checked_elsewhere.is_true() && promises(frame)
-            })
+            || self
+                .frames()
+                .iter()
+                .any(|frame| frame.checked_elsewhere.is_true() && promises(frame))
     }
 
     pub fn promises_no_panic(&self) -> bool {
@@ -88,7 +87,7 @@ impl Executor<'_> {
         }
     }
 
-/// Follows a function on any arguments.
+    /// Follows a function on any arguments.
     pub fn rule_out_panics_anywhere(&mut self, function: FunctionId) {
         if self.must_rule_out_panics() {
             let code: Instance = Instance {
@@ -102,8 +101,9 @@ impl Executor<'_> {
 
     /// Reports a function of the crate whose body cannot be followed here.
     pub fn cannot_rule_out_panics(&mut self, code: &Instance) {
- let function = self.program.function(code.function);
- if self.must_rule_out_panics() && function.is_local && !self.is_promising(code) { let name: &Name = &function.name;
+        let function = self.program.function(code.function);
+        if self.must_rule_out_panics() && function.is_local && !self.is_promising(code) {
+            let name: &Name = &function.name;
             self.add_obligation(Prop::constant(false), |_| {
                 Claim::new(
                     Code::Unknown,
@@ -135,7 +135,7 @@ impl Executor<'_> {
             .any(|ty| family::has_part(ty, &has_code))
     }
 
-fn run_for_panics(&mut self, code: &Instance, args: Vec<Value>) {
+    fn run_for_panics(&mut self, code: &Instance, args: Vec<Value>) {
         if self.calls.generalised.contains(&code.function) || self.is_promising(code) {
             return;
         }

@@ -3,10 +3,10 @@
 use typestate_mir::{Callee, Owner, Ty, TyKind};
 
 use super::Call;
+use super::library_panics::Meaning;
 use crate::exec::Executor;
 use crate::types::family::{self, Family, crate_name, item_path, last_segment};
 use crate::types::{library, releases};
-use super::library_panics::Meaning;
 use crate::value::Value;
 
 /// Types of the standard library that are plain data, as scalars, strings and sequences are.
@@ -30,15 +30,15 @@ const PLAIN: [&str; 16] = [
 ];
 
 impl Executor<'_> {
- pub fn call_unknown(&mut self, call: &Call) -> Value {
- self.account_for_library_panic(&call.callee);
- self.call_returning(call)
- }
+    pub fn call_unknown(&mut self, call: &Call) -> Value {
+        self.account_for_library_panic(&call.callee);
+        self.call_returning(call)
+    }
 
- /// Calls unknown code whose own panics have been accounted for.
- pub fn call_returning(&mut self, call: &Call) -> Value {
- let name = &call.callee.name;
- self.rule_out_panics_of_callbacks(call, Meaning::Unknown);
+    /// Calls unknown code whose own panics have been accounted for.
+    pub fn call_returning(&mut self, call: &Call) -> Value {
+        let name = &call.callee.name;
+        self.rule_out_panics_of_callbacks(call, Meaning::Unknown);
         if self.is_plain_function(call) {
             let types: Vec<Ty> = call.callee.types().cloned().collect();
             return self.approximate(&item_path(&call.callee), &types, &call.args, &call.result);
@@ -98,10 +98,13 @@ impl Executor<'_> {
 
     fn is_plain_function(&mut self, call: &Call) -> bool {
         let is_listed: bool = library::facts(&call.callee).is_some_and(|facts| facts.is_pure);
- let is_value = |arg: &Value| !matches!(arg, Value::Pointer(_)) && is_plain(&arg.ty());
+        let is_value = |arg: &Value| !matches!(arg, Value::Pointer(_)) && is_plain(&arg.ty());
         let has_result: bool =
             !family::is_vague(&call.result) && !self.types.contents(&call.result).borrow;
-        is_listed && has_result && call.args.iter().all(is_value) && call.callee.types().all(is_plain)
+        is_listed
+            && has_result
+            && call.args.iter().all(is_value)
+            && call.callee.types().all(is_plain)
     }
 }
 

@@ -48,10 +48,11 @@ impl Executor<'_> {
                 None => self.fresh(&family::unknown()),
             },
             Constant::Static(name, ty) => {
- self.rule_out_panics_of_static(name, ty);
- self.constant(&Constant::Other(Some(ty.clone())))
-}
-Constant::Other(ty) => { let ty: Ty = ty.as_ref().map_or_else(family::unknown, |ty| self.ty(ty));
+                self.rule_out_panics_of_static(name, ty);
+                self.constant(&Constant::Other(Some(ty.clone())))
+            }
+            Constant::Other(ty) => {
+                let ty: Ty = ty.as_ref().map_or_else(family::unknown, |ty| self.ty(ty));
                 if matches!(*ty, TyKind::RawPtr(..)) && self.in_formula() {
                     self.refuse("it reads a `static mut`".to_owned());
                 }
@@ -171,7 +172,8 @@ Constant::Other(ty) => { let ty: Ty = ty.as_ref().map_or_else(family::unknown, |
             function,
             substitution: Rc::new(substitution),
         };
-        let holds_code: bool = (self.program.body(function)).is_ok_and(|body| self.types.contents(&body.locals[0].ty).code);
+        let holds_code: bool = (self.program.body(function))
+            .is_ok_and(|body| self.types.contents(&body.locals[0].ty).code);
         let kept = self.never_panics().filter(|_| holds_code).cloned();
         let promise = self.set_never_panics(kept);
         let value: Option<Value> = self.on_trial(function, |this| {

@@ -1,7 +1,5 @@
 //! Functions of which only this is known: the arguments on which they panic.
 
-use typestate_mir::TyKind;
-
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Interval, Num, Prop};
 use crate::models::{Model, On, Outcome, any, three, two};
@@ -11,10 +9,14 @@ use crate::value::Value;
 const INTEGERS: &[On] = &[On::Type(Family::Integer)];
 
 pub const MODELS: &[Model] = &[
-    two(INTEGERS, "to_digit is_digit from_digit from_str_radix", |x, call, _, radix| {
-        let is_fine: Prop = x.number(radix).within(&Interval::new(2, 36));
-        returning_if(x, call, is_fine, "the radix can be out of range")
-    }),
+    two(
+        INTEGERS,
+        "to_digit is_digit from_digit from_str_radix",
+        |x, call, _, radix| {
+            let is_fine: Prop = x.number(radix).within(&Interval::new(2, 36));
+            returning_if(x, call, is_fine, "the radix can be out of range")
+        },
+    ),
     two(
         INTEGERS,
         "wrapping_div wrapping_rem wrapping_div_euclid wrapping_rem_euclid saturating_div overflowing_div overflowing_rem overflowing_div_euclid overflowing_rem_euclid",
@@ -31,21 +33,35 @@ pub const MODELS: &[Model] = &[
             returning_if(x, call, is_fine, "the size can be zero")
         },
     ),
-    two(INTEGERS, "encode_utf8 encode_utf16", |x, call, _, buffer| {
-        let longest: u8 = if call.name() == "encode_utf8" { 4 } else { 2 };
-        let is_fine: Prop = Num::constant(longest).at_most(x.collection(buffer)?.length);
-        returning_if(x, call, is_fine, "the buffer can be too short")
+    two(
+        INTEGERS,
+        "encode_utf8 encode_utf16",
+        |x, call, _, buffer| {
+            let longest: u8 = if call.name() == "encode_utf8" { 4 } else { 2 };
+            let is_fine: Prop = Num::constant(longest).at_most(x.collection(buffer)?.length);
+            returning_if(x, call, is_fine, "the buffer can be too short")
+        },
+    ),
+    two(
+        &[On::Named("Duration")],
+        "new",
+        |x, call, seconds, nanoseconds| {
+            let carry: Num = x.number(nanoseconds).quotient(&1_000_000_000.into());
+            let is_fine: Prop = (x.number(seconds) + carry).at_most(Num::constant(u64::MAX));
+            returning_if(x, call, is_fine, "the seconds can overflow")
+        },
+    ),
+    two(ATOMICS, "load", |x, call, _, order| {
+        ordered(x, call, order, "Release")
     }),
-    two(&[On::Named("Duration")], "new", |x, call, seconds, nanoseconds| {
-        let carry: Num = x.number(nanoseconds).quotient(&1_000_000_000.into());
-        let is_fine: Prop = (x.number(seconds) + carry).at_most(Num::constant(u64::MAX));
-        returning_if(x, call, is_fine, "the seconds can overflow")
+    three(ATOMICS, "store", |x, call, _, _, order| {
+        ordered(x, call, order, "Acquire")
     }),
-    two(ATOMICS, "load", |x, call, _, order| ordered(x, call, order, "Release")),
-    three(ATOMICS, "store", |x, call, _, _, order| ordered(x, call, order, "Acquire")),
-    any(ATOMICS, "compare_exchange compare_exchange_weak", |x, call| {
-        ordered(x, call, call.args.get(4)?, "Release")
-    }),
+    any(
+        ATOMICS,
+        "compare_exchange compare_exchange_weak",
+        |x, call| ordered(x, call, call.args.get(4)?, "Release"),
+    ),
     any(ATOMICS, "fetch_update try_update update", |x, call| {
         ordered(x, call, call.args.get(2)?, "Release")
     }),
@@ -58,8 +74,14 @@ fn ordered(x: &mut ModelCx, call: &Call, order: &Value, wrong: &str) -> Outcome 
     family::path_of(&call.owner()).filter(|path| path.starts_with("std::sync::atomic"))?;
     let order: Value = x.open(order);
     let (layout, record) = (x.types.layout(&order.ty())?, order.as_record()?);
-    let is_wrong: Prop = record.active[layout.variant(wrong)?] | record.active[layout.variant("AcqRel")?];
-    returning_if(x, call, !is_wrong, "this operation cannot have that ordering")
+    let is_wrong: Prop =
+        record.active[layout.variant(wrong)?] | record.active[layout.variant("AcqRel")?];
+    returning_if(
+        x,
+        call,
+        !is_wrong,
+        "this operation cannot have that ordering",
+    )
 }
 
 fn returning_if(x: &mut ModelCx, call: &Call, is_fine: Prop, reason: &str) -> Outcome {
