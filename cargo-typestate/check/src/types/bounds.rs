@@ -35,7 +35,7 @@ impl Types<'_> {
     pub fn identity_bounds(&self, ty: &Ty) -> Interval {
         let mut ty: Ty = ty.clone();
         for _ in 0..8 {
-            let layout = self.layout(&ty).filter(|_| self.annotations(&ty).is_none());
+            let layout = self.layout(&ty).filter(|_| self.is_transparent(&ty));
             ty = match (&*ty, Family::of(&ty), layout) {
                 (_, Family::Bool, _) => return Interval::new(0, 1),
                 (_, Family::Integer, _) => {
@@ -62,13 +62,12 @@ impl Types<'_> {
         }
     }
 
-    /// Whether equal values hold the same. Tracked states and opaque sets take no part in `==`.
-    pub fn has_plain_equality(&self, ty: &Ty) -> bool {
-        let contents = self.contents(ty);
-        !contents.custom_eq && !contents.foreign && !contents.hidden_state
-    }
+    /// Whether a struct or a tuple of one field has the identity of that field.
+pub fn is_transparent(&self, ty: &Ty) -> bool {
+    self.annotations(ty).is_none() && !self.may_compare_addresses(ty)
+}
 
-    pub fn text_length(&self, identity: Num) -> Num {
+pub fn text_length(&self, identity: Num) -> Num {
         Num::apply(
             Symbol::function("text length", self.length_bounds()),
             &[identity.0],

@@ -87,7 +87,7 @@ impl Types<'_> {
     fn forward_to_impl(&self, name: &'static str, ty: &Ty, reached: &mut Reached) {
         let path: &str = family::path_of(ty).unwrap_or_default();
         for method in self.impls.on(name, path) {
-            if !self.program.function(method.function).is_derived {
+            if !self.is_builtin_derive(method.function) {
                 reached.written.push(method.function);
             } else if let Some(layout) = self.layout(ty) {
                 for (_, field) in layout.variants.iter().flat_map(|variant| &variant.fields) {

@@ -1,6 +1,7 @@
 //! What types are made of.
 
 mod bounds;
+mod equality;
 pub mod family;
 pub mod forwarding;
 pub mod impls;
@@ -27,8 +28,7 @@ pub struct Types<'a> {
     program: &'a Program,
     pointer_bits: u16,
     impls: Impls,
-    manual_eq: FxHashSet<Name>,
-    manual_clone: FxHashSet<Name>,
+    lawful: RwLock<FxHashMap<Ty, bool>>,
     contents: RwLock<FxHashMap<Ty, Contents>>,
     layouts: RwLock<FxHashMap<Ty, Option<Arc<Layout>>>>,
 }
@@ -49,6 +49,8 @@ pub struct Contents {
     /// An owned guard of a lock.
     pub guard: bool,
     pub raw_pointer: bool,
+    /// A pointer of any kind.
+    pub address: bool,
     /// Something whose `==` does not compare just what it holds.
     pub custom_eq: bool,
     /// Something that can be compared although it has states or sets that `==` does not see.
@@ -75,25 +77,10 @@ enum Hold {
 
 impl<'a> Types<'a> {
     pub fn new(program: &'a Program, pointer_bits: u16) -> Types<'a> {
-        let with_manual = |name: &str| -> FxHashSet<Name> {
-            let functions = program.functions().map(|id| program.function(id));
-            let manual = functions.filter(|function| {
-                !function.is_derived
-                    && function
-                        .of_trait
-                        .as_ref()
-                        .is_some_and(|of| &*of.path == name)
-            });
-            manual
-                .filter_map(|function| Some(family::path_of(function.self_ty.as_ref()?)?.into()))
-                .collect()
-        };
-        Types {
-            program,
+        Types { program,
             pointer_bits,
             impls: Impls::new(program),
-            manual_eq: with_manual("std::cmp::PartialEq"),
-            manual_clone: with_manual("std::clone::Clone"),
+            lawful: RwLock::default(),
             contents: RwLock::default(),
             layouts: RwLock::default(),
         }
@@ -114,12 +101,6 @@ impl<'a> Types<'a> {
     /// The values of the parameters of a struct or an enum.
     pub fn substitution(&self, ty: &Ty) -> Substitution {
         self.program.type_arguments(ty)
-    }
-
-    /// Whether `==` may be defined for the type.
-    pub fn is_comparable(&self, ty: &Ty) -> bool {
-        self.adt(ty)
-            .is_none_or(|adt| self.manual_eq.contains(&adt.path) || adt.is_deriving("PartialEq"))
     }
 
     /// Whether dropping a value of this type runs code that writes to what the value borrows.
@@ -169,7 +150,8 @@ impl<'a> Types<'a> {
         seen: &mut FxHashSet<(&'a str, Hold)>,
         contents: &mut Contents,
     ) {
-        contents.code |= matches!(
+        contents.address |= matches!(**ty, TyKind::Ref(..) | TyKind::RawPtr(..)) || matches!(Family::of(ty), Family::Box | Family::Counted);
+contents.code |= matches!(
             **ty,
             TyKind::FnPtr | TyKind::FnDef(_) | TyKind::Closure(_) | TyKind::Dyn(_)
         );
@@ -204,7 +186,7 @@ impl<'a> Types<'a> {
                 None if family::last_segment(path) == "PhantomData" => return,
                 None => {
                     contents.unread = true;
-                    contents.custom_eq |= family::last_segment(path) == "Cow";
+                    contents.custom_eq |= family::crate_name(path) == "std" && !equality::is_structural_in_std(path) ;
                     contents.raw_pointer |= family::last_segment(path) == "NonNull";
                     contents.foreign |= family::crate_name(path) != "std";
                 }
@@ -241,8 +223,8 @@ impl<'a> Types<'a> {
                     .any(|set| set.definition.is_none())
             });
         contents.hidden_state |= has_ghost && adt.is_deriving("PartialEq");
-        contents.custom_eq |= self.manual_eq.contains(&adt.path);
-        contents.custom_clone |= hold == Hold::Owned && self.manual_clone.contains(&adt.path);
+        contents.custom_eq |= self.has_written("PartialEq", adt);
+        contents.custom_clone |= hold == Hold::Owned && self.has_written("Clone", adt);
         for field in adt.variants.iter().flat_map(|variant| &variant.fields) {
             self.collect(&field.ty, hold, seen, contents);
         }

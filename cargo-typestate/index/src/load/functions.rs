@@ -202,7 +202,7 @@ impl Visit<'_> for AnonymousGenerics {
     }
 }
 
-fn lower_impl(tables: &Tables, types: &Types, declared: &Declared) -> Impl {
+pub fn lower_impl(tables: &Tables, types: &Types, declared: &Declared) -> Impl {
     let mut block: Impl = Impl {
         generics: Vec::new(),
         unsized_generics: Vec::new(),
@@ -261,7 +261,7 @@ fn link(tables: &mut Tables, number: usize, is_derived: bool) {
         && let Some(adt) = tables.adts.get_mut(path)
     {
         let name: &str = last_segment(&bound.path);
-        if is_derived && !["StructuralPartialEq", "TrivialClone"].contains(&name) {
+        if is_derived {
             adt.derives.push(name.into());
         }
         if name == "Drop" && !tables.traits.contains_key(&bound.path) {

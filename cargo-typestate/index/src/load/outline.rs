@@ -14,7 +14,7 @@ use crate::source::{self, ItemKind, Visibility};
 use crate::tables::Tables;
 
 pub struct Outline {
-    /// Only the names and the types are filled.
+    /// Only the names, the types and the headers of the impls are filled.
     pub tables: Tables,
     /// The crates that its interface mentions, or `None` if it hides a type behind `impl Trait`.
     mentioned: Option<FxHashSet<Name>>,
@@ -47,7 +47,9 @@ impl Outline {
         tables.names.resolve_imports();
         let types = Types::new(&declarations);
         adts::add(&mut tables, &types, &declarations);
-        let mentioned = mentioned(&tables, &types, &declarations);
+        let impls = declarations.impls.iter();
+tables.impls = impls.map(|declared| super::functions::lower_impl(&tables, &types, declared)).collect();
+let mentioned = mentioned(&tables, &types, &declarations);
         Some(Outline { tables, mentioned })
     }
 }

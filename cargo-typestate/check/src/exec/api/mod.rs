@@ -75,6 +75,7 @@ impl ModelCx<'_, '_> {
         fn number(value: &Value) -> Num;
         fn truth(value: &Value) -> Prop;
         fn merge(condition: Prop, then: &Value, otherwise: &Value) -> Value;
+        fn is_address(value: &Value) -> bool;
         fn identity(value: &Value) -> Num;
         fn with_identity(identity: Num, ty: &Ty) -> Value;
         fn equal(left: &Value, right: &Value) -> Prop;

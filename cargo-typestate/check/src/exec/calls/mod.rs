@@ -94,7 +94,7 @@ impl Executor<'_> {
         let resolution: Resolution = self.resolve(call);
 
         let may_have_model: bool = match &resolution {
-            Resolution::Body(id, _) => self.program.function(*id).is_derived,
+            Resolution::Body(id, _) => self.types.is_builtin_derive(*id),
             Resolution::Virtual(..) => false,
             Resolution::Ambiguous(_) | Resolution::External => true,
         };

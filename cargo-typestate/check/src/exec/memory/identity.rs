@@ -21,6 +21,7 @@ impl Executor<'_> {
     }
 
     pub fn key(&mut self, value: &Value) -> Num {
+ if self.is_address(value) { return self.fresh_number(Interval::ALL); }
         let value: Value = self.behind_references(value);
         if let Value::Choice(choice) = &value {
             let (then, otherwise): (Num, Num) = (self.key(&choice.1), self.key(&choice.2));
@@ -39,11 +40,29 @@ impl Executor<'_> {
         if self.types.has_plain_equality(&value.ty()) {
             return identity;
         }
-        let node = identity.0.node();
-        match node.op {
-            Op::Apply(symbol) if symbol == member_symbol() => Num(node.args[0]),
-            _ => Num::apply(key_symbol(), &[identity.0]),
+        let (node, (key, member)) = (identity.0.node(), self.key_symbols(&value.ty()));
+ match node.op { Op::Apply(symbol) if symbol == member => Num(node.args[0]), _ => Num::apply(key, &[identity.0]), } }
+
+    /// Whether this is a raw pointer in sight, or refers to one. Its address is not known, and what
+    /// it points to does not count.
+    pub fn is_address(&mut self, value: &Value) -> bool {
+        match value {
+            Value::Pointer(pointer) if pointer.is_raw => true,
+            Value::Pointer(_) | Value::Shared(_) => {
+                let pointee: Value = self.load(value);
+                self.is_address(&pointee)
+            }
+            Value::Record(record) if record.shape == Shape::Boxed => self.is_address(&record.fields()[0]),
+            Value::Choice(choice) => self.spend_on(value) && (self.is_address(&choice.1) || self.is_address(&choice.2)),
+            _ => false,
         }
+    }
+
+    /// The function from a type's values to their keys, and one that takes a key and any number back.
+    fn key_symbols(&self, ty: &Ty) -> (Symbol, Symbol) {
+        let ty: Ty = self.types.key_type(ty);
+        let symbol = |name: &str| Symbol::function(&format!("{name} {ty:?}"), Interval::ALL);
+        (symbol("key"), symbol("member"))
     }
 
     /// Some value of the type that has this key.
@@ -59,13 +78,14 @@ impl Executor<'_> {
             return self.with_identity(key, ty);
         }
         let which: Num = self.fresh_number(Interval::ALL);
-        let identity: Num = Num::apply(member_symbol(), &[key.0, which.0]);
-        self.assume(Num::apply(key_symbol(), &[identity.0]).equals(key));
+        let (key_of, member) = self.key_symbols(ty);
+let identity: Num = Num::apply(member, &[key.0, which.0]); self.assume(Num::apply(key_of, &[identity.0]).equals(key));
         Value::Opaque(identity, ty.clone())
     }
 
     /// What `==` gives, for a type on which it is lawful.
     pub fn equal(&mut self, left: &Value, right: &Value) -> Prop {
+ if self.is_address(left) || self.is_address(right) { return self.nondet_bool(); }
         let (left, right): (Value, Value) =
             (self.behind_references(left), self.behind_references(right));
         let is_explicit = |value: &Value| matches!(value, Value::Record(record) if record.shape == Shape::Data && record.origin.is_none());
@@ -102,10 +122,10 @@ impl Executor<'_> {
 
     /// The argument that a function without effects sees.
     pub fn observable(&mut self, value: &Value) -> Term {
+ if self.is_address(value) { return self.fresh_number(Interval::ALL).0; }
         let value: Value = self.behind_references(value);
         let contents = self.types.contents(&value.ty());
-        if contents.custom_eq || contents.hidden_state {
-            self.identity(&value).0
+        if contents.custom_eq || contents.hidden_state || contents.foreign { self.identity(&value).0
         } else {
             self.key(&value).0
         }
@@ -135,9 +155,8 @@ impl Executor<'_> {
                 self.identity_to(depth, &opened)
             }
             Value::Opaque(identity, _) => *identity,
-            Value::Shared(_) | Value::Pointer(_) => {
-                let pointee: Value = self.load(value);
-                self.identity_to(depth, &pointee)
+            Value::Pointer(pointer) if pointer.is_raw => self.fresh_number(Interval::ALL),
+Value::Shared(_) | Value::Pointer(_) => { let pointee: Value = self.load(value); self.identity_to(depth, &pointee)
             }
             Value::Choice(choice) => {
                 let (then, otherwise): (Num, Num) = (
@@ -180,6 +199,7 @@ impl Executor<'_> {
         }
         let below: usize = depth.saturating_sub(1);
         let identity: Num = match (&record.ghost, &record.variants[..]) {
+ _ if self.types.may_compare_addresses(&record.ty) => self.allocated_identity(record),
             (None, [fields])
                 if fields.len() == 1
                     && self
@@ -216,7 +236,14 @@ impl Executor<'_> {
         }
     }
 
-    fn constructed_identity(&mut self, depth: usize, record: &Record) -> Num {
+    /// `Handle(Rc::new(0))` is a new value each time, though it holds the same.
+    fn allocated_identity(&mut self, record: &Rc<Record>) -> Num {
+        let new: Num = record.origin.unwrap_or_else(|| self.fresh_number(Interval::ALL));
+        let known = self.values.allocated.entry(Rc::as_ptr(record));
+        known.or_insert_with(|| (record.clone(), new)).1
+    }
+
+fn constructed_identity(&mut self, depth: usize, record: &Record) -> Num {
         let name: &str = family::path_of(&record.ty).unwrap_or("tuple");
         let mut identity: Option<Num> = None;
         for (index, (fields, active)) in record
@@ -278,11 +305,4 @@ impl Executor<'_> {
     }
 }
 
-/// Takes a key and any number to a value with that key.
-fn member_symbol() -> Symbol {
-    Symbol::function("member", Interval::ALL)
-}
 
-fn key_symbol() -> Symbol {
-    Symbol::function("key", Interval::ALL)
-}

@@ -10,7 +10,10 @@ pub mod paths;
 pub mod recording;
 pub mod walk;
 
-use rustc_hash::FxHashSet;
+use std::rc::Rc;
+
+use crate::value::Record;
+use rustc_hash::{FxHashMap, FxHashSet};
 use typestate_mir::Ty;
 
 use crate::logic::{Num, Term};
@@ -36,6 +39,8 @@ pub struct Values {
     opened: opaque::Opened,
     /// The identities of annotated values that are not known to be valid.
     doubtful_identities: FxHashSet<Num>,
+    /// The identities of the values that their parts do not determine, by the address of the record.
+    allocated: FxHashMap<*const Record, (Rc<Record>, Num)>,
     temporaries: usize,
     /// The types of the opaque values that are being compared.
     comparing: Vec<Ty>,

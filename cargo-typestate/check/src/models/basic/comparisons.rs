@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use typestate_mir::Ty;
+use typestate_index::Resolution;
+use typestate_mir::{Ty, TyKind};
 
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
@@ -128,8 +129,9 @@ fn equal(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
         _ => owner == other,
     };
     let contents = x.types.contents(owner);
-    if !is_alike || contents.cell || contents.float || contents.raw_pointer {
-        return None;
+    if !is_alike || contents.cell || contents.float || contents.raw_pointer { return None; }
+    if !x.types.is_lawful(owner) {
+        return Some(unlawful_equal(x, owner, a, b));
     }
     let (Some(first), Some(second)): (Option<Rc<Collection>>, Option<Rc<Collection>>) = (
         Kind::of(owner).and_then(|_| x.collection(a)),
@@ -144,14 +146,54 @@ fn equal(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
     Some(has_same_keys & first.length.equals(second.length) & (first.is_empty() | x.equal(a, b)))
 }
 
+/// Runs a written `==`. Without `Eq`, a value need not even equal itself.
+fn unlawful_equal(x: &mut ModelCx, ty: &Ty, a: &Value, b: &Value) -> Prop {
+    let (a, b): (Value, Value) = (x.behind_references(a), x.behind_references(b));
+    let (truth, args): (Ty, Vec<Value>) = (TyKind::Bool.into(), vec![a.shared(), b.shared()]);
+    let call = Call::of_trait(ty, ("std::cmp::PartialEq", vec![ty.clone()]), "eq", args, &truth);
+    let is_written = |id| !x.types.is_builtin_derive(id);
+    let answer: Value = match x.program.resolve(&call.callee) {
+        Resolution::Body(id, _) if is_written(id) => x.call(&call),
+        _ => match equal_parts(x, &call.args[0], &call.args[1]) {
+            Some(are_equal) => are_equal.into(),
+            None => x.approximate("eq", std::slice::from_ref(ty), &call.args, &truth),
+        },
+    };
+    x.truth(&answer)
+}
+
+/// A derived `==`, where one side was built in sight. That ends the recursion.
+fn equal_parts(x: &mut ModelCx, a: &Value, b: &Value) -> Option<Prop> {
+    let (Value::Record(a), Value::Record(b)) = (x.target(a), x.target(b)) else {
+        return None;
+    };
+    if (a.origin.is_some() && b.origin.is_some()) || a.shape != Shape::Data || a.variants.len() != b.variants.len() {
+        return None;
+    }
+    let mut cases: Vec<Prop> = Vec::new();
+    for (index, (first, second)) in a.variants.iter().zip(&b.variants).enumerate() {
+        let mut are_equal: Prop = a.active[index] & b.active[index];
+        for (first, second) in first.iter().zip(second) {
+            let compare = |x: &mut ModelCx| match family::peeled(&first.ty()) {
+                ty if x.types.is_lawful(ty) && !family::is_vague(ty) => x.equal(first, second).into(),
+                ty => unlawful_equal(x, ty, first, second).into(),
+            };
+            let answer: Value = x.branch(are_equal, compare, |_| Prop::constant(false).into());
+            are_equal = x.truth(&answer);
+        }
+        cases.push(are_equal);
+    }
+    Some(Prop::any(cases))
+}
+
 /// The number by which a value is ordered: that of an integer, or of a wrapper that derives its order.
 pub fn rank(x: &mut ModelCx, value: &Value) -> Option<Num> {
-    match Some(x.target(value)).filter(|_| !is_address(x, value))? {
+    match Some(x.target(value)).filter(|_| !x.is_address(value))? {
         scalar @ (Value::Int(..) | Value::Bool(_)) => Some(x.number(&scalar)),
         Value::Record(record)
             if x.types
                 .adt(&record.ty)
-                .is_some_and(|adt| adt.is_deriving("PartialOrd")) =>
+                .is_some_and(|adt| adt.is_deriving("PartialOrd") && !x.types.has_written("PartialOrd", adt) && !x.types.has_written("Ord", adt)) =>
         {
             let layout = x.types.layout(&record.ty)?;
             if layout.is_fieldless_enum()
@@ -167,19 +209,6 @@ pub fn rank(x: &mut ModelCx, value: &Value) -> Option<Num> {
                 .and_then(|_| rank(x, &record.fields()[0]))
         }
         _ => None,
-    }
-}
-
-/// Whether this is a raw pointer, or refers to one. Those are ordered by their addresses.
-fn is_address(x: &mut ModelCx, value: &Value) -> bool {
-    match x.open(value) {
-        Value::Pointer(pointer) if pointer.is_raw => true,
-        Value::Pointer(_) | Value::Shared(_) => {
-            let pointee: Value = x.load(value);
-            is_address(x, &pointee)
-        }
-        Value::Choice(choice) => is_address(x, &choice.1) || is_address(x, &choice.2),
-        _ => false,
     }
 }
 

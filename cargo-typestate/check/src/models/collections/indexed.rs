@@ -26,7 +26,7 @@ pub const MODELS: &[Model] = &[
         Some(Value::option(is_there, entry))
     }),
     two(KEYED, "get_index_of", |x, _, all, key| {
-        let (all, key): (Rc<Collection>, Num) = (x.collection(all)?, x.key(key));
+        let (all, key): (Rc<Collection>, Num) = super::sets::lookup(x, all, key)?;
         let is_there: Prop = all.keys.contains(key);
         Some(Value::option(is_there, position(x, is_there, &all)))
     }),

@@ -16,14 +16,14 @@ const MAP: &[On] = &[On::Type(Family::Map)];
 pub const MODELS: &[Model] = &[
     two(MAP, "contains_key", sets::contains),
     two(MAP, "get get_mut", |x, _, address, key| {
-        let (map, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(key));
+        let (map, key): (Rc<Collection>, Num) = super::sets::lookup(x, address, key)?;
         Some(Value::option(
             map.keys.contains(key),
             x.project(address, Step::Item(key)),
         ))
     }),
     two(MAP, "get_key_value", |x, _, map, key| {
-        let (map, key): (Rc<Collection>, Num) = (x.collection(map)?, x.key(key));
+        let (map, key): (Rc<Collection>, Num) = super::sets::lookup(x, map, key)?;
         Some(Value::option(
             map.keys.contains(key),
             borrowed_entry(x, &map, key),

@@ -65,7 +65,7 @@ pub const MODELS: &[Model] = &[
     two(SETS, "contains", contains),
     two(SET, "insert", insert),
     two(SET, "replace", |x, _, address, element| {
-        let (set, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(element));
+        let (set, key): (Rc<Collection>, Num) = lookup(x, address, element)?;
         let old: Value = found(x, &set, key);
         add(x, address, &set, element);
         Some(old)
@@ -74,7 +74,7 @@ pub const MODELS: &[Model] = &[
         SET,
         "remove swap_remove shift_remove",
         |x, _, address, element| {
-            let (set, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(element));
+            let (set, key): (Rc<Collection>, Num) = lookup(x, address, element)?;
             x.store(address, set.with_keys(set.keys.without(key)).into());
             Some(answer(x, set.keys.contains(key)))
         },
@@ -83,13 +83,13 @@ pub const MODELS: &[Model] = &[
         SET,
         "take swap_take shift_take",
         |x, _, address, element| {
-            let (set, key): (Rc<Collection>, Num) = (x.collection(address)?, x.key(element));
+            let (set, key): (Rc<Collection>, Num) = lookup(x, address, element)?;
             x.store(address, set.with_keys(set.keys.without(key)).into());
             Some(found(x, &set, key))
         },
     ),
     two(SET, "get", |x, _, set, element| {
-        let (set, key): (Rc<Collection>, Num) = (x.collection(set)?, x.key(element));
+        let (set, key): (Rc<Collection>, Num) = lookup(x, set, element)?;
         Some(Value::option(
             set.keys.contains(key),
             x.with_key(key, &set.key_type()).shared(),
@@ -163,7 +163,7 @@ pub fn answer(x: &mut ModelCx, holds: Prop) -> Value {
 }
 
 pub fn contains(x: &mut ModelCx, _: &Call, all: &Value, element: &Value) -> Outcome {
-    let (all, key): (Rc<Collection>, Num) = (x.collection(all)?, x.key(element));
+    let (all, key): (Rc<Collection>, Num) = lookup(x, all, element)?;
     Some(all.keys.contains(key).into())
 }
 
@@ -184,6 +184,25 @@ pub fn stored_key(x: &mut ModelCx, element: &Value) -> Num {
 /// Whether the keys of a set or a map are in the order of their values.
 pub fn is_sorted(ty: &Ty) -> bool {
     family::path_of(ty).is_some_and(|path| path.contains("BTree"))
+}
+
+/// A collection, and the key that is looked up in it. The two may have different types, and then
+/// `Borrow` or `Equivalent` must be known to keep the key.
+pub fn lookup(x: &mut ModelCx, all: &Value, wanted: &Value) -> Option<(Rc<Collection>, Num)> {
+    let all: Rc<Collection> = x.collection(all)?;
+    let asked: Ty = x.behind_references(wanted).ty();
+    let (held, asked): (Ty, Ty) = (x.types.key_type(&all.key_type()), x.types.key_type(&asked));
+    let is_open = |ty: &Ty| matches!(**ty, typestate_mir::TyKind::Param(_)) || family::is_vague(ty);
+    let is_of_std: bool = family::path_of(&all.ty).is_none_or(|path| path.starts_with("std::"));
+    // Where one side's keys are arbitrary numbers, they can be taken to be the other side's.
+    let is_known: bool = held == asked
+        || family::integer(&held).is_some_and(|int| family::integer(&asked) == Some(int))
+        || is_open(&held)
+        || is_open(&asked)
+        || matches!(Family::of(&asked), Family::Text | Family::Path | Family::Sequence)
+        || (is_of_std && !x.types.has_plain_equality(&held))
+        || (x.in_formula() && Family::of(&all.ty) == Family::Formula);
+    is_known.then(|| (all, x.key(wanted)))
 }
 
 /// The name of a function that depends on the order of a collection's keys.

@@ -18,7 +18,12 @@ use crate::value::{Adapter, Collection, Kind, Step, Store, Value};
 
 pub const MODELS: &[Model] = &[
     two(SEQUENCE, "contains", |x, call, all, element| {
-        has_steady_keys(x, &call.owner()).then(|| sets::contains(x, call, all, element))?
+        let (ty, contents) = (call.owner(), x.types.contents(&call.owner()));
+        match has_steady_keys(x, &ty) {
+            true => sets::contains(x, call, all, element),
+            false if contents.cell => None,
+            false => Some(x.approximate("contains", &[ty], &call.args, &call.result)),
+        }
     }),
     one(SEQUENCE, "as_slice as_mut_slice", |x, _, address| {
         Some(x.project(address, Step::Items))
@@ -171,8 +176,7 @@ pub const MODELS: &[Model] = &[
 
 /// Whether `==` on the elements is an equivalence that cannot change behind `&`.
 pub fn has_steady_keys(x: &ModelCx, ty: &Ty) -> bool {
-    let contents = x.types.contents(ty);
-    !contents.float && !contents.cell
+    !x.types.contents(ty).cell && x.types.is_lawful(ty)
 }
 
 /// A copy whose length may be changed, which that of an array may not.

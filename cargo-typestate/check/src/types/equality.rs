@@ -1,0 +1,141 @@
+//! What `==` means for a type.
+//!
+//! It is *structural* where it compares just what values hold, and *lawful* where it is at least an
+//! equivalence. Of any other `==` only this is known: it gives the same for the same operands.
+
+use typestate_index::{Adt, FunctionId, Implements};
+use typestate_mir::{Constant, Operand, Owner, TerminatorKind, Ty, TyKind};
+
+use super::family::{self, Family, crate_name, last_segment};
+use super::{Types, cached};
+
+/// The standard library's types without a family whose equal values cannot be told apart.
+const STRUCTURAL: &str = "Bound CStr CString Discriminant Duration ErrorKind Infallible Instant \
+    IntErrorKind IpAddr Ipv4Addr Ipv6Addr ManuallyDrop NonZero Ordering OsStr OsString ParseIntError \
+    RangeFull Reverse Saturating Shutdown SocketAddr SocketAddrV4 SocketAddrV6 SystemTime ThreadId \
+    TryFromIntError TypeId Wrapping";
+
+/// How deep the fields of a type are searched for an unlawful `==`.
+const DEPTH: usize = 16;
+
+pub fn is_structural_in_std(path: &str) -> bool {
+    STRUCTURAL.split(' ').any(|name| name == last_segment(path))
+}
+
+impl Types<'_> {
+    /// Whether equal values hold the same. Tracked states and opaque sets take no part in `==`.
+    pub fn has_plain_equality(&self, ty: &Ty) -> bool {
+        let contents = self.contents(ty);
+        !contents.custom_eq && !contents.foreign && !contents.hidden_state
+    }
+
+    /// Whether `==` is an equivalence: the type has `Eq`, or derives `==` from types that are lawful.
+    pub fn is_lawful(&self, ty: &Ty) -> bool {
+        cached(&self.lawful, ty, || self.is_lawful_below(ty, &mut Vec::new()))
+    }
+
+    fn is_lawful_below(&self, ty: &Ty, outer: &mut Vec<Ty>) -> bool {
+        let contents = self.contents(ty);
+        if (!contents.custom_eq && !contents.foreign) || outer.contains(ty) {
+            return true;
+        }
+        let mut parts: Vec<Ty> = family::arguments(ty).to_vec();
+        match (&**ty, Family::of(ty)) {
+            (TyKind::Float(_) | TyKind::Dyn(_), _) => return false,
+            (TyKind::RawPtr(..), _) | (_, Family::Set) => return true,
+            (_, Family::Map) => parts = vec![family::argument(ty, 1)],
+            (TyKind::Adt(path, _), Family::Other) if crate_name(path) != "std" => {
+                match self.program.implements(ty, "Eq") {
+                    Implements::Always => return true,
+                    Implements::IfBounds => {}
+                    Implements::NotKnown => match self.compared_fields(ty, path) {
+                        Some(fields) => parts.extend(fields),
+                        None => return false,
+                    },
+                }
+            }
+            _ => {}
+        }
+        outer.push(ty.clone());
+        let are_lawful: bool = outer.len() < DEPTH && parts.iter().all(|part| self.is_lawful_below(part, outer));
+        outer.pop();
+        are_lawful
+    }
+
+    /// The types of the fields, if rustc's own derive compares them.
+    fn compared_fields(&self, ty: &Ty, path: &str) -> Option<Vec<Ty>> {
+        let adt: &Adt = self.program.adt(path).or_else(|| self.program.external_adt(path))?;
+        let fields = adt.variants.iter().flat_map(|variant| &variant.fields);
+        (self.program.implements(ty, "StructuralPartialEq") != Implements::NotKnown)
+            .then(|| fields.map(|field| field.ty.clone()).collect())
+    }
+
+    /// Whether `==` may be defined for the type.
+    pub fn is_comparable(&self, ty: &Ty) -> bool {
+        self.adt(ty).is_none_or(|adt| !self.impls.on("PartialEq", &adt.path).is_empty())
+    }
+
+    /// Whether a written `==` may tell values apart by the addresses in them, as `Rc::ptr_eq` does.
+    /// What such a value holds then does not determine it.
+    pub fn may_compare_addresses(&self, ty: &Ty) -> bool {
+        let contents = self.contents(ty);
+        contents.custom_eq && contents.address && self.adt(ty).is_some_and(|adt| self.has_written("PartialEq", adt))
+    }
+
+    /// The type by whose `==` a key is compared: `str` for `&String`, for `Box<str>` and for a
+    /// wrapper of one that derives `==`. These are the pairs that `Borrow` is known to connect.
+    pub fn key_type(&self, ty: &Ty) -> Ty {
+        let mut ty: Ty = ty.clone();
+        for _ in 0..DEPTH {
+            ty = match (&*ty, Family::of(&ty), self.adt(&ty)) {
+                (TyKind::Ref(..), ..) | (_, Family::Box | Family::Counted, _) => family::argument(&ty, 0),
+                (_, Family::Text, _) => return TyKind::Str.into(),
+                (_, Family::Sequence, _) => return TyKind::Slice(family::element(&ty)).into(),
+                (.., Some(adt)) if adt.annotations.is_none() && !self.has_written("PartialEq", adt) => {
+                    match self.layout(&ty).and_then(|it| it.only_field().cloned()) {
+                        Some(field) => field,
+                        None => break,
+                    }
+                }
+                _ => break,
+            };
+        }
+        ty
+    }
+
+    /// Whether the type has an impl of this trait that rustc's own derive did not write.
+    pub fn has_written(&self, name: &str, adt: &Adt) -> bool {
+        let mut methods = self.impls.on(name, &adt.path).iter();
+        methods.any(|method| {
+            family::path_of(&method.self_ty).is_some() && !self.is_builtin_derive(method.function)
+        })
+    }
+
+    /// Whether the function only passes its call on to each field. Any macro can say
+    /// `#[automatically_derived]`, and some skip fields or call other functions.
+    pub fn is_builtin_derive(&self, id: FunctionId) -> bool {
+        let function = self.program.function(id);
+        let (true, Some(ty), Some(bound)) = (function.is_derived, &function.self_ty, &function.of_trait) else {
+            return false;
+        };
+        let related: &[&str] = match last_segment(&bound.path) {
+            "PartialEq" => return self.adt(ty).is_some_and(|adt| adt.is_deriving("StructuralPartialEq")),
+            "PartialOrd" | "Ord" => &["PartialOrd", "Ord"],
+            "Clone" => &["Clone"],
+            "Default" => &["Default"],
+            "Hash" => &["Hash"],
+            "Debug" | "Eq" => &[],
+            _ => return false,
+        };
+        let passes_on = |terminator: &TerminatorKind| match terminator {
+            TerminatorKind::Call { function: Operand::Constant(Constant::Function(callee)), .. } => match &callee.owner {
+                Owner::Trait(_, bound) => related.contains(&last_segment(&bound.path)),
+                Owner::Type(ty) => family::path_of(ty) == Some("std::fmt::Formatter"),
+                Owner::Module(_) => &*callee.name == "discriminant_value",
+            },
+            TerminatorKind::Call { .. } | TerminatorKind::Assert { .. } => false,
+            _ => true,
+        };
+        (self.program.body(id)).is_ok_and(|body| body.blocks.iter().all(|block| passes_on(&block.terminator.kind)))
+    }
+}
