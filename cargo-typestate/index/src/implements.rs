@@ -27,7 +27,9 @@ impl Program {
         };
         match self.adt(path) {
             Some(_) => in_tables(&self.tables),
-            None => self.external_tables(path).map_or(Implements::NotKnown, in_tables),
+            None => self
+                .external_tables(path)
+                .map_or(Implements::NotKnown, in_tables),
         }
     }
 
@@ -39,7 +41,9 @@ impl Program {
     fn external_tables(&self, path: &str) -> Option<&Tables> {
         let versions = self.tables.names.externals_of(path).into_iter();
         let outlines: Option<Vec<_>> = versions.map(|external| external.outline()).collect();
-        let mut defining = outlines?.into_iter().filter(|it| it.tables.adts.contains_key(path));
+        let mut defining = outlines?
+            .into_iter()
+            .filter(|it| it.tables.adts.contains_key(path));
         let only = defining.next().filter(|_| defining.next().is_none())?;
         Some(&only.tables)
     }

@@ -62,7 +62,8 @@ pub enum Resolution {
 }
 
 /// A crate with its indexed dependencies. Shared between threads; bodies are parsed on demand.
-pub struct Program { pub(crate) tables: Tables,
+pub struct Program {
+    pub(crate) tables: Tables,
     paths: PathCache,
     bodies: Vec<OnceLock<Result<Arc<Body>, String>>>,
     resolutions: RwLock<FxHashMap<Callee, Resolution>>,

@@ -63,11 +63,11 @@ impl Types<'_> {
     }
 
     /// Whether a struct or a tuple of one field has the identity of that field.
-pub fn is_transparent(&self, ty: &Ty) -> bool {
-    self.annotations(ty).is_none() && !self.may_compare_addresses(ty)
-}
+    pub fn is_transparent(&self, ty: &Ty) -> bool {
+        self.annotations(ty).is_none() && !self.may_compare_addresses(ty)
+    }
 
-pub fn text_length(&self, identity: Num) -> Num {
+    pub fn text_length(&self, identity: Num) -> Num {
         Num::apply(
             Symbol::function("text length", self.length_bounds()),
             &[identity.0],

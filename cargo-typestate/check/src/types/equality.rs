@@ -31,7 +31,9 @@ impl Types<'_> {
 
     /// Whether `==` is an equivalence: the type has `Eq`, or derives `==` from types that are lawful.
     pub fn is_lawful(&self, ty: &Ty) -> bool {
-        cached(&self.lawful, ty, || self.is_lawful_below(ty, &mut Vec::new()))
+        cached(&self.lawful, ty, || {
+            self.is_lawful_below(ty, &mut Vec::new())
+        })
     }
 
     fn is_lawful_below(&self, ty: &Ty, outer: &mut Vec<Ty>) -> bool {
@@ -57,14 +59,18 @@ impl Types<'_> {
             _ => {}
         }
         outer.push(ty.clone());
-        let are_lawful: bool = outer.len() < DEPTH && parts.iter().all(|part| self.is_lawful_below(part, outer));
+        let are_lawful: bool =
+            outer.len() < DEPTH && parts.iter().all(|part| self.is_lawful_below(part, outer));
         outer.pop();
         are_lawful
     }
 
     /// The types of the fields, if rustc's own derive compares them.
     fn compared_fields(&self, ty: &Ty, path: &str) -> Option<Vec<Ty>> {
-        let adt: &Adt = self.program.adt(path).or_else(|| self.program.external_adt(path))?;
+        let adt: &Adt = self
+            .program
+            .adt(path)
+            .or_else(|| self.program.external_adt(path))?;
         let fields = adt.variants.iter().flat_map(|variant| &variant.fields);
         (self.program.implements(ty, "StructuralPartialEq") != Implements::NotKnown)
             .then(|| fields.map(|field| field.ty.clone()).collect())
@@ -72,14 +78,19 @@ impl Types<'_> {
 
     /// Whether `==` may be defined for the type.
     pub fn is_comparable(&self, ty: &Ty) -> bool {
-        self.adt(ty).is_none_or(|adt| !self.impls.on("PartialEq", &adt.path).is_empty())
+        self.adt(ty)
+            .is_none_or(|adt| !self.impls.on("PartialEq", &adt.path).is_empty())
     }
 
     /// Whether a written `==` may tell values apart by the addresses in them, as `Rc::ptr_eq` does.
     /// What such a value holds then does not determine it.
     pub fn may_compare_addresses(&self, ty: &Ty) -> bool {
         let contents = self.contents(ty);
-        contents.custom_eq && contents.address && self.adt(ty).is_some_and(|adt| self.has_written("PartialEq", adt))
+        contents.custom_eq
+            && contents.address
+            && self
+                .adt(ty)
+                .is_some_and(|adt| self.has_written("PartialEq", adt))
     }
 
     /// The type by whose `==` a key is compared: `str` for `&String`, for `Box<str>` and for a
@@ -88,10 +99,14 @@ impl Types<'_> {
         let mut ty: Ty = ty.clone();
         for _ in 0..DEPTH {
             ty = match (&*ty, Family::of(&ty), self.adt(&ty)) {
-                (TyKind::Ref(..), ..) | (_, Family::Box | Family::Counted, _) => family::argument(&ty, 0),
+                (TyKind::Ref(..), ..) | (_, Family::Box | Family::Counted, _) => {
+                    family::argument(&ty, 0)
+                }
                 (_, Family::Text, _) => return TyKind::Str.into(),
                 (_, Family::Sequence, _) => return TyKind::Slice(family::element(&ty)).into(),
-                (.., Some(adt)) if adt.annotations.is_none() && !self.has_written("PartialEq", adt) => {
+                (.., Some(adt))
+                    if adt.annotations.is_none() && !self.has_written("PartialEq", adt) =>
+                {
                     match self.layout(&ty).and_then(|it| it.only_field().cloned()) {
                         Some(field) => field,
                         None => break,
@@ -115,11 +130,17 @@ impl Types<'_> {
     /// `#[automatically_derived]`, and some skip fields or call other functions.
     pub fn is_builtin_derive(&self, id: FunctionId) -> bool {
         let function = self.program.function(id);
-        let (true, Some(ty), Some(bound)) = (function.is_derived, &function.self_ty, &function.of_trait) else {
+        let (true, Some(ty), Some(bound)) =
+            (function.is_derived, &function.self_ty, &function.of_trait)
+        else {
             return false;
         };
         let related: &[&str] = match last_segment(&bound.path) {
-            "PartialEq" => return self.adt(ty).is_some_and(|adt| adt.is_deriving("StructuralPartialEq")),
+            "PartialEq" => {
+                return self
+                    .adt(ty)
+                    .is_some_and(|adt| adt.is_deriving("StructuralPartialEq"));
+            }
             "PartialOrd" | "Ord" => &["PartialOrd", "Ord"],
             "Clone" => &["Clone"],
             "Default" => &["Default"],
@@ -128,7 +149,10 @@ impl Types<'_> {
             _ => return false,
         };
         let passes_on = |terminator: &TerminatorKind| match terminator {
-            TerminatorKind::Call { function: Operand::Constant(Constant::Function(callee)), .. } => match &callee.owner {
+            TerminatorKind::Call {
+                function: Operand::Constant(Constant::Function(callee)),
+                ..
+            } => match &callee.owner {
                 Owner::Trait(_, bound) => related.contains(&last_segment(&bound.path)),
                 Owner::Type(ty) => family::path_of(ty) == Some("std::fmt::Formatter"),
                 Owner::Module(_) => &*callee.name == "discriminant_value",
@@ -136,6 +160,10 @@ impl Types<'_> {
             TerminatorKind::Call { .. } | TerminatorKind::Assert { .. } => false,
             _ => true,
         };
-        (self.program.body(id)).is_ok_and(|body| body.blocks.iter().all(|block| passes_on(&block.terminator.kind)))
+        (self.program.body(id)).is_ok_and(|body| {
+            body.blocks
+                .iter()
+                .all(|block| passes_on(&block.terminator.kind))
+        })
     }
 }

@@ -15,7 +15,7 @@ use std::sync::{Arc, RwLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use typestate_index::{Adt, AdtKind, Program, Substitution, TypeAnnotations};
-use typestate_mir::{Mutability, Name, Ty, TyKind, substitute};
+use typestate_mir::{Mutability, Ty, TyKind, substitute};
 
 pub use layout::Layout;
 pub use states::StateTable;
@@ -77,7 +77,8 @@ enum Hold {
 
 impl<'a> Types<'a> {
     pub fn new(program: &'a Program, pointer_bits: u16) -> Types<'a> {
-        Types { program,
+        Types {
+            program,
             pointer_bits,
             impls: Impls::new(program),
             lawful: RwLock::default(),
@@ -150,8 +151,9 @@ impl<'a> Types<'a> {
         seen: &mut FxHashSet<(&'a str, Hold)>,
         contents: &mut Contents,
     ) {
-        contents.address |= matches!(**ty, TyKind::Ref(..) | TyKind::RawPtr(..)) || matches!(Family::of(ty), Family::Box | Family::Counted);
-contents.code |= matches!(
+        contents.address |= matches!(**ty, TyKind::Ref(..) | TyKind::RawPtr(..))
+            || matches!(Family::of(ty), Family::Box | Family::Counted);
+        contents.code |= matches!(
             **ty,
             TyKind::FnPtr | TyKind::FnDef(_) | TyKind::Closure(_) | TyKind::Dyn(_)
         );
@@ -186,7 +188,8 @@ contents.code |= matches!(
                 None if family::last_segment(path) == "PhantomData" => return,
                 None => {
                     contents.unread = true;
-                    contents.custom_eq |= family::crate_name(path) == "std" && !equality::is_structural_in_std(path) ;
+                    contents.custom_eq |=
+                        family::crate_name(path) == "std" && !equality::is_structural_in_std(path);
                     contents.raw_pointer |= family::last_segment(path) == "NonNull";
                     contents.foreign |= family::crate_name(path) != "std";
                 }

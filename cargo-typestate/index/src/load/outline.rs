@@ -48,8 +48,10 @@ impl Outline {
         let types = Types::new(&declarations);
         adts::add(&mut tables, &types, &declarations);
         let impls = declarations.impls.iter();
-tables.impls = impls.map(|declared| super::functions::lower_impl(&tables, &types, declared)).collect();
-let mentioned = mentioned(&tables, &types, &declarations);
+        tables.impls = impls
+            .map(|declared| super::functions::lower_impl(&tables, &types, declared))
+            .collect();
+        let mentioned = mentioned(&tables, &types, &declarations);
         Some(Outline { tables, mentioned })
     }
 }

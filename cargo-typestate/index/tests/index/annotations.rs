@@ -67,7 +67,10 @@ impl<T: Copy> Drop for Pool<T> { fn drop(&mut self) {} }",
 
     let size = &pool.variants[0].fields[1];
     assert!(size.is_public && size.span.as_ref().unwrap().start.column == 82);
-    assert_eq!(pool.derives, ["Clone".into(), "PartialEq".into()]);
+    assert_eq!(
+        pool.derives,
+        ["Clone", "StructuralPartialEq", "PartialEq"].map(Into::into)
+    );
     assert_eq!(pool.destructor, Some(indexed.id("app::Pool::drop")));
     assert!(indexed.function("app::Pool::clone").is_derived);
     assert_eq!(

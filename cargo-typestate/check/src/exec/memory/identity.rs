@@ -21,7 +21,9 @@ impl Executor<'_> {
     }
 
     pub fn key(&mut self, value: &Value) -> Num {
- if self.is_address(value) { return self.fresh_number(Interval::ALL); }
+        if self.is_address(value) {
+            return self.fresh_number(Interval::ALL);
+        }
         let value: Value = self.behind_references(value);
         if let Value::Choice(choice) = &value {
             let (then, otherwise): (Num, Num) = (self.key(&choice.1), self.key(&choice.2));
@@ -41,7 +43,11 @@ impl Executor<'_> {
             return identity;
         }
         let (node, (key, member)) = (identity.0.node(), self.key_symbols(&value.ty()));
- match node.op { Op::Apply(symbol) if symbol == member => Num(node.args[0]), _ => Num::apply(key, &[identity.0]), } }
+        match node.op {
+            Op::Apply(symbol) if symbol == member => Num(node.args[0]),
+            _ => Num::apply(key, &[identity.0]),
+        }
+    }
 
     /// Whether this is a raw pointer in sight, or refers to one. Its address is not known, and what
     /// it points to does not count.
@@ -52,8 +58,12 @@ impl Executor<'_> {
                 let pointee: Value = self.load(value);
                 self.is_address(&pointee)
             }
-            Value::Record(record) if record.shape == Shape::Boxed => self.is_address(&record.fields()[0]),
-            Value::Choice(choice) => self.spend_on(value) && (self.is_address(&choice.1) || self.is_address(&choice.2)),
+            Value::Record(record) if record.shape == Shape::Boxed => {
+                self.is_address(&record.fields()[0])
+            }
+            Value::Choice(choice) => {
+                self.spend_on(value) && (self.is_address(&choice.1) || self.is_address(&choice.2))
+            }
             _ => false,
         }
     }
@@ -79,13 +89,16 @@ impl Executor<'_> {
         }
         let which: Num = self.fresh_number(Interval::ALL);
         let (key_of, member) = self.key_symbols(ty);
-let identity: Num = Num::apply(member, &[key.0, which.0]); self.assume(Num::apply(key_of, &[identity.0]).equals(key));
+        let identity: Num = Num::apply(member, &[key.0, which.0]);
+        self.assume(Num::apply(key_of, &[identity.0]).equals(key));
         Value::Opaque(identity, ty.clone())
     }
 
     /// What `==` gives, for a type on which it is lawful.
     pub fn equal(&mut self, left: &Value, right: &Value) -> Prop {
- if self.is_address(left) || self.is_address(right) { return self.nondet_bool(); }
+        if self.is_address(left) || self.is_address(right) {
+            return self.nondet_bool();
+        }
         let (left, right): (Value, Value) =
             (self.behind_references(left), self.behind_references(right));
         let is_explicit = |value: &Value| matches!(value, Value::Record(record) if record.shape == Shape::Data && record.origin.is_none());
@@ -122,10 +135,13 @@ let identity: Num = Num::apply(member, &[key.0, which.0]); self.assume(Num::appl
 
     /// The argument that a function without effects sees.
     pub fn observable(&mut self, value: &Value) -> Term {
- if self.is_address(value) { return self.fresh_number(Interval::ALL).0; }
+        if self.is_address(value) {
+            return self.fresh_number(Interval::ALL).0;
+        }
         let value: Value = self.behind_references(value);
         let contents = self.types.contents(&value.ty());
-        if contents.custom_eq || contents.hidden_state || contents.foreign { self.identity(&value).0
+        if contents.custom_eq || contents.hidden_state || contents.foreign {
+            self.identity(&value).0
         } else {
             self.key(&value).0
         }
@@ -156,7 +172,9 @@ let identity: Num = Num::apply(member, &[key.0, which.0]); self.assume(Num::appl
             }
             Value::Opaque(identity, _) => *identity,
             Value::Pointer(pointer) if pointer.is_raw => self.fresh_number(Interval::ALL),
-Value::Shared(_) | Value::Pointer(_) => { let pointee: Value = self.load(value); self.identity_to(depth, &pointee)
+            Value::Shared(_) | Value::Pointer(_) => {
+                let pointee: Value = self.load(value);
+                self.identity_to(depth, &pointee)
             }
             Value::Choice(choice) => {
                 let (then, otherwise): (Num, Num) = (
@@ -199,7 +217,7 @@ Value::Shared(_) | Value::Pointer(_) => { let pointee: Value = self.load(value);
         }
         let below: usize = depth.saturating_sub(1);
         let identity: Num = match (&record.ghost, &record.variants[..]) {
- _ if self.types.may_compare_addresses(&record.ty) => self.allocated_identity(record),
+            _ if self.types.may_compare_addresses(&record.ty) => self.allocated_identity(record),
             (None, [fields])
                 if fields.len() == 1
                     && self
@@ -238,12 +256,14 @@ Value::Shared(_) | Value::Pointer(_) => { let pointee: Value = self.load(value);
 
     /// `Handle(Rc::new(0))` is a new value each time, though it holds the same.
     fn allocated_identity(&mut self, record: &Rc<Record>) -> Num {
-        let new: Num = record.origin.unwrap_or_else(|| self.fresh_number(Interval::ALL));
+        let new: Num = record
+            .origin
+            .unwrap_or_else(|| self.fresh_number(Interval::ALL));
         let known = self.values.allocated.entry(Rc::as_ptr(record));
         known.or_insert_with(|| (record.clone(), new)).1
     }
 
-fn constructed_identity(&mut self, depth: usize, record: &Record) -> Num {
+    fn constructed_identity(&mut self, depth: usize, record: &Record) -> Num {
         let name: &str = family::path_of(&record.ty).unwrap_or("tuple");
         let mut identity: Option<Num> = None;
         for (index, (fields, active)) in record
@@ -304,5 +324,3 @@ fn constructed_identity(&mut self, depth: usize, record: &Record) -> Num {
         self.assume(Prop::all(facts));
     }
 }
-
-

@@ -262,7 +262,10 @@ impl Executor<'_> {
         let active: Vec<Prop> = (0..count)
             .map(|index| tag.equals(Num::constant(index)))
             .collect();
-        let variants: Vec<Vec<Value>> = match layout.only_field().filter(|_| self.types.is_transparent(ty)) {
+        let variants: Vec<Vec<Value>> = match layout
+            .only_field()
+            .filter(|_| self.types.is_transparent(ty))
+        {
             Some(field) => vec![vec![self.with_identity(identity, field)]],
             None => (layout.variants.iter())
                 .map(|variant| {

@@ -11,7 +11,7 @@ use crate::exec::Executor;
 use crate::logic::{Interval, Num, Prop, Set, Symbol};
 use crate::trace::EventKind;
 use crate::types::family::{self, USIZE};
-use crate::value::{Cell,Collection, Ghost, Instance, Kind, Pointer, Record, Shape, Store, Value};
+use crate::value::{Cell, Collection, Ghost, Instance, Kind, Pointer, Record, Shape, Store, Value};
 
 /// Longer array literals are tables, whose elements are not followed.
 const ARRAY_LENGTH: usize = 32;
@@ -292,12 +292,13 @@ impl Executor<'_> {
             Value::Choice(choice) => Value::Choice(Rc::new((
                 choice.0,
                 self.made_raw(&choice.1),
-                self.made_raw(&choice.2), ))),
- // A `&T` is only a copy of the value, so the copy is given a place.
- Value::Shared(pointee) => {
- let place: Value = self.temporary(Value::clone(pointee));
- self.made_raw(&place)
- }
+                self.made_raw(&choice.2),
+            ))),
+            // A `&T` is only a copy of the value, so the copy is given a place.
+            Value::Shared(pointee) => {
+                let place: Value = self.temporary(Value::clone(pointee));
+                self.made_raw(&place)
+            }
             other => other.clone(),
         }
     }
@@ -392,6 +393,7 @@ impl Executor<'_> {
     }
 
     fn is_annotated_behind(&mut self, value: &Value) -> bool {
-        matches!(value, Value::Pointer(pointer) if !matches!(pointer.cell, Cell::Temporary(_))) && self.types.annotations(&self.load(value).ty()).is_some()
+        matches!(value, Value::Pointer(pointer) if !matches!(pointer.cell, Cell::Temporary(_)))
+            && self.types.annotations(&self.load(value).ty()).is_some()
     }
 }

@@ -129,7 +129,9 @@ fn equal(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
         _ => owner == other,
     };
     let contents = x.types.contents(owner);
-    if !is_alike || contents.cell || contents.float || contents.raw_pointer { return None; }
+    if !is_alike || contents.cell || contents.float || contents.raw_pointer {
+        return None;
+    }
     if !x.types.is_lawful(owner) {
         return Some(unlawful_equal(x, owner, a, b));
     }
@@ -150,7 +152,13 @@ fn equal(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
 fn unlawful_equal(x: &mut ModelCx, ty: &Ty, a: &Value, b: &Value) -> Prop {
     let (a, b): (Value, Value) = (x.behind_references(a), x.behind_references(b));
     let (truth, args): (Ty, Vec<Value>) = (TyKind::Bool.into(), vec![a.shared(), b.shared()]);
-    let call = Call::of_trait(ty, ("std::cmp::PartialEq", vec![ty.clone()]), "eq", args, &truth);
+    let call = Call::of_trait(
+        ty,
+        ("std::cmp::PartialEq", vec![ty.clone()]),
+        "eq",
+        args,
+        &truth,
+    );
     let is_written = |id| !x.types.is_builtin_derive(id);
     let answer: Value = match x.program.resolve(&call.callee) {
         Resolution::Body(id, _) if is_written(id) => x.call(&call),
@@ -167,7 +175,10 @@ fn equal_parts(x: &mut ModelCx, a: &Value, b: &Value) -> Option<Prop> {
     let (Value::Record(a), Value::Record(b)) = (x.target(a), x.target(b)) else {
         return None;
     };
-    if (a.origin.is_some() && b.origin.is_some()) || a.shape != Shape::Data || a.variants.len() != b.variants.len() {
+    if (a.origin.is_some() && b.origin.is_some())
+        || a.shape != Shape::Data
+        || a.variants.len() != b.variants.len()
+    {
         return None;
     }
     let mut cases: Vec<Prop> = Vec::new();
@@ -175,7 +186,9 @@ fn equal_parts(x: &mut ModelCx, a: &Value, b: &Value) -> Option<Prop> {
         let mut are_equal: Prop = a.active[index] & b.active[index];
         for (first, second) in first.iter().zip(second) {
             let compare = |x: &mut ModelCx| match family::peeled(&first.ty()) {
-                ty if x.types.is_lawful(ty) && !family::is_vague(ty) => x.equal(first, second).into(),
+                ty if x.types.is_lawful(ty) && !family::is_vague(ty) => {
+                    x.equal(first, second).into()
+                }
                 ty => unlawful_equal(x, ty, first, second).into(),
             };
             let answer: Value = x.branch(are_equal, compare, |_| Prop::constant(false).into());
@@ -191,9 +204,11 @@ pub fn rank(x: &mut ModelCx, value: &Value) -> Option<Num> {
     match Some(x.target(value)).filter(|_| !x.is_address(value))? {
         scalar @ (Value::Int(..) | Value::Bool(_)) => Some(x.number(&scalar)),
         Value::Record(record)
-            if x.types
-                .adt(&record.ty)
-                .is_some_and(|adt| adt.is_deriving("PartialOrd") && !x.types.has_written("PartialOrd", adt) && !x.types.has_written("Ord", adt)) =>
+            if x.types.adt(&record.ty).is_some_and(|adt| {
+                adt.is_deriving("PartialOrd")
+                    && !x.types.has_written("PartialOrd", adt)
+                    && !x.types.has_written("Ord", adt)
+            }) =>
         {
             let layout = x.types.layout(&record.ty)?;
             if layout.is_fieldless_enum()

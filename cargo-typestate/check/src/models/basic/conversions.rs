@@ -134,7 +134,11 @@ fn copy(x: &mut ModelCx, original: &Value, ty: &Ty) -> Outcome {
     if !is_written && !x.types.contents(ty).unfinished {
         return Some(value);
     }
-    let derives = |ty: &Ty| x.types.adt(ty).is_none_or(|adt| adt.is_deriving("Clone") && !x.types.has_written("Clone", adt));
+    let derives = |ty: &Ty| {
+        x.types
+            .adt(ty)
+            .is_none_or(|adt| adt.is_deriving("Clone") && !x.types.has_written("Clone", adt))
+    };
     let record: Rc<Record> = match derives(ty).then(|| x.open(&value))? {
         Value::Record(record) if matches!(record.shape, Shape::Data | Shape::Boxed) => record,
         Value::Collection(all)

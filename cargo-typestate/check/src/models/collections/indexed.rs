@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::maps;
+use super::sets::lookup;
 use super::sets::{self, KEYED, end};
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
@@ -26,7 +27,7 @@ pub const MODELS: &[Model] = &[
         Some(Value::option(is_there, entry))
     }),
     two(KEYED, "get_index_of", |x, _, all, key| {
-        let (all, key): (Rc<Collection>, Num) = super::sets::lookup(x, all, key)?;
+        let (all, key): (Rc<Collection>, Num) = lookup(x, all, key)?;
         let is_there: Prop = all.keys.contains(key);
         Some(Value::option(is_there, position(x, is_there, &all)))
     }),

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::sets::lookup;
 use super::sets::{self, emptied, end, stored_key};
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
@@ -16,14 +17,14 @@ const MAP: &[On] = &[On::Type(Family::Map)];
 pub const MODELS: &[Model] = &[
     two(MAP, "contains_key", sets::contains),
     two(MAP, "get get_mut", |x, _, address, key| {
-        let (map, key): (Rc<Collection>, Num) = super::sets::lookup(x, address, key)?;
+        let (map, key): (Rc<Collection>, Num) = lookup(x, address, key)?;
         Some(Value::option(
             map.keys.contains(key),
             x.project(address, Step::Item(key)),
         ))
     }),
     two(MAP, "get_key_value", |x, _, map, key| {
-        let (map, key): (Rc<Collection>, Num) = super::sets::lookup(x, map, key)?;
+        let (map, key): (Rc<Collection>, Num) = lookup(x, map, key)?;
         Some(Value::option(
             map.keys.contains(key),
             borrowed_entry(x, &map, key),
@@ -42,7 +43,7 @@ pub const MODELS: &[Model] = &[
         MAP,
         "remove swap_remove shift_remove",
         |x, _, address, key| {
-            let key: Num = x.key(key);
+            let (_, key) = lookup(x, address, key)?;
             let (was_there, value): (Prop, Value) = remove(x, address, key)?;
             Some(quoted(x, Value::option(was_there, value)))
         },
@@ -51,7 +52,7 @@ pub const MODELS: &[Model] = &[
         MAP,
         "remove_entry swap_remove_entry shift_remove_entry",
         |x, _, address, key| {
-            let key: Num = x.key(key);
+            let (_, key) = lookup(x, address, key)?;
             remove_entry(x, address, key)
         },
     ),
@@ -124,8 +125,7 @@ fn index(x: &mut ModelCx, call: &Call, address: &Value, key: &Value) -> Outcome 
     // An `IndexMap` also takes a position.
     let is_by_key: bool = Kind::of(&call.owner())? == Kind::Map
         && matches!(**call.trait_argument()?, typestate_mir::TyKind::Ref(..));
-    let (map, key): (Rc<Collection>, Num) =
-        (x.collection(address).filter(|_| is_by_key)?, x.key(key));
+    let (map, key): (Rc<Collection>, Num) = is_by_key.then(|| lookup(x, address, key))??;
     x.panic_unless(map.keys.contains(key), "this key can be missing");
     Some(x.project(address, Step::Item(key)))
 }

@@ -199,7 +199,10 @@ pub fn lookup(x: &mut ModelCx, all: &Value, wanted: &Value) -> Option<(Rc<Collec
         || family::integer(&held).is_some_and(|int| family::integer(&asked) == Some(int))
         || is_open(&held)
         || is_open(&asked)
-        || matches!(Family::of(&asked), Family::Text | Family::Path | Family::Sequence)
+        || matches!(
+            Family::of(&asked),
+            Family::Text | Family::Path | Family::Sequence
+        )
         || (is_of_std && !x.types.has_plain_equality(&held))
         || (x.in_formula() && Family::of(&all.ty) == Family::Formula);
     is_known.then(|| (all, x.key(wanted)))
