@@ -1,6 +1,7 @@
-//! Which traits a type has, also where its crate is external.
+//! Which traits a type has, also where its crate is external, and their associated types.
 
-use typestate_mir::{Ty, TyKind};
+use typestate_mir::{Name,Ty, TyKind, substitute};
+use crate::unify::{Fit, Unifier};
 
 use crate::names::last_segment;
 use crate::tables::{Impl, Tables};
@@ -31,6 +32,22 @@ impl Program {
                 .external_tables(path)
                 .map_or(Implements::NotKnown, in_tables),
         }
+    }
+
+    /// The associated types that the indexed impls which may be for `ty` give it, with their names.
+    pub fn associated_types(&self, ty: &Ty) -> Vec<(Name, Ty)> {
+        let mut found: Vec<(Name, Ty)> = Vec::new();
+        if matches!(**ty, TyKind::Param(_)) {
+            return found;
+        }
+        for block in self.tables.impls.iter().filter(|it| !it.types.is_empty()) {
+            let mut unifier: Unifier = Unifier::new(&self.tables, &block.generics);
+            if unifier.types(&block.self_ty, ty) != Fit::Different {
+                let types = block.types.iter();
+                found.extend(types.map(|(name, it)| (name.clone(), substitute(it, &unifier.values))));
+            }
+        }
+        found
     }
 
     /// The definition of a type of an external crate.

@@ -69,6 +69,8 @@ pub struct Impl {
     pub self_ty: Ty,
     pub of_trait: Option<TraitRef>,
     pub members: FxHashMap<Name, FunctionId>,
+    /// Its associated types.
+    pub types: Vec<(Name, Ty)>,
 }
 
 pub struct Parameter {

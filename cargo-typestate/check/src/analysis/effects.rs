@@ -24,8 +24,9 @@ const PATH_LENGTH: usize = 8;
 const CALL_DEPTH: usize = 24;
 
 #[derive(Debug, Default)]
-pub struct Effects {
-    pub writes: BTreeSet<(Target, Write)>,
+pub struct Effects { pub writes: BTreeSet<(Target, Write)>,
+    /// Those of the writes that closures and futures make, which may be run after it returns.
+    pub later: BTreeSet<(Target, Write)>,
     /// What the result may be or point to.
     pub returns: BTreeSet<Alias>,
     /// Whether a reference that it returns is certainly one of those.
@@ -86,8 +87,7 @@ struct Analysis<'t, 'a> {
     aliases: Vec<Aliases>,
     /// What has gone where it is not followed.
     escaped: Aliases,
-    writes: BTreeSet<(Target, Write)>,
-    has_grown: bool,
+    writes: BTreeSet<(Target, Write)>, later: BTreeSet<(Target, Write)>, has_grown: bool,
 }
 
 impl<'a> EffectTable<'a> {
@@ -135,8 +135,7 @@ impl Effects {
                 .clone()
                 .map(|target| (target, Write::BorrowedFields))
                 .collect(),
-            returns: arguments
-                .filter(|_| may_return_them)
+            later: BTreeSet::new(), returns: arguments.filter(|_| may_return_them)
                 .map(|target| Alias {
                     target,
                     is_address: false,
@@ -214,8 +213,7 @@ impl Analysis<'_, '_> {
             body,
             escaped: Aliases::new(),
             aliases,
-            writes: BTreeSet::new(),
-            has_grown: true,
+            writes: BTreeSet::new(), later: BTreeSet::new(), has_grown: true,
         };
         while std::mem::take(&mut analysis.has_grown) {
             for block in &body.blocks {
@@ -241,7 +239,7 @@ impl Analysis<'_, '_> {
             analysis.hold(0, escaped);
         }
         Some(Effects {
-            writes: analysis.writes,
+            writes: analysis.writes, later: analysis.later,
             returns: analysis.aliases.swap_remove(0),
             returns_only_aliases,
         })
@@ -314,13 +312,11 @@ impl Analysis<'_, '_> {
                 .unwrap_or(&target.path)
             {
                 [Access::Field(index), rest @ ..] if *index < fields.len() => {
-                    self.write(follow(&fields[*index], rest), write)
-                }
+                    self.write_later(follow(&fields[*index], rest), write) }
                 _ => return self.escape(all),
             }
         }
-        self.escape(owned);
-        if effects.returns.is_empty() {
+        self.write_later(owned.clone(), Write::Borrowed); self.escape(owned); if effects.returns.is_empty() {
             Aliases::new()
         } else {
             all
@@ -372,7 +368,7 @@ impl Analysis<'_, '_> {
         };
         let so_far = || {
             Rc::new(Effects {
-                writes: self.writes.clone(),
+                writes: self.writes.clone(), later: self.later.clone(),
                 returns: self.aliases[0].clone(),
                 returns_only_aliases: false,
             })
@@ -390,9 +386,8 @@ impl Analysis<'_, '_> {
         for (target, write) in &effects.writes {
             self.write(at(target), *write);
         }
-        if contracts(program, callee).any(|contract| {
-            contract
-                .transitions
+        for (target, write) in &effects.later { self.write_later(at(target), *write); }
+if contracts(program, callee).any(|contract| { contract.transitions
                 .iter()
                 .any(|transition| transition.from.is_some())
         }) {
@@ -461,6 +456,13 @@ impl Analysis<'_, '_> {
         for alias in at {
             self.has_grown |= self.writes.insert(alias.write(write));
         }
+    }
+
+    fn write_later(&mut self, at: Aliases, write: Write) {
+        for alias in at.iter().cloned() {
+            self.has_grown |= self.later.insert(alias.write(write));
+        }
+        self.write(at, write);
     }
 
     fn operand(&self, operand: &Operand) -> Aliases {

@@ -113,3 +113,17 @@ fn postorder(successors: &[Vec<BlockId>]) -> Vec<BlockId> {
     }
     order
 }
+
+/// Whether a block that can run after this one mentions the local.
+pub fn is_used_after(body: &Body, block: BlockId, local: typestate_mir::Local) -> bool {
+    let mut seen: Vec<bool> = vec![false; body.blocks.len()];
+    let mut pending: Vec<BlockId> = body.blocks[block].terminator.kind.successors();
+    let mut is_used: bool = local == 0;
+    while let Some(next) = pending.pop().filter(|_| !is_used) {
+        if !std::mem::replace(&mut seen[next], true) {
+            pending.extend(body.blocks[next].terminator.kind.successors());
+            body.blocks[next].clone().for_each_place(&mut |place| is_used |= place.local == local);
+        }
+    }
+    is_used
+}

@@ -25,7 +25,7 @@ pub const MODELS: &[Model] = &[
         "elements",
         |x, call, all| {
             let keys: Option<Set> = match x.target(all) {
-                Value::Collection(all) => Some(all.keys),
+                Value::Collection(all) => Some(steady(x, &all).keys),
                 Value::Record(option) if Family::of(&option.ty) == Family::Option => {
                     Some(x.optional_keys(&option))
                 }
@@ -39,7 +39,7 @@ pub const MODELS: &[Model] = &[
         &[On::Trait("Collection")],
         "distinct",
         |x, call, all| match x.target(all) {
-            Value::Collection(all) => Some(all.is_distinct().into()),
+            Value::Collection(all) => Some(steady(x, &all).is_distinct().into()),
             _ => unknown_collection(x, call),
         },
     ),
@@ -73,6 +73,14 @@ pub const MODELS: &[Model] = &[
 
 fn set(call: &Call, keys: Set) -> Value {
     Collection::of_keys(keys, family::argument(&call.result, 0)).into()
+}
+
+/// A set must not have keys that change, but nothing forbids a vector of cells.
+fn steady<'c>(x: &mut ModelCx, all: &'c Collection) -> &'c Collection {
+    if all.kind == Kind::Sequence && x.types.compares_cells(&all.key_type()) {
+        x.refuse("its elements are compared through interior mutability, which can change at any time".to_owned());
+    }
+    all
 }
 
 fn refuse_captures(x: &mut ModelCx, predicate: &Value) {

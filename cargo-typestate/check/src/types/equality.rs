@@ -65,6 +65,24 @@ impl Types<'_> {
         are_lawful
     }
 
+    /// Whether `==` reads a cell, so that a value's key can change behind `&`.
+    pub fn compares_cells(&self, ty: &Ty) -> bool {
+        let (mut pending, mut seen): (Vec<Ty>, Vec<Ty>) = (vec![ty.clone()], Vec::new());
+        while let Some(ty) = pending.pop() {
+            if Family::of(&ty) == Family::Cell || seen.len() > DEPTH * DEPTH {
+                return true;
+            }
+            let is_derived = |adt: &Adt| adt.is_deriving("StructuralPartialEq");
+            if self.contents(&ty).cell && !seen.contains(&ty) && self.adt(&ty).is_none_or(is_derived) {
+                pending.extend_from_slice(family::arguments(&ty));
+                let fields = self.adt(&ty).and_then(|adt| self.compared_fields(&ty, &adt.path));
+                pending.extend(fields.into_iter().flatten());
+                seen.push(ty);
+            }
+        }
+        false
+    }
+
     /// The types of the fields, if rustc's own derive compares them.
     fn compared_fields(&self, ty: &Ty, path: &str) -> Option<Vec<Ty>> {
         let adt: &Adt = self

@@ -204,9 +204,8 @@ pub fn associated_name(ty: &TyKind) -> Option<&str> {
     let TyKind::Other(text, parts) = ty else {
         return None;
     };
-    let (owner, name) = text.rsplit_once(">::")?;
-    let is_plain: bool = name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    (owner.starts_with('<') && is_plain && !parts.is_empty()).then_some(name)
+    let name: &str = text.rsplit_once("::")?.1.split('<').next()?.trim();
+    (!parts.is_empty() && !text.starts_with("impl ") && !text.starts_with("std::")).then_some(name)
 }
 
 pub fn named(path: &str, arguments: Vec<Ty>) -> Ty {

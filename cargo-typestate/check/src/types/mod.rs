@@ -24,11 +24,15 @@ use family::Family;
 use impls::Impls;
 use layout::{VariantLayout, library_layout};
 
+/// Only a recursive type whose arguments grow has more instances in it than this.
+const INSTANCES: usize = 500;
+
 pub struct Types<'a> {
     program: &'a Program,
     pointer_bits: u16,
     impls: Impls,
     lawful: RwLock<FxHashMap<Ty, bool>>,
+associates: RwLock<FxHashMap<Ty, Vec<(Name, Ty)>>>,
     contents: RwLock<FxHashMap<Ty, Contents>>,
     layouts: RwLock<FxHashMap<Ty, Option<Arc<Layout>>>>,
 }
@@ -75,13 +79,20 @@ enum Hold {
     Shared,
 }
 
-impl<'a> Types<'a> {
-    pub fn new(program: &'a Program, pointer_bits: u16) -> Types<'a> {
+/// What a search through a type has entered.
+#[derive(Default)]
+struct Seen<'a> {
+    definitions: FxHashSet<(&'a str, Hold)>,
+    /// The types that were entered with their arguments, since associated types depend on those.
+    instances: FxHashSet<(Ty, Hold)>,
+}
+
+impl<'a> Types<'a> { pub fn new(program: &'a Program, pointer_bits: u16) -> Types<'a> {
         Types {
             program,
             pointer_bits,
             impls: Impls::new(program),
-            lawful: RwLock::default(),
+            lawful: RwLock::default(), associates: RwLock::default(),
             contents: RwLock::default(),
             layouts: RwLock::default(),
         }
@@ -104,6 +115,28 @@ impl<'a> Types<'a> {
         self.program.type_arguments(ty)
     }
 
+    /// The indexed types that an associated type, such as `<Http as Protocol>::Reply`, may be.
+    pub fn candidates(&self, ty: &Ty) -> Vec<Ty> {
+        let Some(name) = family::associated_name(ty) else {
+            return Vec::new();
+        };
+        let owner: Ty = family::argument(ty, 0);
+        let mut owners: Vec<Ty> = self.candidates(&owner);
+        owners.extend(family::associated_name(&owner).is_none().then_some(owner));
+        let all = owners.iter().flat_map(|owner| self.program.associated_types(owner));
+        all.filter(|(other, _)| &**other == name).map(|(_, ty)| ty).collect()
+    }
+
+    /// The associated types, of a type or of those written in it, that hold a value with `drop_in`.
+    pub fn unfinished_associates(&self, ty: &Ty) -> Vec<(Name, Ty)> {
+        cached(&self.associates, ty, || {
+            let mut found: Vec<(Name, Ty)> = self.program.associated_types(ty);
+            found.retain(|(_, associate)| self.contents(associate).unfinished && !family::is_vague(ty));
+            found.extend(family::arguments(ty).iter().flat_map(|part| self.unfinished_associates(part)));
+            found
+        })
+    }
+
     /// Whether dropping a value of this type runs code that writes to what the value borrows.
     pub fn is_drop_guard(&self, ty: &Ty) -> bool {
         let contents: Contents = self.contents(ty);
@@ -113,7 +146,7 @@ impl<'a> Types<'a> {
     pub fn contents(&self, ty: &Ty) -> Contents {
         cached(&self.contents, ty, || {
             let mut contents: Contents = Contents::default();
-            self.collect(ty, Hold::Owned, &mut FxHashSet::default(), &mut contents);
+            self.collect(ty, Hold::Owned, &mut Seen::default(), &mut contents);
             contents
         })
     }
@@ -148,7 +181,7 @@ impl<'a> Types<'a> {
         &self,
         ty: &Ty,
         mut hold: Hold,
-        seen: &mut FxHashSet<(&'a str, Hold)>,
+        seen: &mut Seen<'a>,
         contents: &mut Contents,
     ) {
         contents.address |= matches!(**ty, TyKind::Ref(..) | TyKind::RawPtr(..))
@@ -174,6 +207,7 @@ impl<'a> Types<'a> {
                 hold = Hold::Shared;
             }
             (_, Family::Counted) => hold = Hold::Shared,
+(TyKind::Other(..), _) => self.collect_instances(ty, hold, seen, contents),
             (TyKind::Float(_), _) => (contents.custom_eq, contents.float) = (true, true),
             (TyKind::Dyn(_), _) => (contents.custom_eq, contents.unread) = (true, true),
             (TyKind::Closure(_) | TyKind::Coroutine(_), _)
@@ -181,10 +215,12 @@ impl<'a> Types<'a> {
                 contents.unread = true
             }
             (TyKind::Adt(path, _), Family::Other) => match self.program.adt(path) {
-                Some(adt) if seen.insert((&adt.path, hold)) => {
-                    self.collect_definition(adt, hold, seen, contents)
-                }
-                Some(_) => {}
+                Some(adt) => {
+    if seen.definitions.insert((&adt.path, hold)) { self.collect_definition(adt, hold, seen, contents); }
+    if !family::arguments(ty).is_empty() {
+        self.collect_instances(ty, hold, seen, contents);
+    }
+}
                 None if family::last_segment(path) == "PhantomData" => return,
                 None => {
                     contents.unread = true;
@@ -201,11 +237,24 @@ impl<'a> Types<'a> {
         }
     }
 
+    /// Enters the fields of a generic type as its arguments make them, or the candidates for an associated type.
+    fn collect_instances(&self, ty: &Ty, hold: Hold, seen: &mut Seen<'a>, contents: &mut Contents) {
+        if seen.instances.len() >= INSTANCES || !seen.instances.insert((ty.clone(), hold)) {
+            return;
+        }
+        let mut parts: Vec<Ty> = self.candidates(ty);
+        if let Some(layout) = self.layout(ty) {
+            let fields = layout.variants.iter().flat_map(|variant| &variant.fields);
+            parts.extend(fields.map(|(_, ty)| ty.clone()).filter(|ty| !family::arguments(ty).is_empty()));
+        }
+        parts.iter().for_each(|part| self.collect(part, hold, seen, contents));
+    }
+
     fn collect_definition(
         &self,
         adt: &'a Adt,
         hold: Hold,
-        seen: &mut FxHashSet<(&'a str, Hold)>,
+        seen: &mut Seen<'a>,
         contents: &mut Contents,
     ) {
         let typestate = adt

@@ -209,12 +209,7 @@ pub fn lower_impl(tables: &Tables, types: &Types, declared: &Declared) -> Impl {
         is_conditional: false,
         self_ty: unknown(),
         of_trait: None,
-        members: FxHashMap::default(),
-    };
-    let ItemKind::Impl {
-        header: Some(header),
-        ..
-    } = &declared.item.kind
+        members: FxHashMap::default(), types: Vec::new() }; let ItemKind::Impl { header: Some(header), members, .. } = &declared.item.kind
     else {
         return block;
     };
@@ -224,7 +219,13 @@ pub fn lower_impl(tables: &Tables, types: &Types, declared: &Declared) -> Impl {
     let site: Site = site.with_self(Some(&block.self_ty));
     block.of_trait = header.trait_.as_ref().map(|(path, _)| site.trait_ref(path));
 
-    let inline = header.generics.type_params();
+    for member in members {
+        if let ItemKind::Alias(alias) = &member.kind {
+            block.types.push((name_of(&alias.ident), site.ty(&alias.ty)));
+        }
+    }
+
+let inline = header.generics.type_params();
     let inline = inline.map(|p| (Ty::new(TyKind::Param(name_of(&p.ident))), &p.bounds));
     let predicates = header
         .generics

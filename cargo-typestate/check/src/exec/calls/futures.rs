@@ -8,6 +8,8 @@ use typestate_mir::{Owner, Ty};
 use super::Call;
 use crate::analysis::selection::outermost;
 use crate::exec::Executor;
+use crate::analysis::contracts::has_contract;
+use typestate_index::FunctionId;
 use crate::exec::memory::State;
 use crate::exec::mir::body::Exits;
 use crate::logic::Prop;
@@ -58,7 +60,23 @@ impl Executor<'_> {
         }
     }
 
-    /// The body and the value of the coroutine that a value is, or holds in a box.
+    /// Whether a function's contract speaks of its future's completion. An impl may write an
+    /// `async fn` of its trait as `fn .. -> impl Future`, or the reverse, and the trait decides.
+    pub fn is_awaited(&self, id: FunctionId) -> bool {
+        let declaration = self.program.function(id).declaration;
+        let declaration = declaration.filter(|id| has_contract(self.program, *id));
+        self.program.function(declaration.unwrap_or(id)).is_async
+    }
+
+    /// Only an `async fn` does nothing before its future is polled.
+    pub fn drop_unpolled(&mut self, code: &Instance, args: &[Value]) {
+        if self.is_dispatched(code) || !self.program.function(code.function).is_async {
+            self.check_call(code, args);
+            self.apply_effects(code, args);
+        }
+    }
+
+/// The body and the value of the coroutine that a value is, or holds in a box.
     pub fn coroutine_in(&mut self, value: &Value) -> Option<(Instance, Value)> {
         match &value.as_record()?.shape {
             Shape::Coroutine(code) => Some((code.clone(), value.clone())),

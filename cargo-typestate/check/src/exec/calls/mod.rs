@@ -21,6 +21,7 @@ use crate::analysis::places::{describe, operand_place};
 use crate::analysis::selection;
 use crate::logic::{Prop, Symbol};
 use crate::trace::Moment;
+use crate::types::family::{self, Family};
 use crate::value::{Instance, Shape, Value};
 
 /// A call whose types are those of the function being checked.
@@ -77,7 +78,10 @@ impl Executor<'_> {
         if self.is_dead() {
             return Value::Absent;
         }
-        if is_panic(&call.callee) && matches!(*call.result, TyKind::Never) {
+        if matches!(*call.result, TyKind::Never) && !is_panic(&call.callee) {
+    self.check_before_diverging();
+}
+if is_panic(&call.callee) && matches!(*call.result, TyKind::Never) {
             self.panic_unless(Prop::constant(false), "this panics");
             self.end_paths();
             return Value::Absent;
@@ -216,7 +220,8 @@ impl Executor<'_> {
         let outer: Prop = self.checked_elsewhere();
         // In `apply(|| pool.clear())` or `discard::<Transaction>(..)`, the callee's own check saw an
         // unknown closure and a type without `drop_in`. It answers for neither, so this one does.
-        if args.iter().any(|arg| self.holds_code(arg)) || self.has_unfinished_parameter(code) {
+        let mut numbered = args.iter().enumerate();
+if numbered.any(|(index, arg)| self.holds_code(arg) || self.hides_unfinished(code, index, arg)) || self.has_unfinished_parameter(code) {
             return run(self, outer);
         }
         let is_valid: Prop = Prop::all(args.iter().map(|arg| self.validity(arg)));
@@ -237,8 +242,22 @@ impl Executor<'_> {
 
     /// Whether a generic parameter stands for a type that may only be dropped in some states.
     pub fn has_unfinished_parameter(&self, code: &Instance) -> bool {
-        self.generic_arguments(code.function, &code.substitution)
-            .any(|ty| self.types.contents(ty).unfinished)
+        let is_unfinished = |ty: &Ty| self.types.contents(ty).unfinished || !self.types.unfinished_associates(ty).is_empty();
+        self.context.selection.has_drop_in && self.generic_arguments(code.function, &code.substitution).any(is_unfinished)
+    }
+
+    /// Whether an argument holds a value with `drop_in` where the callee's own check cannot look,
+    /// as in a `vec::IntoIter` or a `Box<dyn Trait>`.
+    pub fn hides_unfinished(&mut self, code: &Instance, index: usize, arg: &Value) -> bool {
+        let (true, Ok(body)) = (self.context.selection.has_drop_in, self.program.body(code.function)) else {
+            return false;
+        };
+        let is_hiding = |ty: &Ty| {
+            matches!(**ty, TyKind::Dyn(_))
+                || (self.types.layout(ty).is_none() && Family::of(ty) == Family::Other && family::path_of(ty).is_some() && self.types.contents(ty).unfinished)
+        };
+        body.locals.get(index + 1).is_some_and(|local| family::has_part(&local.ty, &is_hiding))
+            && self.may_be_unfinished(arg)
     }
 
     /// The types for which the function's own check had only a parameter.
@@ -312,7 +331,7 @@ impl Executor<'_> {
             _ if self.in_formula() || !has_contract(self.program, code.function) => {
                 self.follow(code, args, &call.result)
             }
-            _ if function.is_async => {
+            _ if self.is_awaited(code.function) => {
                 Value::record(Shape::Deferred(code.clone()), call.result.clone(), args)
             }
             _ => self.apply_contract(code, &args, &call.result),
@@ -327,7 +346,7 @@ impl Executor<'_> {
         if self.in_formula() {
             return self.refuse_call(&function.name);
         }
-        if function.is_async && has_contract(self.program, code.function) {
+        if self.is_awaited(code.function) && has_contract(self.program, code.function) {
             return Value::record(
                 Shape::Deferred(code.clone()),
                 call.result.clone(),
@@ -346,7 +365,8 @@ impl Executor<'_> {
         let name: &Name = &self.program.function(code.function).name;
         args.iter()
             .for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
-        self.cannot_rule_out_panics(code);
+        self.check_lent_out_of_use(args);
+self.cannot_rule_out_panics(code);
         self.with_loss(
             || format!("`{name}` is not followed here; a contract would say what it does"),
             |this| {

@@ -7,6 +7,7 @@ use typestate_mir::{Mutability, Ty, TyKind};
 use crate::analysis::contracts::contracts;
 use crate::analysis::effects::{Access, Alias, Effects, Target, Write};
 use crate::exec::Executor;
+use typestate_index::FunctionId;
 use crate::exec::memory::walk::{Edit, Unseen};
 use crate::exec::ownership::havoc::Keep;
 use crate::logic::{Interval, Num, Prop};
@@ -27,18 +28,23 @@ impl Executor<'_> {
     pub fn apply_effects_unchecked(&mut self, code: &Instance, args: &[Value]) {
         let effects: Option<Rc<Effects>> = self.effects_of(code);
         for (index, arg) in args.iter().enumerate() {
-            if self.loses_track_of(code, index) {
+            if self.loses_track_of(code, index) || self.hides_unfinished(code, index, arg) {
                 self.forget(arg);
             }
             if self.has_unfinished_parameter(code) {
-                self.forget_items_behind(arg);
-            }
+                self.forget_items_behind(arg); }
             self.run_code_in(arg);
             self.expose_raw_pointers(arg);
         }
-        match effects {
-            Some(effects) => effects
-                .writes
+        if self.has_unfinished_parameter(code) {
+            // The callee may make values of the associated types, and drop them.
+            let types: Vec<Ty> = code.types();
+            for (_, ty) in types.iter().flat_map(|ty| self.types.unfinished_associates(ty)) {
+                let made: Value = self.fresh(&ty);
+                self.on_copy(|this| this.forget(&made));
+            }
+        }
+match effects { Some(effects) => effects.writes
                 .iter()
                 .for_each(|(target, write)| self.apply_write(args, target, *write)),
             None => args
@@ -72,7 +78,32 @@ impl Executor<'_> {
         }
     }
 
-    /// The place that a function returns a `&mut` to, if it is always the same.
+    /// Whether the function's result is declared to hold a closure or a future. Its contract then
+    /// speaks of the moment before that code runs, and otherwise of any moment after.
+    pub fn shows_code(&self, id: FunctionId) -> bool {
+        let is_code = |ty: &Ty| match &**ty {
+            TyKind::Closure(_) | TyKind::Coroutine(_) => true,
+            TyKind::Other(text, _) => text.starts_with("impl "),
+            TyKind::Dyn(traits) => traits.iter().any(|bound| {
+                matches!(family::last_segment(&bound.path), "FnMut" | "FnOnce" | "Future" | "Iterator")
+            }),
+            _ => false,
+        };
+        !self.is_awaited(id)
+            && (self.program.body(id)).is_ok_and(|body| family::has_part(&body.locals[0].ty, &is_code))
+    }
+
+    /// The closures and futures in a result write only when its holder runs them.
+    pub fn account_for_returned_code(&mut self, code: &Instance, args: &[Value]) {
+        if let Some(effects) = self.effects_of(code).filter(|_| self.shows_code(code.function)) {
+            for (target, write) in &effects.later {
+                self.apply_write(args, target, *write);
+            }
+            self.assume_borrowed_valid(args);
+        }
+    }
+
+/// The place that a function returns a `&mut` to, if it is always the same.
     pub fn returned_place(
         &mut self,
         code: &Instance,
@@ -296,7 +327,8 @@ impl Executor<'_> {
     }
 }
 
-/// `T`, if the type is `&mut T` or an `Option` or a `Result` of that, and `T` is a whole value.
+/// `T`, if the type is `&mut T` or an `Option` or a `Result` of that, and `T` is a whole value
+/// that borrows nothing.
 fn lent_type(types: &Types, ty: &Ty) -> Option<Ty> {
     match (&**ty, Family::of(ty)) {
         (TyKind::Ref(Mutability::Mutable, pointee), _) => {
@@ -304,7 +336,7 @@ fn lent_type(types: &Types, ty: &Ty) -> Option<Ty> {
                 **pointee,
                 TyKind::Bool | TyKind::Int(_) | TyKind::Adt(..) | TyKind::Param(_)
             );
-            is_whole.then(|| pointee.clone())
+            (is_whole && !types.contents(pointee).borrow).then(|| pointee.clone())
         }
         (_, Family::Option) => lent_type(types, &family::argument(ty, 0)),
         (_, Family::Result) if !types.contents(&family::argument(ty, 1)).borrow => {

@@ -58,7 +58,8 @@ impl Executor<'_> {
                 _ => self.refuse_call(name),
             };
         }
-        let is_message: bool = self
+        self.check_lent_out_of_use(&call.args);
+let is_message: bool = self
             .frames()
             .last()
             .is_some_and(|frame| frame.always_panics)

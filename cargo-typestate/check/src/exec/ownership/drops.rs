@@ -31,6 +31,16 @@ const OWNED: Walk = Walk {
     },
 };
 
+/// What lies behind a `&mut`, down to the containers in it.
+const CONTAINERS: Walk = Walk {
+    opaque: Opaque::Open(DEPTH),
+    enters: |this, value| match value {
+        Value::Pointer(place) => place.path.last() != Some(&Step::Items),
+        Value::Shared(_) => false,
+        _ => this.types.contents(&value.ty()).reaches_unfinished && !this.holds_items(value),
+    },
+};
+
 /// The drop of a `self` whose transition gives it its last state only when the function returns.
 #[derive(Clone)]
 pub struct Consumed {
@@ -49,8 +59,7 @@ enum End {
     LeftOver,
 }
 
-impl Executor<'_> {
-    pub fn drop_value(&mut self, value: Value) {
+impl<'a> Executor<'a> { pub fn drop_value(&mut self, value: Value) {
         self.end(&value, End::Dropped);
     }
 
@@ -77,12 +86,27 @@ impl Executor<'_> {
         if self.context.selection.has_drop_in
             && matches!(pointer, Value::Pointer(place) if place.path.last() != Some(&Step::Items))
         {
-            let content: Value = self.load(pointer);
-            if matches!(
-                Family::of(&content.ty()),
-                Family::Sequence | Family::Map | Family::Option
-            ) {
-                self.forget(&content);
+            for (exists, container) in self.find_parts(pointer, CONTAINERS, |this, part| this.holds_items(part)) {
+ self.run_if(exists, |this| this.forget(&container));
+ } } }
+
+    /// Whether this is a value that can lose a part with `drop_in` and still be whole.
+    fn holds_items(&self, value: &Value) -> bool {
+        let ty: Ty = value.ty();
+        let has_variants: bool = self.types.layout(&ty).is_some_and(|layout| layout.is_enum)
+            && self.types.annotations(&ty).is_none_or(|it| it.typestate.is_none());
+        self.types.contents(&ty).unfinished
+            && (has_variants || matches!(Family::of(&ty), Family::Sequence | Family::Map))
+    }
+
+    /// Code that gets an iterator can take its items, and drop them.
+    pub fn forget_yielded(&mut self, value: &Value) {
+        if self.context.selection.has_drop_in && !matches!(value, Value::Shared(_)) {
+            let ty: Ty = self.behind_references(value).ty();
+            let associates = self.types.unfinished_associates(&ty).into_iter();
+            for (_, item) in associates.filter(|(name, _)| &**name == "Item") {
+                let item: Value = self.fresh(&item);
+                self.on_copy(|this| this.forget(&item));
             }
         }
     }
@@ -103,12 +127,7 @@ impl Executor<'_> {
 
     /// Proves that an annotated value may be dropped in its state.
     pub fn check_finished(&mut self, record: &Rc<Record>) {
-        let typestate = self
-            .types
-            .annotations(&record.ty)
-            .and_then(|annotations| annotations.typestate.as_ref());
-        let Some((allowed, span)) = typestate.and_then(|typestate| typestate.drop_in.as_ref())
-        else {
+        let Some((allowed, span)) = self.drop_in(&record.ty) else {
             return;
         };
         let holds: Prop = self.satisfies(record, allowed);
@@ -129,12 +148,16 @@ impl Executor<'_> {
         });
     }
 
+    fn drop_in(&self, ty: &Ty) -> Option<&'a (typestate_index::StateFormula, Span)> {
+        self.types.annotations(ty)?.typestate.as_ref()?.drop_in.as_ref()
+    }
+
     fn end(&mut self, value: &Value, end: End) {
         if self.in_formula() || self.is_dead() {
             return;
         }
         match value {
-            Value::Opaque(_, ty) if self.matters_at_end(ty, end) => {
+            Value::Opaque(identity, ty) if self.matters_at_end(ty, end) => {
                 let opened: Value = self.open(value);
                 // The first part of a recursive type stands for all those below it.
                 if opened != *value
@@ -148,10 +171,15 @@ impl Executor<'_> {
                     && self.ownership.dropping.len() < DEPTH
                 {
                     self.ownership.dropping.push(ty.clone());
-                    self.end(&opened, end);
-                    self.ownership.dropping.pop();
-                }
-            }
+                    self.end(&opened, end); self.ownership.dropping.pop(); }
+ if self.ownership.dropping.len() < DEPTH {
+    for candidate in self.types.candidates(ty) {
+        self.ownership.dropping.push(ty.clone());
+        self.end(&Value::Opaque(*identity, candidate), end);
+        self.ownership.dropping.pop();
+    }
+ }
+}
             Value::Choice(choice) => {
                 self.run_if(choice.0, |this| this.end(&choice.1, end));
                 self.run_if(!choice.0, |this| this.end(&choice.2, end));
@@ -171,18 +199,25 @@ impl Executor<'_> {
 
     fn unlock(&mut self, content: &Value) {
         self.check_valid(content, &Moment::Unlock);
-        // What was moved behind the lock can no longer be followed.
+        // Whoever drops the lock cannot look behind it. So what is put there must be fit to be
+        // dropped, and what was fit when the lock was taken must stay so.
         let parts = if self.may_be_unfinished(content) {
             self.doubtful_parts(content)
         } else {
             Vec::new()
         };
         for (exists, record) in parts {
-            let is_new: Prop = record
-                .ghost
-                .as_ref()
-                .map_or(Prop::constant(false), |ghost| !is_resident(ghost.birth));
-            self.run_if(exists & is_new, |this| this.check_finished(&record));
+            let Some((birth, (allowed, _))) = record.ghost.as_ref().map(|ghost| ghost.birth).zip(self.drop_in(&record.ty)) else {
+                continue;
+            };
+            let is_resident: Prop = is_resident(birth);
+            let mut was_fit: Prop = Prop::constant(true);
+            self.run_if(exists & is_resident, |this| {
+                if let Value::Record(before) = this.open(&Value::Opaque(birth, record.ty.clone())) {
+                    was_fit = this.satisfies(&before, allowed);
+                }
+            });
+            self.run_if(exists & is_resident.implies(was_fit), |this| this.check_finished(&record));
         }
         self.escape_valid(content);
     }
@@ -204,7 +239,8 @@ impl Executor<'_> {
 
     fn end_record(&mut self, record: &Rc<Record>, end: End) {
         let birth: Option<Num> = record.ghost.as_ref().map(|ghost| ghost.birth);
-        let is_consumed = self.is_consumed(record);
+        if let Shape::Deferred(code) = &record.shape { self.drop_unpolled(code, record.fields()); }
+let is_consumed = self.is_consumed(record);
         if is_consumed {
             self.ownership.consumed.push(Consumed {
                 guard: self.state().condition(),

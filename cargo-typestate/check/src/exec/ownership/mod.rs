@@ -4,6 +4,7 @@ mod code;
 pub mod drops;
 mod escape;
 pub mod havoc;
+mod lent;
 pub mod reach;
 
 use typestate_mir::Ty;

@@ -9,6 +9,7 @@ use super::contracts::Bound;
 use super::formulas::Scope;
 use super::pure::WRITES;
 use super::transitions::{Ending, Side};
+use crate::analysis::contracts::has_contract;
 use crate::analysis::contracts::has_precondition;
 use crate::analysis::selection::outermost;
 use crate::analysis::spans::{closing_brace, place};
@@ -244,14 +245,21 @@ impl Executor<'_> {
         });
         let given: Vec<Value> = given.collect();
         let mut result: Value = self.run(code, given, Prop::constant(false));
-        if let Some((body, future)) = self.coroutine_in(&result).filter(|_| function.is_async) {
+        let is_awaited: bool = self.is_awaited(code.function);
+if let Some((body, future)) = self.coroutine_in(&result).filter(|_| is_awaited) {
             let exits: Exits = self.run_to_exits(&body, vec![future], Prop::constant(false));
             self.resume(exits.cancelled);
             self.check_borrowed(&Moment::Cancel);
             self.resume(exits.returned);
-            result = exits.result;
+            result = exits.result; } else if is_awaited {
+            self.escape_to_unknown(&result);
+            result = self.fresh(&family::unknown());
         }
-        self.check_return(bound, args, start, result);
+        // Callers that cannot see code in the result believe the contract after that code has run.
+        if has_contract(self.program, code.function) && !self.shows_code(code.function) && self.holds_code(&result) {
+            self.run_code_in(&result);
+        }
+ self.check_return(bound, args, start, result);
     }
 
     fn check_return(
@@ -329,20 +337,13 @@ impl Executor<'_> {
         }
     }
 
-    /// Without a return, what unknown code has lent would never be checked.
-    pub fn check_before_diverging(&mut self) {
-        for pointer in self
-            .specs
-            .root
-            .first_own
-            .map(|start| self.heap_since(start))
-            .unwrap_or_default()
-        {
-            self.check_valid(&pointer, &Moment::Unknown);
-        }
+    /// The changed cells that the function was not given, but that other code has lent it.
+    pub fn lent_cells(&self) -> Vec<Value> {
+        let start: Option<Symbol> = self.specs.root.first_own;
+        start.map(|start| self.heap_since(start)).unwrap_or_default()
     }
 
-    /// Checks all that the function leaves behind a `&mut`.
+/// Checks all that the function leaves behind a `&mut`.
     fn check_borrowed(&mut self, moment: &Moment) {
         self.changed_heap()
             .iter()
