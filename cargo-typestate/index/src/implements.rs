@@ -1,7 +1,7 @@
 //! Which traits a type has, also where its crate is external, and their associated types.
 
-use typestate_mir::{Name,Ty, TyKind, substitute};
 use crate::unify::{Fit, Unifier};
+use typestate_mir::{Name, Ty, TyKind, substitute};
 
 use crate::names::last_segment;
 use crate::tables::{Impl, Tables};
@@ -44,7 +44,9 @@ impl Program {
             let mut unifier: Unifier = Unifier::new(&self.tables, &block.generics);
             if unifier.types(&block.self_ty, ty) != Fit::Different {
                 let types = block.types.iter();
-                found.extend(types.map(|(name, it)| (name.clone(), substitute(it, &unifier.values))));
+                found.extend(
+                    types.map(|(name, it)| (name.clone(), substitute(it, &unifier.values))),
+                );
             }
         }
         found

@@ -126,27 +126,33 @@ impl Body {
     /// Visits every place in the blocks.
     pub(crate) fn for_each_place(&mut self, mut visit: impl FnMut(&mut Place)) {
         for block in &mut self.blocks {
-            for statement in &mut block.statements {
-                let StatementKind::Assign(place, rvalue) = &mut statement.kind else {
-                    continue;
-                };
+            block.for_each_place(&mut visit);
+        }
+    }
+}
+
+impl crate::Block {
+    /// Visits every place that is read, written or borrowed.
+    pub fn for_each_place(&mut self, mut visit: impl FnMut(&mut Place)) {
+        for statement in &mut self.statements {
+            let StatementKind::Assign(place, rvalue) = &mut statement.kind else {
+                continue;
+            };
+            visit(place);
+            if let Rvalue::Ref(_, place) | Rvalue::RawPtr(_, place) | Rvalue::Discriminant(place) =
+                rvalue
+            {
                 visit(place);
-                if let Rvalue::Ref(_, place)
-                | Rvalue::RawPtr(_, place)
-                | Rvalue::Discriminant(place) = rvalue
-                {
-                    visit(place);
-                }
-                places(rvalue.operands_mut()).for_each(&mut visit);
             }
-            let terminator: &mut TerminatorKind = &mut block.terminator.kind;
-            places(terminator.operands_mut()).for_each(&mut visit);
-            match terminator {
-                TerminatorKind::Drop { place, .. } => visit(place),
-                TerminatorKind::Call { destination, .. }
-                | TerminatorKind::Yield { destination, .. } => visit(destination),
-                _ => {}
-            }
+            places(rvalue.operands_mut()).for_each(&mut visit);
+        }
+        let terminator: &mut TerminatorKind = &mut self.terminator.kind;
+        places(terminator.operands_mut()).for_each(&mut visit);
+        match terminator {
+            TerminatorKind::Drop { place, .. } => visit(place),
+            TerminatorKind::Call { destination, .. }
+            | TerminatorKind::Yield { destination, .. } => visit(destination),
+            _ => {}
         }
     }
 }

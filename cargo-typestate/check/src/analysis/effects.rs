@@ -24,7 +24,8 @@ const PATH_LENGTH: usize = 8;
 const CALL_DEPTH: usize = 24;
 
 #[derive(Debug, Default)]
-pub struct Effects { pub writes: BTreeSet<(Target, Write)>,
+pub struct Effects {
+    pub writes: BTreeSet<(Target, Write)>,
     /// Those of the writes that closures and futures make, which may be run after it returns.
     pub later: BTreeSet<(Target, Write)>,
     /// What the result may be or point to.
@@ -87,7 +88,9 @@ struct Analysis<'t, 'a> {
     aliases: Vec<Aliases>,
     /// What has gone where it is not followed.
     escaped: Aliases,
-    writes: BTreeSet<(Target, Write)>, later: BTreeSet<(Target, Write)>, has_grown: bool,
+    writes: BTreeSet<(Target, Write)>,
+    later: BTreeSet<(Target, Write)>,
+    has_grown: bool,
 }
 
 impl<'a> EffectTable<'a> {
@@ -135,7 +138,9 @@ impl Effects {
                 .clone()
                 .map(|target| (target, Write::BorrowedFields))
                 .collect(),
-            later: BTreeSet::new(), returns: arguments.filter(|_| may_return_them)
+            later: BTreeSet::new(),
+            returns: arguments
+                .filter(|_| may_return_them)
                 .map(|target| Alias {
                     target,
                     is_address: false,
@@ -213,7 +218,9 @@ impl Analysis<'_, '_> {
             body,
             escaped: Aliases::new(),
             aliases,
-            writes: BTreeSet::new(), later: BTreeSet::new(), has_grown: true,
+            writes: BTreeSet::new(),
+            later: BTreeSet::new(),
+            has_grown: true,
         };
         while std::mem::take(&mut analysis.has_grown) {
             for block in &body.blocks {
@@ -239,7 +246,8 @@ impl Analysis<'_, '_> {
             analysis.hold(0, escaped);
         }
         Some(Effects {
-            writes: analysis.writes, later: analysis.later,
+            writes: analysis.writes,
+            later: analysis.later,
             returns: analysis.aliases.swap_remove(0),
             returns_only_aliases,
         })
@@ -312,11 +320,14 @@ impl Analysis<'_, '_> {
                 .unwrap_or(&target.path)
             {
                 [Access::Field(index), rest @ ..] if *index < fields.len() => {
-                    self.write_later(follow(&fields[*index], rest), write) }
+                    self.write_later(follow(&fields[*index], rest), write)
+                }
                 _ => return self.escape(all),
             }
         }
-        self.write_later(owned.clone(), Write::Borrowed); self.escape(owned); if effects.returns.is_empty() {
+        self.write_later(owned.clone(), Write::Borrowed);
+        self.escape(owned);
+        if effects.returns.is_empty() {
             Aliases::new()
         } else {
             all
@@ -368,7 +379,8 @@ impl Analysis<'_, '_> {
         };
         let so_far = || {
             Rc::new(Effects {
-                writes: self.writes.clone(), later: self.later.clone(),
+                writes: self.writes.clone(),
+                later: self.later.clone(),
                 returns: self.aliases[0].clone(),
                 returns_only_aliases: false,
             })
@@ -386,8 +398,12 @@ impl Analysis<'_, '_> {
         for (target, write) in &effects.writes {
             self.write(at(target), *write);
         }
-        for (target, write) in &effects.later { self.write_later(at(target), *write); }
-if contracts(program, callee).any(|contract| { contract.transitions
+        for (target, write) in &effects.later {
+            self.write_later(at(target), *write);
+        }
+        if contracts(program, callee).any(|contract| {
+            contract
+                .transitions
                 .iter()
                 .any(|transition| transition.from.is_some())
         }) {

@@ -122,7 +122,9 @@ pub fn is_used_after(body: &Body, block: BlockId, local: typestate_mir::Local) -
     while let Some(next) = pending.pop().filter(|_| !is_used) {
         if !std::mem::replace(&mut seen[next], true) {
             pending.extend(body.blocks[next].terminator.kind.successors());
-            body.blocks[next].clone().for_each_place(&mut |place| is_used |= place.local == local);
+            body.blocks[next]
+                .clone()
+                .for_each_place(|place| is_used |= place.local == local);
         }
     }
     is_used

@@ -211,7 +211,9 @@ impl Selector<'_> {
                 .functions()
                 .map(|id| program.function(id))
                 .any(|function| !function.is_local && has_precondition(&function.contract));
-        if has_foreign {
+        // Nor does `Call<Http>` name the `Reply` that an associated type puts in it.
+        let associates = program.associated_types(&family::unknown());
+        if has_foreign || associates.iter().any(|(_, ty)| self.needs_its_drop(ty)) {
             program
                 .functions()
                 .filter(|id| {
@@ -282,6 +284,9 @@ impl Selector<'_> {
                 .args
                 .iter()
                 .any(|ty| self.types.contents(ty).unfinished)
+            || callee
+                .types()
+                .any(|ty| !self.types.unfinished_associates(ty).is_empty())
             || targets(self.program, callee)
                 .into_iter()
                 .any(|id| contracts(self.program, id).any(has_precondition))

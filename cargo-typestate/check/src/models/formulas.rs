@@ -78,7 +78,10 @@ fn set(call: &Call, keys: Set) -> Value {
 /// A set must not have keys that change, but nothing forbids a vector of cells.
 fn steady<'c>(x: &mut ModelCx, all: &'c Collection) -> &'c Collection {
     if all.kind == Kind::Sequence && x.types.compares_cells(&all.key_type()) {
-        x.refuse("its elements are compared through interior mutability, which can change at any time".to_owned());
+        x.refuse(
+            "its elements are compared through interior mutability, which can change at any time"
+                .to_owned(),
+        );
     }
     all
 }

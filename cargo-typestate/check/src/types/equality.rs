@@ -73,9 +73,14 @@ impl Types<'_> {
                 return true;
             }
             let is_derived = |adt: &Adt| adt.is_deriving("StructuralPartialEq");
-            if self.contents(&ty).cell && !seen.contains(&ty) && self.adt(&ty).is_none_or(is_derived) {
+            if self.contents(&ty).cell
+                && !seen.contains(&ty)
+                && self.adt(&ty).is_none_or(is_derived)
+            {
                 pending.extend_from_slice(family::arguments(&ty));
-                let fields = self.adt(&ty).and_then(|adt| self.compared_fields(&ty, &adt.path));
+                let fields = self
+                    .adt(&ty)
+                    .and_then(|adt| self.compared_fields(&ty, &adt.path));
                 pending.extend(fields.into_iter().flatten());
                 seen.push(ty);
             }

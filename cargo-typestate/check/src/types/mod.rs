@@ -15,7 +15,7 @@ use std::sync::{Arc, RwLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use typestate_index::{Adt, AdtKind, Program, Substitution, TypeAnnotations};
-use typestate_mir::{Mutability, Ty, TyKind, substitute};
+use typestate_mir::{Mutability, Name, Ty, TyKind, substitute};
 
 pub use layout::Layout;
 pub use states::StateTable;
@@ -32,7 +32,7 @@ pub struct Types<'a> {
     pointer_bits: u16,
     impls: Impls,
     lawful: RwLock<FxHashMap<Ty, bool>>,
-associates: RwLock<FxHashMap<Ty, Vec<(Name, Ty)>>>,
+    associates: RwLock<FxHashMap<Ty, Vec<(Name, Ty)>>>,
     contents: RwLock<FxHashMap<Ty, Contents>>,
     layouts: RwLock<FxHashMap<Ty, Option<Arc<Layout>>>>,
 }
@@ -87,12 +87,14 @@ struct Seen<'a> {
     instances: FxHashSet<(Ty, Hold)>,
 }
 
-impl<'a> Types<'a> { pub fn new(program: &'a Program, pointer_bits: u16) -> Types<'a> {
+impl<'a> Types<'a> {
+    pub fn new(program: &'a Program, pointer_bits: u16) -> Types<'a> {
         Types {
             program,
             pointer_bits,
             impls: Impls::new(program),
-            lawful: RwLock::default(), associates: RwLock::default(),
+            lawful: RwLock::default(),
+            associates: RwLock::default(),
             contents: RwLock::default(),
             layouts: RwLock::default(),
         }
@@ -123,16 +125,26 @@ impl<'a> Types<'a> { pub fn new(program: &'a Program, pointer_bits: u16) -> Type
         let owner: Ty = family::argument(ty, 0);
         let mut owners: Vec<Ty> = self.candidates(&owner);
         owners.extend(family::associated_name(&owner).is_none().then_some(owner));
-        let all = owners.iter().flat_map(|owner| self.program.associated_types(owner));
-        all.filter(|(other, _)| &**other == name).map(|(_, ty)| ty).collect()
+        let all = owners
+            .iter()
+            .flat_map(|owner| self.program.associated_types(owner));
+        all.filter(|(other, _)| &**other == name)
+            .map(|(_, ty)| ty)
+            .collect()
     }
 
     /// The associated types, of a type or of those written in it, that hold a value with `drop_in`.
     pub fn unfinished_associates(&self, ty: &Ty) -> Vec<(Name, Ty)> {
         cached(&self.associates, ty, || {
             let mut found: Vec<(Name, Ty)> = self.program.associated_types(ty);
-            found.retain(|(_, associate)| self.contents(associate).unfinished && !family::is_vague(ty));
-            found.extend(family::arguments(ty).iter().flat_map(|part| self.unfinished_associates(part)));
+            found.retain(|(_, associate)| {
+                self.contents(associate).unfinished && !family::is_vague(ty)
+            });
+            found.extend(
+                family::arguments(ty)
+                    .iter()
+                    .flat_map(|part| self.unfinished_associates(part)),
+            );
             found
         })
     }
@@ -177,13 +189,7 @@ impl<'a> Types<'a> { pub fn new(program: &'a Program, pointer_bits: u16) -> Type
         })
     }
 
-    fn collect(
-        &self,
-        ty: &Ty,
-        mut hold: Hold,
-        seen: &mut Seen<'a>,
-        contents: &mut Contents,
-    ) {
+    fn collect(&self, ty: &Ty, mut hold: Hold, seen: &mut Seen<'a>, contents: &mut Contents) {
         contents.address |= matches!(**ty, TyKind::Ref(..) | TyKind::RawPtr(..))
             || matches!(Family::of(ty), Family::Box | Family::Counted);
         contents.code |= matches!(
@@ -207,7 +213,7 @@ impl<'a> Types<'a> { pub fn new(program: &'a Program, pointer_bits: u16) -> Type
                 hold = Hold::Shared;
             }
             (_, Family::Counted) => hold = Hold::Shared,
-(TyKind::Other(..), _) => self.collect_instances(ty, hold, seen, contents),
+            (TyKind::Other(..), _) => self.collect_instances(ty, hold, seen, contents),
             (TyKind::Float(_), _) => (contents.custom_eq, contents.float) = (true, true),
             (TyKind::Dyn(_), _) => (contents.custom_eq, contents.unread) = (true, true),
             (TyKind::Closure(_) | TyKind::Coroutine(_), _)
@@ -216,11 +222,13 @@ impl<'a> Types<'a> { pub fn new(program: &'a Program, pointer_bits: u16) -> Type
             }
             (TyKind::Adt(path, _), Family::Other) => match self.program.adt(path) {
                 Some(adt) => {
-    if seen.definitions.insert((&adt.path, hold)) { self.collect_definition(adt, hold, seen, contents); }
-    if !family::arguments(ty).is_empty() {
-        self.collect_instances(ty, hold, seen, contents);
-    }
-}
+                    if seen.definitions.insert((&adt.path, hold)) {
+                        self.collect_definition(adt, hold, seen, contents);
+                    }
+                    if !family::arguments(ty).is_empty() {
+                        self.collect_instances(ty, hold, seen, contents);
+                    }
+                }
                 None if family::last_segment(path) == "PhantomData" => return,
                 None => {
                     contents.unread = true;
@@ -245,9 +253,15 @@ impl<'a> Types<'a> { pub fn new(program: &'a Program, pointer_bits: u16) -> Type
         let mut parts: Vec<Ty> = self.candidates(ty);
         if let Some(layout) = self.layout(ty) {
             let fields = layout.variants.iter().flat_map(|variant| &variant.fields);
-            parts.extend(fields.map(|(_, ty)| ty.clone()).filter(|ty| !family::arguments(ty).is_empty()));
+            parts.extend(
+                fields
+                    .map(|(_, ty)| ty.clone())
+                    .filter(|ty| !family::arguments(ty).is_empty()),
+            );
         }
-        parts.iter().for_each(|part| self.collect(part, hold, seen, contents));
+        parts
+            .iter()
+            .for_each(|part| self.collect(part, hold, seen, contents));
     }
 
     fn collect_definition(

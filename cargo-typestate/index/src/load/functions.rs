@@ -209,7 +209,14 @@ pub fn lower_impl(tables: &Tables, types: &Types, declared: &Declared) -> Impl {
         is_conditional: false,
         self_ty: unknown(),
         of_trait: None,
-        members: FxHashMap::default(), types: Vec::new() }; let ItemKind::Impl { header: Some(header), members, .. } = &declared.item.kind
+        members: FxHashMap::default(),
+        types: Vec::new(),
+    };
+    let ItemKind::Impl {
+        header: Some(header),
+        members,
+        ..
+    } = &declared.item.kind
     else {
         return block;
     };
@@ -221,11 +228,13 @@ pub fn lower_impl(tables: &Tables, types: &Types, declared: &Declared) -> Impl {
 
     for member in members {
         if let ItemKind::Alias(alias) = &member.kind {
-            block.types.push((name_of(&alias.ident), site.ty(&alias.ty)));
+            block
+                .types
+                .push((name_of(&alias.ident), site.ty(&alias.ty)));
         }
     }
 
-let inline = header.generics.type_params();
+    let inline = header.generics.type_params();
     let inline = inline.map(|p| (Ty::new(TyKind::Param(name_of(&p.ident))), &p.bounds));
     let predicates = header
         .generics

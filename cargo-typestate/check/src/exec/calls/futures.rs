@@ -6,17 +6,15 @@ use typestate_index::FunctionId;
 use typestate_mir::{Owner, Ty};
 
 use super::Call;
+use crate::analysis::contracts::has_contract;
 use crate::analysis::selection::outermost;
 use crate::exec::Executor;
-use crate::analysis::contracts::has_contract;
-use typestate_index::FunctionId;
 use crate::exec::memory::State;
 use crate::exec::mir::body::Exits;
 use crate::logic::Prop;
 use crate::trace::Moment;
 use crate::types::family::{self, last_segment};
 use crate::value::{Instance, Modelled, Record, Shape, Step, Value};
-
 impl Executor<'_> {
     /// The calls that an `.await` is compiled to.
     pub fn call_future(&mut self, call: &Call) -> Option<Value> {
@@ -76,7 +74,7 @@ impl Executor<'_> {
         }
     }
 
-/// The body and the value of the coroutine that a value is, or holds in a box.
+    /// The body and the value of the coroutine that a value is, or holds in a box.
     pub fn coroutine_in(&mut self, value: &Value) -> Option<(Instance, Value)> {
         match &value.as_record()?.shape {
             Shape::Coroutine(code) => Some((code.clone(), value.clone())),

@@ -79,9 +79,9 @@ impl Executor<'_> {
             return Value::Absent;
         }
         if matches!(*call.result, TyKind::Never) && !is_panic(&call.callee) {
-    self.check_before_diverging();
-}
-if is_panic(&call.callee) && matches!(*call.result, TyKind::Never) {
+            self.check_before_diverging();
+        }
+        if is_panic(&call.callee) && matches!(*call.result, TyKind::Never) {
             self.panic_unless(Prop::constant(false), "this panics");
             self.end_paths();
             return Value::Absent;
@@ -221,7 +221,10 @@ if is_panic(&call.callee) && matches!(*call.result, TyKind::Never) {
         // In `apply(|| pool.clear())` or `discard::<Transaction>(..)`, the callee's own check saw an
         // unknown closure and a type without `drop_in`. It answers for neither, so this one does.
         let mut numbered = args.iter().enumerate();
-if numbered.any(|(index, arg)| self.holds_code(arg) || self.hides_unfinished(code, index, arg)) || self.has_unfinished_parameter(code) {
+        if numbered
+            .any(|(index, arg)| self.holds_code(arg) || self.hides_unfinished(code, index, arg))
+            || self.has_unfinished_parameter(code)
+        {
             return run(self, outer);
         }
         let is_valid: Prop = Prop::all(args.iter().map(|arg| self.validity(arg)));
@@ -242,21 +245,34 @@ if numbered.any(|(index, arg)| self.holds_code(arg) || self.hides_unfinished(cod
 
     /// Whether a generic parameter stands for a type that may only be dropped in some states.
     pub fn has_unfinished_parameter(&self, code: &Instance) -> bool {
-        let is_unfinished = |ty: &Ty| self.types.contents(ty).unfinished || !self.types.unfinished_associates(ty).is_empty();
-        self.context.selection.has_drop_in && self.generic_arguments(code.function, &code.substitution).any(is_unfinished)
+        let is_unfinished = |ty: &Ty| {
+            self.types.contents(ty).unfinished || !self.types.unfinished_associates(ty).is_empty()
+        };
+        self.context.selection.has_drop_in
+            && self
+                .generic_arguments(code.function, &code.substitution)
+                .any(is_unfinished)
     }
 
     /// Whether an argument holds a value with `drop_in` where the callee's own check cannot look,
     /// as in a `vec::IntoIter` or a `Box<dyn Trait>`.
     pub fn hides_unfinished(&mut self, code: &Instance, index: usize, arg: &Value) -> bool {
-        let (true, Ok(body)) = (self.context.selection.has_drop_in, self.program.body(code.function)) else {
+        let (true, Ok(body)) = (
+            self.context.selection.has_drop_in,
+            self.program.body(code.function),
+        ) else {
             return false;
         };
         let is_hiding = |ty: &Ty| {
             matches!(**ty, TyKind::Dyn(_))
-                || (self.types.layout(ty).is_none() && Family::of(ty) == Family::Other && family::path_of(ty).is_some() && self.types.contents(ty).unfinished)
+                || (self.types.layout(ty).is_none()
+                    && Family::of(ty) == Family::Other
+                    && family::path_of(ty).is_some()
+                    && self.types.contents(ty).unfinished)
         };
-        body.locals.get(index + 1).is_some_and(|local| family::has_part(&local.ty, &is_hiding))
+        body.locals
+            .get(index + 1)
+            .is_some_and(|local| family::has_part(&local.ty, &is_hiding))
             && self.may_be_unfinished(arg)
     }
 
@@ -366,7 +382,7 @@ if numbered.any(|(index, arg)| self.holds_code(arg) || self.hides_unfinished(cod
         args.iter()
             .for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
         self.check_lent_out_of_use(args);
-self.cannot_rule_out_panics(code);
+        self.cannot_rule_out_panics(code);
         self.with_loss(
             || format!("`{name}` is not followed here; a contract would say what it does"),
             |this| {

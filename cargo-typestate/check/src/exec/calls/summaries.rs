@@ -7,13 +7,13 @@ use typestate_mir::{Mutability, Ty, TyKind};
 use crate::analysis::contracts::contracts;
 use crate::analysis::effects::{Access, Alias, Effects, Target, Write};
 use crate::exec::Executor;
-use typestate_index::FunctionId;
 use crate::exec::memory::walk::{Edit, Unseen};
 use crate::exec::ownership::havoc::Keep;
 use crate::logic::{Interval, Num, Prop};
 use crate::types::Types;
 use crate::types::family::{self, Family};
 use crate::value::{Instance, Kind, Record, Shape, Step, Value};
+use typestate_index::FunctionId;
 
 /// How deep a returned reference is looked for in what it was borrowed from.
 const DEPTH: usize = 6;
@@ -32,19 +32,25 @@ impl Executor<'_> {
                 self.forget(arg);
             }
             if self.has_unfinished_parameter(code) {
-                self.forget_items_behind(arg); }
+                self.forget_items_behind(arg);
+            }
             self.run_code_in(arg);
             self.expose_raw_pointers(arg);
         }
         if self.has_unfinished_parameter(code) {
             // The callee may make values of the associated types, and drop them.
             let types: Vec<Ty> = code.types();
-            for (_, ty) in types.iter().flat_map(|ty| self.types.unfinished_associates(ty)) {
+            for (_, ty) in types
+                .iter()
+                .flat_map(|ty| self.types.unfinished_associates(ty))
+            {
                 let made: Value = self.fresh(&ty);
                 self.on_copy(|this| this.forget(&made));
             }
         }
-match effects { Some(effects) => effects.writes
+        match effects {
+            Some(effects) => effects
+                .writes
                 .iter()
                 .for_each(|(target, write)| self.apply_write(args, target, *write)),
             None => args
@@ -85,17 +91,24 @@ match effects { Some(effects) => effects.writes
             TyKind::Closure(_) | TyKind::Coroutine(_) => true,
             TyKind::Other(text, _) => text.starts_with("impl "),
             TyKind::Dyn(traits) => traits.iter().any(|bound| {
-                matches!(family::last_segment(&bound.path), "FnMut" | "FnOnce" | "Future" | "Iterator")
+                matches!(
+                    family::last_segment(&bound.path),
+                    "FnMut" | "FnOnce" | "Future" | "Iterator"
+                )
             }),
             _ => false,
         };
         !self.is_awaited(id)
-            && (self.program.body(id)).is_ok_and(|body| family::has_part(&body.locals[0].ty, &is_code))
+            && (self.program.body(id))
+                .is_ok_and(|body| family::has_part(&body.locals[0].ty, &is_code))
     }
 
     /// The closures and futures in a result write only when its holder runs them.
     pub fn account_for_returned_code(&mut self, code: &Instance, args: &[Value]) {
-        if let Some(effects) = self.effects_of(code).filter(|_| self.shows_code(code.function)) {
+        if let Some(effects) = self
+            .effects_of(code)
+            .filter(|_| self.shows_code(code.function))
+        {
             for (target, write) in &effects.later {
                 self.apply_write(args, target, *write);
             }
@@ -103,7 +116,7 @@ match effects { Some(effects) => effects.writes
         }
     }
 
-/// The place that a function returns a `&mut` to, if it is always the same.
+    /// The place that a function returns a `&mut` to, if it is always the same.
     pub fn returned_place(
         &mut self,
         code: &Instance,

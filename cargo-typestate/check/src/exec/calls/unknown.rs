@@ -59,7 +59,7 @@ impl Executor<'_> {
             };
         }
         self.check_lent_out_of_use(&call.args);
-let is_message: bool = self
+        let is_message: bool = self
             .frames()
             .last()
             .is_some_and(|frame| frame.always_panics)

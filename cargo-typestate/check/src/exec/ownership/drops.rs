@@ -59,7 +59,8 @@ enum End {
     LeftOver,
 }
 
-impl<'a> Executor<'a> { pub fn drop_value(&mut self, value: Value) {
+impl<'a> Executor<'a> {
+    pub fn drop_value(&mut self, value: Value) {
         self.end(&value, End::Dropped);
     }
 
@@ -86,15 +87,22 @@ impl<'a> Executor<'a> { pub fn drop_value(&mut self, value: Value) {
         if self.context.selection.has_drop_in
             && matches!(pointer, Value::Pointer(place) if place.path.last() != Some(&Step::Items))
         {
-            for (exists, container) in self.find_parts(pointer, CONTAINERS, |this, part| this.holds_items(part)) {
- self.run_if(exists, |this| this.forget(&container));
- } } }
+            for (exists, container) in
+                self.find_parts(pointer, CONTAINERS, |this, part| this.holds_items(part))
+            {
+                self.run_if(exists, |this| this.forget(&container));
+            }
+        }
+    }
 
     /// Whether this is a value that can lose a part with `drop_in` and still be whole.
     fn holds_items(&self, value: &Value) -> bool {
         let ty: Ty = value.ty();
         let has_variants: bool = self.types.layout(&ty).is_some_and(|layout| layout.is_enum)
-            && self.types.annotations(&ty).is_none_or(|it| it.typestate.is_none());
+            && self
+                .types
+                .annotations(&ty)
+                .is_none_or(|it| it.typestate.is_none());
         self.types.contents(&ty).unfinished
             && (has_variants || matches!(Family::of(&ty), Family::Sequence | Family::Map))
     }
@@ -149,7 +157,12 @@ impl<'a> Executor<'a> { pub fn drop_value(&mut self, value: Value) {
     }
 
     fn drop_in(&self, ty: &Ty) -> Option<&'a (typestate_index::StateFormula, Span)> {
-        self.types.annotations(ty)?.typestate.as_ref()?.drop_in.as_ref()
+        self.types
+            .annotations(ty)?
+            .typestate
+            .as_ref()?
+            .drop_in
+            .as_ref()
     }
 
     fn end(&mut self, value: &Value, end: End) {
@@ -171,15 +184,17 @@ impl<'a> Executor<'a> { pub fn drop_value(&mut self, value: Value) {
                     && self.ownership.dropping.len() < DEPTH
                 {
                     self.ownership.dropping.push(ty.clone());
-                    self.end(&opened, end); self.ownership.dropping.pop(); }
- if self.ownership.dropping.len() < DEPTH {
-    for candidate in self.types.candidates(ty) {
-        self.ownership.dropping.push(ty.clone());
-        self.end(&Value::Opaque(*identity, candidate), end);
-        self.ownership.dropping.pop();
-    }
- }
-}
+                    self.end(&opened, end);
+                    self.ownership.dropping.pop();
+                }
+                if self.ownership.dropping.len() < DEPTH {
+                    for candidate in self.types.candidates(ty) {
+                        self.ownership.dropping.push(ty.clone());
+                        self.end(&Value::Opaque(*identity, candidate), end);
+                        self.ownership.dropping.pop();
+                    }
+                }
+            }
             Value::Choice(choice) => {
                 self.run_if(choice.0, |this| this.end(&choice.1, end));
                 self.run_if(!choice.0, |this| this.end(&choice.2, end));
@@ -207,7 +222,12 @@ impl<'a> Executor<'a> { pub fn drop_value(&mut self, value: Value) {
             Vec::new()
         };
         for (exists, record) in parts {
-            let Some((birth, (allowed, _))) = record.ghost.as_ref().map(|ghost| ghost.birth).zip(self.drop_in(&record.ty)) else {
+            let Some((birth, (allowed, _))) = record
+                .ghost
+                .as_ref()
+                .map(|ghost| ghost.birth)
+                .zip(self.drop_in(&record.ty))
+            else {
                 continue;
             };
             let is_resident: Prop = is_resident(birth);
@@ -217,7 +237,9 @@ impl<'a> Executor<'a> { pub fn drop_value(&mut self, value: Value) {
                     was_fit = this.satisfies(&before, allowed);
                 }
             });
-            self.run_if(exists & is_resident.implies(was_fit), |this| this.check_finished(&record));
+            self.run_if(exists & is_resident.implies(was_fit), |this| {
+                this.check_finished(&record)
+            });
         }
         self.escape_valid(content);
     }
@@ -239,8 +261,10 @@ impl<'a> Executor<'a> { pub fn drop_value(&mut self, value: Value) {
 
     fn end_record(&mut self, record: &Rc<Record>, end: End) {
         let birth: Option<Num> = record.ghost.as_ref().map(|ghost| ghost.birth);
-        if let Shape::Deferred(code) = &record.shape { self.drop_unpolled(code, record.fields()); }
-let is_consumed = self.is_consumed(record);
+        if let Shape::Deferred(code) = &record.shape {
+            self.drop_unpolled(code, record.fields());
+        }
+        let is_consumed = self.is_consumed(record);
         if is_consumed {
             self.ownership.consumed.push(Consumed {
                 guard: self.state().condition(),

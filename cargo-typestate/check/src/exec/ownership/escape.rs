@@ -26,7 +26,9 @@ impl Executor<'_> {
         self.check_valid(value, moment);
         self.forget(value);
         self.forget_items_behind(value);
-if *moment == Moment::Unknown { self.forget_yielded(value); }
+        if *moment == Moment::Unknown {
+            self.forget_yielded(value);
+        }
         if self.promises_no_panic() && self.types.contents(&value.ty()).destructor {
             self.on_copy(|this| this.drop_value(value.clone()));
         }

@@ -31,7 +31,11 @@ impl Executor<'_> {
         if lent.is_empty() {
             return;
         }
-        let cells = self.state().memory.iter().filter(|(cell, _)| self.is_in_use(**cell));
+        let cells = self
+            .state()
+            .memory
+            .iter()
+            .filter(|(cell, _)| self.is_in_use(**cell));
         let holders: Vec<Value> = cells.map(|(_, value)| value).chain(args).cloned().collect();
         for holder in holders {
             self.walk(&holder, REACHED, &mut |_, part| {

@@ -53,7 +53,9 @@ impl<'a> Executor<'a> {
         args.iter()
             .for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
         self.check_lent_out_of_use(args);
-for (contract, substitution) in self.bound_contracts(code) { for clause in &contract.requires { let holds: Prop = self.holds(clause, &substitution, args, &Scope::default());
+        for (contract, substitution) in self.bound_contracts(code) {
+            for clause in &contract.requires {
+                let holds: Prop = self.holds(clause, &substitution, args, &Scope::default());
                 self.prove_and_assume(holds, |this| this.precondition_claim(code, args, clause));
             }
             for transition in &contract.transitions {
@@ -121,7 +123,7 @@ for (contract, substitution) in self.bound_contracts(code) { for clause in &cont
             }
         }
         self.account_for_stored_borrows(args);
-self.account_for_returned_code(code, args);
+        self.account_for_returned_code(code, args);
         self.lend(code, args, result)
     }
 

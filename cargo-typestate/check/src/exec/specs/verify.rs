@@ -246,20 +246,24 @@ impl Executor<'_> {
         let given: Vec<Value> = given.collect();
         let mut result: Value = self.run(code, given, Prop::constant(false));
         let is_awaited: bool = self.is_awaited(code.function);
-if let Some((body, future)) = self.coroutine_in(&result).filter(|_| is_awaited) {
+        if let Some((body, future)) = self.coroutine_in(&result).filter(|_| is_awaited) {
             let exits: Exits = self.run_to_exits(&body, vec![future], Prop::constant(false));
             self.resume(exits.cancelled);
             self.check_borrowed(&Moment::Cancel);
             self.resume(exits.returned);
-            result = exits.result; } else if is_awaited {
+            result = exits.result;
+        } else if is_awaited {
             self.escape_to_unknown(&result);
             result = self.fresh(&family::unknown());
         }
         // Callers that cannot see code in the result believe the contract after that code has run.
-        if has_contract(self.program, code.function) && !self.shows_code(code.function) && self.holds_code(&result) {
+        if has_contract(self.program, code.function)
+            && !self.shows_code(code.function)
+            && self.holds_code(&result)
+        {
             self.run_code_in(&result);
         }
- self.check_return(bound, args, start, result);
+        self.check_return(bound, args, start, result);
     }
 
     fn check_return(
@@ -340,10 +344,12 @@ if let Some((body, future)) = self.coroutine_in(&result).filter(|_| is_awaited) 
     /// The changed cells that the function was not given, but that other code has lent it.
     pub fn lent_cells(&self) -> Vec<Value> {
         let start: Option<Symbol> = self.specs.root.first_own;
-        start.map(|start| self.heap_since(start)).unwrap_or_default()
+        start
+            .map(|start| self.heap_since(start))
+            .unwrap_or_default()
     }
 
-/// Checks all that the function leaves behind a `&mut`.
+    /// Checks all that the function leaves behind a `&mut`.
     fn check_borrowed(&mut self, moment: &Moment) {
         self.changed_heap()
             .iter()
