@@ -107,6 +107,6 @@ pub struct FunctionStatistics {
     /// Refuted or undecided.
     pub failed: usize,
     pub time: Duration,
-    /// With [`crate::settings::Settings::emit_smt`], one script for each condition.
+    /// With the setting `emit_smt`, one script for each condition.
     pub scripts: Vec<String>,
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// Each may name only those before it.
 const LAYERS: [&str; 12] = [
-    "settings", "outcome", "logic", "types", "analysis", "value", "trace", "prove", "exec",
+    "outcome", "settings", "logic", "types", "analysis", "value", "trace", "prove", "exec",
     "models", "explain", "driver",
 ];
 

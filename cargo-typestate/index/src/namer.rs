@@ -163,9 +163,10 @@ impl Namer for BodyNamer<'_> {
 
     fn holder(&self, printed: &str, item: &str) -> Name {
         let mut meaning = self.meaning(printed);
-        if !meaning.external.is_empty() && !item.starts_with('{') {
-            let names = &self.tables.names;
-            let holds = |holder: &DefinitionId| !names.values_in(*holder, item).is_empty();
+        let names = &self.tables.names;
+        let holds = |holder: &DefinitionId| !names.values_in(*holder, item).is_empty();
+        let is_explained: bool = !meaning.external.is_empty() || meaning.defined.iter().any(holds);
+        if is_explained && !item.starts_with('{') {
             meaning.defined.retain(holds);
         }
         let candidates = self.candidates(meaning, &[&split(printed)[..], &[item]].concat());

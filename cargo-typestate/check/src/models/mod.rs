@@ -180,6 +180,7 @@ impl On<'_> {
             On::Type(Family::Integer) | On::Named("NonZero") => "Integers",
             On::Type(Family::Text | Family::Path) => "Strings and paths",
             On::Type(Family::Range | Family::RangeInclusive) => "Ranges",
+            On::Type(Family::Cell) | On::Named("Duration") => "Cells, atomics and `Duration`",
             On::Type(Family::Option | Family::Result | Family::Bool)
             | On::Module("std::option::Option" | "std::result::Result" | "std::prelude::v1") => {
                 "Options, results and `bool`"

@@ -7,7 +7,7 @@ use std::process::Command;
 use super::{Key, SECTIONS};
 
 /// Words of "Panics" sections that speak only of what `never_panics` leaves out.
-const LEFT_OUT: [&str; 9] = [
+const LEFT_OUT: [&str; 14] = [
     // Memory runs out.
     "capacity",
     "isize::MAX",
@@ -15,11 +15,18 @@ const LEFT_OUT: [&str; 9] = [
     // More items than a `usize` counts.
     "usize::MAX",
     "iterator is infinite",
+    "index would overflow",
     // An unlawful `Ord`.
     "total order",
     // A deadlock, or the poison of an earlier panic.
     "current thread",
     "poison",
+    "deadlock",
+    "reentrantly",
+    // Only at compile time.
+    "const evaluation",
+    // Only after a call of `DebugMap::key`, which is not listed.
+    "must be followed by",
     // Not in this version.
     "Previous Rust versions",
 ];

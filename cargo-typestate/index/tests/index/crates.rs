@@ -90,7 +90,10 @@ fn a_module_does_not_stand_in_for_the_standard_library() {
         "mod std { pub mod process { pub fn id() -> u32 { 1 } } pub mod own { pub fn g() {} } }
         pub fn f() { ::std::process::id(); crate::std::own::g() }";
     project.add("app", source, &[]);
-    let expected = [r#"one of ["app::std::process::id"]"#, "app::std::own::g"];
+    let expected = [
+        r#"one of ["app::std::process::id"]"#,
+        r#"one of ["app::std::own::g"]"#,
+    ];
     assert_eq!(project.index().calls("app::f"), expected);
 }
 
