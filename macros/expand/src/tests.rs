@@ -251,7 +251,7 @@ fn a_faulty_annotation_gives_an_error_and_the_item() {
         ("trusted", "yes", METHOD, "expected `reason ="),
         ("unproved", "invarient", METHOD, "one of the codes"),
         ("unproved", "reason = \"x\"", METHOD, "expected a code"),
-        ("assume", "a, reason = \"why\", b", "", "comes last"),
+        ("trusted", "reason = \"why\", b", METHOD, "comes last"),
         ("requires", "f(a ==> b)", METHOD, "`implies(p, q)`"),
         ("prove", "x in s", "", "`s.contains(&x)`"),
         ("prove", "a b", "", "expected `,`"),
