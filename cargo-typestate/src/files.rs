@@ -42,6 +42,18 @@ pub fn create_directory(path: &Path) -> Result<()> {
     fs::create_dir_all(path).with_context(|| format!("cannot create `{}`", path.display()))
 }
 
+/// Makes a directory as cargo would: with the tag that backups skip and `cargo clean` asks for.
+/// One that exists may be the user's own, and stays as it is.
+pub fn create_cache_directory(path: &Path) -> Result<()> {
+    const TAG: &str = "Signature: 8a477f597d28d172789f06886806bc55\n\
+        # This directory holds only what cargo and cargo-typestate can make again.\n";
+    if path.exists() {
+        return Ok(());
+    }
+    create_directory(path)?;
+    replace(&path.join("CACHEDIR.TAG"), TAG.as_bytes())
+}
+
 /// Holds `path` until the returned file is dropped. `on_wait` is called if another process has it.
 pub fn lock(path: &Path, on_wait: impl FnOnce()) -> Result<File> {
     let acquire = || -> io::Result<File> {

@@ -9,6 +9,7 @@
 mod arguments;
 mod codes;
 mod commands;
+mod compiler;
 mod diagram;
 mod files;
 mod gate;

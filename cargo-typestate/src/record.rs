@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
+use crate::compiler::Compiler;
 use crate::files;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -36,8 +37,7 @@ pub struct Printed {
     pub externs: Vec<(String, PathBuf)>,
     pub working_directory: PathBuf,
     pub output: Output,
-    /// What `rustc --version` says.
-    pub compiler: String,
+    pub compiler: Compiler,
     pub pointer_bits: u16,
     pub extent: Extent,
 }

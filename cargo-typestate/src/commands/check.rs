@@ -11,6 +11,7 @@ use rayon::ThreadPoolBuilder;
 
 use super::verdict::{Request, Scripts, Verdict};
 use crate::arguments::{CheckArguments, Jobs};
+use crate::compiler::Compiler;
 use crate::gate::{Baseline, Coverage, Only, Tally};
 use crate::project::{Build, Configuration, Messages, Project, Unit};
 use crate::report::{self, Location, Origin, Report, Statistics};
@@ -70,9 +71,6 @@ pub fn start_threads(jobs: Option<Jobs>) -> Result<()> {
     let threads = ThreadPoolBuilder::new().num_threads(count);
     Ok(threads.stack_size(STACK_SIZE).build_global()?)
 }
-
-/// The releases of rustc, as major and minor number, whose MIR the tests read.
-const TESTED_COMPILERS: [&str; 2] = ["1.95", "1.97"];
 
 struct Check<'a> {
     project: &'a Project<'a>,
@@ -213,42 +211,9 @@ impl Check<'_> {
             return;
         }
         let compiler = build.units.first().map(|unit| &unit.krate.printed.compiler);
-        if let Some(note) = compiler.and_then(|version| untested_compiler_note(version)) {
+        if let Some(note) = compiler.and_then(Compiler::untested_note) {
             report::print_note(&note);
         }
         report::print_line(&(self.statistics.summary() + &self.tally.unshown()));
-    }
-}
-
-fn untested_compiler_note(version: &str) -> Option<String> {
-    let is_tested = |release: &&str| version.starts_with(&format!("rustc {release}."));
-    (!TESTED_COMPILERS.iter().any(is_tested)).then(|| {
-        format!(
-            "cargo-typestate {} is not tested with {version}; \
-             MIR that it cannot read is reported as `typestate::unknown`",
-            env!("CARGO_PKG_VERSION")
-        )
-    })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_an_untested_compiler_gets_a_note() {
-        assert_eq!(
-            untested_compiler_note("rustc 1.95.1 (0123abc 2026-04-14)"),
-            None
-        );
-        assert_eq!(
-            untested_compiler_note("rustc 1.97.0-nightly (0123abc 2026-05-19)"),
-            None
-        );
-        assert!(
-            untested_compiler_note("rustc 1.950.0")
-                .unwrap()
-                .contains("not tested with rustc 1.950.0")
-        );
     }
 }

@@ -8,11 +8,11 @@ mod lints;
 mod selection;
 mod unit;
 
-use std::env;
 use std::ffi::OsString;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
+use std::{env, iter};
 
 use anyhow::{Context, Result, bail};
 use cargo_metadata::{Metadata, Package, PackageId};
@@ -21,6 +21,7 @@ pub use self::build::{Build, Messages};
 pub use self::configuration::Configuration;
 pub use self::unit::{Crate, Unit};
 use crate::arguments::CargoArguments;
+use crate::compiler::Compiler;
 use crate::{files, report};
 
 /// A workspace, whose folder under the target directory this process has to itself.
@@ -38,10 +39,15 @@ impl<'a> Project<'a> {
             cargo.args(["--config", &path_setting("build.target-dir", directory)?]);
             cargo.env("CARGO_TARGET_DIR", directory);
         }
+        // An old cargo may fail on the manifest, which would hide the cause.
+        Compiler::of_environment().map_or(Ok(()), |compiler| compiler.ensure_supported())?;
         let metadata: Metadata =
             serde_json::from_str(&answer(cargo)?).context("cannot read cargo's metadata")?;
+        for shared in iter::once(&metadata.target_directory).chain(&metadata.build_directory) {
+            files::create_cache_directory(shared.as_std_path())?;
+        }
         let directory: PathBuf = build_directory(&metadata);
-        files::create_directory(&directory)?;
+        files::create_cache_directory(&directory)?;
         let lock: File = files::lock(&directory.join(".typestate-lock"), || {
             if !arguments.quiet {
                 report::print_status("Blocking", "waiting for another `cargo typestate`");

@@ -8,7 +8,23 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
+use crate::compiler::Compiler;
 use crate::origin::Origin;
+
+/// The options that make MIR say something else than the source does: by other names for its
+/// files, by added statements, or by another way to print it.
+const DISGUISES: &[(&str, &str)] = &[
+    ("--remap-path-prefix", ""),
+    ("--remap-path-scope", ""),
+    ("-C", "instrument-coverage"),
+    ("-Z", "coverage-options"),
+    ("-Z", "dump-mir"),
+    ("-Z", "mir-emit-retag"),
+    ("-Z", "mir-enable-passes"),
+    ("-Z", "remap-"),
+    ("-Z", "threads"),
+    ("-Z", "verbose-internals"),
+];
 
 /// One run of rustc, taken apart.
 #[derive(Clone, Debug)]
@@ -108,12 +124,18 @@ impl Invocation {
         rest.without("-C", "incremental=")
     }
 
+    /// The same run, but one whose MIR is as the reader expects it.
+    pub fn without_disguises(self) -> Invocation {
+        (DISGUISES.iter()).fold(self, |rest, (option, prefix)| rest.without(option, prefix))
+    }
+
     /// Removes each use of `option` whose value starts with `prefix`.
     pub fn without(mut self, option: &str, prefix: &str) -> Invocation {
         let mut at: usize = 0;
         while at < self.arguments.len() {
             match self.value_at(at, option) {
-                Some((value, words)) if value.starts_with(prefix) => {
+                // In the name of a `-C` or `-Z` option, rustc takes `_` for `-`.
+                Some((value, words)) if value.replace('_', "-").starts_with(prefix) => {
                     self.arguments.drain(at..at + words);
                 }
                 _ => at += 1,
@@ -127,10 +149,13 @@ impl Invocation {
         self
     }
 
+    pub fn compiler(&self) -> Result<Compiler> {
+        Compiler::ask(self.bare_command()).context("rustc does not tell its version")
+    }
+
     /// The command to run. Arguments that came in a file go into `argument_file`.
     pub fn command(&self, argument_file: &Path) -> Result<Command> {
-        let mut command: Command = Command::new(&self.program[0]);
-        command.args(&self.program[1..]);
+        let mut command: Command = self.bare_command();
         if self.came_in_file {
             fs::write(argument_file, self.arguments.join("\n"))
                 .with_context(|| format!("cannot write `{}`", argument_file.display()))?;
@@ -139,6 +164,12 @@ impl Invocation {
             command.args(&self.arguments);
         }
         Ok(command)
+    }
+
+    fn bare_command(&self) -> Command {
+        let mut command = Command::new(&self.program[0]);
+        command.args(&self.program[1..]);
+        command
     }
 
     fn output(&self, prefix: &str, extension: &str) -> Option<PathBuf> {
@@ -151,6 +182,8 @@ impl Invocation {
 
     /// If `option` stands at `at`: its value, and how many words the two take.
     fn value_at(&self, at: usize, option: &str) -> Option<(&str, usize)> {
+        let is_spelt_out = option == "-C" && self.arguments[at].starts_with("--codegen");
+        let option = if is_spelt_out { "--codegen" } else { option };
         match self.arguments[at].strip_prefix(option)? {
             "" => Some((self.arguments.get(at + 1)?, 2)),
             rest if option.starts_with("--") => Some((rest.strip_prefix('=')?, 1)),
@@ -193,6 +226,9 @@ mod tests {
             .without("-C", "incremental=")
             .without("--json", "");
         assert_eq!(rest.arguments, ["-C", "opt-level=1", "--jsonp"]);
+        let invocation =
+            parse("rustc --codegen instrument_coverage --codegen=instrument-coverage=y -O");
+        assert_eq!(invocation.without_disguises().arguments, ["-O"]);
         let invocation = parse("rustc --extern proc_macro --extern priv:b=x=y/libb.rmeta");
         assert_eq!(
             invocation.externs().collect::<Vec<_>>(),

@@ -53,8 +53,8 @@ pub fn run(mut words: Vec<OsString>) -> Result<u8> {
     // Cargo asks rustc for its `cfg`s through the wrapper, so this also picks dependencies.
     words.push("--cfg=typestate".into());
     let invocation = Invocation::parse(&words);
-    if invocation.as_ref().is_some_and(spans::is_needed) {
-        return spans::compile(&words);
+    if let Some(invocation) = invocation.as_ref().filter(|it| spans::is_needed(it)) {
+        return spans::compile(invocation, &words);
     }
     let Some(unit) = invocation.and_then(Unit::new) else {
         return pass_through(&words);

@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail};
 
 use super::invocation::Invocation;
 use super::{EXPAND, cannot_run};
+use crate::compiler::Compiler;
 use crate::record::{Extent, Output};
 
 pub struct Printer<'a> {
@@ -22,8 +23,7 @@ pub struct Printer<'a> {
 }
 
 pub struct Printout {
-    /// What `rustc --version` says.
-    pub compiler: String,
+    pub compiler: Compiler,
     pub extent: Extent,
     pub pointer_bits: u16,
 }
@@ -49,7 +49,7 @@ impl Printer<'_> {
             None => self.start_mir(extent)?,
         };
         let printout: Printout = Printout {
-            compiler: self.ask("--version")?.trim().to_owned(),
+            compiler: self.invocation.compiler()?,
             extent,
             pointer_bits: self.pointer_bits()?,
         };
@@ -97,21 +97,11 @@ impl Printer<'_> {
         file: &Path,
         flags: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Job> {
-        let invocation: Invocation = [
-            ("--emit", ""),
-            ("--out-dir", ""),
-            ("--json", ""),
-            ("--error-format", ""),
-            ("--remap-path-prefix", ""),
-            ("--remap-path-scope", ""),
-            ("-C", "incremental="),
-        ]
-        .into_iter()
-        .fold(self.invocation.clone(), |rest, (option, prefix)| {
-            rest.without(option, prefix)
-        })
-        .with(["--emit=metadata"])
-        .with(flags);
+        let invocation: Invocation = (self.invocation.clone())
+            .without_outputs()
+            .without_disguises()
+            .with(["--emit=metadata"])
+            .with(flags);
         let errors: PathBuf = file.with_extension("errors");
         let mut rustc: Command = invocation.command(&file.with_extension("arguments"))?;
         rustc

@@ -10,7 +10,8 @@
 //! `CASES=core/pool,locks cargo test -p cargo-typestate cases::` checks only some files. A word is a
 //! file's `name` or `group/name`, or else a part of those, such as `core/`. Each finding that is
 //! not expected is printed; with `SHOW=1` and `-- --nocapture` the others are too.
-//! `CASES_TOOLCHAIN=nightly` compiles them with that toolchain of rustup's.
+//! `CASES_TOOLCHAIN=nightly` compiles them with that toolchain of rustup's, and `CASES_RUST=FOLDER`
+//! with the `cargo` and `rustc` in that folder.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -71,6 +72,11 @@ fn check(flags: &[&str]) {
             .env_remove("CARGO")
             .env_remove("RUSTC")
             .env("RUSTUP_TOOLCHAIN", toolchain);
+    }
+    if let Some(folder) = env::var_os("CASES_RUST").map(PathBuf::from) {
+        command
+            .env("CARGO", folder.join("cargo"))
+            .env("RUSTC", folder.join("rustc"));
     }
     let run = Run::of(&mut command);
     let diagnostics: Vec<_> = run.diagnostics().collect();

@@ -133,6 +133,7 @@ fn the_users_flags_target_and_directories_are_kept_apart() {
         .find_map(|line| line.strip_prefix("host: "))
         .unwrap();
     let directory = scratch().join("target of settings");
+    fs::remove_dir_all(&directory).ok();
     let shared = directory.join("intermediate");
     let run = |flags: &str| {
         let mut command = project.command(&[
@@ -154,7 +155,14 @@ fn the_users_flags_target_and_directories_are_kept_apart() {
             .findings(),
         FOUND
     );
-    assert_eq!(run("").findings(), NONE);
+    assert_eq!(run("-Cinstrument-coverage").findings(), NONE);
+    for made in [&directory, &shared] {
+        assert!(
+            fs::read_to_string(made.join("CACHEDIR.TAG"))
+                .unwrap()
+                .starts_with("Signature: ")
+        );
+    }
     let folders = |path| {
         fs::read_dir(path)
             .unwrap()
@@ -163,6 +171,16 @@ fn the_users_flags_target_and_directories_are_kept_apart() {
     };
     assert!(folders(&shared).eq([shared.join("typestate")]));
     assert!(folders(&directory).all(|folder| folder == shared || folder.ends_with("typestate")));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_old_compiler_gets_one_message() {
+    let project = Project::library("old_compiler", SOUND);
+    let rustc = project.script("rustc", "echo 'rustc 1.84.1 (0123abc 2025-01-27)'");
+    let run = Run::of(project.command(&[]).env("RUSTC", rustc));
+    let run = run.exits(2).says("needs Rust 1.85 or later");
+    assert_eq!(run.stderr.lines().count(), 1);
 }
 
 #[cfg(unix)]
