@@ -16,8 +16,31 @@ pub struct Clause {
     pub host: FunctionId,
     pub section: u64,
     /// As the user wrote it, on one line.
+    pub text: String, pub outline: Outline, pub span: Span, }
+
+/// The outermost form of a formula.
+#[derive(Clone, Debug)]
+pub enum Outline {
+    /// `variable.is(states)`, or its negation.
+    StateTest(Name, StateFormula),
+    Comparison([Side; 2]),
+    Other,
+}
+
+/// One side of a comparison.
+#[derive(Clone, Debug, serde::Deserialize)]
+pub struct Side {
+    pub kind: SideKind,
     pub text: String,
-    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SideKind {
+    Literal,
+    /// A variable, or a field of one.
+    Place,
+    Computed,
 }
 
 /// A `prove!`, `assume!` or `loop_invariant!`; one for each of its formulas.
@@ -25,10 +48,7 @@ pub struct Clause {
 pub struct Assertion {
     pub kind: AssertionKind,
     /// Why an `assume!` is true, in the user's words.
-    pub reason: Option<String>,
-    pub text: String,
-    pub span: Span,
-}
+    pub reason: Option<String>, pub text: String, pub outline: Outline, pub span: Span, }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AssertionKind {

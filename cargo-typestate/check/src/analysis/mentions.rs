@@ -19,6 +19,8 @@ pub struct Mentions {
     pub names: BTreeSet<Name>,
     /// The functions of the macros' own module that it calls, such as `keys_where`.
     support: BTreeSet<Name>,
+    /// Whether it looks at the values of a map, or at the items of a sequence one by one.
+    pub reads_items: bool,
 }
 
 impl Mentions {
@@ -65,7 +67,8 @@ impl Mentions {
                 .extend(variants.filter_map(|variant| Some(variant.fields.get(index)?.0.clone())));
         }
         for callee in places::terminators(body).filter_map(places::called) {
-            let path = match &callee.owner {
+            self.reads_items |= matches!(&*callee.name, "keys_where" | "values" | "iter" | "get" | "index" | "is_sorted");
+let path = match &callee.owner {
                 Owner::Module(path) => path,
                 Owner::Trait(_, bound) => &bound.path,
                 Owner::Type(_) => continue,

@@ -8,7 +8,6 @@ pub mod places;
 pub mod reads;
 pub mod selection;
 pub mod spans;
-pub mod state_test;
 
 use std::sync::{Arc, RwLock};
 

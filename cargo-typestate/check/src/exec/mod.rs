@@ -26,6 +26,7 @@ use crate::exec::api::Library;
 use crate::types::Types;
 
 pub use fuel::Stop;
+pub use memory::collection::ITEM;
 
 /// Each group of its state is private to one folder, and says what a rollback restores of it.
 pub struct Executor<'a> {

@@ -22,7 +22,9 @@ pub struct Claim {
     pub moment: Option<Moment>,
     /// The host and the section of the formula, which tells the fields that matter.
     pub formula: Option<(FunctionId, u64)>,
-    pub states: Option<StateClaim>,
+    /// The sides of a formula that is a comparison.
+pub sides: Vec<(String, Num)>,
+pub states: Option<StateClaim>,
     pub help: Option<String>,
     pub reported: Reported,
 }
@@ -37,15 +39,31 @@ pub enum Reported {
 /// A claim that a value is in some states.
 #[derive(Clone)]
 pub struct StateClaim {
-    /// Who needs the states: "`log_in` needs".
-    pub needs: String,
+    pub need: Need,
     pub wanted: String,
     pub value: String,
     pub birth: Num,
     /// The states that were asked for, and the others of their classifications.
     pub candidates: Vec<StateCandidate>,
-    /// The methods that lead to a wanted state: that state, when the method applies, its name.
-    pub remedies: Vec<(Name, Prop, Name)>,
+    pub remedies: Vec<Remedy>, }
+
+/// Why a value must be in some states.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Need {
+    /// To call the function of this name.
+    Call(Name),
+    /// To drop a value of the type of this name.
+    Drop(Name),
+    /// To end the transition of the function being checked.
+    End,
+}
+
+/// A method that leads to a wanted state.
+#[derive(Clone)]
+pub struct Remedy {
+    pub state: Name,
+    pub applies: Prop,
+    pub method: Name,
 }
 
 #[derive(Clone)]
@@ -108,7 +126,7 @@ impl Claim {
             subject: None,
             moment: None,
             formula: None,
-            states: None,
+            sides: Vec::new(), states: None,
             help: None,
             reported: Reported::OncePerSite,
         }

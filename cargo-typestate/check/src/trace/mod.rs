@@ -11,7 +11,7 @@ use typestate_mir::{Name, Span};
 use crate::logic::{Num, Prop, Symbol};
 use crate::outcome::Code;
 
-pub use claim::{Claim, Moment, Reported, StateCandidate, StateClaim};
+pub use claim::{Claim, Moment, Need, Remedy, Reported, StateCandidate, StateClaim};
 pub use loops::{Candidate, LoopSummary, Measures};
 
 #[derive(Default)]

@@ -11,7 +11,7 @@ use crate::source::markers::{self, HOST_PREFIX, Marker, States};
 use crate::tables::{Entry, Tables};
 use crate::{
     AbstractSet, Adt, AdtKind, Assertion, AssertionKind, Classification, Clause, Contract,
-    FunctionId, State, StateFormula, Transition, TypeAnnotations, Typestate,
+    FunctionId, Outline, State, StateFormula, Transition, TypeAnnotations, Typestate,
 };
 
 pub fn all(
@@ -201,8 +201,7 @@ impl Clauses<'_> {
         let entry: &Entry = self.tables.entry(host);
         entry.body.map(|_| Clause {
             host,
-            section: written.section,
-            text: written.text.clone(),
+            section: written.section, text: written.text.clone(), outline: outline(written),
             span: written.span.span(),
         })
     }
@@ -228,8 +227,7 @@ fn assertion(marker: &Marker) -> Option<(u64, Assertion)> {
     };
     let assertion = Assertion {
         kind,
-        reason: clause.reason.clone(),
-        text: clause.text.clone(),
+        reason: clause.reason.clone(), text: clause.text.clone(), outline: outline(clause),
         span: clause.span.span(),
     };
     Some((clause.section, assertion))
@@ -241,6 +239,16 @@ fn restrict_drop(typestate: &mut Typestate, states: StateFormula, span: Span) {
         Some((earlier, span)) => (StateFormula::And(vec![earlier, states]), span),
         None => (states, span),
     });
+}
+
+fn outline(clause: &markers::Clause) -> Outline {
+    match &clause.outline {
+        Some(markers::Outline::StateTest(variable, states)) => {
+            Outline::StateTest(variable.as_str().into(), state_formula(states))
+        }
+        Some(markers::Outline::Comparison(sides)) => Outline::Comparison(sides.clone()),
+        None => Outline::Other,
+    }
 }
 
 fn state_formula(written: &States) -> StateFormula {

@@ -7,6 +7,7 @@ mod lower;
 mod marker;
 mod on_function;
 mod on_type;
+mod outline;
 mod section;
 mod source;
 mod spans;

@@ -9,6 +9,9 @@ use crate::logic::{Interval, Num, Prop, Set, Symbol};
 use crate::types::family;
 use crate::value::{Collection, Kind, Layer, Store, Value};
 
+/// The function from a store and a slot to the value that was there at first.
+pub const ITEM: &str = "item";
+
 impl Executor<'_> {
     pub fn collection_with_identity(&mut self, identity: Num, ty: &Ty) -> Collection {
         let kind: Kind = Kind::of(ty).unwrap_or(Kind::Set);
@@ -116,7 +119,7 @@ impl Executor<'_> {
         if self.types.contents(&ty).borrow {
             return self.fresh(&ty);
         }
-        let symbol: Symbol = Symbol::function("item", self.types.identity_bounds(&ty));
+        let symbol: Symbol = Symbol::function(ITEM, self.types.identity_bounds(&ty));
         self.with_identity(Num::apply(symbol, &[store.0, slot.0]), &ty)
     }
 

@@ -188,7 +188,7 @@ impl Executor<'_> {
     }
 
     /// Runs `action` apart from the current paths, and makes axioms of what it assumes.
-    fn on_every_path<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn on_every_path<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
         let known: usize = self.paths.trace.facts.len();
         let (loops, binders) = (
             self.paths.trace.loops.len(),

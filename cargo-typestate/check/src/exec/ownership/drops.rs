@@ -149,7 +149,7 @@ impl<'a> Executor<'a> {
             claim.states = this.state_claim(
                 record,
                 allowed,
-                format!("`{name}` may only be dropped in"),
+                crate::trace::Need::Drop(name.into()),
                 "this one".to_owned(),
             );
             claim.clause(span, "declared here")

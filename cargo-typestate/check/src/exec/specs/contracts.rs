@@ -56,7 +56,7 @@ impl<'a> Executor<'a> {
         for (contract, substitution) in self.bound_contracts(code) {
             for clause in &contract.requires {
                 let holds: Prop = self.holds(clause, &substitution, args, &Scope::default());
-                self.prove_and_assume(holds, |this| this.precondition_claim(code, args, clause));
+                self.prove_and_assume(holds, |this| Claim { sides: this.sides(&clause.outline, holds), ..this.precondition_claim(code, args, clause) });
             }
             for transition in &contract.transitions {
                 let (Some(from), Some(receiver)) = (
@@ -180,11 +180,10 @@ impl<'a> Executor<'a> {
     fn precondition_claim(&mut self, code: &Instance, args: &[Value], clause: &Clause) -> Claim {
         let name: &Name = &self.program.function(code.function).name;
         let parameters: Vec<String> = self.parameter_names(clause.host);
-        if let Some((parameter, wanted)) = crate::analysis::state_test::parse(&clause.text)
-            && let Some(index) = parameters.iter().position(|name| name == parameter)
+        if let typestate_index::Outline::StateTest(parameter, wanted) = &clause.outline && let Some(index) = parameters.iter().position(|name| **name == **parameter)
             && let Some(record) = args.get(index).and_then(|arg| self.subject(arg))
         {
-            return self.start_claim(name, (&record, index), &wanted, &clause.span);
+            return self.start_claim(name, (&record, index), wanted, &clause.span);
         }
         let shown: Vec<(String, Value)> = parameters
             .into_iter()
@@ -216,7 +215,7 @@ impl<'a> Executor<'a> {
             format!("can call `{callee}` outside `{}`", written(wanted)),
             "called here",
         );
-        claim.states = self.state_claim(record, wanted, format!("`{callee}` needs"), value);
+        claim.states = self.state_claim(record, wanted, crate::trace::Need::Call(callee.clone()), value);
         claim.clause(span, "required here")
     }
 

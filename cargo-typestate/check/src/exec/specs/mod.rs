@@ -1,5 +1,6 @@
 //! What annotations ask and promise.
 
+mod comparisons;
 pub mod contracts;
 pub mod formulas;
 pub mod invariants;
@@ -19,6 +20,8 @@ use crate::types::StateTable;
 #[derive(Default)]
 pub struct Specs<'a> {
     root: verify::Root,
-    formula: Option<formulas::Formula>,
+    /// The last comparison that a formula made.
+compared: Option<comparisons::Comparison>,
+formula: Option<formulas::Formula>,
     state_tables: FxHashMap<Name, Rc<StateTable<'a>>>,
 }

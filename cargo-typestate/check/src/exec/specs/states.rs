@@ -9,7 +9,7 @@ use super::formulas::Scope;
 use super::invariants::Condition;
 use crate::exec::Executor;
 use crate::logic::{Num, Op, Prop, Set, Symbol};
-use crate::trace::{StateCandidate, StateClaim};
+use crate::trace::{Need, Remedy,StateCandidate, StateClaim};
 use crate::types::states::{has_negation, written};
 use crate::types::{StateTable, family};
 use crate::value::{Collection, Record, Value};
@@ -176,8 +176,7 @@ impl<'a> Executor<'a> {
                 .map_or(&first.span, |states| &states.span);
             conditions.push(Condition {
                 holds,
-                clause: first,
-                span,
+                clause: first, span, sides: Vec::new(),
             });
         }
         conditions
@@ -219,7 +218,7 @@ impl<'a> Executor<'a> {
         &mut self,
         record: &Rc<Record>,
         wanted: &StateFormula,
-        needs: String,
+        need: Need,
         value: String,
     ) -> Option<StateClaim> {
         let table: Rc<StateTable> = self.state_table(&record.ty)?;
@@ -238,7 +237,7 @@ impl<'a> Executor<'a> {
                 is_wanted: named.contains(&state) && !negated,
             });
         let candidates: Vec<StateCandidate> = candidates.collect();
-        let mut remedies: Vec<(Name, Prop, Name)> = Vec::new();
+        let mut remedies: Vec<Remedy> = Vec::new();
         for id in self
             .context
             .selection
@@ -258,17 +257,10 @@ impl<'a> Executor<'a> {
                     .iter()
                     .flat_map(|to| table.implied(to))
                     .filter(|state| named.contains(state) && !negated);
-                remedies.extend(reached.map(|state| {
-                    (
-                        table.states[state].state.name.clone(),
-                        applies,
-                        function.name.clone(),
-                    )
-                }));
+                remedies.extend(reached.map(|state| Remedy { state: table.states[state].state.name.clone(), applies, method: function.name.clone() }));
             }
         }
-        Some(StateClaim {
-            needs,
+        Some(StateClaim { need,
             wanted: written(wanted),
             value,
             birth: record.ghost.as_ref()?.birth,

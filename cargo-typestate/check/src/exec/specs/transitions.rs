@@ -220,7 +220,7 @@ impl Executor<'_> {
             self.prove_and_assume(reached, |this| {
                 let mut claim: Claim = failure(format!("can end outside `{}`", written(to)));
                 claim.states =
-                    this.state_claim(end, to, "must end in".to_owned(), "the value".to_owned());
+                    this.state_claim(end, to, crate::trace::Need::End, "the value".to_owned());
                 claim.about(
                     vec![("self".to_owned(), Value::Record(end.clone()))],
                     "on return",

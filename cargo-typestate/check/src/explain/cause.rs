@@ -1,0 +1,146 @@
+//! The places that a finding points at: the statement that does the harm, and what led to it.
+
+use std::sync::Arc;
+
+use typestate_mir::Span;
+
+use super::example::Example;
+use crate::analysis::mentions::Mentions;
+use crate::exec::Executor;
+use crate::logic::{Num, Term, subterms};
+use crate::outcome::{Code, Finding, Label};
+use crate::trace::{Event, EventKind, Moment, Obligation};
+use crate::value::Value;
+
+/// The events before a failure, latest first.
+pub struct History<'e> {
+    obligation: &'e Obligation,
+    all: Vec<&'e Event>,
+    /// Those on the example's path.
+    pub happened: Vec<&'e Event>,
+    mentioned: Arc<Mentions>,
+    /// What goes before the name of a field of the claim's value: `self.`, if that is what it is.
+    owner: String,
+}
+
+/// Which changes of a value count.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fields {
+    ReadByClause,
+    Any,
+}
+
+impl<'e> History<'e> {
+    pub fn new(executor: &'e Executor, obligation: &'e Obligation, example: &mut Example) -> History<'e> {
+        let events = executor.trace().events.iter().take(obligation.point.events);
+        let all: Vec<&Event> = events.rev().collect();
+        let mut happened = all.clone();
+        happened.retain(|event| example.holds(event.guard));
+        History {
+            obligation,
+            all,
+            happened,
+            mentioned: super::mentioned(executor, &obligation.claim),
+            owner: owner(executor, obligation),
+        }
+    }
+
+    /// Moves the primary span to what went wrong, where that is not the place of the check.
+    pub fn point_at_cause(&self, finding: &mut Finding, example: &mut Example) {
+        let claim = &self.obligation.claim;
+        let returned = self.last(|kind| matches!(kind, EventKind::Returned));
+        let returned = returned.filter(|label| label.span.start.line == label.span.end.line);
+        let change = self.last_change(Fields::ReadByClause, example);
+        let is_at_brace = is_one_character(&finding.primary.span);
+        let cause = match (&claim.moment, claim.code) {
+            (Some(Moment::Cancel), _) => self.last(|kind| matches!(kind, EventKind::Cancelled)),
+            (Some(Moment::Escape), _) => returned,
+            (Some(Moment::Return), _) => {
+                let change = change.or_else(|| self.last_change(Fields::Any, example));
+                let is_early = |returned: &Label| {
+                    change.as_ref().is_some_and(|it| it.span.end.line < returned.span.start.line)
+                };
+                finding.secondary.extend(returned.clone().filter(is_early));
+                change.or(returned)
+            }
+            (Some(_), _) if is_at_brace && change.is_some() => {
+                finding.secondary.push(finding.primary.clone());
+                change
+            }
+            (Some(_), _) => {
+                finding.secondary.extend(change.filter(|it| it.span != finding.primary.span));
+                None
+            }
+            (None, Code::Unfinished) => {
+                let is_early = |it: &Label| it.span.end.line + 1 < finding.primary.span.start.line;
+                let returned = returned.filter(is_early);
+                finding.secondary.extend(returned.map(|it| label(&it.span, "returns here")));
+                None
+            }
+            (None, Code::Postcondition) => returned.or(change),
+            (None, _) => None,
+        };
+        finding.primary = cause.unwrap_or_else(|| finding.primary.clone());
+    }
+
+    /// Labels the calls whose results decide the example, and a subtraction that wraps.
+    pub fn quote_answers(&self, finding: &mut Finding, example: &mut Example) {
+        let in_goal: Vec<Term> = subterms([self.obligation.goal.0]);
+        let labels = self.happened.iter().filter_map(|event| match &event.kind {
+            EventKind::Answered(answer, words) if in_goal.contains(&answer.negated().unwrap_or(*answer).0) => {
+                Some((event, words[usize::from(!example.holds(*answer))]))
+            }
+            EventKind::Wrapped => Some((event, "goes below zero, which wraps in a release build")),
+            _ => None,
+        });
+        for (event, text) in labels.take(2) {
+            if event.span != finding.primary.span {
+                finding.secondary.push(label(&event.span, text));
+            } else if matches!(event.kind, EventKind::Wrapped) {
+                finding.primary.text = text.to_owned();
+            }
+        }
+    }
+
+    fn last(&self, is_wanted: fn(&EventKind) -> bool) -> Option<Label> {
+        let event = self.happened.iter().find(|event| is_wanted(&event.kind))?;
+        Some(label(&event.span, &self.obligation.claim.here))
+    }
+
+    fn last_change(&self, fields: Fields, example: &mut Example) -> Option<Label> {
+        let (values, _) = self.obligation.claim.subject.as_ref()?;
+        let birth: Num = values.first()?.1.as_record()?.ghost.as_ref()?.birth;
+        // A change in an earlier round of a loop is not on the example's path.
+        let is_after_loop = fields == Fields::ReadByClause && self.obligation.point.loops > 0;
+        let in_loops = self.all.iter().filter(|_| is_after_loop);
+        self.happened.iter().chain(in_loops).find_map(|event| {
+            let (of, text) = match &event.kind {
+                EventKind::Changed(of, field) if fields == Fields::Any || self.mentioned.names.contains(field) => {
+                    (*of, format!("last change to `{}{field}`", self.owner))
+                }
+                EventKind::Built(of) => (*of, "built here".to_owned()),
+                _ => return None,
+            };
+            let is_merged = of.0.symbol().is_none() || birth.0.symbol().is_none();
+            (of == birth || (is_merged && example.holds(of.equals(birth)))).then(|| label(&event.span, &text))
+        })
+    }
+}
+
+fn label(span: &Span, text: &str) -> Label {
+    Label { span: span.clone(), text: text.to_owned() }
+}
+
+/// As the closing brace is, at which a scope's values are dropped.
+fn is_one_character(span: &Span) -> bool {
+    span.start.line == span.end.line && span.end.column <= span.start.column + 1
+}
+
+fn owner(executor: &Executor, obligation: &Obligation) -> String {
+    let birth = |value: &Value| Some(executor.opened(value)?.as_record()?.ghost.as_ref()?.birth);
+    let subject = obligation.claim.subject.as_ref();
+    let subject: Option<Num> = subject.and_then(|(values, _)| birth(&values.first()?.1));
+    let mut inputs = executor.inputs().iter();
+    let input = inputs.find(|(_, value)| subject.is_some() && birth(value) == subject);
+    input.map_or_else(String::new, |(name, _)| format!("{name}."))
+}
