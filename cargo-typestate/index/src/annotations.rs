@@ -16,7 +16,10 @@ pub struct Clause {
     pub host: FunctionId,
     pub section: u64,
     /// As the user wrote it, on one line.
-    pub text: String, pub outline: Outline, pub span: Span, }
+    pub text: String,
+    pub outline: Outline,
+    pub span: Span,
+}
 
 /// The outermost form of a formula.
 #[derive(Clone, Debug)]
@@ -48,7 +51,11 @@ pub enum SideKind {
 pub struct Assertion {
     pub kind: AssertionKind,
     /// Why an `assume!` is true, in the user's words.
-    pub reason: Option<String>, pub text: String, pub outline: Outline, pub span: Span, }
+    pub reason: Option<String>,
+    pub text: String,
+    pub outline: Outline,
+    pub span: Span,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AssertionKind {

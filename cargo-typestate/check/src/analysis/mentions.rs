@@ -67,8 +67,11 @@ impl Mentions {
                 .extend(variants.filter_map(|variant| Some(variant.fields.get(index)?.0.clone())));
         }
         for callee in places::terminators(body).filter_map(places::called) {
-            self.reads_items |= matches!(&*callee.name, "keys_where" | "values" | "iter" | "get" | "index" | "is_sorted");
-let path = match &callee.owner {
+            self.reads_items |= matches!(
+                &*callee.name,
+                "keys_where" | "values" | "iter" | "get" | "index" | "is_sorted"
+            );
+            let path = match &callee.owner {
                 Owner::Module(path) => path,
                 Owner::Trait(_, bound) => &bound.path,
                 Owner::Type(_) => continue,

@@ -31,7 +31,11 @@ enum Fields {
 }
 
 impl<'e> History<'e> {
-    pub fn new(executor: &'e Executor, obligation: &'e Obligation, example: &mut Example) -> History<'e> {
+    pub fn new(
+        executor: &'e Executor,
+        obligation: &'e Obligation,
+        example: &mut Example,
+    ) -> History<'e> {
         let events = executor.trace().events.iter().take(obligation.point.events);
         let all: Vec<&Event> = events.rev().collect();
         let mut happened = all.clone();
@@ -58,7 +62,9 @@ impl<'e> History<'e> {
             (Some(Moment::Return), _) => {
                 let change = change.or_else(|| self.last_change(Fields::Any, example));
                 let is_early = |returned: &Label| {
-                    change.as_ref().is_some_and(|it| it.span.end.line < returned.span.start.line)
+                    change
+                        .as_ref()
+                        .is_some_and(|it| it.span.end.line < returned.span.start.line)
                 };
                 finding.secondary.extend(returned.clone().filter(is_early));
                 change.or(returned)
@@ -68,13 +74,17 @@ impl<'e> History<'e> {
                 change
             }
             (Some(_), _) => {
-                finding.secondary.extend(change.filter(|it| it.span != finding.primary.span));
+                finding
+                    .secondary
+                    .extend(change.filter(|it| it.span != finding.primary.span));
                 None
             }
             (None, Code::Unfinished) => {
                 let is_early = |it: &Label| it.span.end.line + 1 < finding.primary.span.start.line;
                 let returned = returned.filter(is_early);
-                finding.secondary.extend(returned.map(|it| label(&it.span, "returns here")));
+                finding
+                    .secondary
+                    .extend(returned.map(|it| label(&it.span, "returns here")));
                 None
             }
             (None, Code::Postcondition) => returned.or(change),
@@ -87,7 +97,9 @@ impl<'e> History<'e> {
     pub fn quote_answers(&self, finding: &mut Finding, example: &mut Example) {
         let in_goal: Vec<Term> = subterms([self.obligation.goal.0]);
         let labels = self.happened.iter().filter_map(|event| match &event.kind {
-            EventKind::Answered(answer, words) if in_goal.contains(&answer.negated().unwrap_or(*answer).0) => {
+            EventKind::Answered(answer, words)
+                if in_goal.contains(&answer.negated().unwrap_or(*answer).0) =>
+            {
                 Some((event, words[usize::from(!example.holds(*answer))]))
             }
             EventKind::Wrapped => Some((event, "goes below zero, which wraps in a release build")),
@@ -115,20 +127,26 @@ impl<'e> History<'e> {
         let in_loops = self.all.iter().filter(|_| is_after_loop);
         self.happened.iter().chain(in_loops).find_map(|event| {
             let (of, text) = match &event.kind {
-                EventKind::Changed(of, field) if fields == Fields::Any || self.mentioned.names.contains(field) => {
+                EventKind::Changed(of, field)
+                    if fields == Fields::Any || self.mentioned.names.contains(field) =>
+                {
                     (*of, format!("last change to `{}{field}`", self.owner))
                 }
                 EventKind::Built(of) => (*of, "built here".to_owned()),
                 _ => return None,
             };
             let is_merged = of.0.symbol().is_none() || birth.0.symbol().is_none();
-            (of == birth || (is_merged && example.holds(of.equals(birth)))).then(|| label(&event.span, &text))
+            (of == birth || (is_merged && example.holds(of.equals(birth))))
+                .then(|| label(&event.span, &text))
         })
     }
 }
 
 fn label(span: &Span, text: &str) -> Label {
-    Label { span: span.clone(), text: text.to_owned() }
+    Label {
+        span: span.clone(),
+        text: text.to_owned(),
+    }
 }
 
 /// As the closing brace is, at which a scope's values are dropped.

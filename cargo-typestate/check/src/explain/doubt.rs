@@ -24,10 +24,15 @@ pub fn find<'e>(
 ) -> Option<Doubt<'e>> {
     // States are what the contracts say they are, and which path is taken hardly matters to them.
     let is_of_states = obligation.claim.states.is_some();
-    let groups = [symbols(&[obligation.goal]), symbols(if is_of_states { &[] } else { near })];
+    let groups = [
+        symbols(&[obligation.goal]),
+        symbols(if is_of_states { &[] } else { near }),
+    ];
     for symbols in &groups {
         for loss in executor.trace().losses.iter().rev() {
-            let is_lost = |symbol: &Symbol| loss.symbols.contains(symbol) && symbol.kind() != SymbolKind::Function;
+            let is_lost = |symbol: &Symbol| {
+                loss.symbols.contains(symbol) && symbol.kind() != SymbolKind::Function
+            };
             if symbols.iter().any(is_lost)
                 && !(is_of_states && loss.is_by_contract)
                 && !example.as_mut().is_some_and(|it| it.holds(loss.is_exact))
@@ -40,8 +45,9 @@ pub fn find<'e>(
         return Some(Doubt::Loop);
     }
     let is_approximate = |symbol: &Symbol| symbol.kind() == SymbolKind::Approximation;
-    (groups.iter().flatten().any(is_approximate) || (!is_of_states && example.is_some_and(|it| it.is_doubtful)))
-        .then_some(Doubt::Approximate)
+    (groups.iter().flatten().any(is_approximate)
+        || (!is_of_states && example.is_some_and(|it| it.is_doubtful)))
+    .then_some(Doubt::Approximate)
 }
 
 impl Doubt<'_> {
@@ -53,14 +59,20 @@ impl Doubt<'_> {
             Doubt::Lost(loss) => {
                 let text = loss.reason.clone();
                 match loss.span.clone().map(first_line) {
-                    Some(span) if span != finding.primary.span => finding.secondary.push(Label { span, text }),
+                    Some(span) if span != finding.primary.span => {
+                        finding.secondary.push(Label { span, text })
+                    }
                     _ => finding.notes.push(text),
                 }
                 if loss.is_by_contract {
-                    finding.help.push("if the callee rules this out, say so in its `#[ensures]`".to_owned());
+                    finding.help.push(
+                        "if the callee rules this out, say so in its `#[ensures]`".to_owned(),
+                    );
                 }
             }
-            Doubt::Loop => finding.help.push("if a loop rules this out, say how with a `loop_invariant!`".to_owned()),
+            Doubt::Loop => finding
+                .help
+                .push("if a loop rules this out, say how with a `loop_invariant!`".to_owned()),
             Doubt::Approximate => {}
         }
     }

@@ -55,12 +55,20 @@ enum Naming {
 }
 
 impl Example {
-    pub fn find(executor: &mut Executor, facts: &[Prop], obligation: &Obligation, budget: &mut Budget) -> Option<Example> {
+    pub fn find(
+        executor: &mut Executor,
+        facts: &[Prop],
+        obligation: &Obligation,
+        budget: &mut Budget,
+    ) -> Option<Example> {
         let question = Question::new(executor, facts, obligation);
         let mut example = question.answer(executor, budget)?;
         // Ranges and predicates only constrain the elements that have a name.
         let must_name = example.query.lowering.constrains_elements();
-        let namings = [(Naming::Entries, question.reads_items()), (Naming::Keys, must_name)];
+        let namings = [
+            (Naming::Entries, question.reads_items()),
+            (Naming::Keys, must_name),
+        ];
         for (naming, _) in namings.into_iter().filter(|(_, is_useful)| *is_useful) {
             let named = question.with_names(executor, &mut example, naming);
             if let Some(named) = named.and_then(|named| named.answer(executor, budget)) {
@@ -93,7 +101,9 @@ impl Example {
     fn minimise(&mut self, budget: &mut Budget) {
         let (lengths, numbers) = sizes_and_numbers(&self.on_entry);
         let (later_lengths, later_numbers) = sizes_and_numbers(&self.at_fault);
-        let total = lengths.into_iter().fold(Num::zero(), |total, length| total + length);
+        let total = lengths
+            .into_iter()
+            .fold(Num::zero(), |total, length| total + length);
         let elements = self.query.lowering.elements().to_vec();
         let wanted = [vec![total], later_lengths, numbers, later_numbers, elements].concat();
 
@@ -107,14 +117,24 @@ impl Example {
         for number in wanted.into_iter().take(MINIMISED) {
             let value = self.number(number);
             let mut within = |bound: BigInt| {
-                let low = if value.is_negative() { -&bound - 1 } else { BigInt::ZERO };
-                self.query.lowering.prop(number.within(&Interval::new(low, bound)))
+                let low = if value.is_negative() {
+                    -&bound - 1
+                } else {
+                    BigInt::ZERO
+                };
+                self.query
+                    .lowering
+                    .prop(number.within(&Interval::new(low, bound)))
             };
-            let smaller = BOUNDS.into_iter().map(BigInt::from).filter(|it| *it < value.abs());
+            let smaller = BOUNDS
+                .into_iter()
+                .map(BigInt::from)
+                .filter(|it| *it < value.abs());
             let smaller: Vec<Formula> = smaller.map(&mut within).collect();
             let present = within(value.abs());
             let mut smaller = smaller.into_iter();
-            let reached = smaller.find(|bound| self.improve(budget, &[&bounds[..], &[*bound]].concat()));
+            let reached =
+                smaller.find(|bound| self.improve(budget, &[&bounds[..], &[*bound]].concat()));
             bounds.push(reached.unwrap_or(present));
         }
     }
@@ -129,30 +149,62 @@ impl<'o> Question<'o> {
     fn new(executor: &mut Executor, facts: &[Prop], obligation: &'o Obligation) -> Question<'o> {
         let used: Vec<Term> = subterms(facts.iter().chain([&obligation.goal]).map(|fact| fact.0));
         let mentioned = super::mentioned(executor, &obligation.claim);
-        let is_named = |shown: &Shown| shown.name.split('.').next().is_some_and(|name| mentioned.names.contains(name));
+        let is_named = |shown: &Shown| {
+            shown
+                .name
+                .split('.')
+                .next()
+                .is_some_and(|name| mentioned.names.contains(name))
+        };
         // A value that is not a number has one only as an element.
         let is_showable = |shown: &Shown| match shown.form {
-            Form::Identity(number) => used.iter().map(|term| term.node()).any(|node| {
-                matches!(node.op, Op::Member | Op::Single) && node.args[0] == number.0
-            }),
+            Form::Identity(number) => used
+                .iter()
+                .map(|term| term.node())
+                .any(|node| matches!(node.op, Op::Member | Op::Single) && node.args[0] == number.0),
             _ => true,
         };
-        let is_used_number = |term: &Term| term.symbol().is_some() && term.bounds().high.is_some() && used.contains(term);
+        let is_used_number = |term: &Term| {
+            term.symbol().is_some() && term.bounds().high.is_some() && used.contains(term)
+        };
 
         let subject = obligation.claim.subject.iter();
-        let mut at_fault: Vec<Shown> = subject.flat_map(|(values, _)| shown::rows(executor, values)).collect();
-        at_fault.retain(|it| is_showable(it) && (is_named(it) || subterms(it.form.unknowns()).iter().any(is_used_number)));
+        let mut at_fault: Vec<Shown> = subject
+            .flat_map(|(values, _)| shown::rows(executor, values))
+            .collect();
+        at_fault.retain(|it| {
+            is_showable(it)
+                && (is_named(it) || subterms(it.form.unknowns()).iter().any(is_used_number))
+        });
         let inputs = executor.inputs().to_vec();
         let mut on_entry = shown::rows(executor, &inputs);
-        on_entry.retain(|it| is_showable(it) && (is_named(it) || it.form.unknowns().iter().any(|term| used.contains(term))));
-        Question { obligation, facts: facts.to_vec(), on_entry, at_fault, mentioned }
+        on_entry.retain(|it| {
+            is_showable(it)
+                && (is_named(it) || it.form.unknowns().iter().any(|term| used.contains(term)))
+        });
+        Question {
+            obligation,
+            facts: facts.to_vec(),
+            on_entry,
+            at_fault,
+            mentioned,
+        }
     }
 
     fn answer(&self, executor: &Executor, budget: &mut Budget) -> Option<Example> {
-        let mut query = Query::with(&self.facts, &[self.obligation.goal], Effort::Thorough, |lowering| {
-            self.rows().for_each(|shown| shown.form.mention(lowering));
-            self.obligation.claim.sides.iter().for_each(|(_, side)| _ = lowering.number(*side));
-        });
+        let mut query = Query::with(
+            &self.facts,
+            &[self.obligation.goal],
+            Effort::Thorough,
+            |lowering| {
+                self.rows().for_each(|shown| shown.form.mention(lowering));
+                self.obligation
+                    .claim
+                    .sides
+                    .iter()
+                    .for_each(|(_, side)| _ = lowering.number(*side));
+            },
+        );
         let model = budget.counterexample(&mut query, &[])?;
         let mut compound: Vec<Ty> = self.collections().map(Collection::key_type).collect();
         compound.retain(|ty| {
@@ -184,29 +236,51 @@ impl<'o> Question<'o> {
 
     /// Whether the clause says more of a map or a sequence than its keys and its length do.
     fn reads_items(&self) -> bool {
-        let is_item = |term: &Term| term.symbol().is_some_and(|it| &*it.name() == crate::exec::ITEM);
+        let is_item = |term: &Term| {
+            term.symbol()
+                .is_some_and(|it| &*it.name() == crate::exec::ITEM)
+        };
         self.collections().any(|all| all.kind != Kind::Set)
-            && (self.mentioned.reads_items || subterms([self.obligation.goal.0]).iter().any(is_item))
+            && (self.mentioned.reads_items
+                || subterms([self.obligation.goal.0]).iter().any(is_item))
     }
 
     /// The same question, of collections that have as many named elements as in `example`.
-    fn with_names(&self, executor: &mut Executor, example: &mut Example, naming: Naming) -> Option<Question<'o>> {
+    fn with_names(
+        &self,
+        executor: &mut Executor,
+        example: &mut Example,
+        naming: Naming,
+    ) -> Option<Question<'o>> {
         let mut named = self.clone();
         let known = executor.trace().axioms.len();
-        let later = named.at_fault.iter_mut().filter(|_| naming == Naming::Entries);
+        let later = named
+            .at_fault
+            .iter_mut()
+            .filter(|_| naming == Naming::Entries);
         for shown in named.on_entry.iter_mut().chain(later) {
             let Form::Keys(all) = shown.form.clone() else {
                 continue;
             };
             let has_entries = naming == Naming::Entries && all.kind != Kind::Set;
-            let size = if has_entries { all.length } else { all.keys.size() };
+            let size = if has_entries {
+                all.length
+            } else {
+                all.keys.size()
+            };
             let count = example.number(size).to_usize().filter(|it| *it <= LISTED)?;
-            let mut keys: Vec<Num> = (0..count).map(|_| Num::apply(Symbol::fresh(Interval::natural()), &[])).collect();
+            let mut keys: Vec<Num> = (0..count)
+                .map(|_| Num::apply(Symbol::fresh(Interval::natural()), &[]))
+                .collect();
             if has_entries {
                 named.facts.push(size.equals(Num::constant(count)));
-                shown.form = executor.on_every_path(|executor| self.entries(executor, &all, &mut keys));
+                shown.form =
+                    executor.on_every_path(|executor| self.entries(executor, &all, &mut keys));
             }
-            named.facts.push(all.keys.equals(keys.into_iter().fold(Set::empty(), Set::with)));
+            named.facts.push(
+                all.keys
+                    .equals(keys.into_iter().fold(Set::empty(), Set::with)),
+            );
         }
         named.facts.extend(&executor.trace().axioms[known..]);
         Some(named)
@@ -216,12 +290,18 @@ impl<'o> Question<'o> {
     fn entries(&self, executor: &mut Executor, all: &Collection, keys: &mut [Num]) -> Form {
         let mut entries: Vec<(Num, Form)> = Vec::new();
         for (index, key) in keys.iter_mut().enumerate() {
-            let at = if all.kind == Kind::Map { *key } else { Num::constant(index) };
+            let at = if all.kind == Kind::Map {
+                *key
+            } else {
+                Num::constant(index)
+            };
             let item = executor.item(all, at);
             let mut form = shown::item(executor, &item, &self.mentioned, 0);
             if all.kind == Kind::Sequence {
                 *key = executor.key(&item);
-                if matches!(form, Form::Hidden) && Family::of(family::peeled(&item.ty())) == Family::Other {
+                if matches!(form, Form::Hidden)
+                    && Family::of(family::peeled(&item.ty())) == Family::Other
+                {
                     form = Form::Identity(*key);
                 }
             }
@@ -237,7 +317,9 @@ fn sizes_and_numbers(rows: &[Shown]) -> (Vec<Num>, Vec<Num>) {
     for form in rows.iter().flat_map(|shown| shown.form.parts()) {
         match form {
             Form::Keys(all) => sizes.push(all.length),
-            Form::Number(number, _) | Form::Identity(number) | Form::Text(number) => numbers.push(*number),
+            Form::Number(number, _) | Form::Identity(number) | Form::Text(number) => {
+                numbers.push(*number)
+            }
             _ => {}
         }
     }

@@ -14,13 +14,12 @@ use typestate_engine::{Answer, Limit};
 use typestate_mir::Span;
 
 use crate::analysis::mentions::Mentions;
-use crate::analysis::spans::{first_line, nowhere};
+use crate::analysis::spans::nowhere;
 use crate::exec::Executor;
-use crate::logic::{Effort, Num, Prop, Symbol, SymbolKind, Term, subterms};
+use crate::logic::{Effort, Prop};
 use crate::outcome::{Code, Finding, Label};
 use crate::prove::{Budget, Hints, Knowledge, Query, Share};
-use crate::trace::{Claim, Event, EventKind, Loss, Moment, Obligation, StateCandidate, StateClaim};
-use crate::value::Value;
+use crate::trace::{Claim, Obligation};
 
 pub fn undecided(name: &str, obligation: &Obligation, limit: Limit) -> Finding {
     let mut finding: Finding = plain(name, obligation);
@@ -112,4 +111,3 @@ fn plain(name: &str, obligation: &Obligation) -> Finding {
         fault: Default::default(),
     }
 }
-

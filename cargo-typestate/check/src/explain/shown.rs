@@ -53,7 +53,8 @@ impl Form {
         if matches!(self, Form::Flag(_) | Form::Variants(_)) {
             terms = subterms(terms);
             terms.retain(|term| {
-                (term.bounds().high.is_some() && term.symbol().is_some()) || matches!(term.node().op, Op::InState(..))
+                (term.bounds().high.is_some() && term.symbol().is_some())
+                    || matches!(term.node().op, Op::InState(..))
             });
         }
         terms
@@ -63,21 +64,34 @@ impl Form {
     pub fn parts(&self) -> Vec<&Form> {
         let inner: Vec<&Form> = match self {
             Form::Entries(_, entries) => entries.iter().map(|(_, form)| form).collect(),
-            Form::Variants(variants) => variants.iter().flat_map(|it| &it.fields).map(|(_, form)| form).collect(),
+            Form::Variants(variants) => variants
+                .iter()
+                .flat_map(|it| &it.fields)
+                .map(|(_, form)| form)
+                .collect(),
             _ => Vec::new(),
         };
-        [self].into_iter().chain(inner.into_iter().flat_map(Form::parts)).collect()
+        [self]
+            .into_iter()
+            .chain(inner.into_iter().flat_map(Form::parts))
+            .collect()
     }
 
     /// Makes the facts of a question bear on it.
     pub fn mention(&self, lowering: &mut Lowering) {
         for part in self.parts() {
             match part {
-                Form::Number(number, _) | Form::Identity(number) | Form::Text(number) => _ = lowering.number(*number),
+                Form::Number(number, _) | Form::Identity(number) | Form::Text(number) => {
+                    _ = lowering.number(*number)
+                }
                 Form::Flag(flag) => _ = lowering.prop(*flag),
                 Form::Keys(all) => _ = (lowering.set(all.keys), lowering.number(all.length)),
-                Form::Entries(_, entries) => entries.iter().for_each(|(key, _)| _ = lowering.number(*key)),
-                Form::Variants(variants) => variants.iter().for_each(|it| _ = lowering.prop(it.holds)),
+                Form::Entries(_, entries) => entries
+                    .iter()
+                    .for_each(|(key, _)| _ = lowering.number(*key)),
+                Form::Variants(variants) => {
+                    variants.iter().for_each(|it| _ = lowering.prop(it.holds))
+                }
                 Form::Hidden => {}
             }
         }
@@ -97,14 +111,31 @@ impl Form {
 
 /// The rows for some variables.
 pub fn rows(executor: &mut Executor, values: &[(String, Value)]) -> Vec<Shown> {
-    let mut rows = Rows { executor, shown: Vec::new() };
+    let mut rows = Rows {
+        executor,
+        shown: Vec::new(),
+    };
     for (name, value) in values {
         // The fields of `self` go without it, unless that would confuse.
         let layout = rows.executor.types.layout(&value.ty());
-        let mut fields = layout.iter().flat_map(|it| &it.variants).flat_map(|it| &it.fields);
-        let is_input = |field: &str| rows.executor.inputs().iter().any(|(other, _)| other == field);
-        let is_bare = name == "self" && !fields.any(|(field, _)| &**field == "0" || is_input(field));
-        rows.add_value(if is_bare { "" } else { name }, value, Prop::constant(true), DEPTH);
+        let mut fields = layout
+            .iter()
+            .flat_map(|it| &it.variants)
+            .flat_map(|it| &it.fields);
+        let is_input = |field: &str| {
+            rows.executor
+                .inputs()
+                .iter()
+                .any(|(other, _)| other == field)
+        };
+        let is_bare =
+            name == "self" && !fields.any(|(field, _)| &**field == "0" || is_input(field));
+        rows.add_value(
+            if is_bare { "" } else { name },
+            value,
+            Prop::constant(true),
+            DEPTH,
+        );
     }
     rows.shown
 }
@@ -125,10 +156,19 @@ pub fn item(executor: &mut Executor, value: &Value, mentioned: &Mentions, depth:
         return Form::Hidden;
     };
     let mut variants = bare_variants(&layout, &record);
-    for ((variant, layout), values) in variants.iter_mut().zip(&layout.variants).zip(&record.variants) {
+    for ((variant, layout), values) in variants
+        .iter_mut()
+        .zip(&layout.variants)
+        .zip(&record.variants)
+    {
         for ((name, _), value) in layout.fields.iter().zip(values) {
-            let is_read = name.starts_with(|it: char| it.is_ascii_digit()) || mentioned.names.contains(name);
-            let form = if is_read { item(executor, value, mentioned, depth + 1) } else { Form::Hidden };
+            let is_read =
+                name.starts_with(|it: char| it.is_ascii_digit()) || mentioned.names.contains(name);
+            let form = if is_read {
+                item(executor, value, mentioned, depth + 1)
+            } else {
+                Form::Hidden
+            };
             variant.fields.push((name.clone(), form));
         }
     }
@@ -138,7 +178,13 @@ pub fn item(executor: &mut Executor, value: &Value, mentioned: &Mentions, depth:
 fn bare_variants(layout: &Layout, record: &Record) -> Vec<Variant> {
     let names = layout.variants.iter().map(|it| it.name.clone());
     let variants = names.zip(record.active.iter().copied());
-    variants.map(|(name, holds)| Variant { name, holds, fields: Vec::new() }).collect()
+    variants
+        .map(|(name, holds)| Variant {
+            name,
+            holds,
+            fields: Vec::new(),
+        })
+        .collect()
 }
 
 struct Rows<'r, 'a> {
@@ -163,9 +209,15 @@ impl Rows<'_, '_> {
                 self.add_value(name, &record.fields()[0], exists, depth)
             }
             Value::Record(record)
-                if Family::of(&record.ty) == Family::Option && matches!(record.variants[1][..], [Value::Int(..)]) =>
+                if Family::of(&record.ty) == Family::Option
+                    && matches!(record.variants[1][..], [Value::Int(..)]) =>
             {
-                let form = item(self.executor, &Value::Record(record), &Mentions::default(), 0);
+                let form = item(
+                    self.executor,
+                    &Value::Record(record),
+                    &Mentions::default(),
+                    0,
+                );
                 self.add(name, exists, form)
             }
             Value::Record(record) if depth > 0 => self.add_record(name, &record, exists, depth),
@@ -181,8 +233,14 @@ impl Rows<'_, '_> {
             self.add(name, exists, Form::Variants(bare_variants(&layout, record)));
         }
         self.add_ghosts(name, record, exists);
-        let is_wrapper = matches!(Family::of(&record.ty), Family::Option | Family::Result) && !name.is_empty();
-        for ((variant, values), active) in layout.variants.iter().zip(&record.variants).zip(&record.active) {
+        let is_wrapper =
+            matches!(Family::of(&record.ty), Family::Option | Family::Result) && !name.is_empty();
+        for ((variant, values), active) in layout
+            .variants
+            .iter()
+            .zip(&record.variants)
+            .zip(&record.active)
+        {
             for ((field, _), value) in variant.fields.iter().zip(values) {
                 let field = part(name, if is_wrapper { "unwrap()" } else { field });
                 self.add_value(&field, value, exists & *active, depth - 1);
@@ -192,7 +250,11 @@ impl Rows<'_, '_> {
 
     /// The tracked states and the opaque sets, which no field shows.
     fn add_ghosts(&mut self, name: &str, record: &Rc<Record>, exists: Prop) {
-        if let Some((table, ghost)) = self.executor.state_table(&record.ty).zip(record.ghost.as_ref()) {
+        if let Some((table, ghost)) = self
+            .executor
+            .state_table(&record.ty)
+            .zip(record.ghost.as_ref())
+        {
             let tracked = (0..table.states.len()).filter(|state| table.is_tracked(*state));
             let variant = |state: usize| Variant {
                 name: table.states[state].state.name.clone(),
@@ -208,8 +270,15 @@ impl Rows<'_, '_> {
         let sets = annotations.into_iter().flat_map(|it| &it.abstract_sets);
         for set in sets.filter(|set| set.definition.is_none()) {
             let whole = Value::Record(record.clone());
-            if let Value::Collection(keys) = self.executor.abstract_set(&whole, &set.name, &family::unknown()) {
-                self.add(&part(name, &format!("{}()", set.name)), exists, Form::Keys(keys));
+            if let Value::Collection(keys) =
+                self.executor
+                    .abstract_set(&whole, &set.name, &family::unknown())
+            {
+                self.add(
+                    &part(name, &format!("{}()", set.name)),
+                    exists,
+                    Form::Keys(keys),
+                );
             }
         }
     }

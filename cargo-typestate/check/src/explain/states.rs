@@ -19,7 +19,13 @@ pub struct Wording<'w> {
 
 impl Wording<'_> {
     pub fn apply(&self, finding: &mut Finding, example: &mut Example) {
-        let StateClaim { need, wanted, value, candidates, .. } = self.states;
+        let StateClaim {
+            need,
+            wanted,
+            value,
+            candidates,
+            ..
+        } = self.states;
         let mut unwanted: Vec<&StateCandidate> = candidates.iter().collect();
         unwanted.retain(|state| !state.is_wanted && example.holds(state.holds));
         if unwanted.is_empty() {

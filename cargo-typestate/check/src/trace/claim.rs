@@ -23,8 +23,8 @@ pub struct Claim {
     /// The host and the section of the formula, which tells the fields that matter.
     pub formula: Option<(FunctionId, u64)>,
     /// The sides of a formula that is a comparison.
-pub sides: Vec<(String, Num)>,
-pub states: Option<StateClaim>,
+    pub sides: Vec<(String, Num)>,
+    pub states: Option<StateClaim>,
     pub help: Option<String>,
     pub reported: Reported,
 }
@@ -45,7 +45,8 @@ pub struct StateClaim {
     pub birth: Num,
     /// The states that were asked for, and the others of their classifications.
     pub candidates: Vec<StateCandidate>,
-    pub remedies: Vec<Remedy>, }
+    pub remedies: Vec<Remedy>,
+}
 
 /// Why a value must be in some states.
 #[derive(Clone, PartialEq, Eq)]
@@ -126,7 +127,8 @@ impl Claim {
             subject: None,
             moment: None,
             formula: None,
-            sides: Vec::new(), states: None,
+            sides: Vec::new(),
+            states: None,
             help: None,
             reported: Reported::OncePerSite,
         }

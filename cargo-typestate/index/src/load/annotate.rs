@@ -201,7 +201,9 @@ impl Clauses<'_> {
         let entry: &Entry = self.tables.entry(host);
         entry.body.map(|_| Clause {
             host,
-            section: written.section, text: written.text.clone(), outline: outline(written),
+            section: written.section,
+            text: written.text.clone(),
+            outline: outline(written),
             span: written.span.span(),
         })
     }
@@ -227,7 +229,9 @@ fn assertion(marker: &Marker) -> Option<(u64, Assertion)> {
     };
     let assertion = Assertion {
         kind,
-        reason: clause.reason.clone(), text: clause.text.clone(), outline: outline(clause),
+        reason: clause.reason.clone(),
+        text: clause.text.clone(),
+        outline: outline(clause),
         span: clause.span.span(),
     };
     Some((clause.section, assertion))

@@ -42,7 +42,10 @@ pub struct Place(String, u32, u32, u32, u32);
 pub struct Clause {
     pub section: u64,
     pub text: String,
-    pub span: Place, pub reason: Option<String>, pub outline: Option<Outline>, }
+    pub span: Place,
+    pub reason: Option<String>,
+    pub outline: Option<Outline>,
+}
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]

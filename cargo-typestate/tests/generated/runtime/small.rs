@@ -21,13 +21,14 @@ impl Example<'_> {
             Some((with_next_name, _)) => with_next_name.rsplit_once(", ")?.0,
             None => rest,
         };
-        Some(value.to_owned())
-    }
+        Some(with_digits(value)) }
 
     /// The length and the different elements of a collection.
     fn collection(self, name: &str) -> Option<(usize, Vec<u32>)> {
         let text = self.get(name)?;
-        let words = text.split(|letter: char| !letter.is_ascii_digit());
+        let is_map = text.contains(':');
+        let words = text.split(|letter: char| !letter.is_ascii_digit() && letter != ':');
+        let words = words.filter_map(|word| if is_map { word.strip_suffix(':') } else { Some(word) });
         let mut numbers: Vec<u32> = words.filter_map(|word| word.parse().ok()).collect();
         let length = match text.contains("elements") {
             true => numbers.remove(0) as usize,
@@ -36,6 +37,20 @@ impl Example<'_> {
         numbers.dedup();
         Some((length, numbers))
     }
+}
+
+/// Spells out each `u32::MAX - 1`.
+fn with_digits(text: &str) -> String {
+    let bounds = [("u32::MAX", u32::MAX as i128), ("usize::MAX", usize::MAX as i128), ("isize::MAX", isize::MAX as i128), ("i32::MAX", i32::MAX as i128)];
+    let found = bounds.iter().find_map(|(name, bound)| Some((text.split_once(name)?, bound)));
+    let Some(((before, after), bound)) = found else {
+        return text.to_owned();
+    };
+    let sign = [(" - ", -1), (" + ", 1)].into_iter().find(|(sign, _)| after.starts_with(sign));
+    let digits = &after[sign.map_or(0, |(sign, _)| sign.len())..];
+    let rest = digits.trim_start_matches(|letter: char| letter.is_ascii_digit());
+    let distance: i128 = digits[..digits.len() - rest.len()].parse().unwrap_or(0);
+    with_digits(&format!("{before}{}{rest}", bound + distance * sign.map_or(0, |(_, factor)| factor)))
 }
 
 pub trait Small: Clone {
@@ -89,7 +104,7 @@ fn product<T: Clone>(places: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> {
     })
 }
 
-/// An example does not tell the order of a sequence.
+/// An example need not tell the order of a sequence.
 pub fn sequences(name: &str, example: Example, longest: usize) -> Vec<Vec<u32>> {
     let of_length = |length, keys: Vec<u32>| product(std::iter::repeat_n(keys, length));
     match example.collection(name) {
@@ -114,7 +129,7 @@ fn sets(name: &str, example: Example) -> Vec<Vec<u32>> {
     }
 }
 
-/// An example does not tell the values of a map.
+/// The values that an example gives a map are not read.
 fn maps<V: Clone>(name: &str, example: Example, values: &[V]) -> Vec<Vec<(u32, V)>> {
     let entries = |key: u32| values.iter().map(|value| (key, value.clone())).collect();
     let with_keys = |keys: Vec<u32>| product(keys.into_iter().map(entries));

@@ -5,7 +5,7 @@ use syn::{BinOp, Expr, UnOp};
 
 use super::marker::{Json, list, object};
 use super::source::text;
-use crate::syntax::forms::Form;
+use crate::syntax::Form;
 
 pub fn outline(formula: &Expr) -> Option<Json> {
     match formula {
@@ -41,7 +41,10 @@ fn side(side: &Expr) -> Json {
 
 fn is_place(expression: &Expr) -> bool {
     match expression {
-        Expr::Path(path) => path.path.get_ident().is_some_and(|name| !name.to_string().starts_with(char::is_uppercase)),
+        Expr::Path(path) => path
+            .path
+            .get_ident()
+            .is_some_and(|name| !name.to_string().starts_with(char::is_uppercase)),
         Expr::Field(field) => is_place(&field.base),
         Expr::Unary(unary) => matches!(unary.op, UnOp::Deref(_)) && is_place(&unary.expr),
         _ => false,

@@ -34,7 +34,9 @@ impl Section {
             clause: object([
                 ("section", id.into()),
                 ("text", text(&formula.tokens).as_str().into()),
-                ("span", location.into()), ]).with("outline", super::outline::outline(&formula.expression)),
+                ("span", location.into()),
+            ])
+            .with("outline", super::outline::outline(&formula.expression)),
         }
     }
 }

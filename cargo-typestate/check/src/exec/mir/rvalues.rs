@@ -70,9 +70,11 @@ impl Executor<'_> {
             }
             Rvalue::Binary(op, left, right) => {
                 let (left, right): (Value, Value) = self.operands(*op, left, right);
-                let result: Value = self.binary(*op, &left, &right).unwrap_or_else(|| { self.offset_or_compare(&left, &right, &ty(self), &format!("{op:?}")) });
-self.note_comparison(&result, &left, &right);
-result
+                let result: Value = self.binary(*op, &left, &right).unwrap_or_else(|| {
+                    self.offset_or_compare(&left, &right, &ty(self), &format!("{op:?}"))
+                });
+                self.note_comparison(&result, &left, &right);
+                result
             }
             Rvalue::Checked(op, left, right) => {
                 let (left, right): (Value, Value) = self.operands(*op, left, right);

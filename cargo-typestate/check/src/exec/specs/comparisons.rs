@@ -14,10 +14,14 @@ pub struct Comparison {
 
 impl Executor<'_> {
     pub fn note_comparison(&mut self, result: &Value, left: &Value, right: &Value) {
-        if let (Value::Bool(holds), Value::Int(left, _), Value::Int(right, _)) = (result, left, right)
+        if let (Value::Bool(holds), Value::Int(left, _), Value::Int(right, _)) =
+            (result, left, right)
             && self.in_formula_text()
         {
-            self.specs.compared = Some(Comparison { holds: *holds, sides: [*left, *right] });
+            self.specs.compared = Some(Comparison {
+                holds: *holds,
+                sides: [*left, *right],
+            });
         }
     }
 
@@ -33,6 +37,8 @@ impl Executor<'_> {
         }
         let sides = sides.iter().zip(last.sides);
         let shown = sides.filter(|(side, _)| side.kind != SideKind::Literal);
-        shown.map(|(side, value)| (side.text.clone(), value)).collect()
+        shown
+            .map(|(side, value)| (side.text.clone(), value))
+            .collect()
     }
 }

@@ -56,7 +56,10 @@ impl<'a> Executor<'a> {
         for (contract, substitution) in self.bound_contracts(code) {
             for clause in &contract.requires {
                 let holds: Prop = self.holds(clause, &substitution, args, &Scope::default());
-                self.prove_and_assume(holds, |this| Claim { sides: this.sides(&clause.outline, holds), ..this.precondition_claim(code, args, clause) });
+                self.prove_and_assume(holds, |this| Claim {
+                    sides: this.sides(&clause.outline, holds),
+                    ..this.precondition_claim(code, args, clause)
+                });
             }
             for transition in &contract.transitions {
                 let (Some(from), Some(receiver)) = (
@@ -180,7 +183,8 @@ impl<'a> Executor<'a> {
     fn precondition_claim(&mut self, code: &Instance, args: &[Value], clause: &Clause) -> Claim {
         let name: &Name = &self.program.function(code.function).name;
         let parameters: Vec<String> = self.parameter_names(clause.host);
-        if let typestate_index::Outline::StateTest(parameter, wanted) = &clause.outline && let Some(index) = parameters.iter().position(|name| **name == **parameter)
+        if let typestate_index::Outline::StateTest(parameter, wanted) = &clause.outline
+            && let Some(index) = parameters.iter().position(|name| **name == **parameter)
             && let Some(record) = args.get(index).and_then(|arg| self.subject(arg))
         {
             return self.start_claim(name, (&record, index), wanted, &clause.span);
@@ -215,7 +219,12 @@ impl<'a> Executor<'a> {
             format!("can call `{callee}` outside `{}`", written(wanted)),
             "called here",
         );
-        claim.states = self.state_claim(record, wanted, crate::trace::Need::Call(callee.clone()), value);
+        claim.states = self.state_claim(
+            record,
+            wanted,
+            crate::trace::Need::Call(callee.clone()),
+            value,
+        );
         claim.clause(span, "required here")
     }
 

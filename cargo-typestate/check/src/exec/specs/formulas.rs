@@ -178,7 +178,7 @@ impl Executor<'_> {
                 label,
             );
             claim.formula = Some(this.frame().function).zip(section);
-claim.sides = this.sides(&assertion.outline, holds);
+            claim.sides = this.sides(&assertion.outline, holds);
             claim.about(this.variables(), "here")
         });
         self.frame_mut().span = before;

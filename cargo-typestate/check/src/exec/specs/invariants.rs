@@ -18,7 +18,9 @@ use crate::value::{Record, Value};
 pub struct Condition<'a> {
     pub holds: Prop,
     pub clause: &'a Clause,
-    pub span: &'a Span, pub sides: Vec<(String, crate::logic::Num)>, }
+    pub span: &'a Span,
+    pub sides: Vec<(String, crate::logic::Num)>,
+}
 
 impl<'a> Executor<'a> {
     /// Proves the invariants of all that a value holds or refers to.
@@ -57,7 +59,13 @@ impl<'a> Executor<'a> {
     }
 
     pub fn check_record(&mut self, record: &Rc<Record>, moment: &Moment) {
-        for Condition { holds, clause, span, sides } in self.conditions(record) {
+        for Condition {
+            holds,
+            clause,
+            span,
+            sides,
+        } in self.conditions(record)
+        {
             self.prove_and_assume(holds, |_| {
                 let (when, here): (String, &str) = moment.words();
                 let name: &str = record.path().map_or("", |path| last_segment(path));
@@ -67,7 +75,8 @@ impl<'a> Executor<'a> {
                     here,
                 )
                 .once_per_function();
-                claim.moment = Some(moment.clone()); claim.sides = sides;
+                claim.moment = Some(moment.clone());
+                claim.sides = sides;
                 let brief: &str = if *moment == Moment::Return {
                     "on return"
                 } else {
@@ -90,9 +99,14 @@ impl<'a> Executor<'a> {
         let substitution: Rc<Substitution> = Rc::new(self.types.substitution(&record.ty));
         let subject: [Value; 1] = [Value::Record(record.clone()).shared()];
         let invariants = annotations.invariants.iter().map(|clause| {
- let holds: Prop = self.holds(clause, &substitution, &subject, &Scope::default());
- Condition { holds, clause, span: &clause.span, sides: self.sides(&clause.outline, holds) }
-});
+            let holds: Prop = self.holds(clause, &substitution, &subject, &Scope::default());
+            Condition {
+                holds,
+                clause,
+                span: &clause.span,
+                sides: self.sides(&clause.outline, holds),
+            }
+        });
         let mut conditions: Vec<Condition> = invariants.collect();
         conditions.extend(self.exclusions(record));
         conditions

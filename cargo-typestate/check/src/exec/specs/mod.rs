@@ -21,7 +21,7 @@ use crate::types::StateTable;
 pub struct Specs<'a> {
     root: verify::Root,
     /// The last comparison that a formula made.
-compared: Option<comparisons::Comparison>,
-formula: Option<formulas::Formula>,
+    compared: Option<comparisons::Comparison>,
+    formula: Option<formulas::Formula>,
     state_tables: FxHashMap<Name, Rc<StateTable<'a>>>,
 }

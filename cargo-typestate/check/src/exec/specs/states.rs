@@ -9,7 +9,7 @@ use super::formulas::Scope;
 use super::invariants::Condition;
 use crate::exec::Executor;
 use crate::logic::{Num, Op, Prop, Set, Symbol};
-use crate::trace::{Need, Remedy,StateCandidate, StateClaim};
+use crate::trace::{Need, Remedy, StateCandidate, StateClaim};
 use crate::types::states::{has_negation, written};
 use crate::types::{StateTable, family};
 use crate::value::{Collection, Record, Value};
@@ -176,7 +176,9 @@ impl<'a> Executor<'a> {
                 .map_or(&first.span, |states| &states.span);
             conditions.push(Condition {
                 holds,
-                clause: first, span, sides: Vec::new(),
+                clause: first,
+                span,
+                sides: Vec::new(),
             });
         }
         conditions
@@ -257,10 +259,15 @@ impl<'a> Executor<'a> {
                     .iter()
                     .flat_map(|to| table.implied(to))
                     .filter(|state| named.contains(state) && !negated);
-                remedies.extend(reached.map(|state| Remedy { state: table.states[state].state.name.clone(), applies, method: function.name.clone() }));
+                remedies.extend(reached.map(|state| Remedy {
+                    state: table.states[state].state.name.clone(),
+                    applies,
+                    method: function.name.clone(),
+                }));
             }
         }
-        Some(StateClaim { need,
+        Some(StateClaim {
+            need,
             wanted: written(wanted),
             value,
             birth: record.ghost.as_ref()?.birth,

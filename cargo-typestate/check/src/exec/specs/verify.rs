@@ -323,8 +323,12 @@ impl Executor<'_> {
                         .map(|((name, _), arg)| (name, this.behind_references(arg)))
                         .collect();
                     shown.push(("result".to_owned(), this.behind_references(&result)));
-                    let mut claim: Claim = Claim::new( Code::Postcondition, "can return without meeting its postcondition", "returns here", );
-claim.sides = this.sides(&clause.outline, holds);
+                    let mut claim: Claim = Claim::new(
+                        Code::Postcondition,
+                        "can return without meeting its postcondition",
+                        "returns here",
+                    );
+                    claim.sides = this.sides(&clause.outline, holds);
                     claim
                         .once_per_function()
                         .formula(clause, "promised here")
