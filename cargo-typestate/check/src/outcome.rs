@@ -28,6 +28,7 @@ pub struct Finding {
 /// What tells a finding from others, whatever its wording and its example.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Fault {
+    pub certainty: Certainty,
     /// What was being checked.
     pub item: Option<Item>,
     pub clause: Option<Span>,
@@ -109,4 +110,14 @@ pub struct FunctionStatistics {
     pub time: Duration,
     /// With the setting `emit_smt`, one script for each condition.
     pub scripts: Vec<String>,
+}
+
+/// Whether a finding's example is a real run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Certainty {
+    Certain,
+    /// The example passes the head of a loop, where only the invariants that were found are known.
+    AfterLoop,
+    #[default]
+    Doubtful,
 }

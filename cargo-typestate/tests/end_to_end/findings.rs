@@ -35,6 +35,7 @@ impl Pool {
           |
           = note: on entry:  idle = {}, busy = {}, capacity = 0, id = 0
                   on return: idle = {0}, busy = {}, capacity = 0
+          = note: so `self.idle.len() + self.busy.len()` is 1, and `self.capacity` is 0
 
     "#]]
     .assert_eq(&rendered("finding_invariant", source));

@@ -42,3 +42,8 @@ pub fn nowhere() -> Span {
         end: start,
     }
 }
+
+/// As the closing brace is, at which a scope's values are dropped.
+pub fn is_one_character(span: &Span) -> bool {
+    span.start.line == span.end.line && span.end.column <= span.start.column + 1
+}

@@ -13,7 +13,7 @@ use crate::analysis::spans::{first_line, place};
 use crate::exec::{Executor, Stop};
 use crate::logic::{Prop, Term, TermScope};
 use crate::models::Models;
-use crate::outcome::{Code, Finding, FunctionStatistics, Item, Label};
+use crate::outcome::{Certainty, Code, Finding, FunctionStatistics, Item, Label};
 use crate::prove;
 use crate::trace::Point;
 
@@ -34,7 +34,7 @@ pub struct Checked {
 pub fn check(context: &Context, id: FunctionId) -> Checked {
     let (function, start): (&Function, Instant) = (context.program.function(id), Instant::now());
     let mut checked: Checked = catch_unwind(AssertUnwindSafe(|| {
-        check_with_growing_allowance(context, id)
+        with_short_examples(context, id, check_with_growing_allowance(context, id))
     }))
     .unwrap_or_else(|_| {
         gave_up(
@@ -65,6 +65,35 @@ pub fn refusal(reason: &str, span: Span) -> Finding {
             text: "outside the logic".to_owned(),
         },
     )
+}
+
+/// Replaces each example that rests on a loop's invariant by one from its first rounds, if there is one.
+fn with_short_examples(context: &Context, id: FunctionId, mut checked: Checked) -> Checked {
+    let is_after_loop = |finding: &Finding| finding.fault.certainty == Certainty::AfterLoop;
+    if !checked.findings.iter().any(is_after_loop) {
+        return checked;
+    }
+    let _terms = TermScope::enter();
+    let mut executor = Executor::new(context, &Models, ALLOWANCES[0]);
+    executor.cut_loops_short();
+    executor.verify(id);
+    if executor.stop().is_some() || Term::count() > RETRIED_TERMS / 4 {
+        return checked;
+    }
+    let name = &context.program.function(id).name;
+    let identity = |it: &Finding| (it.code, it.fault.clause.clone(), it.fault.site.clone());
+    for short in discharge(&mut executor, name, &mut FunctionStatistics::default()) {
+        let mut alike = checked.findings.iter_mut();
+        if short.fault.certainty == Certainty::Certain
+            && let Some(finding) =
+                alike.find(|it| is_after_loop(it) && identity(it) == identity(&short))
+        {
+            let other_places = finding.fault.other_places;
+            *finding = short;
+            finding.fault.other_places = other_places;
+        }
+    }
+    checked
 }
 
 fn check_with_growing_allowance(context: &Context, id: FunctionId) -> Checked {

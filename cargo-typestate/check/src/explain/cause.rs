@@ -6,6 +6,7 @@ use typestate_mir::Span;
 
 use super::example::Example;
 use crate::analysis::mentions::Mentions;
+use crate::analysis::spans::{first_line, is_one_character, place};
 use crate::exec::Executor;
 use crate::logic::{Num, Term, subterms};
 use crate::outcome::{Code, Finding, Label};
@@ -21,6 +22,7 @@ pub struct History<'e> {
     mentioned: Arc<Mentions>,
     /// What goes before the name of a field of the claim's value: `self.`, if that is what it is.
     owner: String,
+    signature: Option<Span>,
 }
 
 /// Which changes of a value count.
@@ -46,6 +48,9 @@ impl<'e> History<'e> {
             happened,
             mentioned: super::mentioned(executor, &obligation.claim),
             owner: owner(executor, obligation),
+            signature: executor
+                .root_function()
+                .map(|id| first_line(place(executor.types, executor.program.function(id)))),
         }
     }
 
@@ -55,7 +60,7 @@ impl<'e> History<'e> {
         let returned = self.last(|kind| matches!(kind, EventKind::Returned));
         let returned = returned.filter(|label| label.span.start.line == label.span.end.line);
         let change = self.last_change(Fields::ReadByClause, example);
-        let is_at_brace = is_one_character(&finding.primary.span);
+
         let cause = match (&claim.moment, claim.code) {
             (Some(Moment::Cancel), _) => self.last(|kind| matches!(kind, EventKind::Cancelled)),
             (Some(Moment::Escape), _) => returned,
@@ -69,7 +74,7 @@ impl<'e> History<'e> {
                 finding.secondary.extend(returned.clone().filter(is_early));
                 change.or(returned)
             }
-            (Some(_), _) if is_at_brace && change.is_some() => {
+            (Some(_), _) if is_one_character(&finding.primary.span) && change.is_some() => {
                 finding.secondary.push(finding.primary.clone());
                 change
             }
@@ -81,16 +86,43 @@ impl<'e> History<'e> {
             }
             (None, Code::Unfinished) => {
                 let is_early = |it: &Label| it.span.end.line + 1 < finding.primary.span.start.line;
-                let returned = returned.filter(is_early);
-                finding
-                    .secondary
-                    .extend(returned.map(|it| label(&it.span, "returns here")));
-                None
+                returned
+                    .filter(is_early)
+                    .map(|it| label(&it.span, "dropped by this return"))
             }
             (None, Code::Postcondition) => returned.or(change),
             (None, _) => None,
         };
+        let is_returned = cause.as_ref().is_some_and(|it| it.text == claim.here);
         finding.primary = cause.unwrap_or_else(|| finding.primary.clone());
+        if is_one_character(&finding.primary.span) && !is_returned {
+            self.leave_brace(finding);
+        }
+    }
+
+    /// A brace says when something is wrong, but not what.
+    fn leave_brace(&self, finding: &mut Finding) {
+        let states = self.obligation.claim.states.as_ref();
+        let statement = self.happened.iter().find_map(|event| match event.kind {
+            _ if is_one_character(&event.span) => None,
+            EventKind::Written if finding.code == Code::Postcondition => {
+                Some(label(&event.span, "last change"))
+            }
+            EventKind::Built(of) | EventKind::Entered(of)
+                if states.is_some_and(|it| it.birth == of) =>
+            {
+                Some(label(&event.span, "last change of state"))
+            }
+            _ => None,
+        });
+        let function = self
+            .signature
+            .as_ref()
+            .map(|span| label(span, "in this function"));
+        if let Some(better) = statement.or(function) {
+            let brace = std::mem::replace(&mut finding.primary, better);
+            finding.secondary.insert(0, brace);
+        }
     }
 
     /// Labels the calls whose results decide the example, and a subtraction that wraps.
@@ -147,11 +179,6 @@ fn label(span: &Span, text: &str) -> Label {
         span: span.clone(),
         text: text.to_owned(),
     }
-}
-
-/// As the closing brace is, at which a scope's values are dropped.
-fn is_one_character(span: &Span) -> bool {
-    span.start.line == span.end.line && span.end.column <= span.start.column + 1
 }
 
 fn owner(executor: &Executor, obligation: &Obligation) -> String {

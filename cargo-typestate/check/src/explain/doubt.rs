@@ -9,9 +9,8 @@ use crate::trace::{Loss, Obligation};
 
 pub enum Doubt<'e> {
     Lost(&'e Loss),
-    /// It passes the head of a loop, where only the invariants that were found are known.
-    Loop,
-    /// It rests on an operation, or on elements, that the logic describes only in part.
+
+    /// It rests on an operation, a loop or elements that the logic describes only in part.
     Approximate,
 }
 
@@ -41,12 +40,11 @@ pub fn find<'e>(
             }
         }
     }
-    if !is_of_states && obligation.point.loops > 0 {
-        return Some(Doubt::Loop);
-    }
+
     let is_approximate = |symbol: &Symbol| symbol.kind() == SymbolKind::Approximation;
     (groups.iter().flatten().any(is_approximate)
-        || (!is_of_states && example.is_some_and(|it| it.is_doubtful)))
+        || (!is_of_states
+            && (obligation.point.loops > 0 || example.is_some_and(|it| it.is_doubtful))))
     .then_some(Doubt::Approximate)
 }
 
@@ -70,9 +68,6 @@ impl Doubt<'_> {
                     );
                 }
             }
-            Doubt::Loop => finding
-                .help
-                .push("if a loop rules this out, say how with a `loop_invariant!`".to_owned()),
             Doubt::Approximate => {}
         }
     }

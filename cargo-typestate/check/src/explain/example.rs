@@ -317,6 +317,9 @@ fn sizes_and_numbers(rows: &[Shown]) -> (Vec<Num>, Vec<Num>) {
     for form in rows.iter().flat_map(|shown| shown.form.parts()) {
         match form {
             Form::Keys(all) => sizes.push(all.length),
+            Form::Entries(Kind::Map, entries) => {
+                numbers.extend(entries.iter().map(|(key, _)| *key))
+            }
             Form::Number(number, _) | Form::Identity(number) | Form::Text(number) => {
                 numbers.push(*number)
             }

@@ -17,7 +17,7 @@ use crate::analysis::mentions::Mentions;
 use crate::analysis::spans::nowhere;
 use crate::exec::Executor;
 use crate::logic::{Effort, Prop};
-use crate::outcome::{Code, Finding, Label};
+use crate::outcome::{Certainty, Code, Finding, Label};
 use crate::prove::{Budget, Hints, Knowledge, Query, Share};
 use crate::trace::{Claim, Obligation};
 
@@ -50,6 +50,11 @@ pub fn refuted(
     let mut example = Example::find(executor, &facts, obligation, budget);
     let doubt = doubt::find(executor, obligation, &near, example.as_mut());
 
+    finding.fault.certainty = match (&doubt, &example) {
+        (None, Some(_)) => Certainty::Certain,
+        _ if point.loops > 0 => Certainty::AfterLoop,
+        _ => Certainty::Doubtful,
+    };
     if let Some(mut example) = example {
         let history = cause::History::new(executor, obligation, &mut example);
         history.point_at_cause(&mut finding, &mut example);

@@ -46,6 +46,9 @@ impl Wording<'_> {
         }
 
         match self.entered() {
+            Some(event) if event.span == finding.primary.span && matches!(need, Need::Drop(_)) => {
+                finding.primary.text = format!("`{actual}` after this");
+            }
             Some(event) if event.span == finding.primary.span => {}
             Some(event) => finding.secondary.push(Label {
                 span: event.span.clone(),

@@ -70,6 +70,8 @@ pub struct Event {
 pub enum EventKind {
     /// A field of the annotated value with this birth was written.
     Changed(Num, Name),
+    /// Something behind a `&mut` that the function did not make was written.
+    Written,
     Built(Num),
     /// Its states were set.
     Entered(Num),

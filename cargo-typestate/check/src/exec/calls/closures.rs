@@ -146,16 +146,21 @@ impl Executor<'_> {
         if self.in_formula() {
             self.refuse("it calls a function that is not known".to_owned());
         }
-        self.with_loss(
-            || "the checker does not know what this call does".to_owned(),
-            |this| {
-                args.iter()
-                    .chain([function])
-                    .for_each(|arg| this.escape_to_unknown(arg));
-                this.havoc_exposed();
-                this.fresh(result)
-            },
-        )
+        let call = |this: &mut Self| {
+            args.iter()
+                .chain([function])
+                .for_each(|arg| this.escape_to_unknown(arg));
+            this.havoc_exposed();
+            this.fresh(result)
+        };
+        // The caller chooses what a generic closure does, so it really may do anything.
+        match *self.behind_references(function).ty() {
+            TyKind::Param(_) => call(self),
+            _ => self.with_loss(
+                || "the checker does not know what this call does".to_owned(),
+                call,
+            ),
+        }
     }
 
     fn run_closure(&mut self, code: &Instance, receiver: Value, args: Vec<Value>) -> Value {

@@ -27,12 +27,17 @@ const UNROLLED: usize = 8;
 /// Nested loops are unrolled as long as their rounds multiply to at most this.
 const NESTED: usize = 32;
 
+/// The rounds that are run where only an example is looked for.
+const FIRST_ROUNDS: usize = 3;
+
 /// How often the set of changes may grow.
 const WIDENINGS: usize = 24;
 
 /// A rollback restores none of this. A loop resets what it sets, and what is measured only adds
 /// candidates.
 pub struct Loops {
+    /// Whether the paths that need many rounds are left out.
+    is_cut_short: bool,
     skipping: Skipping,
     /// The product of the rounds of the loops that are being unrolled.
     unrolling: usize,
@@ -46,6 +51,7 @@ pub struct Loops {
 impl Default for Loops {
     fn default() -> Loops {
         Loops {
+            is_cut_short: false,
             skipping: Skipping::Never,
             unrolling: 1,
             items_left: ItemsLeft::NotAsked,
@@ -92,6 +98,12 @@ impl Round {
 }
 
 impl<'a> Executor<'a> {
+    /// From now on, runs only the first rounds of each loop. That proves nothing, but a failure
+    /// that it finds does not rest on a missing invariant.
+    pub fn cut_loops_short(&mut self) {
+        self.loops.is_cut_short = true;
+    }
+
     /// Takes the paths where `goes_on` fails out of the loop.
     pub fn leave_unless(&mut self, goes_on: Prop) -> Round {
         let leaving: State = self.state().narrowed(!goes_on);
@@ -189,6 +201,14 @@ impl<'a> Executor<'a> {
 
     /// `written` is absent for the loop of a model.
     fn iterate(&mut self, written: Option<&[Written]>, body: Body<'_, 'a>) -> Round {
+        if self.loops.is_cut_short && !self.in_formula() {
+            let round = (0..FIRST_ROUNDS).fold(Round::default(), |round, _| match self.is_dead() {
+                true => round,
+                false => round.and(body(self)),
+            });
+            self.suspend();
+            return round;
+        }
         let outer = std::mem::take(&mut self.loops.items_left);
         let (start, entry, first): (Checkpoint, State, Symbol) =
             (self.checkpoint(), self.state().clone(), Symbol::next());

@@ -43,6 +43,9 @@ impl Executor<'_> {
                 };
                 let root: Value = self.written(&root, &pointer.path, value);
                 self.paths.state.memory.insert(pointer.cell, root);
+                if matches!(pointer.cell, Cell::Heap(_)) {
+                    self.record(EventKind::Written);
+                }
             }
             Value::Choice(choice) => {
                 let store = |address: &Value, this: &mut Self| {

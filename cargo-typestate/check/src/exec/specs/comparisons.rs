@@ -31,8 +31,8 @@ impl Executor<'_> {
         let (Outline::Comparison(sides), Some(last)) = (outline, self.specs.compared.take()) else {
             return Vec::new();
         };
-        let is_outermost: bool = (holds & !last.holds).is_false() || (holds & last.holds) == holds;
-        if !is_outermost || sides.iter().all(|side| side.kind != SideKind::Computed) {
+        // They differ where the last comparison is an inner one, or where a side may panic.
+        if holds != last.holds || sides.iter().all(|side| side.kind != SideKind::Computed) {
             return Vec::new();
         }
         let sides = sides.iter().zip(last.sides);
