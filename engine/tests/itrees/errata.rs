@@ -1,6 +1,26 @@
 //! One test for each place where the paper, as printed, gives a wrong answer.
 //!
 //! Those for Figure 4 and Lemma 2 are beside the polynomial-space procedure.
+//!
+//! What the code does at each such place:
+//!
+//! - Figure 2, step 3: states `t = kq + ρ` and `0 ≤ ρ < k` at the top level, with `q` an integer.
+//!   The printed rule fails under negation and on negative multiples.
+//! - Figure 4: reads the sum of constraints as a conjunction, and `J₀` and `J₁` as sets of values.
+//! - Lemma 2: does not assume that the largest size bounds the number of inhabited regions; their
+//!   sum does.
+//! - Figure 5: leaves out four inclusions that the formula has and the diagram lacks.
+//! - Definition 3: takes disjointness from split views, and counts a node as its own ancestor.
+//! - Definition 7: compares only views that differ, in both orders.
+//! - Figure 9: takes `⊥` as unsatisfiable, passes predicates to every son, and checks the empty
+//!   node's lower bound.
+//! - Lemmas 5 and 7: tests signatures once, on the input.
+//! - Figure 10, Equal: applies it to trees only, where it loses nothing.
+//! - Figure 11: runs Void before UpPhi, lets what UpPhi finds hold below, and follows Equal through
+//!   a chain of merges.
+//! - Figure 12: reverses the tests of bounds and of inclusion, gives the empty node every
+//!   predicate, reads disjointness from the tree's nodes, and handles `⊥` on both sides.
+//! - Appendix B: has `M = 6¹⁴`, as step 8 gives for `m = n = 6`; the appendix has `6¹²`.
 
 use crate::{diagram, satisfiable, set_vars};
 use typestate_engine::diagram::{Diagram, ITree};
