@@ -18,6 +18,8 @@ pub struct Clause {
     /// As the user wrote it, on one line.
     pub text: String,
     pub outline: Outline,
+    /// For an invariant: a value may be dropped without it.
+    pub is_until_drop: bool,
     pub span: Span,
 }
 

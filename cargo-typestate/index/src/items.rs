@@ -21,6 +21,8 @@ pub struct Function {
     pub is_local: bool,
     /// Neither `pub` in any form nor a member of a trait or of a trait's impl.
     pub is_private: bool,
+    /// Whether other crates may be able to call it: it is `pub`, as is its type, or it is a trait's.
+    pub is_exported: bool,
     /// An `async fn`, also one that `#[async_trait]` has rewritten.
     pub is_async: bool,
     /// Whether the first parameter is `self` in some form.

@@ -1,5 +1,6 @@
 //! What can be told about a program without executing it.
 
+pub mod callers;
 pub mod contracts;
 pub mod effects;
 pub mod flow;
@@ -8,6 +9,7 @@ pub mod places;
 pub mod reads;
 pub mod selection;
 pub mod spans;
+mod wrappers;
 
 use std::sync::{Arc, RwLock};
 
@@ -26,6 +28,7 @@ pub struct Context<'a> {
     pub selection: Selection,
     pub settings: &'a Settings,
     mentions: RwLock<FxHashMap<(FunctionId, u64), Arc<Mentions>>>,
+    interfaces: RwLock<FxHashMap<typestate_mir::Name, Option<Vec<FunctionId>>>>,
 }
 
 impl<'a> Context<'a> {
@@ -37,7 +40,15 @@ impl<'a> Context<'a> {
             types,
             settings,
             mentions: RwLock::default(),
+            interfaces: RwLock::default(),
         }
+    }
+
+    /// The functions through which alone the holder of such a value can use what it borrows.
+    pub fn interface(&self, adt: &typestate_index::Adt) -> Option<Vec<FunctionId>> {
+        cached(&self.interfaces, &adt.path, || {
+            wrappers::interface(self.program, &self.types, adt)
+        })
     }
 
     /// What the formula with this section, in the body of `host`, mentions.

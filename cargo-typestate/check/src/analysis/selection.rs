@@ -14,6 +14,7 @@ use typestate_mir::{
     Body, Callee, CastKind, Constant, Name, Operand, Owner, Rvalue, TerminatorKind, Ty,
 };
 
+use super::callers::{Uses, uses};
 use super::contracts::{contracts, has_contract, has_precondition};
 use super::{places, reads};
 use crate::types::Types;
@@ -25,6 +26,8 @@ pub struct Selection {
     pub roots: BTreeSet<FunctionId>,
     /// The functions that are checked as part of their callers.
     pub helpers: BTreeSet<FunctionId>,
+    /// The functions that have failed on their own, and are judged at their callers instead.
+    pub demoted: BTreeSet<FunctionId>,
     /// The methods with a transition, by the path of their type.
     pub transitions: BTreeMap<Name, Vec<FunctionId>>,
     /// Whether any type has `drop_in`.
@@ -35,13 +38,6 @@ struct Selector<'a> {
     program: &'a Program,
     types: &'a Types<'a>,
     guarded_fields: FxHashSet<(Name, usize)>,
-}
-
-/// Who uses a function.
-#[derive(Default)]
-struct Uses {
-    callers: BTreeSet<FunctionId>,
-    is_untraceable: bool,
 }
 
 /// The function that holds a closure or a coroutine, or else the function itself.
@@ -125,6 +121,21 @@ impl Selection {
             .functions()
             .filter(|id| selector.is_annotated(*id))
             .collect();
+        // What its destructor calls may assume the clauses that the destructor cannot.
+        let is_emptied = |adt: &&Adt| {
+            adt.is_local
+                && adt
+                    .annotations
+                    .iter()
+                    .flat_map(|it| &it.invariants)
+                    .any(|it| it.is_until_drop)
+        };
+        pending.extend(
+            program
+                .adts()
+                .filter(is_emptied)
+                .filter_map(|adt| adt.destructor),
+        );
         let suspects: Vec<FunctionId> = selector.suspects();
         for id in suspects
             .into_par_iter()
@@ -179,7 +190,7 @@ impl Selection {
             .insert(id);
         }
         let mut callers: BTreeSet<FunctionId> = BTreeSet::new();
-        for (id, uses) in selector.uses(&private) {
+        for (id, uses) in uses(selector.program, &private) {
             if selector.is_helper(id, &uses) {
                 self.helpers.insert(id);
                 callers.extend(uses.callers);
@@ -420,60 +431,11 @@ impl Selector<'_> {
             .self_ty
             .as_ref()
             .is_some_and(|ty| self.types.is_drop_guard(ty));
-        !uses.is_untraceable
-            && uses.callers.iter().any(|caller| *caller != id)
+        uses.are_known(id)
             && (is_of_guard
                 || uses
                     .callers
                     .iter()
                     .all(|caller| owner(*caller) == owner(id)))
-    }
-
-    fn uses(&self, functions: &[FunctionId]) -> BTreeMap<FunctionId, Uses> {
-        let program: &Program = self.program;
-        let mut uses: BTreeMap<FunctionId, Uses> =
-            functions.iter().map(|id| (*id, Uses::default())).collect();
-        let names: BTreeSet<&str> = functions
-            .iter()
-            .map(|id| &*program.function(*id).name)
-            .collect();
-        if names.is_empty() {
-            return uses;
-        }
-        for user in program.mentioning(&names.iter().copied().collect::<Vec<&str>>()) {
-            let Ok(body) = program.body(user) else {
-                uses.values_mut()
-                    .for_each(|uses| uses.is_untraceable = true);
-                break;
-            };
-            let caller: FunctionId = outermost(program, user);
-            let calls = places::terminators(&body)
-                .filter_map(places::called)
-                .map(|callee| (callee, true));
-            for (callee, is_call) in
-                calls.chain(places::function_values(&body).map(|callee| (callee, false)))
-            {
-                let found: Vec<FunctionId> = if names.contains(&*callee.name) {
-                    targets(program, callee)
-                } else {
-                    Vec::new()
-                };
-                for target in &found {
-                    let Some(uses) = uses.get_mut(target) else {
-                        continue;
-                    };
-                    uses.is_untraceable |= !is_call || found.len() > 1;
-                    if matches!(
-                        program.function(caller).kind,
-                        FunctionKind::Ordinary
-                            | FunctionKind::TraitMethod { .. }
-                            | FunctionKind::Constant
-                    ) {
-                        uses.callers.insert(caller);
-                    }
-                }
-            }
-        }
-        uses
     }
 }

@@ -29,6 +29,8 @@ pub struct Checked {
     pub statistics: FunctionStatistics,
     /// The helpers that must be checked on their own.
     pub unfollowed: Vec<FunctionId>,
+    /// The functions that other crates cannot call, and that it has followed or summarised.
+    pub reached: std::collections::BTreeSet<FunctionId>,
 }
 
 pub fn check(context: &Context, id: FunctionId) -> Checked {
@@ -76,6 +78,7 @@ fn with_short_examples(context: &Context, id: FunctionId, mut checked: Checked) 
     let _terms = TermScope::enter();
     let mut executor = Executor::new(context, &Models, ALLOWANCES[0]);
     executor.cut_loops_short();
+    executor.follow_wrappers();
     executor.verify(id);
     if executor.stop().is_some() || Term::count() > RETRIED_TERMS / 4 {
         return checked;
@@ -101,10 +104,10 @@ fn check_with_growing_allowance(context: &Context, id: FunctionId) -> Checked {
         let _terms = TermScope::enter();
         let mut executor = Executor::new(context, &Models, ALLOWANCES[0]);
         let first = check_once(&mut executor, id);
-        if first.findings.is_empty()
-            || !executor.hit_inline_limit()
-            || Term::count() > RETRIED_TERMS
-        {
+        let is_settled = first.findings.is_empty()
+            && !first.unfollowed.iter().any(|id| executor.is_demoted(*id));
+        let can_improve = executor.hit_inline_limit() || executor.passed_over_wrapper();
+        if is_settled || !can_improve || Term::count() > RETRIED_TERMS {
             return first;
         }
         first
@@ -112,6 +115,7 @@ fn check_with_growing_allowance(context: &Context, id: FunctionId) -> Checked {
 
     let _terms = TermScope::enter();
     let mut executor = Executor::new(context, &Models, ALLOWANCES[1]);
+    executor.follow_wrappers();
     let second = check_once(&mut executor, id);
     let is_undecided = second
         .findings
@@ -150,6 +154,7 @@ fn check_once(executor: &mut Executor, id: FunctionId) -> Checked {
     }
     let mut checked: Checked = Checked {
         unfollowed: executor.unfollowed().to_vec(),
+        reached: executor.reached().clone(),
         ..Checked::default()
     };
     checked
@@ -228,6 +233,6 @@ fn gave_up(context: &Context, function: &Function, reason: &str, help: &str) -> 
             failed: 1,
             ..FunctionStatistics::default()
         },
-        unfollowed: Vec::new(),
+        ..Checked::default()
     }
 }

@@ -6,11 +6,10 @@ mod discharge;
 mod function;
 mod generated;
 mod only;
+mod schedule;
 
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use function::Checked;
 use rayon::prelude::*;
 use typestate_index::{FunctionId, Program};
 
@@ -28,13 +27,11 @@ pub fn check(
     if !program.has_annotations() {
         return Outcome::default();
     }
-    let context = Context::new(program, settings);
+    let mut context = Context::new(program, settings);
     let mut outcome: Outcome = Outcome {
         findings: declarations::check(&context),
         functions: Vec::new(),
     };
-    let (mut started, done): (BTreeSet<FunctionId>, AtomicUsize) =
-        (BTreeSet::new(), AtomicUsize::new(0));
     let mut pending: BTreeSet<FunctionId> = context.selection.roots.clone();
     if let Some(items) = &settings.only {
         let concerned = only::concerned(&context, items);
@@ -45,36 +42,19 @@ pub fn check(
                 .any(|item| finding.fault.item.as_ref() == Some(item))
         });
     }
-    while !pending.is_empty() {
-        started.extend(&pending);
-        let check_one = |id: FunctionId| {
-            let checked: Checked = function::check(&context, id);
-            progress(done.fetch_add(1, Ordering::Relaxed) + 1, started.len());
-            checked
-        };
-        for checked in std::mem::take(&mut pending)
-            .into_par_iter()
-            .map(check_one)
-            .collect::<Vec<Checked>>()
-        {
-            pending.extend(
-                checked
-                    .unfollowed
-                    .into_iter()
-                    .filter(|id| program.function(*id).is_local && !started.contains(id)),
-            );
-            outcome.findings.extend(checked.findings);
-            let FunctionStatistics {
-                proved_by_itree,
-                proved_by_qfbapa,
-                failed,
-                ..
-            } = checked.statistics;
-            outcome.functions.extend(
-                (proved_by_itree + proved_by_qfbapa + failed > 0).then_some(checked.statistics),
-            );
-        }
+    for checked in schedule::check_all(&mut context, pending, progress) {
+        outcome.findings.extend(checked.findings);
+        let FunctionStatistics {
+            proved_by_itree,
+            proved_by_qfbapa,
+            failed,
+            ..
+        } = checked.statistics;
+        outcome.functions.extend(
+            (proved_by_itree + proved_by_qfbapa + failed > 0).then_some(checked.statistics),
+        );
     }
+
     for finding in &mut outcome.findings {
         generated::rename(program, finding);
     }

@@ -10,7 +10,7 @@ use crate::analysis::spans::{first_line, is_one_character, place};
 use crate::exec::Executor;
 use crate::logic::{Num, Term, subterms};
 use crate::outcome::{Code, Finding, Label};
-use crate::trace::{Event, EventKind, Moment, Obligation};
+use crate::trace::{Event, EventKind, InnerSite, Moment, Obligation};
 use crate::value::Value;
 
 /// The events before a failure, latest first.
@@ -60,12 +60,19 @@ impl<'e> History<'e> {
         let returned = self.last(|kind| matches!(kind, EventKind::Returned));
         let returned = returned.filter(|label| label.span.start.line == label.span.end.line);
         let change = self.last_change(Fields::ReadByClause, example);
+        let inner = change
+            .as_ref()
+            .and_then(|(event, _)| event.inner_site.as_ref());
+        if claim.moment.is_some() && self.obligation.inner_site.is_none() {
+            finding.secondary.extend(inner.map(inner_label));
+        }
+        let change = change.map(|(_, label)| label);
 
         let cause = match (&claim.moment, claim.code) {
             (Some(Moment::Cancel), _) => self.last(|kind| matches!(kind, EventKind::Cancelled)),
             (Some(Moment::Escape), _) => returned,
             (Some(Moment::Return), _) => {
-                let change = change.or_else(|| self.last_change(Fields::Any, example));
+                let change = change.or_else(|| Some(self.last_change(Fields::Any, example)?.1));
                 let is_early = |returned: &Label| {
                     change
                         .as_ref()
@@ -151,7 +158,7 @@ impl<'e> History<'e> {
         Some(label(&event.span, &self.obligation.claim.here))
     }
 
-    fn last_change(&self, fields: Fields, example: &mut Example) -> Option<Label> {
+    fn last_change(&self, fields: Fields, example: &mut Example) -> Option<(&Event, Label)> {
         let (values, _) = self.obligation.claim.subject.as_ref()?;
         let birth: Num = values.first()?.1.as_record()?.ghost.as_ref()?.birth;
         // A change in an earlier round of a loop is not on the example's path.
@@ -169,9 +176,13 @@ impl<'e> History<'e> {
             };
             let is_merged = of.0.symbol().is_none() || birth.0.symbol().is_none();
             (of == birth || (is_merged && example.holds(of.equals(birth))))
-                .then(|| label(&event.span, &text))
+                .then(|| (*event, label(&event.span, &text)))
         })
     }
+}
+
+pub fn inner_label(site: &InnerSite) -> Label {
+    label(&site.span, &format!("here, in `{}`", site.function))
 }
 
 fn label(span: &Span, text: &str) -> Label {

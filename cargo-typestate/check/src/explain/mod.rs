@@ -99,10 +99,7 @@ fn plain(name: &str, obligation: &Obligation) -> Finding {
         .clone()
         .or_else(|| Some(claim.clause.as_ref()?.span.clone()))
         .unwrap_or_else(nowhere);
-    let inner = obligation.inner_site.clone().map(|span| Label {
-        span,
-        text: "in this call".to_owned(),
-    });
+    let inner = obligation.inner_site.as_ref().map(cause::inner_label);
     Finding {
         code: claim.code,
         message: format!("`{name}` {}", claim.failure),

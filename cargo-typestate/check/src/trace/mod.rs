@@ -45,7 +45,14 @@ pub struct Obligation {
     /// Where the function being checked is.
     pub site: Option<Span>,
     /// Where the helper that it called is, if any.
-    pub inner_site: Option<Span>,
+    pub inner_site: Option<InnerSite>,
+}
+
+/// A place in a function that the one being checked has called.
+#[derive(Clone)]
+pub struct InnerSite {
+    pub function: Name,
+    pub span: Span,
 }
 
 impl Obligation {
@@ -64,6 +71,7 @@ impl Obligation {
 pub struct Event {
     pub guard: Prop,
     pub span: Span,
+    pub inner_site: Option<InnerSite>,
     pub kind: EventKind,
 }
 

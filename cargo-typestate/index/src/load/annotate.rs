@@ -204,6 +204,7 @@ impl Clauses<'_> {
             section: written.section,
             text: written.text.clone(),
             outline: outline(written),
+            is_until_drop: written.lasts == markers::Lasts::UntilDrop,
             span: written.span.span(),
         })
     }

@@ -72,6 +72,7 @@ pub fn plain_entry(name: Name, path: String, kind: FunctionKind, krate: usize) -
             span: None,
             is_local: krate == LOCAL,
             is_private: false,
+            is_exported: true,
             is_async: false,
             has_receiver: false,
             is_derived: false,
@@ -142,6 +143,11 @@ fn add_value(
     }
     entry.function.is_private =
         item.visibility == Visibility::Private && entry.function.of_trait.is_none();
+    let is_hidden = |ty: &Ty| matches!(&**ty, TyKind::Adt(path, _) if tables.adts.get(path).is_some_and(|adt| !adt.is_public));
+    entry.function.is_exported = entry.function.of_trait.is_some()
+        || matches!(container, Container::Trait(_))
+        || (item.visibility == Visibility::Public
+            && !entry.function.self_ty.as_ref().is_some_and(is_hidden));
     tables.function_of.insert(declared.definition, id);
     tables.add(entry)
 }

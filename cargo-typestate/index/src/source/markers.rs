@@ -45,6 +45,16 @@ pub struct Clause {
     pub span: Place,
     pub reason: Option<String>,
     pub outline: Option<Outline>,
+    #[serde(default)]
+    pub lasts: Lasts,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "snake_case")]
+pub enum Lasts {
+    #[default]
+    Always,
+    UntilDrop,
 }
 
 #[derive(Clone, Debug, Deserialize)]

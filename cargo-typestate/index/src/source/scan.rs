@@ -28,6 +28,8 @@ struct Scanner {
 struct Attributes {
     markers: Vec<Marker>,
     is_derived: bool,
+    /// Callable by the name of its symbol, whatever its visibility.
+    is_linked: bool,
     /// Added by rustc, and out of reach of every path: the prelude's import, a test's descriptor.
     is_unnamed: bool,
 }
@@ -116,6 +118,13 @@ impl Scanner {
             && is_punct(hash, '#')
         {
             *rest = after;
+            let is_linking = |token: &TokenTree| matches!(token, TokenTree::Ident(name) if name == "unsafe" || name == "no_mangle" || name == "export_name");
+            attributes.is_linked |= content
+                .stream()
+                .into_iter()
+                .next()
+                .as_ref()
+                .is_some_and(is_linking);
             match &content.stream().into_iter().collect::<Vec<_>>()[..] {
                 [TokenTree::Ident(name)] => {
                     attributes.is_derived |= name == "automatically_derived";
@@ -208,7 +217,11 @@ impl Scanner {
         }
         items.extend(kind.map(|kind| Item {
             name,
-            visibility: head.visibility,
+            visibility: if attributes.is_linked {
+                Visibility::Public
+            } else {
+                head.visibility
+            },
             markers: attributes.markers,
             kind,
         }));

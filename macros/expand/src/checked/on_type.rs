@@ -15,9 +15,12 @@ use crate::syntax::{AbstractSet, Classification, Formula, State, TypeAnnotation,
 pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStream {
     let mut methods: Methods = Methods::default();
     let markers: Vec<Attribute> = match annotation {
-        TypeAnnotation::Invariants(formulas) => formulas
+        TypeAnnotation::Invariants(formulas, until_drop) => formulas
             .iter()
-            .map(|formula| marker("invariant", methods.host(formula, quote!(bool), &[])))
+            .map(|formula| {
+                let clause: Json = methods.host(formula, quote!(bool), &[]);
+                marker("invariant", clause.with("lasts", until_drop.as_ref()))
+            })
             .collect(),
         TypeAnnotation::AbstractSets(sets) => sets
             .iter()

@@ -19,7 +19,8 @@ pub enum TypeKeyword {
 }
 
 pub enum TypeAnnotation {
-    Invariants(Vec<Formula>),
+    /// With the word `until_drop`, if it is given.
+    Invariants(Vec<Formula>, Option<Ident>),
     AbstractSets(Vec<AbstractSet>),
     Typestate(Typestate),
 }
@@ -72,9 +73,7 @@ impl TypeAnnotation {
                 Error::new(Span::call_site(), message)
             })?;
         let annotation: TypeAnnotation = parse_arguments(arguments, |input| match keyword {
-            TypeKeyword::SetInvariant => {
-                Formula::parse_list(input, Context::TYPE).map(Self::Invariants)
-            }
+            TypeKeyword::SetInvariant => invariants(input),
             TypeKeyword::AbstractSet => abstract_sets(input).map(Self::AbstractSets),
             TypeKeyword::Typestate => Typestate::parse(input, &item).map(Self::Typestate),
         })?;
@@ -83,7 +82,7 @@ impl TypeAnnotation {
 
     pub fn formulas(&self) -> Vec<&Formula> {
         match self {
-            Self::Invariants(formulas) => formulas.iter().collect(),
+            Self::Invariants(formulas, _) => formulas.iter().collect(),
             Self::AbstractSets(sets) => sets.iter().flat_map(|set| &set.definition).collect(),
             Self::Typestate(typestate) => {
                 let states = typestate.states().into_iter();
@@ -162,6 +161,27 @@ impl Typestate {
             }
             None => Ok(()),
         }
+    }
+}
+
+fn invariants(input: ParseStream) -> Result<TypeAnnotation> {
+    let option = |formula: &Formula| match &formula.expression {
+        syn::Expr::Path(path) => path
+            .path
+            .get_ident()
+            .filter(|it| *it == "until_drop")
+            .cloned(),
+        _ => None,
+    };
+    let mut formulas: Vec<Formula> = Formula::parse_list(input, Context::TYPE)?;
+    let until_drop: Option<Ident> = formulas.iter().find_map(option);
+    formulas.retain(|formula| option(formula).is_none());
+    match until_drop {
+        Some(word) if formulas.is_empty() => Err(Error::new(
+            word.span(),
+            "expected a formula before `until_drop`",
+        )),
+        _ => Ok(TypeAnnotation::Invariants(formulas, until_drop)),
     }
 }
 

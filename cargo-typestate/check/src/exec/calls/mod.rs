@@ -38,6 +38,8 @@ pub struct Call {
 pub struct Calls<'a> {
     effects: EffectTable<'a>,
     unfollowed: Vec<FunctionId>,
+    /// The functions that other crates cannot call, and that were followed or summarised.
+    reached: std::collections::BTreeSet<FunctionId>,
     /// The `#[never_panics]` that the running code must keep.
     never_panics: Option<Span>,
     /// The functions that are being followed for panics on any arguments.
@@ -49,6 +51,7 @@ impl<'a> Calls<'a> {
         Calls {
             effects: EffectTable::new(program),
             unfollowed: Vec::new(),
+            reached: Default::default(),
             never_panics: None,
             generalised: Vec::new(),
         }
@@ -155,11 +158,26 @@ impl Executor<'_> {
         if function.is_local {
             return self.context.selection.helpers.contains(&id);
         }
-        function.is_private
-            && function
-                .self_ty
-                .as_ref()
-                .is_some_and(|ty| self.types.contents(ty).annotated)
+        // Its own crate may have judged it at its callers.
+        let is_annotated = |ty: &Ty| self.types.contents(ty).annotated;
+        let takes_annotated = |body: std::sync::Arc<typestate_mir::Body>| {
+            body.locals[..=body.arg_count]
+                .iter()
+                .any(|it| is_annotated(&it.ty))
+        };
+        !function.is_exported
+            && (function.self_ty.as_ref().is_some_and(is_annotated)
+                || self.program.body(id).is_ok_and(takes_annotated))
+    }
+
+    /// Whether the function has failed on its own, so that its callers must answer for it.
+    pub fn is_demoted(&self, id: FunctionId) -> bool {
+        self.context.selection.demoted.contains(&id)
+    }
+
+    /// The functions that other crates cannot call, and on whose verdict this check depends.
+    pub fn reached(&self) -> &std::collections::BTreeSet<FunctionId> {
+        &self.calls.reached
     }
 
     /// The helpers whose bodies were not followed, which must then be checked on their own.
@@ -168,7 +186,7 @@ impl Executor<'_> {
     }
 
     pub fn note_unfollowed(&mut self, function: FunctionId) {
-        if self.is_helper(function) {
+        if self.is_helper(function) || self.is_demoted(function) {
             self.calls.unfollowed.push(function);
         }
     }
@@ -194,6 +212,9 @@ impl Executor<'_> {
                     result,
                 ),
             };
+        }
+        if !self.program.function(code.function).is_exported {
+            self.calls.reached.insert(code.function);
         }
         let followed: Option<Value> = match (repetitions, is_helper) {
             (0, true) => Some(self.run(code, args.clone(), outer)),
@@ -224,6 +245,10 @@ impl Executor<'_> {
         if numbered
             .any(|(index, arg)| self.holds_code(arg) || self.hides_unfinished(code, index, arg))
             || self.has_unfinished_parameter(code)
+            || self.is_demoted(crate::analysis::selection::outermost(
+                self.program,
+                code.function,
+            ))
         {
             return run(self, outer);
         }

@@ -5,7 +5,9 @@ use typestate_mir::{Name, Span};
 use crate::exec::Executor;
 use crate::logic::{Prop, Symbol};
 use crate::outcome::Code;
-use crate::trace::{Claim, Event, EventKind, LoopSummary, Loss, Obligation, Point, Trace};
+use crate::trace::{
+    Claim, Event, EventKind, InnerSite, LoopSummary, Loss, Obligation, Point, Trace,
+};
 
 impl Executor<'_> {
     pub fn trace(&self) -> &Trace {
@@ -86,6 +88,7 @@ impl Executor<'_> {
         self.paths.trace.events.push(Event {
             guard: before.guard,
             span: span.clone(),
+            inner_site: None,
             kind: EventKind::Believed([before, self.point()]),
         });
     }
@@ -97,11 +100,7 @@ impl Executor<'_> {
         }
         let claim: Claim = claim(self);
         let site: Option<Span> = self.site();
-        let inner_site: Option<Span> = self
-            .frames()
-            .last()
-            .and_then(|frame| frame.span.clone())
-            .filter(|span| Some(span) != site.as_ref());
+        let inner_site: Option<InnerSite> = self.inner_site();
         self.paths.trace.obligations.push(Obligation {
             point: self.point(),
             goal,
@@ -109,6 +108,19 @@ impl Executor<'_> {
             site,
             inner_site,
         });
+    }
+
+    fn inner_site(&self) -> Option<InnerSite> {
+        let frame = self.frames().last()?;
+        let holder = crate::analysis::selection::outermost(self.program, frame.function);
+        let span = frame
+            .span
+            .clone()
+            .filter(|_| Some(holder) != self.root_function())?;
+        Some(InnerSite {
+            function: self.program.function(holder).name.clone(),
+            span,
+        })
     }
 
     pub fn record(&mut self, kind: EventKind) {
@@ -123,6 +135,7 @@ impl Executor<'_> {
             self.paths.trace.events.push(Event {
                 guard: self.paths.state.condition() & condition,
                 span,
+                inner_site: self.inner_site(),
                 kind,
             });
         }

@@ -4,19 +4,16 @@ use std::rc::Rc;
 
 use typestate_mir::{Callee, Ty};
 
-use super::havoc::Keep;
 use super::reach::is_in_sight;
 use crate::analysis::contracts::{contracts, entry_clauses, has_precondition};
 use crate::analysis::selection::{constructed, targets};
 use crate::exec::Executor;
-use crate::exec::loops::Round;
 use crate::exec::memory::walk::{Found, Opaque, Walk};
 use crate::logic::Prop;
 use crate::outcome::Code;
 use crate::trace::{Claim, Moment};
 use crate::types::family::{self, Family};
 use crate::value::{Instance, Shape, Value};
-use typestate_index::FunctionId;
 
 /// What safe code can call.
 const CALLABLE: Walk = Walk {
@@ -90,56 +87,11 @@ impl Executor<'_> {
         self.on_copy(|this| {
             let borrowed = this.borrows(guard);
             this.borrowing(guard.clone(), |this, address| {
-                this.use_freely(address, &guard.ty())
+                this.use_guard(address, &guard.ty())
             });
             for pointer in &borrowed {
                 this.check_valid(pointer, &Moment::Unknown);
             }
-        });
-    }
-
-    /// Calls the methods that can change a value, in any order and any number of times.
-    fn use_freely(&mut self, address: &Value, ty: &Ty) {
-        let program = self.program;
-        let changes_it = |id: &FunctionId| {
-            let function = program.function(*id);
-            function.has_receiver
-                && !function.is_private
-                && function.self_ty.as_ref().and_then(family::path_of) == family::path_of(ty)
-                && self
-                    .types
-                    .adt(ty)
-                    .is_some_and(|adt| adt.destructor != Some(*id))
-                && !self.is_running(*id)
-                && program
-                    .body(*id)
-                    .is_ok_and(|body| family::is_mutable_reference(&body.locals[1].ty))
-        };
-        let methods: Vec<FunctionId> = program.functions().filter(changes_it).collect();
-        if methods.is_empty() {
-            return;
-        }
-        self.repeat(&mut |this| {
-            let goes_on: Prop = this.nondet_bool();
-            let round: Round = this.leave_unless(goes_on);
-            for &function in &methods {
-                let is_called: Prop = this.nondet_bool();
-                this.run_if(is_called, |this| {
-                    let code = Instance {
-                        function,
-                        substitution: Rc::default(),
-                    };
-                    let mut args: Vec<Value> = this.fresh_arguments(&code);
-                    args[0] = address.clone();
-                    let may_be_called: Prop =
-                        this.precondition(&this.bound_contracts(&code), &args);
-                    this.assume(may_be_called);
-                    let checked_elsewhere = Prop::constant(!this.is_helper(function));
-                    let result: Value = this.run(&code, args, checked_elsewhere);
-                    this.havoc_borrows(&result, Keep::Nothing);
-                });
-            }
-            round
         });
     }
 

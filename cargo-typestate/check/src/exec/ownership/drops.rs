@@ -282,7 +282,7 @@ impl<'a> Executor<'a> {
         let mut left: Rc<Record> = record.clone();
         if let Some(function) = destructor {
             if birth.is_some() && !is_consumed {
-                self.check_valid(&Value::Record(record.clone()), &Moment::Drop);
+                self.check_valid_for_drop(record);
             }
             if let Value::Record(after) = self.destruct(function, record) {
                 left = after;
@@ -335,7 +335,8 @@ impl<'a> Executor<'a> {
         };
         if followed.is_none() {
             self.note_unfollowed(function);
-            self.check_call(&code, &args);
+            self.check_valid_for_drop(record);
+            self.check_preconditions(&code, &args);
             self.with_loss(
                 || "the destructor is not followed here".to_owned(),
                 |this| this.apply_effects_unchecked(&code, &args),

@@ -55,6 +55,7 @@ impl Executor<'_> {
 
     /// Accounts for all that the holder of a valid value can do with it.
     pub fn escape_valid(&mut self, value: &Value) {
+        let value: &Value = &self.use_up_wrappers(value);
         self.run_code_in(value);
         self.expose_raw_pointers(value);
         self.havoc_borrows(value, Keep::Nothing);

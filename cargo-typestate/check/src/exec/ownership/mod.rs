@@ -6,6 +6,7 @@ mod escape;
 pub mod havoc;
 mod lent;
 pub mod reach;
+mod wrappers;
 
 use typestate_mir::Ty;
 
@@ -16,6 +17,7 @@ use crate::value::Value;
 /// A rollback restores `consumed`. A place that was exposed stays so, which only loses knowledge.
 #[derive(Default)]
 pub struct Ownership {
+    wrappers: wrappers::Wrappers,
     /// The places that a raw pointer out of sight may write at any time.
     exposed: Vec<Value>,
     /// The types of the opaque values that are being dropped.

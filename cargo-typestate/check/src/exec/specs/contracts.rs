@@ -53,6 +53,11 @@ impl<'a> Executor<'a> {
         args.iter()
             .for_each(|arg| self.check_valid(arg, &Moment::Call(name.clone())));
         self.check_lent_out_of_use(args);
+        self.check_preconditions(code, args);
+    }
+
+    pub fn check_preconditions(&mut self, code: &Instance, args: &[Value]) {
+        let name: &Name = &self.program.function(code.function).name;
         for (contract, substitution) in self.bound_contracts(code) {
             for clause in &contract.requires {
                 let holds: Prop = self.holds(clause, &substitution, args, &Scope::default());

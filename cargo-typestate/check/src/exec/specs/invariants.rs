@@ -33,6 +33,34 @@ impl<'a> Executor<'a> {
         }
     }
 
+    /// Proves what a record's destructor may assume: that its fields are valid, and its own
+    /// invariants apart from those with `until_drop`.
+    pub fn check_valid_for_drop(&mut self, record: &Rc<Record>) {
+        for (_, active, field) in record.parts() {
+            self.run_if(active, |this| this.check_valid(field, &Moment::Store));
+        }
+        if record.ghost.is_some() && self.may_have_changed(record) && !self.in_formula() {
+            self.check_record(record, &Moment::Drop);
+        }
+    }
+
+    /// Any value that a destructor may be given, if that is not just any valid one.
+    pub fn fresh_for_drop(&mut self, ty: &typestate_mir::Ty) -> Option<Value> {
+        let invariants = &self.types.annotations(ty)?.invariants;
+        let layout = self
+            .types
+            .layout(ty)
+            .filter(|_| invariants.iter().any(|it| it.is_until_drop))?;
+        let identity = self.fresh_number(crate::logic::Interval::ALL);
+        let record = Rc::new(self.record_with_identity(identity, ty, &layout).edited());
+        for condition in self.conditions(&record) {
+            if !condition.clause.is_until_drop {
+                self.assume(condition.holds);
+            }
+        }
+        Some(Value::Record(record))
+    }
+
     /// Whether the invariants of all that a value holds or refers to hold.
     pub fn validity(&mut self, value: &Value) -> Prop {
         let parts: Vec<(Prop, Rc<Record>)> = self.doubtful_parts(value);
@@ -66,6 +94,9 @@ impl<'a> Executor<'a> {
             sides,
         } in self.conditions(record)
         {
+            if clause.is_until_drop && *moment == Moment::Drop {
+                continue;
+            }
             self.prove_and_assume(holds, |_| {
                 let (when, here): (String, &str) = moment.words();
                 let name: &str = record.path().map_or("", |path| last_segment(path));

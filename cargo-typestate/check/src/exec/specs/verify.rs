@@ -86,6 +86,14 @@ impl Executor<'_> {
             })
             .collect();
         let args: Vec<Value> = self.specs.root.args.clone();
+        if let Some(ty) = function
+            .self_ty
+            .as_ref()
+            .filter(|_| self.is_in_destructor())
+            && let Some(emptied) = self.fresh_for_drop(ty)
+        {
+            self.store(&args[0], emptied);
+        }
         self.specs.root.inputs = self
             .parameter_names(signature)
             .into_iter()
@@ -175,6 +183,15 @@ impl Executor<'_> {
         if self.frames().len() == 1 && self.frame().span.is_some() {
             self.record(EventKind::Returned);
         }
+    }
+
+    fn is_in_destructor(&self) -> bool {
+        let bound = self
+            .specs
+            .root
+            .function
+            .and_then(|id| self.program.function(id).of_trait.as_ref());
+        bound.is_some_and(|bound| &*bound.path == "std::ops::Drop")
     }
 
     /// Other references to the value would not learn of its new state.
@@ -292,13 +309,7 @@ impl Executor<'_> {
             entry,
             result: Some(result.clone()),
         };
-        let is_destructor: bool = self
-            .specs
-            .root
-            .function
-            .and_then(|id| self.program.function(id).of_trait.as_ref())
-            .is_some_and(|bound| &*bound.path == "std::ops::Drop");
-        if let (true, Some(Value::Pointer(receiver))) = (is_destructor, args.first()) {
+        if let (true, Some(Value::Pointer(receiver))) = (self.is_in_destructor(), args.first()) {
             self.specs.root.dying = Some(receiver.cell);
             let left: Value = self.load(&args[0]);
             self.drop_fields(&left);

@@ -1,0 +1,183 @@
+//! Decides which functions are checked, and in which order.
+//!
+//! A function that other crates cannot call is first checked alone. If that fails, it is *demoted*:
+//! its callers are checked with its body, and answer for it. Its own findings count again if a
+//! caller does not follow it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+use typestate_index::{FunctionId, FunctionKind};
+
+use super::function::{self, Checked};
+use crate::analysis::Context;
+use crate::analysis::callers::uses;
+use crate::analysis::contracts::{contracts, has_contract};
+use crate::outcome::Code;
+
+pub type Progress<'p> = &'p (dyn Fn(usize, usize) + Sync);
+
+struct Schedule {
+    pending: BTreeSet<FunctionId>,
+    checked: BTreeMap<FunctionId, Checked>,
+    /// The callers of each demoted function.
+    callers: BTreeMap<FunctionId, BTreeSet<FunctionId>>,
+    started: usize,
+}
+
+/// Checks these functions, and those that they make necessary. Returns the checks that count.
+pub fn check_all(
+    context: &mut Context,
+    roots: BTreeSet<FunctionId>,
+    progress: Progress,
+) -> Vec<Checked> {
+    let mut schedule = Schedule {
+        pending: roots,
+        checked: BTreeMap::new(),
+        callers: BTreeMap::new(),
+        started: 0,
+    };
+    loop {
+        while !schedule.pending.is_empty() {
+            let failed = schedule.run_round(context, progress);
+            schedule.demote(context, &failed);
+        }
+        let counting = schedule.counting(context);
+        let unchecked = counting
+            .iter()
+            .filter(|id| !schedule.checked.contains_key(id));
+        schedule.pending = unchecked.copied().collect();
+        if schedule.pending.is_empty() {
+            return counting
+                .iter()
+                .filter_map(|id| schedule.checked.remove(id))
+                .collect();
+        }
+    }
+}
+
+impl Schedule {
+    /// Those that may be demoted go first, so that their callers are seldom checked twice.
+    /// Returns those of them that have failed.
+    fn run_round(&mut self, context: &Context, progress: Progress) -> Vec<FunctionId> {
+        let (mut now, mut later): (BTreeSet<FunctionId>, BTreeSet<FunctionId>) = self
+            .pending
+            .iter()
+            .partition(|id| may_be_demoted(context, **id));
+        if now.is_empty() {
+            std::mem::swap(&mut now, &mut later);
+        }
+        let (done, total) = (
+            AtomicUsize::new(self.started),
+            self.started + self.pending.len(),
+        );
+        (self.started, self.pending) = (self.started + now.len(), later);
+        let check = |id: &FunctionId| {
+            let checked = function::check(context, *id);
+            progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+            (*id, checked)
+        };
+        self.checked
+            .extend(now.par_iter().map(check).collect::<Vec<_>>());
+        now.retain(|id| may_be_demoted(context, *id) && callers_may_help(&self.checked[id]));
+        now.into_iter().collect()
+    }
+
+    fn demote(&mut self, context: &mut Context, failed: &[FunctionId]) {
+        let is_trusted = |id: &FunctionId| context.program.function(*id).contract.trusted.is_some();
+        for (id, mut uses) in uses(context.program, failed) {
+            if !uses.are_known(id) || uses.callers.iter().any(is_trusted) {
+                continue;
+            }
+            uses.callers.remove(&id);
+            context.selection.demoted.insert(id);
+            // These took it to keep the invariants.
+            let relying = self
+                .checked
+                .iter()
+                .filter(|(other, it)| **other != id && it.reached.contains(&id));
+            self.pending.extend(relying.map(|(other, _)| *other));
+            self.pending.extend(answering(context, &uses.callers));
+            self.callers.insert(id, uses.callers);
+        }
+    }
+
+    /// The functions whose own checks count: all that are not demoted, and each helper that these
+    /// do not follow wherever it is called.
+    fn counting(&self, context: &Context) -> BTreeSet<FunctionId> {
+        let selection = &context.selection;
+        let is_helper =
+            |id: &FunctionId| selection.demoted.contains(id) || selection.helpers.contains(id);
+        let mut counting: BTreeSet<FunctionId> = self
+            .checked
+            .keys()
+            .copied()
+            .filter(|id| !is_helper(id))
+            .collect();
+        loop {
+            let checks = || counting.iter().filter_map(|id| self.checked.get(id));
+            let mut more: BTreeSet<FunctionId> =
+                checks().flat_map(|it| &it.unfollowed).copied().collect();
+            more.retain(|id| context.program.function(*id).is_local && !counting.contains(id));
+            if more.is_empty() {
+                let reached: BTreeSet<&FunctionId> = checks().flat_map(|it| &it.reached).collect();
+                let mut missed = selection
+                    .demoted
+                    .iter()
+                    .filter(|id| !reached.contains(id) && !counting.contains(id));
+                // An outer one goes first, as its check may reach the others.
+                let is_outer = |id: &&FunctionId| {
+                    !self.callers[id]
+                        .iter()
+                        .any(|it| missed.clone().any(|other| other == it))
+                };
+                more.extend(missed.clone().find(is_outer).or_else(|| missed.next()));
+            }
+            if more.is_empty() {
+                return counting;
+            }
+            counting.extend(more);
+        }
+    }
+}
+
+fn may_be_demoted(context: &Context, id: FunctionId) -> bool {
+    let (program, selection) = (context.program, &context.selection);
+    let function = program.function(id);
+    function.kind == FunctionKind::Ordinary
+        && !function.is_exported
+        && !has_contract(program, id)
+        && contracts(program, id)
+            .all(|it| it.never_panics.is_none() && it.pure.is_none() && it.unproved.is_empty())
+        && !selection.demoted.contains(&id)
+        && !selection.helpers.contains(&id)
+}
+
+/// What is too large or not supported would be so in its callers too.
+fn callers_may_help(checked: &Checked) -> bool {
+    let codes = || checked.findings.iter().map(|finding| finding.code);
+    codes().next().is_some()
+        && codes().all(|code| {
+            matches!(
+                code,
+                Code::Invariant | Code::Precondition | Code::Unfinished | Code::Assertion
+            )
+        })
+}
+
+/// These functions, with each helper among them replaced by the functions that are checked with its body.
+fn answering(context: &Context, functions: &BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
+    let (mut all, mut pending) = (functions.clone(), functions.clone());
+    while !pending.is_empty() {
+        let helpers: Vec<FunctionId> = pending
+            .intersection(&context.selection.helpers)
+            .copied()
+            .collect();
+        let callers = uses(context.program, &helpers)
+            .into_values()
+            .flat_map(|it| it.callers);
+        pending = callers.filter(|id| all.insert(*id)).collect();
+    }
+    &all - &context.selection.helpers
+}
