@@ -209,7 +209,6 @@ impl Room {
         self.staff = 0;
     }
 
-    //~ invariant
     fn forget_members(&mut self) {
         self.members.clear();
     }
@@ -224,6 +223,7 @@ impl Room {
     }
 }
 
+//~ invariant
 pub fn an_outsider_calls_it(room: &mut Room) {
     room.forget_members();
 }

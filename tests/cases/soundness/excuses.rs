@@ -141,7 +141,6 @@ impl Quota {
         self.used += 1;
     }
 
-    //~ invariant
     fn used_by_a_stranger(&mut self) {
         self.used += 1;
     }

@@ -12,7 +12,6 @@ use crate::exec::Executor;
 use crate::exec::memory::State;
 use crate::exec::mir::body::Exits;
 use crate::logic::Prop;
-use crate::trace::Moment;
 use crate::types::family::{self, last_segment};
 use crate::value::{Instance, Modelled, Record, Shape, Step, Value};
 impl Executor<'_> {
@@ -96,7 +95,7 @@ impl Executor<'_> {
                 future,
                 &family::named("std::task::Poll", vec![family::unknown()]),
             );
-            this.escape(&outcome, &Moment::Return);
+            this.escape_output(&outcome);
         });
     }
 
@@ -129,7 +128,7 @@ impl Executor<'_> {
                 self.with_loss(
                     || "the checker does not know what this future does".to_owned(),
                     |this| {
-                        this.escape_to_unknown(address);
+                        this.keeping_outputs(|this| this.escape_to_unknown(address));
                         this.havoc_exposed();
                     },
                 );

@@ -5,6 +5,7 @@ pub mod futures;
 mod library_panics;
 pub mod panics;
 pub mod summaries;
+mod threads;
 pub mod unknown;
 
 use std::rc::Rc;
@@ -95,7 +96,10 @@ impl Executor<'_> {
         {
             return value;
         }
-        if let Some(value) = self.call_constructor(call) {
+        if let Some(value) = self
+            .call_constructor(call)
+            .or_else(|| self.call_spawn(call))
+        {
             return value;
         }
         let resolution: Resolution = self.resolve(call);

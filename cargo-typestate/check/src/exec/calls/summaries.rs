@@ -153,6 +153,7 @@ impl Executor<'_> {
 
     /// Accounts for all that can be written through the references in a result.
     pub fn lend(&mut self, code: &Instance, args: &[Value], result: Value) -> Value {
+        self.note_outputs(code, &result);
         let ty: Ty = result.ty();
         if matches!(result, Value::Pointer(_)) || !self.may_hold_borrow(&ty) {
             return result;

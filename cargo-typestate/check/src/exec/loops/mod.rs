@@ -364,7 +364,12 @@ impl<'a> Executor<'a> {
         } else {
             self.state().memory.clone()
         };
-        for (cell, after) in &memory {
+        // What came into sight in a round has been checked, and the next round does not see it.
+        let new: Vec<Value> = self.heap_since(first);
+        for (cell, after) in memory
+            .iter()
+            .filter(|(cell, _)| !new.contains(&Value::pointer(**cell)))
+        {
             let before: Value = head
                 .memory
                 .get(cell)

@@ -39,6 +39,7 @@ const BUILT: Walk = Walk {
 impl Executor<'_> {
     /// Runs the closures, futures and private destructors in a value as unknown code may.
     pub fn run_code_in(&mut self, value: &Value) {
+        self.forget_outputs(value);
         self.walk(value, CALLABLE, &mut |this, part| {
             if part.value.is_code() {
                 this.run_if(part.exists, |this| this.run_freely(part));

@@ -5,6 +5,7 @@ pub mod drops;
 mod escape;
 pub mod havoc;
 mod lent;
+mod outputs;
 pub mod reach;
 mod wrappers;
 
@@ -17,6 +18,7 @@ use crate::value::Value;
 /// A rollback restores `consumed`. A place that was exposed stays so, which only loses knowledge.
 #[derive(Default)]
 pub struct Ownership {
+    outputs: outputs::Outputs,
     wrappers: wrappers::Wrappers,
     /// The places that a raw pointer out of sight may write at any time.
     exposed: Vec<Value>,

@@ -347,8 +347,11 @@ impl Executor<'_> {
                 });
             }
         }
-        if lends {
-            self.escape_valid(&result);
+        if !lends {
+            self.forget_outputs(&result);
+        }
+        if let Some(function) = self.root_function().filter(|_| lends) {
+            self.escape_result(function, &result);
             self.check_borrowed(&Moment::Escape);
         }
     }
