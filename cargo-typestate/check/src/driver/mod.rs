@@ -10,7 +10,6 @@ mod schedule;
 
 use std::collections::BTreeSet;
 
-use rayon::prelude::*;
 use typestate_index::{FunctionId, Program};
 
 use crate::analysis::Context;
