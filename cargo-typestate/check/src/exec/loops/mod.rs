@@ -226,6 +226,7 @@ impl<'a> Executor<'a> {
         for _ in 0..WIDENINGS {
             if result.is_none() {
                 self.roll_back(&start);
+                self.withdraw_exposed_since(first);
                 result = self.summarised(&mut changes, written, body);
             }
         }

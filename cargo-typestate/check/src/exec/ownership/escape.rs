@@ -113,6 +113,14 @@ impl Executor<'_> {
         }
     }
 
+    /// A rollback keeps what was exposed, since a loop's next round must know of it. But the cells
+    /// that came into sight after `start` are gone with the round that saw them.
+    pub fn withdraw_exposed_since(&mut self, start: Symbol) {
+        self.ownership.exposed.retain(|pointer| {
+            !matches!(pointer, Value::Pointer(place) if super::reach::is_heap_since(place.cell, start))
+        });
+    }
+
     pub fn havoc_exposed(&mut self) {
         for pointer in if self.in_formula() {
             Vec::new()

@@ -2,7 +2,7 @@
 
 use crate::exec::Executor;
 use crate::exec::memory::walk::{Opaque, Walk};
-use crate::logic::{Num, Prop, Symbol, subterms};
+use crate::logic::{Prop, Symbol, subterms};
 use crate::value::{Cell, Record, Value};
 
 /// All that the running code may have put into a value, or behind its references. What a closure
@@ -26,6 +26,10 @@ pub fn is_in_sight(executor: &mut Executor, value: &Value) -> bool {
         Value::Record(record) => !record.is_code() && executor.may_have_changed(record),
         _ => true,
     }
+}
+
+pub fn is_heap_since(cell: Cell, start: Symbol) -> bool {
+    matches!(cell, Cell::Heap(identity) if subterms([identity.0]).iter().any(|term| term.is_fresh_since(start)))
 }
 
 impl Executor<'_> {
@@ -71,16 +75,10 @@ impl Executor<'_> {
 
     /// Those of the changed heap cells whose `&mut` came into sight after `start`.
     pub fn heap_since(&self, start: Symbol) -> Vec<Value> {
-        let is_new = |identity: Num| {
-            subterms([identity.0])
-                .iter()
-                .any(|term| term.is_fresh_since(start))
-        };
-        let is_late = |cell: &&Cell| matches!(cell, Cell::Heap(identity) if is_new(*identity));
         self.state()
             .memory
             .keys()
-            .filter(is_late)
+            .filter(|cell| is_heap_since(**cell, start))
             .map(|cell| Value::pointer(*cell))
             .collect()
     }
