@@ -3,6 +3,7 @@
 use crate::unify::{Fit, Unifier};
 use typestate_mir::{Name, Ty, TyKind, substitute};
 
+use crate::names::Foreign;
 use crate::names::last_segment;
 use crate::tables::{Impl, Tables};
 use crate::{Adt, Program};
@@ -19,19 +20,23 @@ pub enum Implements {
 impl Program {
     /// Whether a struct or an enum has the standard library's trait of this name.
     pub fn implements(&self, ty: &Ty, name: &str) -> Implements {
-        let TyKind::Adt(path, _) = &**ty else {
+        let TyKind::Adt(path, arguments) = &**ty else {
             return Implements::NotKnown;
         };
-        let in_tables = |tables: &Tables| {
+        let in_tables = |tables: &Tables, ty: &Ty| {
             let answers = tables.impls.iter().map(|block| answer(block, ty, name));
             answers.max().unwrap_or(Implements::NotKnown)
         };
-        match self.adt(path) {
-            Some(_) => in_tables(&self.tables),
-            None => self
-                .external_tables(path)
-                .map_or(Implements::NotKnown, in_tables),
+        if self.adt(path).is_some() {
+            return in_tables(&self.tables, ty);
         }
+        self.external_definition(path)
+            .map_or(Implements::NotKnown, |(tables, adt)| {
+                in_tables(
+                    tables,
+                    &TyKind::Adt(adt.path.clone(), arguments.clone()).into(),
+                )
+            })
     }
 
     /// The associated types that the indexed impls which may be for `ty` give it, with their names.
@@ -54,17 +59,35 @@ impl Program {
 
     /// The definition of a type of an external crate.
     pub fn external_adt(&self, path: &str) -> Option<&Adt> {
-        self.external_tables(path)?.adts.get(path)
+        self.external_definition(path).map(|(_, adt)| adt)
     }
 
-    fn external_tables(&self, path: &str) -> Option<&Tables> {
-        let versions = self.tables.names.externals_of(path).into_iter();
-        let outlines: Option<Vec<_>> = versions.map(|external| external.outline()).collect();
-        let mut defining = outlines?
-            .into_iter()
-            .filter(|it| it.tables.adts.contains_key(path));
-        let only = defining.next().filter(|_| defining.next().is_none())?;
-        Some(&only.tables)
+    /// Whether an external type may have a `Drop` impl.
+    pub fn may_have_external_destructor(&self, path: &str) -> bool {
+        self.external_definition(path).is_none_or(|(tables, adt)| {
+            tables.impls.iter().any(|block| {
+                let is_for_another =
+                    matches!(&*block.self_ty, TyKind::Adt(other, _) if *other != adt.path);
+                !is_for_another
+                    && block
+                        .of_trait
+                        .as_ref()
+                        .is_some_and(|bound| last_segment(&bound.path) == "Drop")
+            })
+        })
+    }
+
+    /// What a path names after all re-exports, if only one version of its crate has it.
+    fn external_definition(&self, path: &str) -> Option<(&Tables, &Adt)> {
+        let mut found = self.tables.names.foreign(path);
+        found.retain(|one| *one != Foreign::Nowhere);
+        let [Foreign::Item(tables, id)] = found[..] else {
+            return None;
+        };
+        Some((
+            tables,
+            tables.adts.get(&tables.names.definitions[id].canonical)?,
+        ))
     }
 }
 

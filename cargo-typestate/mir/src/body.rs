@@ -22,6 +22,8 @@ pub type BlockId = usize;
 #[derive(Clone, Debug)]
 pub struct LocalDecl {
     pub ty: Ty,
+    /// Whether its type is known to be printed without a lifetime or a reference.
+    pub lacks_lifetimes: bool,
     pub span: Option<Span>,
 }
 

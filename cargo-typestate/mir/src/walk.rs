@@ -50,6 +50,17 @@ impl Projection {
     }
 }
 
+impl LocalDecl {
+    /// A local of which only the type is known.
+    pub(crate) fn of(ty: Ty) -> LocalDecl {
+        LocalDecl {
+            ty,
+            lacks_lifetimes: false,
+            span: None,
+        }
+    }
+}
+
 impl Body {
     pub fn type_of(&self, place: &Place) -> Ty {
         place.ty(&self.locals).unwrap_or_else(TyKind::unknown)
@@ -132,6 +143,32 @@ impl Body {
 }
 
 impl crate::Block {
+    /// The places that its statements assign, borrow, copy or move whole, and those that it tests.
+    pub fn places(&self) -> impl Iterator<Item = &Place> {
+        fn place(operand: &Operand) -> Option<&Place> {
+            match operand {
+                Operand::Copy(place) | Operand::Move(place) => Some(place),
+                Operand::Constant(_) => None,
+            }
+        }
+        let in_statements = self
+            .statements
+            .iter()
+            .flat_map(|statement| match &statement.kind {
+                StatementKind::Assign(to, Rvalue::Use(from)) => [Some(to), place(from)],
+                StatementKind::Assign(
+                    to,
+                    Rvalue::Ref(_, from) | Rvalue::RawPtr(_, from) | Rvalue::Discriminant(from),
+                ) => [Some(to), Some(from)],
+                StatementKind::Assign(to, _) => [Some(to), None],
+                _ => [None, None],
+            });
+        let tested = match &self.terminator.kind {
+            TerminatorKind::Switch { value, .. } => place(value),
+            _ => None,
+        };
+        in_statements.flatten().chain(tested)
+    }
     /// Visits every place that is read, written or borrowed.
     pub fn for_each_place(&mut self, mut visit: impl FnMut(&mut Place)) {
         for statement in &mut self.statements {

@@ -5,7 +5,7 @@
 //! `refused`, `exposed` and rustc's own codes can be named too; `error` is a rustc error without one.
 //!
 //! First lines like `//@ dependencies: indexmap = "2", tokio = { version = "1", features = ["sync"] }`
-//! give the crate dependencies.
+//! give the crate dependencies, and `//@ edition: 2015` gives it an edition.
 //!
 //! `CASES=core/pool,locks cargo test -p cargo-typestate cases::` checks only some files. A word is a
 //! file's `name` or `group/name`, or else a part of those, such as `core/`. Each finding that is
@@ -253,10 +253,15 @@ fn workspace(cases: &[Case]) -> Project {
     let project = Project::kept("cases");
     for case in cases {
         let rest = format!("{}\n\n[lib]\npath = {:?}", case.dependencies(), case.path);
-        project.write(
-            &format!("{}/Cargo.toml", case.package),
-            &manifest(&case.package, &rest),
-        );
+        let mut text = manifest(&case.package, &rest);
+        if let Some(edition) = case
+            .text
+            .lines()
+            .find_map(|line| line.strip_prefix("//@ edition: "))
+        {
+            text = text.replace("edition = \"2024\"", &format!("edition = \"{edition}\""));
+        }
+        project.write(&format!("{}/Cargo.toml", case.package), &text);
     }
     let members: Vec<&str> = cases.iter().map(|case| case.package.as_str()).collect();
     project.write(

@@ -10,6 +10,7 @@ mod flags;
 mod formats;
 mod formula_errors;
 mod manual;
+mod other_crates;
 mod reruns;
 mod shapes;
 mod solve;

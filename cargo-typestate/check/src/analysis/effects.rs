@@ -540,3 +540,20 @@ fn may_borrow(ty: &Ty) -> bool {
         _ => true,
     }
 }
+
+/// Whether what a function gives, or what its future does, is known to borrow nothing. MIR would
+/// print a lifetime in its type, as it does in `Guard<'_>` and not in `io::Result<()>`.
+pub fn gives_no_borrow(program: &Program, function: FunctionId) -> bool {
+    let Ok(body) = program.body(function) else {
+        return false;
+    };
+    let result = &body.locals[0];
+    let hides_lifetime =
+        |ty: &Ty| !matches!(**ty, TyKind::Adt(..) | TyKind::Tuple(_)) && may_borrow(ty);
+    match &*result.ty {
+        TyKind::Coroutine(key) if program.function(function).is_async => program
+            .closure(key)
+            .is_some_and(|future| gives_no_borrow(program, future)),
+        _ => result.lacks_lifetimes && !crate::types::family::has_part(&result.ty, &hides_lifetime),
+    }
+}

@@ -151,3 +151,19 @@ pub fn mentions(ty: &Ty, path: &str) -> bool {
             .iter()
             .any(|part| mentions(part, path))
 }
+
+/// Whether nothing but `mem::drop` gets this field of a local.
+pub fn is_field_unused(body: &Body, whole: &Place, field: usize) -> bool {
+    let is_use = |place: &&Place| {
+        place.local == whole.local
+            && !matches!(place.projection.first(), Some(Projection::Field(other, _)) if *other != field)
+    };
+    let drops_it = |terminator: &&TerminatorKind| {
+        let is_drop =
+            called(terminator).is_some_and(|callee| family::item_path(callee) == "std::mem::drop");
+        matches!(terminator, TerminatorKind::Call { args, .. } if is_drop && args.iter().filter_map(operand_place).any(|arg| arg == whole))
+    };
+    whole.as_local().is_some_and(|local| local != 0)
+        && read_places(body).filter(is_use).count() == terminators(body).filter(drops_it).count()
+        && written_places(body).filter(is_use).count() == 1
+}

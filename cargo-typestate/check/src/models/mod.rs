@@ -5,8 +5,10 @@
 
 mod basic;
 mod collections;
+mod crates;
 mod formulas;
 mod iter;
+mod system;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::Hash;
@@ -31,6 +33,8 @@ enum On<'n> {
     Named(&'n str),
     Trait(&'n str),
     Module(&'n str),
+    /// A type or a trait of another crate, by the names of both. Its models come before its family's.
+    Crate(&'n str, &'n str),
 }
 
 struct Model {
@@ -87,6 +91,17 @@ const TABLES: &[&[Model]] = &[
     bounds::MODELS,
     formulas::MODELS,
     basic::conditions::MODELS,
+    crates::bit_sets::MODELS,
+    crates::bytes::MODELS,
+    crates::hashbrown::MODELS,
+    crates::indexmap::MODELS,
+    crates::slab::MODELS,
+    crates::tracing::MODELS,
+    system::counted::MODELS,
+    system::io::MODELS,
+    system::provided::MODELS,
+    system::raw::MODELS,
+    system::text::MODELS,
 ];
 
 static INDEX: LazyLock<FxHashMap<(On, &str), Vec<Run>>> = LazyLock::new(|| {
@@ -108,35 +123,16 @@ pub struct Models;
 
 impl Library for Models {
     fn call(&self, x: &mut ModelCx, call: &Call) -> Outcome {
-        let on: On = match &call.callee.owner {
-            Owner::Type(ty) => match (Family::of(ty), family::path_of(ty)) {
-                (Family::Other, Some(path)) if crate_name(path) == "std" => {
-                    On::Named(last_segment(path))
-                }
-                (family, _) => On::Type(family),
-            },
-            Owner::Trait(_, bound) if matches!(crate_name(&bound.path), "std" | "typestate") => {
-                On::Trait(last_segment(&bound.path))
-            }
-            // These give the aliases of `ahash` their constructors.
-            Owner::Trait(ty, bound)
-                if crate_name(&bound.path) == "ahash"
-                    && matches!(last_segment(&bound.path), "HashSetExt" | "HashMapExt") =>
-            {
-                On::Type(Family::of(ty))
-            }
-            Owner::Trait(..) => return None,
-            Owner::Module(path) => On::Module(path),
-        };
         let index: &FxHashMap<(On, &str), Vec<Run>> = &INDEX;
         let typed: Option<Call> = call.implied_result().map(|result| Call {
             result,
             ..call.clone()
         });
         let call: &Call = typed.as_ref().unwrap_or(call);
-        index
-            .get(&(on, &*call.callee.name))?
-            .iter()
+        let owners = owners(&call.callee.owner).into_iter().flatten();
+        owners
+            .filter_map(|on| index.get(&(on, &*call.callee.name)))
+            .flatten()
             .find_map(|run| x.attempt(|x| run.on(x, call)))
     }
 
@@ -148,6 +144,29 @@ impl Library for Models {
                 .iter()
                 .for_each(|field| x.drop_value(field.clone())),
         }
+    }
+}
+
+/// Under which keys the models of a function are listed, the more specific first.
+fn owners(owner: &Owner) -> [Option<On<'_>>; 2] {
+    fn of_crate(path: &str) -> On<'_> {
+        On::Crate(crate_name(path), last_segment(path))
+    }
+    match owner {
+        Owner::Type(ty) => match (Family::of(ty), family::path_of(ty)) {
+            (Family::Other, Some(path)) if crate_name(path) == "std" => {
+                [Some(On::Named(last_segment(path))), None]
+            }
+            _ if matches!(**ty, TyKind::RawPtr(..)) => [Some(On::Named("pointer")), None],
+            (family, path) => [path.map(of_crate), Some(On::Type(family))],
+        },
+        Owner::Trait(ty, bound) => match (crate_name(&bound.path), last_segment(&bound.path)) {
+            ("std" | "typestate", name) => [Some(On::Trait(name)), None],
+            // These give the aliases of `ahash` their constructors.
+            ("ahash", "HashSetExt" | "HashMapExt") => [Some(On::Type(Family::of(ty))), None],
+            _ => [Some(of_crate(&bound.path)), None],
+        },
+        Owner::Module(path) => [Some(On::Module(path)), None],
     }
 }
 
@@ -166,13 +185,18 @@ pub fn list() -> Vec<(&'static str, Vec<&'static str>)> {
         .collect()
 }
 
-impl On<'_> {
+impl On<'static> {
     /// Its row in the manual, unless it only serves formulas and macros.
     fn title(&self) -> Option<&'static str> {
         Some(match self {
             On::Type(Family::Formula)
             | On::Trait("Collection" | "Map" | "Interval")
             | On::Module("typestate" | "std::vec") => return None,
+            On::Crate(name, _) => name,
+            On::Named("Cursor") | On::Trait("Read" | "Write" | "Seek" | "BufRead" | "Hasher") => {
+                "Input and output"
+            }
+            On::Named("pointer" | "NonNull") | On::Module("std::ptr") => "Raw pointers",
             On::Type(Family::Set) => "Sets",
             On::Type(Family::Map) => "Maps",
             On::Type(Family::Entry | Family::OccupiedEntry | Family::VacantEntry) => "Map entries",
@@ -319,6 +343,20 @@ impl Call {
             result: result.clone(),
         }
     }
+}
+
+/// Calls a method of a library type, so that one model can be written in terms of another.
+fn call_method(x: &mut ModelCx, ty: &Ty, name: &str, args: Vec<Value>, result: &Ty) -> Value {
+    let callee = Callee {
+        owner: Owner::Type(ty.clone()),
+        name: name.into(),
+        args: Vec::new(),
+    };
+    x.call(&Call {
+        callee: Rc::new(callee),
+        args,
+        result: result.clone(),
+    })
 }
 
 fn unit() -> Outcome {

@@ -99,6 +99,43 @@ impl Types<'_> {
             .then(|| fields.map(|field| field.ty.clone()).collect())
     }
 
+    /// The fields that a struct's written `==` reads, if it leaves some out. Writing the others
+    /// keeps the key. One of them has so many values that any number can be a key.
+    pub fn key_fields(&self, ty: &Ty) -> Option<std::sync::Arc<[usize]>> {
+        let adt = self.adt(ty).filter(|adt| {
+            adt.kind == typestate_index::AdtKind::Struct && adt.annotations.is_none()
+        })?;
+        cached(&self.compared, &adt.path, || {
+            let methods = self.impls.on("PartialEq", &adt.path);
+            let [only] = methods else { return None };
+            let body = self
+                .program
+                .body(only.function)
+                .ok()
+                .filter(|_| self.has_written("PartialEq", adt))?;
+            let read = fields_read(&body)?;
+            let fields = &adt.variants[0].fields;
+            let is_wide = |index: &usize| match Family::of(&fields[*index].ty) {
+                Family::Integer => family::integer(&fields[*index].ty)
+                    .is_some_and(|int| int.bits.is_none_or(|bits| bits >= 32)),
+                family => {
+                    matches!(family, Family::Text | Family::Sequence)
+                        || matches!(*fields[*index].ty, TyKind::Param(_))
+                }
+            };
+            let is_steady = |index: &usize| {
+                let contents = self.contents(&fields[*index].ty);
+                !contents.address && !contents.cell && !contents.annotated
+            };
+            let is_between_its_own = body.locals.get(1)?.ty == body.locals.get(2)?.ty;
+            (is_between_its_own
+                && read.len() < fields.len()
+                && read.iter().any(is_wide)
+                && read.iter().all(is_steady))
+            .then(|| read.into())
+        })
+    }
+
     /// Whether `==` may be defined for the type.
     pub fn is_comparable(&self, ty: &Ty) -> bool {
         self.adt(ty)
@@ -189,4 +226,23 @@ impl Types<'_> {
                 .all(|block| passes_on(&block.terminator.kind))
         })
     }
+}
+
+/// The fields that a method reads of its two `&Self`, unless it uses one of them whole.
+fn fields_read(body: &typestate_mir::Body) -> Option<Vec<usize>> {
+    use typestate_mir::Projection::{Deref, Field};
+    let (mut read, mut is_used_whole) = (Vec::new(), false);
+    for block in &body.blocks {
+        is_used_whole |= matches!(block.terminator.kind, TerminatorKind::Unsupported(_));
+        block
+            .clone()
+            .for_each_place(|place| match (place.local, &place.projection[..]) {
+                (1 | 2, [Deref, Field(index, _), ..]) => read.push(*index),
+                (1 | 2, _) => is_used_whole = true,
+                _ => {}
+            });
+    }
+    read.sort_unstable();
+    read.dedup();
+    (!is_used_whole).then_some(read)
 }

@@ -10,6 +10,11 @@ pub const USIZE: IntTy = IntTy {
     bits: None,
 };
 
+pub const BYTE: TyKind = TyKind::Int(IntTy {
+    signed: false,
+    bits: Some(8),
+});
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Family {
     Bool,
@@ -66,7 +71,9 @@ impl Family {
             ("indexmap", "IndexMap") | ("ahash", "AHashMap") => Family::Map,
             ("std", "Vec" | "VecDeque" | "LinkedList" | "BinaryHeap")
             | ("smallvec", "SmallVec")
-            | ("arrayvec", "ArrayVec") => Family::Sequence,
+            | ("arrayvec", "ArrayVec")
+            | ("bytes", "Bytes" | "BytesMut") => Family::Sequence,
+            ("hashbrown", "RawOccupiedEntryMut") => Family::OccupiedEntry,
             ("std" | "hashbrown" | "indexmap", "Entry") if is_map_entry => Family::Entry,
             ("std" | "hashbrown" | "indexmap", "OccupiedEntry") if is_map_entry => {
                 Family::OccupiedEntry
@@ -92,6 +99,9 @@ impl Family {
             ("typestate", "Set") => Family::Formula,
             ("std", "Ref" | "RefMut") => Family::Guard,
             ("std" | "parking_lot" | "lock_api" | "tokio", name) => Family::of_sync_type(name),
+            ("futures" | "futures_util" | "async_lock" | "spin", name) => {
+                Family::of_sync_type(name)
+            }
             _ => Family::Other,
         }
     }
@@ -135,6 +145,11 @@ pub fn path_of(ty: &Ty) -> Option<&str> {
     }
 }
 
+/// The crate and the name of a struct, an enum or a union.
+pub fn crate_and_name(ty: &Ty) -> Option<(&str, &str)> {
+    path_of(ty).map(|path| (crate_name(path), last_segment(path)))
+}
+
 /// The types that are written inside a type.
 pub fn arguments(ty: &Ty) -> &[Ty] {
     match &**ty {
@@ -158,6 +173,9 @@ pub fn argument(ty: &Ty, index: usize) -> Ty {
 
 /// The type of a set's or a sequence's elements, or of a map's keys.
 pub fn element(ty: &Ty) -> Ty {
+    if path_of(ty).is_some_and(|path| crate_name(path) == "bytes") {
+        return BYTE.into();
+    }
     let first: Ty = argument(ty, 0);
     match &*first {
         TyKind::Array(element, _)

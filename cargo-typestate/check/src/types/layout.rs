@@ -3,6 +3,7 @@
 use typestate_mir::{Name, Ty, TyKind};
 
 use super::family::{self, Family};
+use super::library::stand_ins;
 
 /// The variants and fields of a tuple, a struct or an enum.
 #[derive(Debug)]
@@ -72,7 +73,7 @@ pub fn library_layout(ty: &Ty) -> Option<Layout> {
             vec![("Vacant", entry("Vacant")), ("Occupied", entry("Occupied"))]
         }
         (_, Family::Entry) => vec![("Occupied", entry("Occupied")), ("Vacant", entry("Vacant"))],
-        _ => return None,
+        _ => return stand_in_layout(ty),
     };
     let first: i128 = if Family::of(ty) == Family::Ordering {
         -1
@@ -95,5 +96,22 @@ pub fn library_layout(ty: &Ty) -> Option<Layout> {
     Some(Layout {
         is_enum,
         variants: variants.collect(),
+    })
+}
+
+fn stand_in_layout(ty: &Ty) -> Option<Layout> {
+    let variants = stand_ins::variants(ty)?.into_iter().zip(0..);
+    let variants = variants.map(|((name, fields), discriminant)| VariantLayout {
+        name: name.into(),
+        discriminant: Some(discriminant),
+        fields: fields
+            .into_iter()
+            .map(|(name, ty)| (name.into(), ty))
+            .collect(),
+    });
+    let variants: Vec<VariantLayout> = variants.collect();
+    Some(Layout {
+        is_enum: variants.len() > 1,
+        variants,
     })
 }

@@ -3,6 +3,7 @@
 mod bounds;
 mod equality;
 pub mod family;
+mod foreign;
 pub mod forwarding;
 pub mod impls;
 mod layout;
@@ -35,6 +36,8 @@ pub struct Types<'a> {
     associates: RwLock<FxHashMap<Ty, Vec<(Name, Ty)>>>,
     contents: RwLock<FxHashMap<Ty, Contents>>,
     layouts: RwLock<FxHashMap<Ty, Option<Arc<Layout>>>>,
+    taken_apart: std::sync::OnceLock<FxHashSet<Name>>,
+    compared: RwLock<FxHashMap<Name, Option<Arc<[usize]>>>>,
 }
 
 /// What a value of a type may hold, at any depth.
@@ -97,6 +100,8 @@ impl<'a> Types<'a> {
             associates: RwLock::default(),
             contents: RwLock::default(),
             layouts: RwLock::default(),
+            taken_apart: Default::default(),
+            compared: RwLock::default(),
         }
     }
 
@@ -167,6 +172,7 @@ impl<'a> Types<'a> {
         cached(&self.layouts, ty, || {
             self.defined_layout(ty)
                 .or_else(|| library_layout(ty))
+                .or_else(|| self.foreign_layout(ty))
                 .map(Arc::new)
         })
     }
@@ -229,7 +235,11 @@ impl<'a> Types<'a> {
                         self.collect_instances(ty, hold, seen, contents);
                     }
                 }
-                None if family::last_segment(path) == "PhantomData" => return,
+                None if family::last_segment(path) == "PhantomData"
+                    || self.is_plain_foreign(ty) =>
+                {
+                    return;
+                }
                 None => {
                     contents.unread = true;
                     contents.custom_eq |=

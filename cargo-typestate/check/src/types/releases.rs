@@ -9,12 +9,20 @@ use semver::{Version, VersionReq};
 const MODELLED: &[(&str, &str)] = &[
     ("ahash", ">=0.7, <0.9"),
     ("arrayvec", ">=0.6, <0.8"),
+    ("async_lock", ">=2.8, <4"),
+    ("bytes", "1"),
+    ("fixedbitset", ">=0.4, <0.6"),
+    ("futures", "0.3"),
+    ("futures_util", "0.3"),
     ("hashbrown", ">=0.11, <0.18"),
     ("indexmap", ">=1.6, <3"),
     ("lock_api", "0.4"),
     ("parking_lot", ">=0.11, <0.13"),
+    ("slab", "0.4"),
     ("smallvec", "1"),
+    ("spin", ">=0.9, <0.11"),
     ("tokio", "1"),
+    ("tracing", "0.1"),
 ];
 
 /// Whether the paths into a crate may start with its plain name.
@@ -41,6 +49,18 @@ mod tests {
     fn every_range_is_well_formed() {
         for (name, releases) in MODELLED {
             assert!(VersionReq::parse(releases).is_ok(), "{name}");
+        }
+    }
+
+    #[test]
+    fn the_manual_names_the_releases() {
+        let page = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/modelled.md");
+        let page = std::fs::read_to_string(page).unwrap();
+        for (name, releases) in MODELLED {
+            assert!(
+                page.contains(&format!("| `{name}` | {releases} |")),
+                "{name}"
+            );
         }
     }
 

@@ -12,6 +12,8 @@ pub enum Modelled {
     Timeout,
     /// An occupied or a vacant entry: the address of the map, and the key.
     Slot,
+    /// What another crate's collection lends: its address, and what else the models need.
+    Handle,
     Cursor(Yield),
     Adapter(Adapter),
 }

@@ -46,6 +46,18 @@ impl Names {
         found.collect()
     }
 
+    /// The one spelling of an external path. rustc prints the shortest public path of an item, which
+    /// for `Deref` is `lazy_static::__Deref` wherever that crate is used.
+    pub(super) fn external_name(&self, path: &str) -> Name {
+        let may_be_standard = path.split_once("::").is_some_and(|(_, name)| {
+            !standard::is_std(path) && standard::may_be_re_exported(name.trim_start_matches('_'))
+        });
+        match may_be_standard.then(|| self.foreign(path)).as_deref() {
+            Some([Foreign::Standard(real)]) => real.clone(),
+            _ => standard::normalize(path),
+        }
+    }
+
     /// Whether the external module exports a type, trait or module of this name, if that is known.
     pub(super) fn is_exported_by(&self, module: &str, name: &str) -> Option<bool> {
         let found = self.foreign(&format!("{module}::{name}"));

@@ -7,6 +7,7 @@ mod printed;
 pub mod standard;
 
 pub use crates::CrateNames;
+pub use foreign::Foreign;
 pub use printed::{Meaning, SUPPORT_NAME, split};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -258,7 +259,7 @@ impl Names {
     pub fn canonical(&self, target: &Target) -> Name {
         match target {
             Target::Defined(id) => self.definitions[*id].canonical.clone(),
-            Target::External(path) => standard::normalize(path),
+            Target::External(path) => self.external_name(path),
         }
     }
 

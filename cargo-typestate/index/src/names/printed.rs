@@ -48,7 +48,7 @@ impl Names {
         defined.sort_unstable();
         defined.dedup();
         let re_exported = targets.iter().filter_map(|target| match target {
-            Target::External(path) => Some((standard::normalize(path), None)),
+            Target::External(path) => Some((self.external_name(path), None)),
             Target::Defined(_) => None,
         });
         let mut external: Vec<_> = re_exported.collect();
@@ -101,7 +101,7 @@ impl Names {
             .filter(|external| !self.has_item_for(krate, external));
         let named = |external: &Arc<External>| {
             let path = [&[&*external.canonical], rest].concat().join("::");
-            (standard::normalize(&path), Some(external.clone()))
+            (self.external_name(&path), Some(external.clone()))
         };
         candidates.map(named).collect()
     }

@@ -137,6 +137,12 @@ pub fn prelude(name: &str) -> Option<Name> {
     Some(format!("{module}::{name}").into())
 }
 
+/// Whether an item of this name, at the root of another crate, is likely to be the standard library's.
+pub fn may_be_re_exported(name: &str) -> bool {
+    const OTHERS: &str = "Arc Deref DerefMut Duration Index IndexMut Pin Poll Rc";
+    name != "Result" && (prelude(name).is_some() || lists(OTHERS, name))
+}
+
 /// Whether this path is sure to exist in the standard library.
 pub fn is_known(path: &str) -> bool {
     let path: Name = normalize(path);

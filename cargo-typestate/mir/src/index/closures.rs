@@ -30,6 +30,15 @@ impl Index {
         if let [only] = candidates {
             return Some(*only);
         }
+        // `#[instrument(err)]` nests two blocks at one span. A body builds only its own children.
+        let mut children = candidates
+            .iter()
+            .filter(|id| self.headers[**id].parent == Some(user));
+        if let (Some(child), None) = (children.next(), children.next())
+            && printed.starts_with("{async block")
+        {
+            return Some(*child);
+        }
         let mut visible = candidates.iter().copied().filter(|candidate| {
             let function: BodyId = self.outermost(*candidate);
             function == self.outermost(user)
@@ -53,8 +62,9 @@ impl Index {
             let function: BodyId = self.outermost(id);
             self.closures.leaking.insert(function);
         }
-        // An async closure has two bodies of one type, for calls by reference and by value.
-        let Some(own) = own.filter(|own| !own.starts_with("{async closure body")) else {
+        // An async closure has a second body of the same type, which differs only in owning the captures.
+        let is_second = matches!(self.headers[id].path.last(), Some(crate::Segment::Other(_)));
+        let Some(own) = own.filter(|_| !is_second) else {
             return;
         };
         let types: &mut ClosureTypes = &mut self.closures;

@@ -71,6 +71,9 @@ impl Scanner {
         let id: BodyId = self.index.headers.len();
         let (parent, number): (Option<BodyId>, Option<usize>) = match path.split_last() {
             Some((Segment::Closure(_), outer)) => (self.latest.get(outer).copied(), None),
+            Some((Segment::Other(_), outer)) if kind == BodyKind::Coroutine => {
+                (self.latest.get(outer).copied(), None)
+            }
             Some((Segment::Promoted(number), outer)) => {
                 (self.latest.get(outer).copied(), Some(*number))
             }

@@ -74,7 +74,7 @@ impl<'a> Parser<'a> {
     /// Reads `: T = const value;`.
     fn one_line_constant(&mut self, text: &'a str) -> Result<Block> {
         let ty: Ty = self.signature(text)?.result;
-        self.locals.push(LocalDecl { ty, span: None });
+        self.locals.push(LocalDecl::of(ty));
         let value: Rvalue = (self.rest.strip_prefix(" = "))
             .and_then(|value| self.whole(value.strip_suffix(';')?, Self::operand))
             .map(Rvalue::Use)

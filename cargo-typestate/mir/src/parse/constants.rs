@@ -128,7 +128,7 @@ impl<'a> Parser<'a> {
             _ => return None,
         };
         let local: usize = self.locals.len();
-        self.locals.push(LocalDecl { ty, span: None });
+        self.locals.push(LocalDecl::of(ty));
         let variant = Some(callee.name);
         self.pending
             .push((local, Rvalue::Aggregate { variant, fields }));

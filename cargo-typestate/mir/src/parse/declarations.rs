@@ -74,9 +74,7 @@ impl<'a> Parser<'a> {
             scopes: Vec::new(),
         };
         let arguments = signature.args.into_iter();
-        let mut locals: Vec<(usize, LocalDecl)> = (1..)
-            .zip(arguments.map(|ty| LocalDecl { ty, span: None }))
-            .collect();
+        let mut locals: Vec<(usize, LocalDecl)> = (1..).zip(arguments.map(LocalDecl::of)).collect();
         let mut open_scopes: Vec<usize> = Vec::new();
         for line in text.lines().skip(1).map(str::trim_ascii) {
             let unreadable = || ReadError::in_line(line);
@@ -122,9 +120,17 @@ impl<'a> Parser<'a> {
         self.mutability();
         let number: usize = self.local()?;
         self.expect(": ")?;
+        let lacks_lifetimes = !self.rest.contains(['\'', '&']);
         let ty: Ty = self.type_from(self.rest)?;
         let span: Option<Span> = self.spans.read(line.span);
-        Some((number, LocalDecl { ty, span }))
+        Some((
+            number,
+            LocalDecl {
+                ty,
+                lacks_lifetimes,
+                span,
+            },
+        ))
     }
 
     fn variable(&mut self, line: &Line<'a>) -> Option<PrintedVariable> {

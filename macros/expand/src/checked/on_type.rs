@@ -31,8 +31,11 @@ pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStrea
     item.attrs.extend(markers);
     mark_places(&mut item);
     let (name, methods) = (&item.ident, methods.0);
-    let (parameters, arguments, bounds) = item.generics.split_for_impl();
-    quote!(#item impl #parameters #name #arguments #bounds { #methods })
+    let impls = crate::configurations::impls(&item.generics, |generics| {
+        let (parameters, arguments, bounds) = generics.split_for_impl();
+        quote!(impl #parameters #name #arguments #bounds { #methods })
+    });
+    quote!(#item #impls)
 }
 
 /// The hidden methods. Each function that adds some returns what the marker says about them.

@@ -45,7 +45,15 @@ pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStrea
         || Ident::new("self", name.span()),
         |place| place.root.clone(),
     );
-    let (parameters, arguments, bounds) = item.generics.split_for_impl();
+    let impls = crate::configurations::impls(&item.generics, |generics| {
+        let (parameters, arguments, bounds) = generics.split_for_impl();
+        quote! {
+            #[allow(deprecated)]
+            impl #parameters __Formulas for #name #arguments #bounds {
+                fn __mention(&#receiver) { #mentions }
+            }
+        }
+    });
     quote! {
         #item
         const _: () = {
@@ -53,10 +61,7 @@ pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStrea
             trait __Formulas {
                 fn __mention(&self);
             }
-            #[allow(deprecated)]
-            impl #parameters __Formulas for #name #arguments #bounds {
-                fn __mention(&#receiver) { #mentions }
-            }
+            #impls
         };
     }
 }

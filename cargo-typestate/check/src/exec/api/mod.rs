@@ -10,7 +10,7 @@ use crate::exec::Executor;
 use crate::logic::{Interval, Num, Prop};
 use crate::trace::{EventKind, Moment};
 use crate::types::Types;
-use crate::value::{Modelled, Record, Step, Value};
+use crate::value::{Instance, Modelled, Record, Step, Value};
 
 /// Gives [`ModelCx`] these methods of the executor.
 macro_rules! forward {
@@ -149,7 +149,10 @@ impl ModelCx<'_, '_> {
         fn call_unknown(call: &Call) -> Value;
         fn call_returning(call: &Call) -> Value;
         fn call_value(function: &Value, args: Vec<Value>, result: &Ty) -> Value;
+        fn fresh_arguments(code: &Instance) -> Vec<Value>;
         fn holds_code(value: &Value) -> bool;
+        fn holds_future(value: &Value) -> bool;
+        fn is_result_field_unused(call: &Call, field: usize) -> bool;
         fn drop_value(value: Value);
         fn leak(value: &Value);
         fn escape(value: &Value, moment: &Moment);

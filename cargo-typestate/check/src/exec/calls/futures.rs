@@ -99,7 +99,7 @@ impl Executor<'_> {
         });
     }
 
-    fn holds_future(&self, value: &Value) -> bool {
+    pub fn holds_future(&self, value: &Value) -> bool {
         value.as_record().is_some_and(|record| match record.shape {
             Shape::Coroutine(_) | Shape::Deferred(_) | Shape::Model(Modelled::Timeout) => true,
             Shape::Boxed => self.holds_future(&record.fields()[0]),

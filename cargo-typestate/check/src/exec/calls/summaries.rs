@@ -155,7 +155,11 @@ impl Executor<'_> {
     pub fn lend(&mut self, code: &Instance, args: &[Value], result: Value) -> Value {
         self.note_outputs(code, &result);
         let ty: Ty = result.ty();
-        if matches!(result, Value::Pointer(_)) || !self.may_hold_borrow(&ty) {
+        let is_owned = !self.types.contents(&ty).raw_pointer
+            && !matches!(*ty, TyKind::Coroutine(_))
+            && !self.is_dispatched(code)
+            && crate::analysis::effects::gives_no_borrow(self.program, code.function);
+        if is_owned || matches!(result, Value::Pointer(_)) || !self.may_hold_borrow(&ty) {
             return result;
         }
         let everything = || {

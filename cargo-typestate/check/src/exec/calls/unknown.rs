@@ -1,6 +1,7 @@
 //! Calls of code that the checker can neither read nor has a model of.
 
-use typestate_mir::{Callee, Owner, Ty, TyKind};
+use crate::analysis::places;
+use typestate_mir::{Callee, Owner, TerminatorKind, Ty, TyKind};
 
 use super::Call;
 use super::library_panics::Meaning;
@@ -80,6 +81,17 @@ impl Executor<'_> {
             self.withdraw_last_loss();
         }
         result
+    }
+
+    /// Whether the running body makes this call, and does nothing with a field of its result but drop it.
+    pub fn is_result_field_unused(&self, call: &Call, field: usize) -> bool {
+        let Some(frame) = self.frames().last() else {
+            return false;
+        };
+        let terminator = &frame.body.blocks[frame.block].terminator.kind;
+        matches!(terminator, TerminatorKind::Call { destination, .. }
+            if places::called(terminator).is_some_and(|callee| callee.name == call.callee.name)
+                && places::is_field_unused(&frame.body, destination, field))
     }
 
     /// The formula may be a fine one, so the function is unproved and not refused.

@@ -38,6 +38,9 @@ impl Executor<'_> {
         }) {
             return self.fresh_number(Interval::ALL);
         }
+        if let Some(key) = self.key_by_fields(&value) {
+            return key;
+        }
         let identity: Num = self.identity(&value);
         if self.types.has_plain_equality(&value.ty()) {
             return identity;
@@ -47,6 +50,29 @@ impl Executor<'_> {
             Op::Apply(symbol) if symbol == member => Num(node.args[0]),
             _ => Num::apply(key, &[identity.0]),
         }
+    }
+
+    /// The key of a struct whose written `==` reads only some of its fields.
+    fn key_by_fields(&mut self, value: &Value) -> Option<Num> {
+        let compared = self.types.key_fields(&value.ty())?;
+        let (key, member) = self.key_symbols(&value.ty());
+        if let Value::Opaque(identity, _) = value
+            && identity.0.node().op == Op::Apply(member)
+        {
+            return Some(Num(identity.0.node().args[0]));
+        }
+        Some(Num::apply(key, &self.compared_parts(value, &compared)?))
+    }
+
+    fn compared_parts(&mut self, value: &Value, compared: &[usize]) -> Option<Vec<Term>> {
+        let opened = self.open(value);
+        let fields = opened.as_record()?.fields();
+        Some(
+            compared
+                .iter()
+                .map(|index| self.identity(&fields[*index]).0)
+                .collect(),
+        )
     }
 
     /// Whether this is a raw pointer in sight, or refers to one. Its address is not known, and what
@@ -90,8 +116,13 @@ impl Executor<'_> {
         let which: Num = self.fresh_number(Interval::ALL);
         let (key_of, member) = self.key_symbols(ty);
         let identity: Num = Num::apply(member, &[key.0, which.0]);
-        self.assume(Num::apply(key_of, &[identity.0]).equals(key));
-        Value::Opaque(identity, ty.clone())
+        let value = Value::Opaque(identity, ty.clone());
+        let parts = self
+            .types
+            .key_fields(ty)
+            .and_then(|compared| self.compared_parts(&value, &compared));
+        self.assume(Num::apply(key_of, &parts.unwrap_or_else(|| vec![identity.0])).equals(key));
+        value
     }
 
     /// What `==` gives, for a type on which it is lawful.

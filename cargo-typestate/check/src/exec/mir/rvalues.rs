@@ -99,8 +99,9 @@ impl Executor<'_> {
                 self.aggregate(&ty(self), variant.as_ref(), fields)
             }
             Rvalue::Opaque => self.fresh(&ty(self)),
-            Rvalue::UnreadClosure => self
-                .unsupported("an `async` closure, or another whose captures rustc does not print"),
+            Rvalue::UnreadClosure => {
+                self.unsupported("a closure whose captures rustc does not print")
+            }
             Rvalue::Unsupported(text) => self.unsupported(&format!("the MIR expression `{text}`")),
         }
     }

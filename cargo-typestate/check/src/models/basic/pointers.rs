@@ -22,6 +22,15 @@ pub const MODELS: &[Model] = &[
     two(MEM, "replace", |x, _, address, value| {
         Some(x.replace(address, value.clone()))
     }),
+    two(
+        &[
+            On::Trait("AsyncFnOnce"),
+            On::Trait("AsyncFnMut"),
+            On::Trait("AsyncFn"),
+        ],
+        "async_call_once async_call_mut async_call",
+        call_async,
+    ),
     one(MEM, "take", |x, call, address| {
         let empty: Value = default(x, &call.result);
         Some(x.replace(address, empty))
@@ -91,6 +100,33 @@ pub const MODELS: &[Model] = &[
         },
     ),
 ];
+
+/// A call of an `async` closure gives a future, which may borrow from the closure. One that is
+/// passed by value therefore stays in a temporary, and must have nothing to drop.
+fn call_async(x: &mut ModelCx, call: &Call, function: &Value, args: &Value) -> Outcome {
+    let args = x.open(args).as_record()?.fields().to_vec();
+    let function = match x.open(function) {
+        Value::Record(closure) if matches!(closure.shape, Shape::Closure(_)) => {
+            let has_nothing_to_drop = |capture: &Value| {
+                let contents = x.types.contents(&capture.ty());
+                capture.is_pointer()
+                    || !(contents.destructor
+                        || contents.unfinished
+                        || contents.guard
+                        || contents.code)
+            };
+            closure
+                .fields()
+                .iter()
+                .all(has_nothing_to_drop)
+                .then_some(())?;
+            x.temporary(function.clone())
+        }
+        Value::Pointer(_) | Value::Shared(_) | Value::Function(_) => function.clone(),
+        _ => return None,
+    };
+    Some(x.call_value(&function, args, &call.result))
+}
 
 fn is_transparent(x: &mut ModelCx, pointer: &Value) -> bool {
     match x.open(pointer) {

@@ -47,12 +47,12 @@ pub const MODELS: &[Model] = &[
     }),
 ];
 
-fn length(x: &mut ModelCx, text: &Value) -> Num {
+pub fn length(x: &mut ModelCx, text: &Value) -> Num {
     let identity: Num = x.identity(text);
     x.types.text_length(identity)
 }
 
-fn lengthen(x: &mut ModelCx, address: &Value, added: Num) -> Outcome {
+pub fn lengthen(x: &mut ModelCx, address: &Value, added: Num) -> Outcome {
     let old: Value = x.load(address);
     let new: Value = x.with_loss(
         || "the checker only knows the length of this string".to_owned(),

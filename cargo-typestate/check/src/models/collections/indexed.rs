@@ -52,12 +52,12 @@ pub const MODELS: &[Model] = &[
 ];
 
 /// Whether there is a key at an index, and that key.
-fn key_at(x: &mut ModelCx, all: &Collection, index: &Value) -> (Prop, Num) {
+pub fn key_at(x: &mut ModelCx, all: &Collection, index: &Value) -> (Prop, Num) {
     (all.has_index(x.number(index)), end(x, all, ""))
 }
 
 /// Any index, which the collection has where `exists` holds.
-fn position(x: &mut ModelCx, exists: Prop, all: &Collection) -> Value {
+pub fn position(x: &mut ModelCx, exists: Prop, all: &Collection) -> Value {
     let index: Num = x.fresh_number(x.types.length_bounds());
     x.assume(exists.implies(all.has_index(index)));
     Value::size(index)

@@ -1,4 +1,6 @@
-//! The allow-list of the standard library's functions, which `library.txt` holds and explains.
+//! The allow-list of the standard library's functions, which `functions.txt` holds and explains.
+
+pub mod stand_ins;
 
 use std::sync::LazyLock;
 
@@ -34,7 +36,7 @@ enum Key<'a> {
 }
 
 static SECTIONS: LazyLock<FxHashMap<Key, Section>> =
-    LazyLock::new(|| parse(include_str!("library.txt")));
+    LazyLock::new(|| parse(include_str!("functions.txt")));
 
 /// What is known of a function, unless it is another crate's.
 pub fn facts(callee: &Callee) -> Option<Facts> {
@@ -157,5 +159,4 @@ fn parse_rows(rows: &'static str) -> Section {
 }
 
 #[cfg(test)]
-#[path = "library_tests.rs"]
 mod tests;

@@ -1,0 +1,9 @@
+//! Models of other crates. `types/releases.rs` says of which releases they are true.
+
+pub mod bit_sets;
+pub mod bytes;
+pub mod hashbrown;
+pub mod indexmap;
+pub mod slab;
+pub mod stand_ins;
+pub mod tracing;
