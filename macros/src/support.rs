@@ -37,6 +37,62 @@ pub const fn literal<T>(typed: T, _exact: u128) -> T {
     typed
 }
 
+/// `held::<T>()`
+pub const fn held<T: ?Sized>() -> usize {
+    symbolic()
+}
+
+/// `inside(cell)`. The closure only says what type the content has.
+pub fn content_of<'a, C: ?Sized, M: Unlocked<'a>>(
+    _cell: &'a C,
+    _get_mut: impl FnOnce(&'a C) -> M,
+) -> &'a M::Content {
+    symbolic()
+}
+
+/// rustc checks the types of what follows a call of this, but not its borrows.
+pub const fn unreached() -> ! {
+    symbolic()
+}
+
+/// What the `get_mut` of a cell returns.
+pub trait Unlocked<'a> {
+    type Content: ?Sized + 'a;
+}
+
+impl<'a, T: ?Sized> Unlocked<'a> for &'a mut T {
+    type Content = T;
+}
+
+impl<'a, T: ?Sized, E> Unlocked<'a> for Result<&'a mut T, E> {
+    type Content = T;
+}
+
+/// The two things that the name `inside` can mean. Each makes a cell of its argument.
+pub mod meanings {
+    use core::cell::Cell;
+
+    /// The form of formulas.
+    pub struct Form;
+
+    pub use Form as inside;
+
+    impl Form {
+        pub const fn subject<C: ?Sized>(self, cell: &C) -> &C {
+            cell
+        }
+    }
+
+    /// A function of the user's. The cell holds its result.
+    pub trait OwnFunction<A, R>: Sized {
+        fn subject(self, _argument: &A) -> &Cell<R> {
+            super::symbolic()
+        }
+    }
+
+    impl<A, R, F: Fn(A) -> R> OwnFunction<A, R> for F {}
+}
+
 /// `set![]`
 pub const fn empty<T>() -> Set<T> {
     symbolic()

@@ -20,6 +20,8 @@ pub struct Clause {
     pub outline: Outline,
     /// For an invariant: a value may be dropped without it.
     pub is_until_drop: bool,
+    /// In a type's formula, the names of the fields that lead from `self` to each `inside(..)`.
+    pub cells: Vec<Vec<String>>,
     pub span: Span,
 }
 
@@ -115,6 +117,32 @@ pub struct TypeAnnotations {
     pub invariants: Vec<Clause>,
     pub abstract_sets: Vec<AbstractSet>,
     pub typestate: Option<Typestate>,
+    pub balances: Vec<Balance>,
+    pub holds: Vec<Holds>,
+}
+
+/// An equation between sums.
+#[derive(Clone, Debug)]
+pub struct Balance {
+    pub terms: Vec<(BalanceSide, Clause)>,
+    pub text: String,
+    pub span: Span,
+}
+
+/// The side of a term, once none is subtracted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum BalanceSide {
+    Left,
+    Right,
+}
+
+#[derive(Clone, Debug)]
+pub struct Holds {
+    /// Its value is a reference to the field that leads to the owner.
+    pub owner: Clause,
+    /// Absent for 1.
+    pub amount: Option<Clause>,
 }
 
 #[derive(Clone, Debug)]

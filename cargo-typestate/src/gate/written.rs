@@ -11,8 +11,10 @@ use walkdir::{DirEntry, WalkDir};
 
 use crate::report::Location;
 
-const ATTRIBUTES: [&str; 12] = [
+const ATTRIBUTES: [&str; 14] = [
     "set_invariant",
+    "balance",
+    "holds",
     "abstract_set",
     "typestate",
     "balance",

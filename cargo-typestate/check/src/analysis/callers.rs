@@ -61,3 +61,30 @@ pub fn uses(program: &Program, functions: &[FunctionId]) -> BTreeMap<FunctionId,
     }
     uses
 }
+
+/// The functions that build a value of a type, and so answer for its destructor.
+pub fn builders(program: &Program, adt: &typestate_index::Adt) -> Uses {
+    let mut uses = Uses::default();
+    let is_it = |ty: &typestate_mir::Ty| crate::types::family::path_of(ty) == Some(&adt.path);
+    for user in program.mentioning(&[crate::types::family::last_segment(&adt.path)]) {
+        let Ok(body) = program.body(user) else {
+            uses.is_untraceable = true;
+            continue;
+        };
+        let builds = places::assignments(&body).any(|(place, rvalue)| {
+            matches!(rvalue, typestate_mir::Rvalue::Aggregate { .. }) && is_it(&body.type_of(place))
+        });
+        let holder = outermost(program, user);
+        let mut named = places::terminators(&body)
+            .filter_map(places::called)
+            .chain(places::function_values(&body));
+        uses.is_untraceable |= named.any(|callee| {
+            super::selection::constructed(program, callee).is_some_and(|ty| is_it(&ty))
+        });
+        match program.function(holder).kind {
+            FunctionKind::Constructor => {}
+            _ => uses.callers.extend(builds.then_some(holder)),
+        }
+    }
+    uses
+}

@@ -1,6 +1,7 @@
 //! What can be told about a program without executing it.
 
 pub mod callers;
+pub mod cells;
 pub mod contracts;
 pub mod effects;
 pub mod flow;
@@ -26,6 +27,7 @@ pub struct Context<'a> {
     pub program: &'a Program,
     pub types: Types<'a>,
     pub selection: Selection,
+    pub cells: cells::Cells<'a>,
     pub settings: &'a Settings,
     mentions: RwLock<FxHashMap<(FunctionId, u64), Arc<Mentions>>>,
     interfaces: RwLock<FxHashMap<typestate_mir::Name, Option<Vec<FunctionId>>>>,
@@ -34,9 +36,11 @@ pub struct Context<'a> {
 impl<'a> Context<'a> {
     pub fn new(program: &'a Program, settings: &'a Settings) -> Context<'a> {
         let types = Types::new(program, settings.pointer_bits);
+        let cells = cells::Cells::of(program, &types);
         Context {
             program,
-            selection: Selection::of(program, &types),
+            selection: Selection::of(program, &types, &cells),
+            cells,
             types,
             settings,
             mentions: RwLock::default(),

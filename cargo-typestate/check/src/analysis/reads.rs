@@ -11,18 +11,28 @@ use crate::types::{Types, family};
 
 /// The numbers of the fields of `adt` on which its validity depends.
 pub fn validity_fields(program: &Program, types: &Types, adt: &Adt) -> Vec<usize> {
+    fields_read_by(
+        program,
+        types,
+        adt,
+        adt.annotations.iter().flat_map(validity_clauses),
+    )
+}
+
+/// The numbers of the fields of `adt` that some of its formulas read.
+pub fn fields_read_by<'c>(
+    program: &Program,
+    types: &Types,
+    adt: &Adt,
+    clauses: impl Iterator<Item = &'c Clause>,
+) -> Vec<usize> {
     let count: usize = adt
         .variants
         .iter()
         .map(|variant| variant.fields.len())
         .max()
         .unwrap_or(0);
-    let Some(annotations) = &adt.annotations else {
-        return Vec::new();
-    };
-    let mut pending: Vec<FunctionId> = validity_clauses(annotations)
-        .map(|clause| clause.host)
-        .collect();
+    let mut pending: Vec<FunctionId> = clauses.map(|clause| clause.host).collect();
     let mut seen: FxHashSet<FunctionId> = FxHashSet::default();
     let mut read: FxHashSet<usize> = FxHashSet::default();
     while let Some(function) = pending.pop() {
@@ -125,6 +135,17 @@ fn mentions(types: &Types, ty: &Ty, path: &str) -> bool {
 
 fn validity_clauses(annotations: &TypeAnnotations) -> impl Iterator<Item = &Clause> {
     let mut clauses: Vec<&Clause> = annotations.invariants.iter().collect();
+    let terms = annotations
+        .balances
+        .iter()
+        .flat_map(|balance| &balance.terms);
+    clauses.extend(terms.map(|(_, clause)| clause));
+    clauses.extend(
+        annotations
+            .holds
+            .iter()
+            .flat_map(|holds| holds.amount.iter().chain([&holds.owner])),
+    );
     let mut pending: Vec<&Classification> = annotations
         .typestate
         .iter()

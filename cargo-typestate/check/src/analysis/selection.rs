@@ -15,6 +15,7 @@ use typestate_mir::{
 };
 
 use super::callers::{Uses, uses};
+use super::cells::Cells;
 use super::contracts::{contracts, has_contract, has_precondition};
 use super::{places, reads};
 use crate::types::Types;
@@ -32,11 +33,15 @@ pub struct Selection {
     pub transitions: BTreeMap<Name, Vec<FunctionId>>,
     /// Whether any type has `drop_in`.
     pub has_drop_in: bool,
+    /// Whether any formula depends on the identity of a value: through an opaque set, or a
+    /// function of which only the contract is known.
+    pub has_uninterpreted: bool,
 }
 
 struct Selector<'a> {
     program: &'a Program,
     types: &'a Types<'a>,
+    cells: &'a Cells<'a>,
     guarded_fields: FxHashSet<(Name, usize)>,
 }
 
@@ -104,8 +109,23 @@ pub fn section(terminator: &TerminatorKind) -> Option<u64> {
     }
 }
 
+fn has_uninterpreted(program: &Program) -> bool {
+    let annotations = program.adts().flat_map(|adt| &adt.annotations);
+    let is_hidden = |function: &Function| {
+        function.contract.trusted.is_some()
+            || function.kind == FunctionKind::TraitMethod { has_body: false }
+    };
+    annotations
+        .flat_map(|it| &it.abstract_sets)
+        .any(|set| set.definition.is_none())
+        || program
+            .functions()
+            .map(|id| program.function(id))
+            .any(|it| it.contract.pure.is_some() && is_hidden(it))
+}
+
 impl Selection {
-    pub fn of(program: &Program, types: &Types) -> Selection {
+    pub fn of(program: &Program, types: &Types, cells: &Cells) -> Selection {
         let guarded = program.adts().flat_map(|adt| {
             reads::validity_fields(program, types, adt)
                 .into_iter()
@@ -114,6 +134,7 @@ impl Selection {
         let selector: Selector = Selector {
             program,
             types,
+            cells,
             guarded_fields: guarded.collect(),
         };
         let mut selection: Selection = Selection::default();
@@ -166,6 +187,7 @@ impl Selection {
                 .contents(&family::named(&adt.path, Vec::new()))
                 .unfinished
         });
+        selection.has_uninterpreted = has_uninterpreted(program);
         while !pending.is_empty() {
             pending = selection.add(&selector, pending);
         }
@@ -285,6 +307,7 @@ impl Selector<'_> {
                 .iter()
                 .any(|local| self.needs_its_drop(&local.ty))
             || self.builds_or_hides(&body)
+            || self.cells.are_touched_by(&body)
             || self.uses_guarded_pointer(&body)
             || places::function_values(&body).any(|callee| self.gives_unfinished(callee))
     }

@@ -12,7 +12,7 @@ use typestate_index::{FunctionId, FunctionKind};
 
 use super::function::{self, Checked};
 use crate::analysis::Context;
-use crate::analysis::callers::uses;
+use crate::analysis::callers::{builders, uses};
 use crate::analysis::contracts::{contracts, has_contract};
 use crate::outcome::Code;
 
@@ -80,13 +80,21 @@ impl Schedule {
         };
         self.checked
             .extend(now.par_iter().map(check).collect::<Vec<_>>());
-        now.retain(|id| may_be_demoted(context, *id) && callers_may_help(&self.checked[id]));
+        now.retain(|id| {
+            let checked = &self.checked[id];
+            may_be_demoted(context, *id)
+                && callers_may_help(checked)
+                && (guard_dropped_by(context, *id).is_none() || breaks_balance(context, checked))
+        });
         now.into_iter().collect()
     }
 
     fn demote(&mut self, context: &mut Context, failed: &[FunctionId]) {
         let is_trusted = |id: &FunctionId| context.program.function(*id).contract.trusted.is_some();
         for (id, mut uses) in uses(context.program, failed) {
+            if let Some(guard) = guard_dropped_by(context, id) {
+                uses = builders(context.program, guard);
+            }
             if !uses.are_known(id) || uses.callers.iter().any(is_trusted) {
                 continue;
             }
@@ -146,12 +154,48 @@ fn may_be_demoted(context: &Context, id: FunctionId) -> bool {
     let (program, selection) = (context.program, &context.selection);
     let function = program.function(id);
     function.kind == FunctionKind::Ordinary
-        && !function.is_exported
+        && (!function.is_exported || guard_dropped_by(context, id).is_some())
         && !has_contract(program, id)
         && contracts(program, id)
             .all(|it| it.never_panics.is_none() && it.pure.is_none() && it.unproved.is_empty())
         && !selection.demoted.contains(&id)
         && !selection.helpers.contains(&id)
+}
+
+/// The type whose destructor this is, if that may count in a balance as part of those who drop it.
+fn guard_dropped_by<'a>(context: &Context<'a>, id: FunctionId) -> Option<&'a typestate_index::Adt> {
+    let (cells, ty) = (
+        &context.cells,
+        context.program.function(id).self_ty.as_ref()?,
+    );
+    let adt = context
+        .types
+        .adt(ty)
+        .filter(|adt| adt.destructor == Some(id))?;
+    let is_private = adt
+        .variants
+        .iter()
+        .all(|it| it.fields.iter().any(|field| !field.is_public))
+        || !adt.is_public;
+    (is_private
+        && !cells.balances.is_empty()
+        && cells.holder(ty).is_none()
+        && cells.owner(ty).is_none())
+    .then_some(adt)
+}
+
+fn breaks_balance(context: &Context, checked: &Checked) -> bool {
+    let mut clauses = checked
+        .findings
+        .iter()
+        .flat_map(|finding| &finding.fault.clause);
+    clauses.any(|clause| {
+        context
+            .cells
+            .balances
+            .iter()
+            .any(|it| it.written.span == *clause)
+    })
 }
 
 /// What is too large or not supported would be so in its callers too.

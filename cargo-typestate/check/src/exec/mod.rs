@@ -12,6 +12,7 @@
 
 pub mod api;
 mod calls;
+mod cells;
 mod fuel;
 mod loops;
 mod memory;
@@ -40,6 +41,7 @@ pub struct Executor<'a> {
     constants: mir::Constants,
     calls: calls::Calls<'a>,
     ownership: ownership::Ownership,
+    cells: cells::Cells<'a>,
     loops: loops::Loops,
     specs: specs::Specs<'a>,
     fuel: fuel::Fuel,
@@ -66,6 +68,7 @@ impl<'a> Executor<'a> {
             constants: mir::Constants::default(),
             calls: calls::Calls::new(context.program),
             ownership: ownership::Ownership::default(),
+            cells: cells::Cells::default(),
             loops: loops::Loops::default(),
             specs: specs::Specs::default(),
             fuel: fuel::Fuel::new(allowance),

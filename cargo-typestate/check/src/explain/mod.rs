@@ -1,8 +1,10 @@
 //! Turns a failed obligation into a finding.
 
+mod books;
 mod cause;
 mod doubt;
 mod example;
+mod races;
 mod shown;
 mod states;
 mod text;
@@ -47,7 +49,10 @@ pub fn refuted(
     }
     let facts = knowledge.everything(point);
     let near = knowledge.bearing_on(point, &[obligation.goal], Hints::Included);
-    let mut example = Example::find(executor, &facts, obligation, budget);
+    let example = Example::find(executor, &facts, obligation, budget);
+    let (mut example, race) = example
+        .map(|example| races::needed(executor, &facts, obligation, example, budget))
+        .unzip();
     let doubt = doubt::find(executor, obligation, &near, example.as_mut());
 
     finding.fault.certainty = match (&doubt, &example) {
@@ -59,6 +64,18 @@ pub fn refuted(
         let history = cause::History::new(executor, obligation, &mut example);
         history.point_at_cause(&mut finding, &mut example);
         history.quote_answers(&mut finding, &mut example);
+        if let Some(race) = race.flatten() {
+            race.add_to(&mut finding, executor, &mut example);
+        }
+        if let Some(account) = claim.account {
+            let balance = &executor.context.cells.balances[account.0];
+            books::add_changes(
+                &mut finding,
+                (balance, account),
+                &history.happened,
+                &mut example,
+            );
+        }
         if let Some(states) = &claim.states {
             let follows = |state: Prop| {
                 let mut budget = Budget::new(&executor.context.settings.engine, Share::WORDING);

@@ -205,7 +205,9 @@ impl Rows<'_, '_> {
             Value::Opaque(identity, _) => self.add(name, exists, Form::Identity(identity)),
             Value::Collection(all) => self.add(name, exists, Form::Keys(all)),
             Value::Shared(inner) => self.add_value(name, &inner, exists, depth),
-            Value::Record(record) if matches!(record.shape, Shape::Boxed | Shape::Guard) => {
+            Value::Record(record)
+                if matches!(record.shape, Shape::Boxed | Shape::Guard | Shape::Cell) =>
+            {
                 self.add_value(name, &record.fields()[0], exists, depth)
             }
             Value::Record(record)

@@ -4,6 +4,7 @@
 //! then rolled back, and the call is unknown code, which over-approximates it.
 
 mod basic;
+mod cells;
 mod collections;
 mod crates;
 mod formulas;
@@ -68,6 +69,9 @@ impl Run {
 }
 
 const TABLES: &[&[Model]] = &[
+    cells::MODELS,
+    cells::atomics::MODELS,
+    cells::locking::MODELS,
     sets::MODELS,
     maps::MODELS,
     scalars::MODELS,
@@ -190,7 +194,7 @@ impl On<'static> {
     fn title(&self) -> Option<&'static str> {
         Some(match self {
             On::Type(Family::Formula)
-            | On::Trait("Collection" | "Map" | "Interval")
+            | On::Trait("OwnFunction" | "Collection" | "Map" | "Interval")
             | On::Module("typestate" | "std::vec") => return None,
             On::Crate(name, _) => name,
             On::Named("Cursor") | On::Trait("Read" | "Write" | "Seek" | "BufRead" | "Hasher") => {

@@ -24,6 +24,8 @@ pub struct Claim {
     pub formula: Option<(FunctionId, u64)>,
     /// The sides of a formula that is a comparison.
     pub sides: Vec<(String, Num)>,
+    /// The number of the balance, and the key of its owner.
+    pub account: Option<(usize, Num)>,
     pub states: Option<StateClaim>,
     pub help: Option<String>,
     pub reported: Reported,
@@ -82,6 +84,14 @@ pub enum Moment {
     Unknown,
     Store,
     Unlock,
+    /// An atomic or a `Cell` is written.
+    Write,
+    /// A `&` to an owner of cells is made.
+    Share,
+    /// The end of a closure or a future that other code runs.
+    Task,
+    /// The end of a loop's round.
+    Round,
     Drop,
     Cancel,
     /// A `&mut` into the value is returned.
@@ -102,6 +112,13 @@ impl Moment {
             Moment::Unknown => ("when other code gets the value", "handed over here"),
             Moment::Store => ("when the value is stored", "stored here"),
             Moment::Unlock => ("on release", "released here"),
+            Moment::Write => ("after each write", "written here"),
+            Moment::Share => ("once the value is shared", "shared here"),
+            Moment::Task => (
+                "when this closure or future ends",
+                "other code runs this, or drops it",
+            ),
+            Moment::Round => ("after each round", "the round ends here"),
             Moment::Drop => ("when the value is dropped", "dropped here"),
             Moment::Cancel => (
                 "when the future is dropped",
@@ -128,6 +145,7 @@ impl Claim {
             moment: None,
             formula: None,
             sides: Vec::new(),
+            account: None,
             states: None,
             help: None,
             reported: Reported::OncePerSite,

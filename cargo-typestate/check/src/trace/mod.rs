@@ -89,8 +89,30 @@ pub enum EventKind {
     Wrapped,
     /// The user's word was taken for something, between the first point and the second.
     Believed([Point; 2]),
+    /// A shared cell was read.
+    Found(Visit),
+    /// It was written or released.
+    Left(Visit),
+    Booked(Entry),
     Returned,
     Cancelled,
+}
+
+/// A moment at which the content of a shared cell is known.
+pub struct Visit {
+    pub cell: Num,
+    pub name: String,
+    pub is_on_one_thread: bool,
+    pub content: crate::value::Value,
+}
+
+/// A change to one term of a balance.
+pub struct Entry {
+    /// The number of the balance, and the key of its owner.
+    pub account: (usize, Num),
+    /// The section of the term.
+    pub term: u64,
+    pub change: Num,
 }
 
 /// The checker does not know the values of these symbols as well as the program does.

@@ -64,6 +64,10 @@ pub fn library_layout(ty: &Ty) -> Option<Layout> {
         (_, Family::ControlFlow) => vec![("Continue", arg(1)), ("Break", arg(0))],
         (_, Family::Poll) => vec![("Ready", arg(0)), ("Pending", vec![])],
         (_, Family::Ordering) => vec![("Less", vec![]), ("Equal", vec![]), ("Greater", vec![])],
+        _ if path.starts_with("std::sync") && path.ends_with("::TryLockError") => {
+            let poisoned = family::named("std::sync::PoisonError", arg(0));
+            vec![("Poisoned", vec![poisoned]), ("WouldBlock", vec![])]
+        }
         _ if path == "std::sync::atomic::Ordering" => {
             ["Relaxed", "Release", "Acquire", "AcqRel", "SeqCst"]
                 .map(|name| (name, vec![]))

@@ -31,6 +31,7 @@ const INSTANCES: usize = 500;
 pub struct Types<'a> {
     program: &'a Program,
     pointer_bits: u16,
+    has_owners: bool,
     impls: Impls,
     lawful: RwLock<FxHashMap<Ty, bool>>,
     associates: RwLock<FxHashMap<Ty, Vec<(Name, Ty)>>>,
@@ -95,6 +96,10 @@ impl<'a> Types<'a> {
         Types {
             program,
             pointer_bits,
+            has_owners: program.adts().flat_map(|adt| &adt.annotations).any(|it| {
+                !it.balances.is_empty()
+                    || it.invariants.iter().any(|clause| !clause.cells.is_empty())
+            }),
             impls: Impls::new(program),
             lawful: RwLock::default(),
             associates: RwLock::default(),
@@ -103,6 +108,11 @@ impl<'a> Types<'a> {
             taken_apart: Default::default(),
             compared: RwLock::default(),
         }
+    }
+
+    /// Whether any formula has the form `inside(..)`.
+    pub fn has_owners(&self) -> bool {
+        self.has_owners
     }
 
     pub fn impls(&self) -> &Impls {
@@ -214,6 +224,9 @@ impl<'a> Types<'a> {
                 hold = Hold::Shared;
             }
             (_, Family::Cell) => {
+                // The clone of a `Cell` is another cell, so it must not be the same value.
+                let is_cloned = family::path_of(ty).is_some_and(|path| path.ends_with("Cell"));
+                contents.custom_clone |= self.has_owners && is_cloned && hold == Hold::Owned;
                 contents.cell = true;
                 contents.custom_eq = true;
                 hold = Hold::Shared;

@@ -43,6 +43,12 @@ pub struct Pointer {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cell {
+    /// What the `Cell` or `RefCell` with this identity is known to hold, as an `Option`.
+    Recalled(Num),
+    /// How far the running function has put off a balance of the owner with this key.
+    Excess(usize, Num),
+    /// Whether nothing is owed to the owner with this key.
+    Waived(Num),
     /// What the opaque `&mut` with this identity points to.
     Heap(Num),
     /// Holds a value for a model.
@@ -83,6 +89,8 @@ pub enum Shape {
     Boxed,
     /// The guard of a lock, which holds the content as a box does, until it is dropped.
     Guard,
+    /// A lock, a cell or an atomic that nothing else can reach. Its first field is its content.
+    Cell,
     /// Its fields are its captures.
     Closure(Instance),
     Coroutine(Instance),

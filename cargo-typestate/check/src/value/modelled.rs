@@ -10,6 +10,8 @@ pub enum Modelled {
     AwaitContext,
     /// `tokio::time::timeout`, around a future.
     Timeout,
+    /// The future that takes an asynchronous lock, with a reference to that lock.
+    Locking,
     /// An occupied or a vacant entry: the address of the map, and the key.
     Slot,
     /// What another crate's collection lends: its address, and what else the models need.

@@ -130,6 +130,21 @@ impl Clauses<'_> {
                     definition: self.optional(&set.definition)?,
                     span: set.span.span(),
                 }),
+                Marker::Balance(balance) => {
+                    let terms = balance
+                        .terms
+                        .iter()
+                        .map(|term| Some((term.side, self.clause(&term.clause)?)));
+                    annotations.balances.push(crate::Balance {
+                        terms: terms.collect::<Option<_>>()?,
+                        text: balance.text.clone(),
+                        span: balance.span.span(),
+                    });
+                }
+                Marker::Holds(holds) => annotations.holds.push(crate::Holds {
+                    owner: self.clause(&holds.owner)?,
+                    amount: self.optional(&holds.amount)?,
+                }),
                 Marker::Typestate(written) => {
                     let typestate: &mut Typestate =
                         annotations.typestate.get_or_insert(Typestate {
@@ -202,6 +217,7 @@ impl Clauses<'_> {
         entry.body.map(|_| Clause {
             host,
             section: written.section,
+            cells: written.cells.clone(),
             text: written.text.clone(),
             outline: outline(written),
             is_until_drop: written.lasts == markers::Lasts::UntilDrop,

@@ -21,6 +21,8 @@ pub enum Marker {
     AbstractSet(AbstractSet),
     AbstractSetMethod(String),
     Typestate(Typestate),
+    Balance(Balance),
+    Holds(Holds),
     Requires(Clause),
     Ensures(Clause),
     Transition(Transition),
@@ -47,6 +49,27 @@ pub struct Clause {
     pub outline: Option<Outline>,
     #[serde(default)]
     pub lasts: Lasts,
+    #[serde(default)]
+    pub cells: Vec<Vec<String>>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Balance {
+    pub terms: Vec<Term>,
+    pub text: String,
+    pub span: Place,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Term {
+    pub clause: Clause,
+    pub side: crate::BalanceSide,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Holds {
+    pub owner: Clause,
+    pub amount: Option<Clause>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]

@@ -108,6 +108,7 @@ impl Lowering {
                 quote_spanned!(span=> !(#given) || (#then))
             }
             Form::Is(value, states) => self.is(value, &states, span),
+            Form::Inside(cell) => inside(&cell, span),
             Form::Old(value) => {
                 let value: Expr = self.lowered(value);
                 quote_spanned!(span=> #support::old_end({ #support::old_begin(); #value }))
@@ -158,6 +159,32 @@ impl Lowering {
         let tests: TokenStream = state_tests(&subject.to_token_stream(), states);
         quote_spanned!(span=> match &(#value) { #subject => #tests })
     }
+}
+
+/// The inner glob finds the module's own `inside` first, if it has one. Every kind of cell has a
+/// `get_mut`, which gives the type of its content; it stands where no borrow is checked.
+fn inside(cell: &Expr, span: Span) -> TokenStream {
+    let support: TokenStream = support(span);
+    let subject = Ident::new("__cell", Span::mixed_site().located_at(span));
+    let meaning = quote!({
+        #[allow(unused_imports)]
+        use #support::meanings::inside;
+        {
+            #[allow(unused_imports)]
+            use self::*;
+            inside
+        }
+    });
+    let content = quote_spanned!(cell.span()=> #subject.get_mut());
+    quote_spanned!(span=> *{
+        #[allow(unused_imports)]
+        use #support::meanings::OwnFunction as _;
+        #[allow(unreachable_code)]
+        #support::content_of((#meaning).subject(&#cell), |#subject| {
+            #support::unreached();
+            #content
+        })
+    })
 }
 
 /// An integer literal that some type is too small for.

@@ -3,14 +3,17 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Attribute, Data, DeriveInput, Field};
+use syn::{Attribute, Data, DeriveInput, Expr, Field};
 
 use super::lower::state_test_name;
 use super::marker::{Json, list, marker, object};
 use super::section::{Section, host_name};
-use super::source::Location;
+use super::source::{Location, text};
 use super::support;
-use crate::syntax::{AbstractSet, Classification, Formula, State, TypeAnnotation, Typestate};
+use crate::syntax::{
+    AbstractSet, Balance, Classification, Formula, Holds, State, TypeAnnotation, Typestate,
+    cell_paths,
+};
 
 pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStream {
     let mut methods: Methods = Methods::default();
@@ -26,6 +29,11 @@ pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStrea
             .iter()
             .map(|set| marker("abstract_set", methods.abstract_set(set)))
             .collect(),
+        TypeAnnotation::Balances(balances) => balances
+            .iter()
+            .map(|balance| marker("balance", methods.balance(balance)))
+            .collect(),
+        TypeAnnotation::Holds(holds) => vec![marker("holds", methods.holds(holds))],
         TypeAnnotation::Typestate(states) => vec![marker("typestate", methods.typestate(states))],
     };
     item.attrs.extend(markers);
@@ -51,7 +59,46 @@ impl Methods {
             .unwrap_or_else(|| Ident::new("self", Span::call_site()));
         self.0
             .extend(quote!(#(#conditions)* fn #name(&#receiver) { #code }));
-        section.clause
+        let cells = cell_paths(&formula.expression);
+        let paths = cells
+            .iter()
+            .map(|path| list(path.iter().map(String::as_str)));
+        section
+            .clause
+            .with("cells", (!cells.is_empty()).then(|| list(paths)))
+    }
+
+    fn balance(&mut self, balance: &Balance) -> Json {
+        let support: TokenStream = support(Span::call_site());
+        let terms = balance.terms.iter().map(|term| {
+            let mut formula: Formula = term.formula.clone();
+            if let Some(holder) = &term.held {
+                formula.expression = Expr::Verbatim(quote!(#support::held::<#holder>()));
+            }
+            object([
+                ("clause", self.host(&formula, quote!(_), &[])),
+                ("side", term.side.name().into()),
+            ])
+        });
+        object([
+            ("terms", list(terms)),
+            ("text", text(&balance.tokens).as_str().into()),
+            ("span", Location::of_tokens(&balance.tokens).into()),
+        ])
+    }
+
+    fn holds(&mut self, holds: &Holds) -> Json {
+        let mut owner: Formula = holds.owner.clone();
+        let field: &Expr = &holds.owner.expression;
+        owner.expression = Expr::Verbatim(quote!(&#field));
+        let amount = holds
+            .amount
+            .as_ref()
+            .map(|amount| self.host(amount, quote!(_), &[]));
+        object([
+            ("owner", self.host(&owner, quote!(_), &[])),
+            ("amount", amount.into()),
+        ])
     }
 
     fn abstract_set(&mut self, set: &AbstractSet) -> Json {

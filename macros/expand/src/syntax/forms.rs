@@ -16,6 +16,8 @@ pub enum Form {
     Implies(Expr, Box<Expr>),
     Is(Expr, StateFormula),
     Old(Expr),
+    /// `inside(self.x)`, which a function of the user's with that name takes over.
+    Inside(Expr),
     /// Ordinary Rust, but the other forms may occur inside it.
     Matches(Box<Matches>),
 }
@@ -41,7 +43,11 @@ impl Form {
     /// The expressions directly inside it.
     pub fn operands(&self) -> Vec<&Expr> {
         match self {
-            Form::Set(only) | Form::Distinct(only) | Form::Old(only) | Form::Is(only, _) => {
+            Form::Inside(only)
+            | Form::Set(only)
+            | Form::Distinct(only)
+            | Form::Old(only)
+            | Form::Is(only, _) => {
                 vec![only]
             }
             Form::SetLiteral(all) | Form::Disjoint(all) => all.iter().collect(),
@@ -69,6 +75,44 @@ impl Parse for Matches {
     }
 }
 
+/// `a` and `b`, if the expression is `self.a.b`.
+pub fn field_path(expression: &Expr) -> Option<Vec<String>> {
+    match expression {
+        Expr::Group(inner) => field_path(&inner.expr),
+        Expr::Field(access) => {
+            let is_first = access.base.to_token_stream().to_string() == "self";
+            let mut path = if is_first {
+                Vec::new()
+            } else {
+                field_path(&access.base)?
+            };
+            let name = access.member.to_token_stream().to_string();
+            path.push(name.trim_start_matches("r#").to_owned());
+            Some(path)
+        }
+        _ => None,
+    }
+}
+
+/// The path of each `inside(..)` in a formula.
+pub fn cell_paths(formula: &Expr) -> Vec<Vec<String>> {
+    struct Paths(Vec<Vec<String>>);
+    impl syn::visit::Visit<'_> for Paths {
+        skip!(visit_item: Item, visit_type: Type, visit_path: Path, visit_attribute: Attribute);
+
+        fn visit_expr(&mut self, expression: &Expr) {
+            match Form::recognize(expression) {
+                Ok(Some(Form::Inside(cell))) => self.0.extend(field_path(&cell)),
+                Ok(Some(form)) => form.operands().into_iter().for_each(|e| self.visit_expr(e)),
+                _ => syn::visit::visit_expr(self, expression),
+            }
+        }
+    }
+    let mut paths = Paths(Vec::new());
+    syn::visit::Visit::visit_expr(&mut paths, formula);
+    paths.0
+}
+
 fn function_form(call: &ExprCall) -> Result<Option<Form>> {
     let Expr::Path(function) = &*call.func else {
         return Ok(None);
@@ -91,6 +135,7 @@ fn function_form(call: &ExprCall) -> Result<Option<Form>> {
         ("implies", _) => return usage("implies(condition, consequence)"),
         ("old", &[value]) => Form::Old(value.clone()),
         ("old", _) => return usage("old(expression)"),
+        ("inside", &[cell]) if field_path(cell).is_some() => Form::Inside(cell.clone()),
         _ => return Ok(None),
     }))
 }

@@ -1,5 +1,6 @@
 //! Parses and validates annotations. What passes here can be expanded without an error.
 
+mod books;
 mod forms;
 mod formula;
 mod function;
@@ -8,7 +9,8 @@ mod on_type;
 mod reasons;
 mod states;
 
-pub use forms::{Form, Matches};
+pub use books::{Balance, Holds};
+pub use forms::{Form, Matches, cell_paths};
 pub use formula::{Context, Formula, bound_names};
 pub use function::{Body, Function};
 pub use on_function::{FunctionAnnotation, FunctionKeyword, Transition};

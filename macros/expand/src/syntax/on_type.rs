@@ -9,13 +9,17 @@ use syn::{
     parse_quote, token,
 };
 
-use super::{Context, Formula, StateFormula, comma_separated, parse_arguments, with_tokens};
+use super::{
+    Balance, Context, Formula, Holds, StateFormula, comma_separated, parse_arguments, with_tokens,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TypeKeyword {
     SetInvariant,
     AbstractSet,
     Typestate,
+    Balance,
+    Holds,
 }
 
 pub enum TypeAnnotation {
@@ -23,6 +27,8 @@ pub enum TypeAnnotation {
     Invariants(Vec<Formula>, Option<Ident>),
     AbstractSets(Vec<AbstractSet>),
     Typestate(Typestate),
+    Balances(Vec<Balance>),
+    Holds(Box<Holds>),
 }
 
 pub struct AbstractSet {
@@ -54,6 +60,8 @@ impl TypeKeyword {
             TypeKeyword::SetInvariant => "set_invariant",
             TypeKeyword::AbstractSet => "abstract_set",
             TypeKeyword::Typestate => "typestate",
+            TypeKeyword::Balance => "balance",
+            TypeKeyword::Holds => "holds",
         }
     }
 }
@@ -76,6 +84,8 @@ impl TypeAnnotation {
             TypeKeyword::SetInvariant => invariants(input),
             TypeKeyword::AbstractSet => abstract_sets(input).map(Self::AbstractSets),
             TypeKeyword::Typestate => Typestate::parse(input, &item).map(Self::Typestate),
+            TypeKeyword::Balance => Balance::parse_list(input).map(Self::Balances),
+            TypeKeyword::Holds => Holds::parse(input).map(|holds| Self::Holds(Box::new(holds))),
         })?;
         Ok((annotation, item))
     }
@@ -84,6 +94,11 @@ impl TypeAnnotation {
         match self {
             Self::Invariants(formulas, _) => formulas.iter().collect(),
             Self::AbstractSets(sets) => sets.iter().flat_map(|set| &set.definition).collect(),
+            Self::Balances(balances) => {
+                let terms = balances.iter().flat_map(|balance| &balance.terms);
+                terms.map(|term| &term.formula).collect()
+            }
+            Self::Holds(holds) => [&holds.owner].into_iter().chain(&holds.amount).collect(),
             Self::Typestate(typestate) => {
                 let states = typestate.states().into_iter();
                 states.flat_map(|state| &state.definition).collect()

@@ -21,6 +21,7 @@ macro_rules! forward {
     };
 }
 
+mod cells;
 mod collections;
 mod integers;
 mod loops;

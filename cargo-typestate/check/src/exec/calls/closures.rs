@@ -62,11 +62,13 @@ impl Executor<'_> {
     /// Lets unknown code call the closure at `address` with any arguments, any number of times.
     pub fn call_freely(&mut self, address: &Value, code: &Instance) {
         let call = |this: &mut Self| {
-            let start = crate::logic::Symbol::next();
-            let args: Vec<Value> = this.fresh_arguments(code).split_off(1);
-            let result: Value = this.call_value(address, args, &family::unknown());
-            this.escape(&result, &Moment::Return);
-            this.escape_heap_since(start);
+            this.on_own_books(|this| {
+                let start = crate::logic::Symbol::next();
+                let args: Vec<Value> = this.fresh_arguments(code).split_off(1);
+                let result: Value = this.call_value(address, args, &family::unknown());
+                this.escape(&result, &Moment::Return);
+                this.escape_heap_since(start);
+            })
         };
         let is_once: bool = self.receiver_mutability(code).is_none();
         if is_once {

@@ -101,7 +101,9 @@ impl Executor<'_> {
 
     pub fn holds_future(&self, value: &Value) -> bool {
         value.as_record().is_some_and(|record| match record.shape {
-            Shape::Coroutine(_) | Shape::Deferred(_) | Shape::Model(Modelled::Timeout) => true,
+            Shape::Coroutine(_)
+            | Shape::Deferred(_)
+            | Shape::Model(Modelled::Timeout | Modelled::Locking) => true,
             Shape::Boxed => self.holds_future(&record.fields()[0]),
             _ => false,
         })
@@ -122,6 +124,9 @@ impl Executor<'_> {
             }
             Value::Record(record) if record.shape == Shape::Model(Modelled::Timeout) => {
                 self.await_in_time(address, poll)
+            }
+            Value::Record(record) if record.shape == Shape::Model(Modelled::Locking) => {
+                self.await_lock(&record, poll)
             }
             inner @ Value::Pointer(_) => self.await_at(&inner, poll),
             _ => {

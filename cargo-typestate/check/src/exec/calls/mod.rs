@@ -109,7 +109,11 @@ impl Executor<'_> {
             Resolution::Virtual(..) => false,
             Resolution::Ambiguous(_) | Resolution::External => true,
         };
+        if may_have_model {
+            self.forget_contents_around_model(call);
+        }
         if may_have_model && let Some(value) = self.library.call(&mut self.model_cx(), call) {
+            self.forget_contents_around_model(call);
             self.rule_out_panics_of_callbacks(call, library_panics::Meaning::Model);
             return value.retyped(&call.result);
         }
@@ -189,6 +193,10 @@ impl Executor<'_> {
         &self.calls.unfollowed
     }
 
+    pub fn note_reached(&mut self, function: FunctionId) {
+        self.calls.reached.insert(function);
+    }
+
     pub fn note_unfollowed(&mut self, function: FunctionId) {
         if self.is_helper(function) || self.is_demoted(function) {
             self.calls.unfollowed.push(function);
@@ -218,7 +226,7 @@ impl Executor<'_> {
             };
         }
         if !self.program.function(code.function).is_exported {
-            self.calls.reached.insert(code.function);
+            self.note_reached(code.function);
         }
         let followed: Option<Value> = match (repetitions, is_helper) {
             (0, true) => Some(self.run(code, args.clone(), outer)),
@@ -249,6 +257,7 @@ impl Executor<'_> {
         if numbered
             .any(|(index, arg)| self.holds_code(arg) || self.hides_unfinished(code, index, arg))
             || self.has_unfinished_parameter(code)
+            || self.hides_cells(args)
             || self.is_demoted(crate::analysis::selection::outermost(
                 self.program,
                 code.function,
@@ -258,7 +267,8 @@ impl Executor<'_> {
         }
         let is_valid: Prop = Prop::all(args.iter().map(|arg| self.validity(arg)));
         let start: Symbol = Symbol::next();
-        let result: Value = run(self, outer | is_valid);
+        let result: Value =
+            self.on_callees_books(args, is_valid, |this| run(this, outer | is_valid));
         if !self.is_dead() {
             let borrowed: Prop = Prop::all(args.iter().map(|arg| self.borrowed_validity(arg)));
             let own: Prop = Prop::all(

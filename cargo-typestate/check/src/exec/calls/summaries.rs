@@ -48,20 +48,24 @@ impl Executor<'_> {
                 self.on_copy(|this| this.forget(&made));
             }
         }
-        match effects {
-            Some(effects) => effects
-                .writes
-                .iter()
-                .for_each(|(target, write)| self.apply_write(args, target, *write)),
-            None => args
-                .iter()
-                .for_each(|arg| self.havoc_borrows(arg, Keep::Nothing)),
-        }
+        self.on_callees_books(args, Prop::constant(true), |this| {
+            match effects {
+                Some(effects) => effects
+                    .writes
+                    .iter()
+                    .for_each(|(target, write)| this.apply_write(args, target, *write)),
+                None => args
+                    .iter()
+                    .for_each(|arg| this.havoc_borrows(arg, Keep::Nothing)),
+            }
+            Value::unit()
+        });
         self.havoc_exposed();
     }
 
     pub fn assume_borrowed_valid(&mut self, args: &[Value]) {
         for arg in args {
+            self.retag_borrows(arg);
             let is_valid: Prop = self.borrowed_validity(arg);
             self.assume(is_valid);
         }

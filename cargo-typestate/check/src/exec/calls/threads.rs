@@ -30,10 +30,12 @@ impl Executor<'_> {
         }
         self.account_for_library_panic(&call.callee);
         self.on_copy(|this| {
-            let start = crate::logic::Symbol::next();
-            let result = this.call_value(closure, Vec::new(), &family::unknown());
-            this.escape(&result, &Moment::Return);
-            this.escape_heap_since(start);
+            this.on_own_books(|this| {
+                let start = crate::logic::Symbol::next();
+                let result = this.call_value(closure, Vec::new(), &family::unknown());
+                this.escape(&result, &Moment::Return);
+                this.escape_heap_since(start);
+            })
         });
         self.havoc_exposed();
         Some(self.fresh(&call.result))

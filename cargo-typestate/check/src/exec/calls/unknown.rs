@@ -48,7 +48,7 @@ impl Executor<'_> {
             return match owner_type(&call.callee).map(Family::of) {
                 Some(Family::Cell) => {
                     self.refuse(
-                        "it reads through interior mutability, which can change at any time"
+                        "it reads through interior mutability, which can change at any time; in a `set_invariant` or a `balance`, `inside(self.x)` is what a lock, `Cell` or atomic holds"
                             .to_owned(),
                     );
                     Value::Absent
@@ -68,10 +68,12 @@ impl Executor<'_> {
         let result: Value = self.with_loss(
             || format!("the checker does not know what `{name}` does"),
             |this| {
-                call.args
-                    .iter()
-                    .filter(|_| !is_message)
-                    .for_each(|arg| this.escape_to_unknown(arg));
+                this.perhaps_printing(&call.callee, |this| {
+                    call.args
+                        .iter()
+                        .filter(|_| !is_message)
+                        .for_each(|arg| this.escape_to_unknown(arg))
+                });
                 this.havoc_exposed();
                 this.fresh(&call.result)
             },

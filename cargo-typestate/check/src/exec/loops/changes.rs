@@ -63,6 +63,7 @@ impl Executor<'_> {
                     Change::None
                 };
             }
+            (Value::Choice(_), _) if self.holds_owned_guard(before) => return whole(),
             (Value::Opaque(a, _), Value::Opaque(b, _)) if a == b => return change.clone(),
             (Value::Opaque(..), Value::Opaque(..)) => return whole(),
             _ => (
@@ -72,6 +73,11 @@ impl Executor<'_> {
         };
         match &opened {
             (a, b) if a == b => change.clone(),
+            (Value::Record(a), Value::Record(b))
+                if a.path() == b.path() && self.changes_cells(a, b) =>
+            {
+                whole()
+            }
             (Value::Record(a), Value::Record(b))
                 if a.shape == b.shape
                     && a.path() == b.path()

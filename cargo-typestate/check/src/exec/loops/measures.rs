@@ -20,6 +20,7 @@ impl Executor<'_> {
         let mut measures: Measures = Measures::default();
         if !self.in_formula() {
             self.measure_contract(&mut measures);
+            self.measure_guards(&mut measures);
         }
         for (cell, change) in changes {
             let content: Value = self.content(*cell);
@@ -233,6 +234,7 @@ impl Executor<'_> {
         else {
             return;
         };
+        self.measure_owner(measures, name, record);
         for (index, condition) in self.conditions(record).into_iter().enumerate() {
             measures
                 .stated

@@ -209,6 +209,9 @@ impl<'a> Executor<'a> {
             self.suspend();
             return round;
         }
+        let before: Symbol = Symbol::next();
+        self.reach_loop_head(before);
+        let body: Body = &mut |this| this.round_from_head(before, body);
         let outer = std::mem::take(&mut self.loops.items_left);
         let (start, entry, first): (Checkpoint, State, Symbol) =
             (self.checkpoint(), self.state().clone(), Symbol::next());

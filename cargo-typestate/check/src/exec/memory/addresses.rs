@@ -257,7 +257,10 @@ impl Executor<'_> {
     ) -> Value {
         match self.open(base) {
             Value::Record(record)
-                if !matches!(record.shape, Shape::Boxed | Shape::Guard | Shape::Model(_)) =>
+                if !matches!(
+                    record.shape,
+                    Shape::Boxed | Shape::Guard | Shape::Cell | Shape::Model(_)
+                ) =>
             {
                 let layout = self.types.layout(&record.ty);
                 let number: Option<usize> = variant.map_or(Some(0), |name| layout?.variant(name));
@@ -361,10 +364,11 @@ impl Executor<'_> {
                     .get(*variant)
                     .is_some_and(|fields| *index < fields.len()) =>
             {
-                let mut record: Record = record.edited();
+                let (before, mut record) = (&*record, record.edited());
                 record.variants[*variant][*index] =
                     self.written(&record.variants[*variant][*index], rest, value);
                 self.note_write(&mut record, *variant, *index);
+                self.note_holder_written(before, &record, *index);
                 record.into()
             }
             (Value::Collection(collection), Step::Item(at)) if collection.kind != Kind::Set => {

@@ -218,6 +218,12 @@ impl Executor<'_> {
             Value::Record(record) if matches!(record.shape, Shape::Data | Shape::Boxed) => {
                 self.record_identity(depth, record)
             }
+            Value::Record(cell)
+                if cell.shape == Shape::Cell
+                    && let [_, before] = cell.fields() =>
+            {
+                self.identity_to(0, before)
+            }
             Value::Record(_) | Value::Function(_) | Value::Absent => {
                 self.fresh_number(Interval::ALL)
             }

@@ -23,9 +23,8 @@ impl Executor<'_> {
         let merged: Option<Value> = match (then, otherwise) {
             _ if then == otherwise => Some(then.clone()),
             // Whether such a value is still there decides whether it is dropped.
-            (Value::Absent, present) | (present, Value::Absent) => {
-                Some(present.clone()).filter(|value| !self.may_be_unfinished(value))
-            }
+            (Value::Absent, present) | (present, Value::Absent) => Some(present.clone())
+                .filter(|value| !self.may_be_unfinished(value) && !self.holds_owned_guard(value)),
             (Value::Bool(a), Value::Bool(b)) => Some(condition.choose(*a, *b).into()),
             (Value::Int(a, int), Value::Int(b, _)) => {
                 Some(Value::Int(Num::choose(condition, *a, *b), *int))

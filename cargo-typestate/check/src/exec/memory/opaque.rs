@@ -106,7 +106,7 @@ impl Executor<'_> {
                 .get(&identity)
                 .cloned()
                 .unwrap_or(Value::Absent),
-            _ => Value::Absent,
+            _ => crate::exec::cells::first_content(cell),
         }
     }
 
@@ -141,7 +141,11 @@ impl Executor<'_> {
                 );
                 self.merge(Prop(node.args[0]), &then, &otherwise)
             }
-            None => self.on_every_path(|this| this.spell_out(identity, ty)),
+            None => self.on_every_path(|this| {
+                let value = this.spell_out(identity, ty);
+                value.as_record().inspect(|record| this.tag_cells(record));
+                value
+            }),
         };
         self.values.opened.values.insert(key.clone(), value.clone());
         if let Value::Record(record) = &value

@@ -24,7 +24,7 @@ impl Executor<'_> {
                 let value: Value = self.read(place);
                 // rustc copies what it knows to be the last use of a value.
                 if matches!(operand, Operand::Copy(_))
-                    && !(self.may_be_unfinished(&value)
+                    && !((self.may_be_unfinished(&value) || self.holds_owned_guard(&value))
                         && self.owns(place)
                         && !self.is_copy(&value))
                 {
@@ -45,7 +45,7 @@ impl Executor<'_> {
         let ty = |this: &Self| this.ty(&this.frame().body.type_of(destination));
         match rvalue {
             Rvalue::Use(operand) => self.operand(operand),
-            Rvalue::Ref(Mutability::Shared, place) => self.read(place).shared(),
+            Rvalue::Ref(Mutability::Shared, place) => self.borrow_shared(place, destination),
             Rvalue::Ref(Mutability::Mutable, place) => {
                 let (address, ty) = self.address(place, Mutability::Mutable);
                 if family::is_vague(&self.load(&address).ty()) {
@@ -121,6 +121,12 @@ impl Executor<'_> {
             } else {
                 Shape::Coroutine(code)
             };
+            let is_closure = matches!(shape, Shape::Closure(_));
+            let fields = if is_closure {
+                self.share_captures(fields)
+            } else {
+                fields
+            };
             return Value::record(shape, ty.clone(), fields);
         }
         if matches!(**ty, TyKind::Array(..)) && fields.len() <= ARRAY_LENGTH {
@@ -165,6 +171,7 @@ impl Executor<'_> {
                 states: self.first_states(ty),
             });
             self.record(EventKind::Built(birth));
+            self.note_holder_built(&record);
         }
         record.into()
     }

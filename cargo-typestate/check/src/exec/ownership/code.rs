@@ -63,10 +63,10 @@ impl Executor<'_> {
                 self.call_freely(&address, closure);
                 if code.is_owned() {
                     let left = self.replace(&address, Value::Absent);
-                    self.drop_value(left);
+                    self.on_own_books(|this| this.drop_value(left));
                 }
             }
-            Value::Record(future) => self.poll_freely(&address, future),
+            Value::Record(future) => self.on_own_books(|this| this.poll_freely(&address, future)),
             _ => {}
         }
         if place.is_none() {

@@ -169,6 +169,7 @@ impl<'a> Executor<'a> {
         if self.in_formula() || self.is_dead() {
             return;
         }
+        self.forget_contents_at_drop(value);
         match value {
             Value::Opaque(identity, ty) if self.matters_at_end(ty, end) => {
                 let opened: Value = self.open(value);
@@ -201,9 +202,12 @@ impl<'a> Executor<'a> {
             }
             Value::Collection(collection) => self.end_items(collection, end),
             Value::Record(record) if record.shape == Shape::Guard => {
+                self.release(record);
                 self.unlock(&record.fields()[0])
             }
-            Value::Record(record) if Family::of(&record.ty) == Family::Counted => {}
+            // What was put there has escaped.
+            Value::Record(record)
+                if Family::of(&record.ty) == Family::Counted || record.shape == Shape::Cell => {}
             Value::Record(record) if let Shape::Model(model) = &record.shape => {
                 self.library.drop(&mut self.model_cx(), *model, record)
             }
@@ -284,7 +288,7 @@ impl<'a> Executor<'a> {
             if birth.is_some() && !is_consumed {
                 self.check_valid_for_drop(record);
             }
-            if let Value::Record(after) = self.destruct(function, record) {
+            if let Value::Record(after) = self.destruct_on_books(function, record) {
                 left = after;
             }
         }
@@ -298,10 +302,22 @@ impl<'a> Executor<'a> {
         }
     }
 
+    /// A destructor with a check of its own leaves the books as they were.
+    fn destruct_on_books(&mut self, function: FunctionId, record: &Rc<Record>) -> Value {
+        let is_checked = Prop::constant(!self.is_helper(function));
+        self.on_callees_books(&[Value::Record(record.clone())], is_checked, |this| {
+            let left = this.destruct(function, record);
+            this.note_holder_gone(&left);
+            left
+        })
+    }
+
     /// Runs `Drop::drop` if it can matter, and returns what it leaves.
     fn destruct(&mut self, function: FunctionId, record: &Rc<Record>) -> Value {
         let value: Value = Value::Record(record.clone());
-        if !self.matters_at_end(&record.ty, End::Dropped)
+        let is_loose: bool = self.holds_loose(&value);
+        if !is_loose
+            && !self.matters_at_end(&record.ty, End::Dropped)
             && !self.holds_code(&value)
             && self.borrows(&value).is_empty()
             && self.doubtful_parts(&value).is_empty()
@@ -317,7 +333,8 @@ impl<'a> Executor<'a> {
         let is_running: bool = self.is_running(function);
         let followed: Option<Value> = if has_contract(self.program, function) || is_running {
             None
-        } else if self.is_helper(function) || self.holds_code(&value) {
+        } else if self.is_helper(function) || self.holds_code(&value) || self.hides_cells(&args) {
+            self.note_reached(function);
             Some(self.run(&code, args.to_vec(), self.checked_elsewhere()))
         } else {
             self.on_trial(function, |this| {
@@ -336,6 +353,7 @@ impl<'a> Executor<'a> {
         if followed.is_none() {
             self.note_unfollowed(function);
             self.check_valid_for_drop(record);
+            self.check_cells(&address, &Moment::Call("drop".into()));
             self.check_preconditions(&code, &args);
             self.with_loss(
                 || "the destructor is not followed here".to_owned(),

@@ -37,6 +37,7 @@ impl Executor<'_> {
 
     /// `mem::forget`. A `Drain` or an `ExtractIf` leaves its collection whole only if it is dropped.
     pub fn leak(&mut self, value: &Value) {
+        self.release_forgotten(value);
         self.forget(value);
         let is_removing = |_: &Self, part: &Value| {
             part.as_record().is_some_and(|record| {
@@ -99,6 +100,7 @@ impl Executor<'_> {
 
     /// From now on, any code out of sight may write to what this points to.
     pub fn expose(&mut self, value: &Value) {
+        self.check_cells(value, &Moment::Unknown);
         for pointer in self.borrows(value) {
             if !self.in_formula() && !self.ownership.exposed.contains(&pointer) {
                 self.ownership.exposed.push(pointer.clone());
@@ -122,6 +124,7 @@ impl Executor<'_> {
     }
 
     pub fn havoc_exposed(&mut self) {
+        self.forget_contents();
         for pointer in if self.in_formula() {
             Vec::new()
         } else {

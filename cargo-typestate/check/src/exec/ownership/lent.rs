@@ -51,7 +51,7 @@ impl Executor<'_> {
         match cell {
             Cell::Local(depth, local) => (self.frames().get(depth))
                 .is_none_or(|frame| flow::is_used_after(&frame.body, frame.block, local)),
-            Cell::Heap(_) | Cell::Temporary(_) => true,
+            _ => true,
         }
     }
 }

@@ -25,6 +25,11 @@ pub struct Condition<'a> {
 impl<'a> Executor<'a> {
     /// Proves the invariants of all that a value holds or refers to.
     pub fn check_valid(&mut self, value: &Value, moment: &Moment) {
+        self.check_cells(value, moment);
+        self.check_invariants(value, moment);
+    }
+
+    fn check_invariants(&mut self, value: &Value, moment: &Moment) {
         if self.in_formula() {
             return;
         }
@@ -37,7 +42,7 @@ impl<'a> Executor<'a> {
     /// invariants apart from those with `until_drop`.
     pub fn check_valid_for_drop(&mut self, record: &Rc<Record>) {
         for (_, active, field) in record.parts() {
-            self.run_if(active, |this| this.check_valid(field, &Moment::Store));
+            self.run_if(active, |this| this.check_invariants(field, &Moment::Store));
         }
         if record.ghost.is_some() && self.may_have_changed(record) && !self.in_formula() {
             self.check_record(record, &Moment::Drop);
@@ -53,6 +58,7 @@ impl<'a> Executor<'a> {
             .filter(|_| invariants.iter().any(|it| it.is_until_drop))?;
         let identity = self.fresh_number(crate::logic::Interval::ALL);
         let record = Rc::new(self.record_with_identity(identity, ty, &layout).edited());
+        self.tag_cells(&record);
         for condition in self.conditions(&record) {
             if !condition.clause.is_until_drop {
                 self.assume(condition.holds);
@@ -66,11 +72,12 @@ impl<'a> Executor<'a> {
         let parts: Vec<(Prop, Rc<Record>)> = self.doubtful_parts(value);
         Prop::all(parts.into_iter().map(|(exists, record)| {
             exists.implies(self.on_copy_if(exists, |this| {
-                Prop::all(
-                    this.conditions(&record)
-                        .iter()
-                        .map(|condition| condition.holds),
-                )
+                this.owner_validity(&record)
+                    & Prop::all(
+                        this.conditions(&record)
+                            .iter()
+                            .map(|condition| condition.holds),
+                    )
             }))
         }))
     }
@@ -87,6 +94,7 @@ impl<'a> Executor<'a> {
     }
 
     pub fn check_record(&mut self, record: &Rc<Record>, moment: &Moment) {
+        self.check_owner(record, moment);
         for Condition {
             holds,
             clause,
@@ -129,7 +137,13 @@ impl<'a> Executor<'a> {
         };
         let substitution: Rc<Substitution> = Rc::new(self.types.substitution(&record.ty));
         let subject: [Value; 1] = [Value::Record(record.clone()).shared()];
-        let invariants = annotations.invariants.iter().map(|clause| {
+        self.refuse_unsupported_cells(record);
+        let cells = &self.context.cells;
+        let plain = annotations
+            .invariants
+            .iter()
+            .filter(|clause| !cells.is_over_cells(&record.ty, clause));
+        let invariants = plain.map(|clause| {
             let holds: Prop = self.holds(clause, &substitution, &subject, &Scope::default());
             Condition {
                 holds,

@@ -161,11 +161,12 @@ impl Executor<'_> {
                 &family::unknown(),
             );
         }
-        Prop::all(
-            self.conditions(&record)
-                .iter()
-                .map(|condition| condition.holds),
-        )
+        self.owner_can_be_built(&record)
+            & Prop::all(
+                self.conditions(&record)
+                    .iter()
+                    .map(|condition| condition.holds),
+            )
     }
 
     /// Where the function being checked is.
@@ -267,6 +268,7 @@ impl Executor<'_> {
             let exits: Exits = self.run_to_exits(&body, vec![future], Prop::constant(false));
             self.resume(exits.cancelled);
             self.check_borrowed(&Moment::Cancel);
+            self.check_books(&Moment::Cancel);
             self.resume(exits.returned);
             result = exits.result;
         } else if is_awaited {
@@ -312,6 +314,7 @@ impl Executor<'_> {
         if let (true, Some(Value::Pointer(receiver))) = (self.is_in_destructor(), args.first()) {
             self.specs.root.dying = Some(receiver.cell);
             let left: Value = self.load(&args[0]);
+            self.note_holder_gone(&left);
             self.drop_fields(&left);
         }
         let lends: bool = self.holds_code(&result) || !self.borrows(&result).is_empty();
@@ -348,11 +351,13 @@ impl Executor<'_> {
             }
         }
         if !lends {
+            self.check_books(&Moment::Return);
             self.forget_outputs(&result);
         }
         if let Some(function) = self.root_function().filter(|_| lends) {
             self.escape_result(function, &result);
             self.check_borrowed(&Moment::Escape);
+            self.check_books(&Moment::Escape);
         }
     }
 

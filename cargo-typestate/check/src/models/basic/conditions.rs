@@ -71,17 +71,18 @@ const ATOMICS: &[On] = &[On::Type(Family::Cell)];
 
 /// An atomic operation that panics on the memory ordering `wrong`, and on `AcqRel`.
 fn ordered(x: &mut ModelCx, call: &Call, order: &Value, wrong: &str) -> Outcome {
+    check_ordering(x, call, order, wrong)?;
+    Some(x.call_returning(call))
+}
+
+pub fn check_ordering(x: &mut ModelCx, call: &Call, order: &Value, wrong: &str) -> Option<()> {
     family::path_of(&call.owner()).filter(|path| path.starts_with("std::sync::atomic"))?;
     let order: Value = x.open(order);
     let (layout, record) = (x.types.layout(&order.ty())?, order.as_record()?);
     let is_wrong: Prop =
         record.active[layout.variant(wrong)?] | record.active[layout.variant("AcqRel")?];
-    returning_if(
-        x,
-        call,
-        !is_wrong,
-        "this operation cannot have that ordering",
-    )
+    x.panic_unless(!is_wrong, "this operation cannot have that ordering");
+    Some(())
 }
 
 fn returning_if(x: &mut ModelCx, call: &Call, is_fine: Prop, reason: &str) -> Outcome {

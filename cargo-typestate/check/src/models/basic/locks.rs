@@ -1,10 +1,11 @@
-//! Waiting on a condition variable, and guards that change their kind. Locking needs no model: it
-//! yields any valid guard.
+//! Waiting on a condition variable, and guards that change their kind. A lock without an owner
+//! needs no model: it yields any valid guard.
 
 use typestate_mir::Ty;
 
 use crate::exec::api::{Call, ModelCx, Round};
 use crate::logic::{Interval, Num, Prop, Symbol};
+use crate::models::cells::locking::poisoned_unless;
 use crate::models::{Model, On, Outcome, any, apply, one, unit};
 use crate::types::family::{self, Family, crate_name, last_segment};
 use crate::value::{Record, Step, Value};
@@ -70,9 +71,12 @@ fn wait_while(x: &mut ModelCx, call: &Call) -> Outcome {
                 &is_early,
                 Prop::constant(true).into(),
             ));
-            let acquired: Value = x.fresh(&ty);
-            let released: Value = x.replace(&address, acquired);
-            x.drop_value(released);
+            let released: Value = x.replace(&address, Value::Absent);
+            let acquired: Value = x.relock(&released).unwrap_or_else(|| {
+                x.drop_value(released);
+                x.fresh(&ty)
+            });
+            x.store(&address, acquired);
             round
         });
     });
@@ -89,6 +93,12 @@ fn wait_while(x: &mut ModelCx, call: &Call) -> Outcome {
         let is_told: Prop = timed_out(x, &outcome).iff(is_early);
         x.assume(is_told);
         result = Value::tuple(vec![result, outcome]);
+    }
+    if guard
+        .as_record()
+        .is_some_and(|owned| owned.fields().len() > 1)
+    {
+        return Some(poisoned_unless(x, is_clean, result, &call.result));
     }
     x.run_if(!is_clean, |x| x.drop_value(guard));
     Some(Value::result(
