@@ -93,6 +93,15 @@ pub mod meanings {
     impl<A, R, F: Fn(A) -> R> OwnFunction<A, R> for F {}
 }
 
+/// Stands before the call of the function that a spec is about.
+pub const fn specified() {}
+
+/// A spec gives this type the state or the set whose name has this number. `Spec` is a type of the
+/// spec's own crate, which may therefore write the impl.
+pub trait Has<Spec, const NAME: u64> {
+    type Output;
+}
+
 /// `set![]`
 pub const fn empty<T>() -> Set<T> {
     symbolic()

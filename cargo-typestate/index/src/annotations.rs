@@ -77,8 +77,20 @@ pub struct Contract {
     pub never_panics: Option<Span>,
     pub trusted: Option<Span>,
     pub trusted_because: Option<String>,
+    /// Whether it is an `extern_spec!`'s, for another crate's function. It is then trusted too.
+    pub is_spec: bool,
+    /// The arguments whose tracked states a spec's `ensures` gives anew, as a transition would.
+    pub restated: Vec<usize>,
     pub pure: Option<Span>,
     pub unproved: Vec<Unproved>,
+}
+
+impl Contract {
+    /// Whether it says nothing to callers.
+    pub(crate) fn is_empty(&self) -> bool {
+        let clauses = self.requires.len() + self.ensures.len() + self.transitions.len();
+        clauses == 0 && self.trusted.is_none() && self.pure.is_none()
+    }
 }
 
 /// One code of an `#[unproved]`.

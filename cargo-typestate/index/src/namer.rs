@@ -55,6 +55,24 @@ impl<'a> BodyNamer<'a> {
         }
     }
 
+    /// The body of a function, with canonical paths.
+    pub fn read(
+        tables: &Tables,
+        cache: &PathCache,
+        id: FunctionId,
+    ) -> Result<typestate_mir::Body, String> {
+        let entry = tables.entry(id);
+        let body = entry
+            .body
+            .ok_or_else(|| format!("rustc's MIR has no body for `{}`", entry.function.path))?;
+        let namer = BodyNamer::new(tables, cache, id);
+        let body = tables.crates[entry.krate]
+            .dump
+            .body(body, &namer)
+            .map_err(|error| error.to_string())?;
+        namer.finish().map(|()| body)
+    }
+
     /// An error if the names that it gave cannot be relied on.
     pub fn finish(self) -> Result<(), String> {
         match self.confusion.into_inner() {
@@ -104,7 +122,10 @@ impl<'a> BodyNamer<'a> {
             return candidates.remove(0);
         }
         let matters = |path: &Name| {
-            let adt: Option<&Adt> = self.tables.adts.get(path);
+            let adt: Option<&Adt> = self
+                .tables
+                .specified_type(path)
+                .or(self.tables.adts.get(path));
             adt.is_some_and(|adt| adt.annotations.is_some() || adt.destructor.is_some())
         };
         if candidates.iter().any(matters) {

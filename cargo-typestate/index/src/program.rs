@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 use semver::Version;
-use typestate_mir::{Body, BodyId, Callee, Dump, Name, Ty, TyKind};
+use typestate_mir::{Body, Callee, Name, Ty, TyKind};
 
 use crate::namer::{BodyNamer, PathCache};
 use crate::names::LOCAL;
@@ -104,7 +104,7 @@ impl Program {
     /// Its body with canonical paths, or why it cannot be read.
     pub fn body(&self, id: FunctionId) -> Result<Arc<Body>, String> {
         self.bodies[id.0 as usize]
-            .get_or_init(|| self.read_body(id))
+            .get_or_init(|| BodyNamer::read(&self.tables, &self.paths, id).map(Arc::new))
             .clone()
     }
 
@@ -128,10 +128,10 @@ impl Program {
         {
             return known.clone();
         }
-        let mut resolution: Resolution = self.tables.select(callee);
-        if let Resolution::Body(id, values) | Resolution::Virtual(id, values) = &mut resolution {
-            values.extend(generics::own(&self.tables, &self.paths, *id, &callee.args));
-        }
+        let resolution = self
+            .tables
+            .select_specified(callee)
+            .unwrap_or_else(|| self.select(callee));
         let mut resolutions = self
             .resolutions
             .write()
@@ -174,7 +174,15 @@ impl Program {
     /// The values of an indexed type's parameters, with the defaults that MIR leaves out.
     pub fn type_arguments(&self, ty: &Ty) -> Substitution {
         match &**ty {
-            TyKind::Adt(path, arguments) => self.tables.bind(path, arguments, None),
+            TyKind::Adt(path, arguments) => {
+                let mut values = self.tables.bind(path, arguments, None);
+                let of_spec = self
+                    .specified_type(path)
+                    .into_iter()
+                    .flat_map(|adt| &adt.generics);
+                values.splice(..0, of_spec.cloned().zip(arguments.iter().cloned()));
+                values
+            }
             _ => Vec::new(),
         }
     }
@@ -196,14 +204,17 @@ impl Program {
             .map(|section| &self.tables.assertions[section])
     }
 
-    fn read_body(&self, id: FunctionId) -> Result<Arc<Body>, String> {
-        let entry: &Entry = self.tables.entry(id);
-        let body: BodyId = entry
-            .body
-            .ok_or_else(|| format!("rustc's MIR has no body for `{}`", entry.function.path))?;
-        let dump: &Dump = &self.tables.crates[entry.krate].dump;
-        let namer: BodyNamer = BodyNamer::new(&self.tables, &self.paths, id);
-        let body: Body = dump.body(body, &namer).map_err(|error| error.to_string())?;
-        namer.finish().map(|()| Arc::new(body))
+    fn select(&self, callee: &Callee) -> Resolution {
+        let mut resolution = self.tables.select(callee);
+        match &mut resolution {
+            Resolution::Body(id, _) if self.tables.is_hidden_by_spec(*id) => {
+                return Resolution::External;
+            }
+            Resolution::Body(id, values) | Resolution::Virtual(id, values) => {
+                values.extend(generics::own(&self.tables, &self.paths, *id, &callee.args));
+            }
+            _ => {}
+        }
+        resolution
     }
 }

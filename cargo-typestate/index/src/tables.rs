@@ -36,6 +36,7 @@ pub struct Tables {
     /// For each crate, those that its interface mentions. Empty where that is not worked out.
     pub mentioned: Vec<FxHashSet<Name>>,
     pub has_annotations: bool,
+    pub specs: crate::specs::Specs,
 }
 
 pub struct CrateBodies {

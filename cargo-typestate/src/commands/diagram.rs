@@ -28,6 +28,7 @@ pub fn run(arguments: &DiagramArguments) -> Result<Status> {
         // A dependency's type is drawn only when it is asked for.
         let mut types: Vec<&Adt> = program
             .adts()
+            .chain(program.specified_types())
             .filter(|adt| adt.is_local || wanted.is_some())
             .collect();
         types.sort_by_key(|adt| &adt.path);

@@ -58,12 +58,24 @@ fn trusted(program: &Program) -> Vec<(&Span, String)> {
         if let Some(span) = &contract.trusted {
             add(
                 span,
-                format!("#[trusted] {path}"),
+                format!(
+                    "{} {path}",
+                    if contract.is_spec {
+                        "extern_spec!"
+                    } else {
+                        "#[trusted]"
+                    }
+                ),
                 &contract.trusted_because,
             );
         }
         for Unproved { code, reason, span } in &contract.unproved {
             add(span, format!("#[unproved({code})] {path}"), reason);
+        }
+    }
+    for adt in program.specified_types().iter().filter(|adt| adt.is_local) {
+        if let Some(span) = &adt.span {
+            add(span, format!("extern_spec! {}", adt.path), &None);
         }
     }
     for assertion in program.assertions() {

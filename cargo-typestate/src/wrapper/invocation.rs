@@ -83,6 +83,13 @@ impl Invocation {
         self.output("", "d")
     }
 
+    pub fn root_file(&self) -> Option<&Path> {
+        self.arguments
+            .iter()
+            .find(|word| word.ends_with(".rs") && !word.starts_with('-'))
+            .map(Path::new)
+    }
+
     pub fn crate_name(&self) -> Option<&str> {
         self.values("--crate-name").next()
     }

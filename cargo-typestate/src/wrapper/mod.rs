@@ -8,6 +8,7 @@ mod invocation;
 mod printing;
 mod reword;
 mod spans;
+mod specs;
 
 use std::env;
 use std::ffi::OsString;
@@ -141,10 +142,15 @@ impl Unit {
         let _lock: File = files::lock(&self.metadata.with_extension("typestate-lock"), || {})?;
         let previous: Option<Record> = Record::read(&self.metadata).ok();
         let output: Output = self.start_afresh()?;
-        let invocation: Invocation = self.invocation.clone().without("--cap-lints", "").with([
-            "--cap-lints=allow".to_owned(),
-            format!("--extern=__typestate={}", macros.metadata.display()),
-        ]);
+        let invocation: Invocation = self
+            .invocation
+            .clone()
+            .without("--cap-lints", "")
+            .with([
+                "--cap-lints=allow".to_owned(),
+                format!("--extern=__typestate={}", macros.metadata.display()),
+            ])
+            .with(self.flag_for_specs());
         let mut rustc: Command = invocation.command(&output.0.join("arguments"))?;
         rustc
             .env(EXPAND, "1")

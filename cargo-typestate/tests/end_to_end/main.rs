@@ -14,4 +14,5 @@ mod other_crates;
 mod reruns;
 mod shapes;
 mod solve;
+mod specs;
 mod support;

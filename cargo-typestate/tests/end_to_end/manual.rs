@@ -16,6 +16,11 @@ fn the_guide_to_typestates_is_true() {
     check_page("typestates");
 }
 
+#[test]
+fn the_page_on_specs_is_true() {
+    check_page("extern-specs");
+}
+
 /// `UPDATE_EXPECT=1` writes the present output into the README.
 #[test]
 fn the_readme_shows_real_output() {

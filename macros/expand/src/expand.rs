@@ -89,6 +89,14 @@ pub fn in_body(mode: Mode, keyword: StatementKeyword, formulas: TokenStream) -> 
     }
 }
 
+pub fn specs(mode: Mode, items: TokenStream) -> TokenStream {
+    match (syntax::specs::parse.parse2(items), mode) {
+        (Ok(_), Mode::Erased) => TokenStream::new(),
+        (Ok(specs), Mode::Checked) => checked::specs(specs),
+        (Err(error), _) => error.into_compile_error(),
+    }
+}
+
 fn failure(error: Error, item: TokenStream) -> TokenStream {
     let error: TokenStream = error.into_compile_error();
     quote!(#error #item)

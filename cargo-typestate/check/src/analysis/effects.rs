@@ -116,7 +116,10 @@ impl<'a> EffectTable<'a> {
         self.depth += 1;
         let effects: Option<Rc<Effects>> =
             if self.program.function(function).contract.trusted.is_some() {
-                Some(Rc::new(Effects::of_trusted(&body)))
+                Some(Rc::new(Effects::of_trusted(
+                    &body,
+                    &self.program.function(function).contract,
+                )))
             } else {
                 Analysis::run(self, function, &body).map(Rc::new)
             };
@@ -127,7 +130,11 @@ impl<'a> EffectTable<'a> {
 }
 
 impl Effects {
-    fn of_trusted(body: &Body) -> Effects {
+    fn of_trusted(body: &Body, contract: &typestate_index::Contract) -> Effects {
+        let write = |target: &Target| match contract.restated.contains(&target.argument) {
+            true => Write::Borrowed,
+            false => Write::BorrowedFields,
+        };
         let arguments = (0..body.arg_count).map(|argument| Target {
             argument,
             path: Vec::new(),
@@ -136,7 +143,7 @@ impl Effects {
         Effects {
             writes: arguments
                 .clone()
-                .map(|target| (target, Write::BorrowedFields))
+                .map(|target| (target.clone(), write(&target)))
                 .collect(),
             later: BTreeSet::new(),
             returns: arguments

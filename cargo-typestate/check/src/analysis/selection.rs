@@ -182,7 +182,7 @@ impl Selection {
                     .push(id);
             }
         }
-        selection.has_drop_in = program.adts().any(|adt| {
+        selection.has_drop_in = program.adts().chain(program.specified_types()).any(|adt| {
             types
                 .contents(&family::named(&adt.path, Vec::new()))
                 .unfinished
@@ -237,9 +237,10 @@ impl Selector<'_> {
     /// that it exports them by, so with those no function can be ruled out by its words.
     fn suspects(&self) -> Vec<FunctionId> {
         let program: &Program = self.program;
-        let has_foreign: bool = program
-            .adts()
-            .any(|adt| !adt.is_local && adt.annotations.is_some())
+        let has_foreign: bool = program.has_specs()
+            || program
+                .adts()
+                .any(|adt| !adt.is_local && adt.annotations.is_some())
             || program
                 .functions()
                 .map(|id| program.function(id))

@@ -23,6 +23,7 @@ pub fn check(context: &Context) -> Vec<Finding> {
     let types: Vec<&Adt> = context
         .program
         .adts()
+        .chain(context.program.specified_types())
         .filter(|adt| adt.is_local && adt.annotations.is_some())
         .collect();
     // An internal error here recurs in each function that needs the invariant, and is reported there.
@@ -36,11 +37,45 @@ pub fn check(context: &Context) -> Vec<Finding> {
             .collect::<Vec<Finding>>()
     };
     let mut findings: Vec<Finding> = types.par_iter().flat_map_iter(of_type).collect();
+    findings.extend(refused_specs(context));
     findings.extend(context.program.functions().filter_map(|id| {
         let finding = added_precondition(context, context.program.function(id))?;
         Some(about(Item::Function(id), finding))
     }));
     findings
+}
+
+fn refused_specs(context: &Context) -> Vec<Finding> {
+    let modelled = context.program.specified_types().iter().filter_map(|adt| {
+        let has_family = context
+            .types
+            .specified(&family::named(&adt.path, Vec::new()))
+            .is_none();
+        let reason =
+            "this type has a model, which leaves no room for states or sets; wrap it in a struct";
+        adt.span
+            .clone()
+            .filter(|_| has_family)
+            .map(|span| (span, reason.to_owned()))
+    });
+    let refused = context
+        .program
+        .refused_specs()
+        .iter()
+        .cloned()
+        .chain(modelled);
+    let finding = |(span, reason)| {
+        let label = Label {
+            span,
+            text: "refused".to_owned(),
+        };
+        Finding::new(
+            Code::Refused,
+            format!("this spec cannot be used: {reason}"),
+            label,
+        )
+    };
+    refused.map(finding).collect()
 }
 
 fn about(item: Item, mut finding: Finding) -> Finding {

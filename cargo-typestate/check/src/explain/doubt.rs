@@ -49,7 +49,7 @@ pub fn find<'e>(
 }
 
 impl Doubt<'_> {
-    pub fn add_to(&self, finding: &mut Finding) {
+    pub fn add_to(&self, program: &typestate_index::Program, finding: &mut Finding) {
         finding.notes.push(
             "this example is not certain: the failure may only be due to what the checker lost track of".to_owned(),
         );
@@ -62,6 +62,11 @@ impl Doubt<'_> {
                     }
                     _ => finding.notes.push(text),
                 }
+                finding.help.extend(
+                    loss.call
+                        .as_ref()
+                        .and_then(|call| super::signature::help(program, call)),
+                );
                 if loss.is_by_contract {
                     finding.help.push(
                         "if the callee rules this out, say so in its `#[ensures]`".to_owned(),

@@ -6,6 +6,7 @@ mod doubt;
 mod example;
 mod races;
 mod shown;
+mod signature;
 mod states;
 mod text;
 
@@ -97,7 +98,7 @@ pub fn refuted(
         }
     }
     if let Some(doubt) = doubt {
-        doubt.add_to(&mut finding);
+        doubt.add_to(executor.program, &mut finding);
     }
     finding.secondary.dedup();
     finding

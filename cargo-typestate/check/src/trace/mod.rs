@@ -124,4 +124,12 @@ pub struct Loss {
     pub is_by_contract: bool,
     /// Where this holds, nothing is lost after all.
     pub is_exact: Prop,
+    pub call: Option<UnknownCall>,
+}
+
+/// A call of unknown code, with the types that it was made at.
+pub struct UnknownCall {
+    pub callee: std::rc::Rc<typestate_mir::Callee>,
+    pub args: Vec<typestate_mir::Ty>,
+    pub result: typestate_mir::Ty,
 }

@@ -90,6 +90,7 @@ fn as_printed(ty: &Ty) -> Ty {
 fn taken_apart(program: &Program) -> FxHashSet<Name> {
     let annotated = program
         .adts()
+        .chain(program.specified_types())
         .filter(|adt: &&Adt| adt.annotations.is_some());
     let words: Vec<&str> = annotated
         .map(|adt| last_segment(&adt.path))

@@ -20,6 +20,19 @@ pub struct VariantLayout {
 }
 
 impl Layout {
+    /// That of a type of which only a spec's states and sets are known.
+    pub fn without_fields() -> Layout {
+        let variant = VariantLayout {
+            name: "".into(),
+            discriminant: None,
+            fields: Vec::new(),
+        };
+        Layout {
+            is_enum: false,
+            variants: vec![variant],
+        }
+    }
+
     pub fn variant(&self, name: &str) -> Option<usize> {
         self.variants
             .iter()

@@ -124,7 +124,19 @@ impl<'a> Types<'a> {
     }
 
     pub fn annotations(&self, ty: &Ty) -> Option<&'a TypeAnnotations> {
-        self.adt(ty)?.annotations.as_ref()
+        self.annotated(ty)?.annotations.as_ref()
+    }
+
+    /// What holds the type's annotations: its spec, or else its definition.
+    pub fn annotated(&self, ty: &Ty) -> Option<&'a Adt> {
+        self.specified(ty).or_else(|| self.adt(ty))
+    }
+
+    /// The type's `extern_spec!`. A family's values have no room for states.
+    pub fn specified(&self, ty: &Ty) -> Option<&'a Adt> {
+        self.program
+            .specified_type(family::path_of(ty)?)
+            .filter(|_| Family::of(ty) == Family::Other)
     }
 
     /// The values of the parameters of a struct or an enum.
@@ -208,6 +220,11 @@ impl<'a> Types<'a> {
     fn collect(&self, ty: &Ty, mut hold: Hold, seen: &mut Seen<'a>, contents: &mut Contents) {
         contents.address |= matches!(**ty, TyKind::Ref(..) | TyKind::RawPtr(..))
             || matches!(Family::of(ty), Family::Box | Family::Counted);
+        if let Some(spec) = self.specified(ty) {
+            self.collect_definition(spec, hold, seen, contents);
+            // A spec does not say that `clone` or `==` keep to its states and sets.
+            (contents.custom_clone, contents.custom_eq) = (true, true);
+        }
         contents.code |= matches!(
             **ty,
             TyKind::FnPtr | TyKind::FnDef(_) | TyKind::Closure(_) | TyKind::Dyn(_)

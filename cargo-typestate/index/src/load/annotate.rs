@@ -5,6 +5,7 @@ use typestate_mir::{Name, Span, TyKind};
 
 use super::declare::{Declarations, body};
 use super::functions::Member;
+use super::specs::TypeSpec;
 use crate::names::LOCAL;
 use crate::source::Source;
 use crate::source::markers::{self, HOST_PREFIX, Marker, States};
@@ -14,16 +15,33 @@ use crate::{
     FunctionId, Outline, State, StateFormula, Transition, TypeAnnotations, Typestate,
 };
 
+/// Returns the specs of other crates' types.
 pub fn all(
     tables: &mut Tables,
     declarations: &Declarations,
     members: &[Member],
     sources: &[Source],
-) -> Result<(), String> {
+) -> Result<Vec<TypeSpec>, String> {
+    let mut specified = Vec::new();
     let hosts: FxHashMap<u64, FunctionId> = members.iter().filter_map(host).collect();
     for member in members {
         let item = member.declared.item;
-        if item.markers.iter().any(Marker::is_annotation) {
+        if let [Marker::ExternType(place), markers @ ..] = &item.markers[..] {
+            let clauses = Clauses {
+                tables,
+                hosts: &hosts,
+                own: None,
+            };
+            let annotations = clauses
+                .type_annotations(None, markers)
+                .ok_or_else(|| unattached("extern_spec!"))?;
+            specified.push(TypeSpec {
+                subject: member.function,
+                span: place.span(),
+                annotations,
+            });
+            tables.has_annotations = true;
+        } else if item.markers.iter().any(Marker::is_annotation) {
             let own: Option<FunctionId> = body(item).map(|_| member.function);
             let clauses: Clauses = Clauses {
                 tables,
@@ -59,7 +77,7 @@ pub fn all(
                 own: None,
             };
             let annotations: TypeAnnotations = clauses
-                .type_annotations(adt, &declared.item.markers)
+                .type_annotations(Some(adt), &declared.item.markers)
                 .ok_or_else(|| unattached(&tables.names.display_path(declared.definition)))?;
             tables
                 .adts
@@ -76,7 +94,7 @@ pub fn all(
             tables.has_annotations = true;
         }
     }
-    Ok(())
+    Ok(specified)
 }
 
 /// Reads the markers of one item. Each method gives `None` if a formula has no body in MIR.
@@ -113,14 +131,15 @@ impl Clauses<'_> {
                     span: unproved.span.span(),
                 }),
                 Marker::Pure(place) => contract.pure = Some(place.span()),
-                Marker::Place(_) | Marker::AbstractSetMethod(_) => {}
+                Marker::Place(_) | Marker::ExternFunction(_) | Marker::AbstractSetMethod(_) => {}
                 _ => return None,
             }
         }
         Some(contract)
     }
 
-    fn type_annotations(&self, adt: &Adt, markers: &[Marker]) -> Option<TypeAnnotations> {
+    /// `adt` is absent for another crate's type.
+    fn type_annotations(&self, adt: Option<&Adt>, markers: &[Marker]) -> Option<TypeAnnotations> {
         let mut annotations: TypeAnnotations = TypeAnnotations::default();
         for marker in markers {
             match marker {
@@ -165,7 +184,7 @@ impl Clauses<'_> {
         }
         let is_its_own = |clause: &Clause| {
             let self_ty = self.tables.entry(clause.host).function.self_ty.as_deref();
-            matches!(self_ty, Some(TyKind::Adt(path, _)) if *path == adt.path)
+            adt.is_none_or(|adt| matches!(self_ty, Some(TyKind::Adt(path, _)) if *path == adt.path))
         };
         annotations
             .invariants
@@ -176,7 +195,7 @@ impl Clauses<'_> {
 
     fn classifications(
         &self,
-        adt: &Adt,
+        adt: Option<&Adt>,
         written: &[Vec<markers::State>],
     ) -> Option<Vec<Classification>> {
         // `cfg` removes a variant after the attribute has seen it, and its host with it.
@@ -185,7 +204,7 @@ impl Clauses<'_> {
                 .definition
                 .as_ref()
                 .is_none_or(|clause| self.hosts.contains_key(&clause.section))
-                || adt.kind != AdtKind::Enum
+                || adt.is_none_or(|adt| adt.kind != AdtKind::Enum)
         };
         let state = |state: &markers::State| {
             Some(State {

@@ -9,6 +9,7 @@ mod declare;
 mod exposure;
 mod functions;
 mod outline;
+mod specs;
 mod types;
 
 use std::thread;
@@ -76,7 +77,8 @@ fn build(
     let cache: PathCache = PathCache::new(crates.len());
     attach::bodies(&mut tables, &cache, &types, &members);
     tables.mentioned = exposure::mentioned(&tables, &cache, &types, &declarations);
-    annotate::all(&mut tables, &declarations, &members, &sources)?;
+    let specified = annotate::all(&mut tables, &declarations, &members, &sources)?;
+    specs::link(&mut tables, &cache, &members, specified);
     Ok((tables, cache))
 }
 

@@ -9,6 +9,9 @@ pub const HOST_PREFIX: &str = "__typestate_host_";
 /// The name of a generated state test is this and the state's.
 pub const STATE_TEST_PREFIX: &str = "__typestate_is_";
 
+/// Starts the name of a trait by which a formula reaches a state or a set of a spec.
+pub const EXTENSION_PREFIX: &str = "__TypestateExtension";
+
 const PREFIX: &str = "__typestate_marker ";
 const PROTOCOL: &str = "1";
 
@@ -31,6 +34,9 @@ pub enum Marker {
     TrustedBecause(String),
     Unproved(Unproved),
     Pure(Place),
+    /// The function's other markers are of the type that its parameter refers to.
+    ExternType(Place),
+    ExternFunction(ExternFunction),
     Prove(Clause),
     Assume(Clause),
     LoopInvariant(Clause),
@@ -85,6 +91,13 @@ pub enum Lasts {
 pub enum Outline {
     StateTest(String, States),
     Comparison([crate::Side; 2]),
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct ExternFunction {
+    pub restated: Vec<usize>,
+    pub name: String,
+    pub span: Place,
 }
 
 #[derive(Clone, Debug, Deserialize)]

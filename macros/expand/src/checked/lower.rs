@@ -17,7 +17,8 @@ pub fn lower(formula: &Expr) -> (TokenStream, Expr) {
     let imports: Option<TokenStream> = lowering
         .needs_traits
         .then(|| quote!(use #support::{Collection as _, Interval as _, Map as _};));
-    (quote!(#imports), lowered)
+    let extensions = super::extensions::traits(&lowering.methods);
+    (quote!(#imports #extensions), lowered)
 }
 
 /// The hidden method that tests for a state. rustc reports its absence on the user's token.
@@ -28,6 +29,8 @@ pub fn state_test_name(state: &Ident) -> Ident {
 #[derive(Default)]
 struct Lowering {
     needs_traits: bool,
+    /// Those that are called without arguments, which may be a spec's.
+    methods: Vec<Ident>,
 }
 
 impl VisitMut for Lowering {
@@ -37,6 +40,10 @@ impl VisitMut for Lowering {
             let lowered: TokenStream = self.form(form, span);
             *expression = Expr::Verbatim(quote_spanned!(span=> (#lowered)));
             return;
+        }
+        if let Expr::MethodCall(call) = expression {
+            self.methods
+                .extend(call.args.is_empty().then(|| call.method.clone()));
         }
         if let Some(literal) = exact_literal(expression) {
             *expression = Expr::Verbatim(literal);
@@ -152,6 +159,8 @@ impl Lowering {
 
     fn is(&mut self, value: Expr, states: &StateFormula, span: Span) -> TokenStream {
         let value: Expr = self.lowered(value);
+        self.methods
+            .extend(states.states().into_iter().map(state_test_name));
         if states.states().len() == 1 {
             return state_tests(&quote_spanned!(span=> (#value)), states);
         }

@@ -3,6 +3,7 @@
 //! Each formula becomes a *section*, `if section(id) { value(formula) }`, which rustc type-checks
 //! and the checker reads in MIR. What MIR cannot say is left in markers.
 
+mod extensions;
 mod lower;
 mod marker;
 mod on_function;
@@ -11,9 +12,11 @@ mod outline;
 mod section;
 mod source;
 mod spans;
+mod specs;
 
 pub use on_function::{on_function, postpone};
 pub use on_type::on_type;
+pub use specs::specs;
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};

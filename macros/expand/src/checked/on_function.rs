@@ -141,9 +141,11 @@ impl Sections<'_> {
                 None => quote_spanned!(state.span()=> let _ = <#constructed>::#test;),
             }
         };
-        formulas
-            .flat_map(StateFormula::states)
-            .map(mention)
+        let states: Vec<&Ident> = formulas.flat_map(StateFormula::states).collect();
+        let tests: Vec<Ident> = states.iter().copied().map(state_test_name).collect();
+        [super::extensions::traits(&tests)]
+            .into_iter()
+            .chain(states.into_iter().map(mention))
             .collect()
     }
 

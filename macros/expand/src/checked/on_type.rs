@@ -15,7 +15,8 @@ use crate::syntax::{
     cell_paths,
 };
 
-pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStream {
+/// The markers of an annotation, and its hidden methods.
+pub fn markers_and_methods(annotation: &TypeAnnotation) -> (Vec<Attribute>, TokenStream) {
     let mut methods: Methods = Methods::default();
     let markers: Vec<Attribute> = match annotation {
         TypeAnnotation::Invariants(formulas, until_drop) => formulas
@@ -36,9 +37,14 @@ pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStrea
         TypeAnnotation::Holds(holds) => vec![marker("holds", methods.holds(holds))],
         TypeAnnotation::Typestate(states) => vec![marker("typestate", methods.typestate(states))],
     };
+    (markers, methods.0)
+}
+
+pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStream {
+    let (markers, methods) = markers_and_methods(annotation);
     item.attrs.extend(markers);
     mark_places(&mut item);
-    let (name, methods) = (&item.ident, methods.0);
+    let name = &item.ident;
     let impls = crate::configurations::impls(&item.generics, |generics| {
         let (parameters, arguments, bounds) = generics.split_for_impl();
         quote!(impl #parameters #name #arguments #bounds { #methods })

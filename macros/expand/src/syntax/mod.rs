@@ -7,6 +7,7 @@ mod function;
 mod on_function;
 mod on_type;
 mod reasons;
+pub mod specs;
 mod states;
 
 pub use books::{Balance, Holds};

@@ -4,6 +4,7 @@ pub mod closures;
 pub mod futures;
 mod library_panics;
 pub mod panics;
+mod specified;
 pub mod summaries;
 mod threads;
 pub mod unknown;
@@ -109,13 +110,8 @@ impl Executor<'_> {
             Resolution::Virtual(..) => false,
             Resolution::Ambiguous(_) | Resolution::External => true,
         };
-        if may_have_model {
-            self.forget_contents_around_model(call);
-        }
-        if may_have_model && let Some(value) = self.library.call(&mut self.model_cx(), call) {
-            self.forget_contents_around_model(call);
-            self.rule_out_panics_of_callbacks(call, library_panics::Meaning::Model);
-            return value.retyped(&call.result);
+        if may_have_model && let Some(value) = self.call_model(call) {
+            return value;
         }
         match resolution {
             Resolution::Body(function, values) => self.call_function(
@@ -375,6 +371,12 @@ impl Executor<'_> {
 
     fn call_function(&mut self, code: &Instance, call: &Call) -> Value {
         let function: &Function = self.program.function(code.function);
+        if function.contract.is_spec
+            && !function.is_async
+            && let Some(value) = self.call_specified_model(code, call)
+        {
+            return value;
+        }
         let args: Vec<Value> = call.args.clone();
         match &function.kind {
             FunctionKind::StateTest(name) => self.test_state(&args[0], name).into(),

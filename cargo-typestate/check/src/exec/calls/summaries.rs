@@ -336,6 +336,10 @@ impl Executor<'_> {
             let ty = value.ty();
             let has_same_path =
                 family::path_of(&ty).is_some_and(|path| Some(path) == family::path_of(part));
+            // Only a `&mut` to the whole could be used for a transition.
+            if this.types.specified(&ty).is_some() && !this.types.contents(part).annotated {
+                return Edit::Descend;
+            }
             if ty == *part || has_same_path || family::is_vague(&ty) || this.has_opaque_sets(&ty) {
                 return Edit::Havoc;
             }

@@ -78,11 +78,37 @@ impl Executor<'_> {
                 this.fresh(&call.result)
             },
         );
+        self.note_signature(call);
         // Whatever a lock yields was put there by checked code, so nothing is lost.
         if self.yields_guard(&call.result) {
             self.withdraw_last_loss();
         }
         result
+    }
+
+    /// Keeps, with the loss that a call has just made, what a spec of the callee would have to say.
+    fn note_signature(&mut self, call: &Call) {
+        let Some(frame) = self.frames().last() else {
+            return;
+        };
+        let terminator = &frame.body.blocks[frame.block].terminator.kind;
+        if let TerminatorKind::Call { args, .. } = terminator
+            && places::called(terminator).is_some_and(|callee| callee.name == call.callee.name)
+        {
+            let ty = |(operand, value): (&typestate_mir::Operand, &Value)| {
+                places::operand_place(operand)
+                    .map_or_else(|| value.ty(), |place| self.ty(&frame.body.type_of(place)))
+            };
+            let args = args.iter().zip(&call.args).map(ty).collect();
+            let signature = crate::trace::UnknownCall {
+                callee: call.callee.clone(),
+                args,
+                result: call.result.clone(),
+            };
+            if let Some(loss) = self.last_loss() {
+                loss.call = Some(signature);
+            }
+        }
     }
 
     /// Whether the running body makes this call, and does nothing with a field of its result but drop it.

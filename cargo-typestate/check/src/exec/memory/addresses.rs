@@ -257,6 +257,11 @@ impl Executor<'_> {
     ) -> Value {
         match self.open(base) {
             Value::Record(record)
+                if record.ghost.is_some() && self.types.layout(&record.ty).is_none() =>
+            {
+                self.field_of_specified(address, &record, (variant, index), ty)
+            }
+            Value::Record(record)
                 if !matches!(
                     record.shape,
                     Shape::Boxed | Shape::Guard | Shape::Cell | Shape::Model(_)
@@ -289,6 +294,35 @@ impl Executor<'_> {
             }
             _ => self.unseen_part(address, ty),
         }
+    }
+
+    /// A public field of a type with a spec. A write to it keeps the tracked states, and nothing else.
+    fn field_of_specified(
+        &mut self,
+        address: &Value,
+        record: &Rc<Record>,
+        (variant, index): (Option<&Name>, usize),
+        ty: &Ty,
+    ) -> Value {
+        if let (Value::Shared(_), Some(ghost)) = (address, &record.ghost) {
+            let name = format!(
+                "{}#{}.{index}",
+                record.path().map_or("", |it| it),
+                variant.map_or("", |it| it)
+            );
+            let part = match self.types.contents(ty).borrow {
+                true => self.fresh(ty),
+                false => self.part(&name, ghost.version, ty),
+            };
+            return part.shared();
+        }
+        self.with_loss(
+            || "the checker does not follow this field".to_owned(),
+            |this| {
+                this.havoc_borrows(address, crate::exec::ownership::havoc::Keep::States);
+                this.fresh_pointer(ty)
+            },
+        )
     }
 
     fn element(
@@ -398,6 +432,12 @@ impl Executor<'_> {
         };
         if self.has_opaque_sets(&record.ty) {
             ghost.version = self.fresh_number(Interval::ALL);
+        }
+        // Only a model writes a field that stands in for private ones, and it knows of no states.
+        if self.types.specified(&record.ty).is_some()
+            && crate::types::library::stand_ins::variants(&record.ty).is_some()
+        {
+            ghost.states = self.states_with_identity(ghost.version, &record.ty);
         }
         if let Some(layout) = self.types.layout(&record.ty) {
             self.record(EventKind::Changed(

@@ -242,6 +242,9 @@ impl Executor<'_> {
             }
             _ => match self.types.layout(ty) {
                 Some(layout) => self.record_with_identity(identity, ty, &layout).into(),
+                None if self.types.specified(ty).is_some() => self
+                    .record_with_identity(identity, ty, &Layout::without_fields())
+                    .into(),
                 None => Value::Opaque(identity, ty.clone()),
             },
         }

@@ -36,6 +36,10 @@ impl Executor<'_> {
         self.paths.trace.loops.get_mut(number)
     }
 
+    pub fn last_loss(&mut self) -> Option<&mut Loss> {
+        self.paths.trace.losses.last_mut()
+    }
+
     pub fn withdraw_last_loss(&mut self) {
         self.paths.trace.losses.pop();
     }
@@ -157,6 +161,7 @@ impl Executor<'_> {
                 reason: reason(),
                 is_by_contract: false,
                 is_exact: Prop::constant(false),
+                call: None,
             });
         }
         result
@@ -173,6 +178,7 @@ impl Executor<'_> {
             reason,
             is_by_contract: true,
             is_exact: Prop::constant(false),
+            call: None,
         });
         result
     }

@@ -148,7 +148,7 @@ impl Executor<'_> {
             .zip(index)
             .filter(|(layout, index)| layout.variants[*index].fields.len() == fields.len())
         else {
-            if self.types.annotations(ty).is_some() {
+            if self.types.annotations(ty).is_some() && self.types.specified(ty).is_none() {
                 return self.unsupported("a literal that does not match its type's definition");
             }
             return self.foreign_aggregate(ty, variant, &fields);

@@ -90,12 +90,12 @@ impl<'a> Executor<'a> {
     }
 
     fn assume_return(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
-        let entry = Some(Rc::new(self.state().memory.clone()));
+        let entry = Rc::new(self.state().memory.clone());
         let start: Option<Rc<Record>> = self.receiver_of_transition(code, args);
         self.apply_effects_unchecked(code, args);
         let is_pure: bool =
             contracts(self.program, code.function).any(|contract| contract.pure.is_some());
-        let mut result: Value = match self.returned_place(code, args, result) {
+        let result: Value = match self.returned_place(code, args, result) {
             Some(address) => address,
             None if is_pure && self.is_uninterpreted(code.function) => {
                 self.pure_result(code, args, result)
@@ -103,6 +103,19 @@ impl<'a> Executor<'a> {
             None if is_pure && !self.is_running(code.function) => self.evaluate_pure(code, args),
             None => self.fresh(result),
         };
+        self.assume_promises(code, args, (entry, start), result)
+    }
+
+    /// Takes the contract's word for what a call has left. `entry` is the memory before the call,
+    /// and `start` the receiver of a transition then.
+    pub fn assume_promises(
+        &mut self,
+        code: &Instance,
+        args: &[Value],
+        (entry, start): (Rc<crate::exec::memory::paths::Memory>, Option<Rc<Record>>),
+        mut result: Value,
+    ) -> Value {
+        let entry = Some(entry);
         let bound: Vec<Bound> = self.bound_contracts(code);
         let mut described: Prop = Prop::constant(false);
         for (contract, substitution) in &bound {

@@ -61,7 +61,7 @@ impl Executor<'_> {
     }
 
     pub fn refuse_call(&mut self, name: &Name) -> Value {
-        self.refuse(format!("it calls `{name}`, whose result may depend on more than its arguments; if it does not, call it from a `#[pure] #[trusted]` function"));
+        self.refuse(format!("it calls `{name}`, whose result may depend on more than its arguments; if it does not, make it `#[pure]` in an `extern_spec!`, or call it from a `#[pure] #[trusted]` function"));
         Value::Absent
     }
 

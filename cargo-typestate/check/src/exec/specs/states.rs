@@ -30,7 +30,7 @@ fn set_of_version(symbol: Symbol, version: Num, depth: usize) -> Set {
 
 impl<'a> Executor<'a> {
     pub fn state_table(&mut self, ty: &Ty) -> Option<Rc<StateTable<'a>>> {
-        let adt = self.types.adt(ty)?;
+        let adt = self.types.annotated(ty)?;
         let typestate = adt.annotations.as_ref()?.typestate.as_ref()?;
         let table = self
             .specs
@@ -85,13 +85,15 @@ impl<'a> Executor<'a> {
         )
     }
 
+    /// Whether its fields do not determine a value, as they never do that of a spec.
     pub fn has_opaque_sets(&self, ty: &Ty) -> bool {
-        self.types.annotations(ty).is_some_and(|annotations| {
-            annotations
-                .abstract_sets
-                .iter()
-                .any(|set| set.definition.is_none())
-        })
+        self.types.specified(ty).is_some()
+            || self.types.annotations(ty).is_some_and(|annotations| {
+                annotations
+                    .abstract_sets
+                    .iter()
+                    .any(|set| set.definition.is_none())
+            })
     }
 
     /// The annotated record that a reference of any depth leads to.
@@ -206,7 +208,10 @@ impl<'a> Executor<'a> {
             );
         }
         let symbol: Symbol = Symbol::function(
-            &format!("{}::{name}", record.path().map_or("", |path| path)),
+            &format!(
+                "{}::{name}",
+                self.types.annotated(&record.ty).map_or("", |adt| &adt.path)
+            ),
             self.types.length_bounds(),
         );
         let keys: Set = record.ghost.as_ref().map_or_else(Set::empty, |ghost| {
