@@ -42,7 +42,7 @@ pub struct CheckArguments {
     /// Explain a code, such as `invariant`
     #[arg(long, value_name = "CODE", value_parser = Code::parse)]
     pub explain: Option<Code>,
-    /// List every `#[trusted]`, `#[unproved]` and `assume!` instead of checking
+    /// List every `#[trusted]`, `#[unproved]`, `extern_spec!` and `assume!` instead of checking
     #[arg(long, conflicts_with_all = ["explain", "stats", "emit_smt", "message_format", "only", "baseline", "write_baseline"])]
     pub list_trusted: bool,
     /// Check only this function or module, or what concerns this type

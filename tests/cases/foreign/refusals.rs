@@ -54,6 +54,6 @@ pub fn own() {}
 
 //~ refused
 extern_spec! {
-    #[requires(false)]
+    #[pure]
     fn own();
 }

@@ -19,9 +19,10 @@ pub struct TypeSpec {
     pub annotations: TypeAnnotations,
 }
 
-pub fn link(tables: &mut Tables, cache: &PathCache, members: &[Member], types: Vec<TypeSpec>) {
+pub fn link(tables: &mut Tables, cache: &PathCache, members: &[Member], mut types: Vec<TypeSpec>) {
     // Dependencies come first, so that a second spec is blamed on the crate that is being checked.
-    for spec in types.into_iter().rev() {
+    types.sort_by_key(|spec| tables.entry(spec.subject).krate == LOCAL);
+    for spec in types {
         let span = spec.span.clone();
         let outcome = add_type(tables, cache, spec);
         tables

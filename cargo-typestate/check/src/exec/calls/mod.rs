@@ -303,7 +303,11 @@ impl Executor<'_> {
                 || (self.types.layout(ty).is_none()
                     && Family::of(ty) == Family::Other
                     && family::path_of(ty).is_some()
-                    && self.types.contents(ty).unfinished)
+                    // A spec's own states are in sight.
+                    && match self.types.specified(ty) {
+                        Some(_) => family::arguments(ty).iter().any(|it| self.types.contents(it).unfinished),
+                        None => self.types.contents(ty).unfinished,
+                    })
         };
         body.locals
             .get(index + 1)
