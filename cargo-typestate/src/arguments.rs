@@ -35,6 +35,8 @@ pub enum Command {
     Solve(SolveArguments),
     /// Draw the states and the sets of annotated types
     Diagram(Box<DiagramArguments>),
+    /// Find the invariants that structs keep, and the functions that break likely ones
+    Suggest(Box<SuggestArguments>),
 }
 
 #[derive(Debug, Args)]
@@ -89,6 +91,30 @@ pub struct DiagramArguments {
     /// The language to draw in
     #[arg(long, default_value = "mermaid")]
     pub format: DiagramFormat,
+    #[command(flatten)]
+    pub cargo: CargoArguments,
+}
+
+#[derive(Debug, Args)]
+pub struct SuggestArguments {
+    /// The struct's name or path [default: every struct without annotations]
+    #[arg(value_name = "TYPE")]
+    pub type_name: Option<String>,
+    /// Write the suggestions into the source
+    #[arg(long)]
+    pub apply: bool,
+    /// Do so even if there are uncommitted changes
+    #[arg(long, requires = "apply")]
+    pub allow_dirty: bool,
+    /// Do so even outside version control
+    #[arg(long, requires = "apply")]
+    pub allow_no_vcs: bool,
+    #[command(flatten)]
+    pub output: OutputArguments,
+    #[command(flatten)]
+    pub engine: EngineArguments,
+    #[command(flatten)]
+    pub levels: LevelArguments,
     #[command(flatten)]
     pub cargo: CargoArguments,
 }
@@ -264,6 +290,7 @@ impl Arguments {
 
     pub fn color(&self) -> ColorChoice {
         let cargo: &CargoArguments = match &self.command {
+            Some(Command::Suggest(suggest)) => &suggest.cargo,
             Some(Command::Diagram(diagram)) => &diagram.cargo,
             _ => &self.check.cargo,
         };

@@ -14,6 +14,20 @@ const NEWEST: u32 = 97;
 #[derive(Clone, Debug, Hash, Serialize, Deserialize)]
 pub struct Compiler(String);
 
+/// The width of `usize`, from what `rustc --print=cfg` says.
+pub fn pointer_bits(configuration: &str) -> anyhow::Result<u16> {
+    let width = |line: &str| {
+        line.strip_prefix("target_pointer_width=")?
+            .trim_matches('"')
+            .parse()
+            .ok()
+    };
+    anyhow::Context::context(
+        configuration.lines().find_map(width),
+        "rustc does not tell the target's pointer width",
+    )
+}
+
 impl Compiler {
     pub fn ask(mut rustc: Command) -> Option<Compiler> {
         let answer = rustc.arg("--version").stdin(Stdio::null()).output().ok()?;

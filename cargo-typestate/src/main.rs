@@ -19,6 +19,7 @@ mod project;
 mod record;
 mod report;
 mod spelling;
+mod suggest;
 mod wrapper;
 
 use std::ffi::OsString;

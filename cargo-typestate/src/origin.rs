@@ -59,25 +59,40 @@ impl Origin {
         if let Ok(kept) = files::read_json(&file) {
             return Some(kept);
         }
+        let printed = metadata.with_extension("typestate-expanded");
+        let ending = self.print(["-Zunpretty=expanded".into()], &printed);
+        let source = ending.ok().and_then(|()| fs::read_to_string(&printed).ok());
+        fs::remove_file(printed).ok();
+        let source = source?;
+        // If it cannot be kept, the next run prints it again.
+        files::write_json(&file, &source).ok();
+        Some(source)
+    }
+
+    /// Runs rustc on the crate again, with flags that make it print into `file`.
+    pub fn print(&self, flags: impl IntoIterator<Item = OsString>, file: &Path) -> Result<()> {
         let arguments = file.with_extension("typestate-arguments");
-        fs::write(&arguments, self.arguments.join("\n")).ok()?;
+        fs::write(&arguments, self.arguments.join("\n"))?;
         let mut argument_file = OsString::from("@");
         argument_file.push(&arguments);
-        let output = Command::new(&self.rustc)
+        let mut rustc = Command::new(&self.rustc);
+        rustc
             .arg(argument_file)
-            .arg("-Zunpretty=expanded")
+            .args(flags)
             .current_dir(&self.working_directory)
             .envs(self.variables.iter().cloned())
             .envs(self.variables_read())
             .env("RUSTC_BOOTSTRAP", &self.crate_name)
             .stdin(Stdio::null())
-            .output()
-            .ok()
-            .filter(|output| output.status.success())?;
-        let source = String::from_utf8(output.stdout).ok()?;
-        // If it cannot be kept, the next run prints it again.
-        files::write_json(&file, &source).ok();
-        Some(source)
+            .stdout(fs::File::create(file)?);
+        let ending = rustc.output()?;
+        anyhow::ensure!(
+            ending.status.success(),
+            "rustc failed to print `{}`\n{}",
+            self.crate_name,
+            String::from_utf8_lossy(&ending.stderr)
+        );
+        Ok(())
     }
 
     /// The files that the crate was compiled from. rustc gives each an empty rule of its own.

@@ -4,9 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may name only those before it.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 13] = [
     "outcome", "settings", "logic", "types", "analysis", "value", "trace", "prove", "exec",
-    "models", "explain", "driver",
+    "models", "explain", "driver", "suggest",
 ];
 
 const FILES_PER_FOLDER: usize = 12;

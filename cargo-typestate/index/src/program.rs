@@ -65,7 +65,7 @@ pub enum Resolution {
 pub struct Program {
     pub(crate) tables: Tables,
     paths: PathCache,
-    bodies: Vec<OnceLock<Result<Arc<Body>, String>>>,
+    pub(crate) bodies: Vec<OnceLock<Result<Arc<Body>, String>>>,
     resolutions: RwLock<FxHashMap<Callee, Resolution>>,
 }
 

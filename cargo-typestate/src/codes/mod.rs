@@ -43,6 +43,8 @@ codes! {
     STALE "stale" Some(Level::Warn),
     UNCHECKED "unchecked" Some(Level::Warn),
     UNCOMPILED "uncompiled" Some(Level::Note),
+    SUGGESTION "suggestion" Some(Level::Note),
+    SUSPECT "suspect" Some(Level::Warn),
     REFUSED "refused" None,
 }
 

@@ -53,7 +53,7 @@ pub fn run(arguments: &DiagramArguments) -> Result<Status> {
 }
 
 /// Whether `path` ends in the segments of `name`.
-fn is_named(path: &str, name: &str) -> bool {
+pub fn is_named(path: &str, name: &str) -> bool {
     let name: &str = name.strip_prefix("crate::").unwrap_or(name);
     path.strip_suffix(name)
         .is_some_and(|rest| rest.is_empty() || rest.ends_with("::"))

@@ -3,6 +3,7 @@
 mod check;
 mod diagram;
 mod solve;
+mod suggest;
 mod trusted;
 mod verdict;
 
@@ -17,6 +18,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     match &arguments.command {
         Some(Command::Solve(arguments)) => solve::run(arguments),
         Some(Command::Diagram(arguments)) => diagram::run(arguments),
+        Some(Command::Suggest(arguments)) => suggest::run(arguments),
         None => {
             if let Some(code) = arguments.check.explain {
                 write!(io::stdout(), "{}", code.explanation)?;

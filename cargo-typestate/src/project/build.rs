@@ -17,6 +17,8 @@ pub struct Build {
     pub succeeded: bool,
     /// The crates of the selected packages that compiled and that annotations concern, in a stable order.
     pub units: Vec<Unit>,
+    /// Their other crates that compiled, each with its metadata.
+    pub unannotated: Vec<(Artifact, PathBuf)>,
 }
 
 /// What becomes of cargo's and rustc's messages.
@@ -49,26 +51,35 @@ impl Project<'_> {
             return Ok(Build {
                 succeeded,
                 units: Vec::new(),
+                unannotated: Vec::new(),
             });
         }
 
         let selected: Vec<PackageId> = self.selected_packages()?;
-        let mut units: Vec<Unit> = Vec::new();
+        let (mut units, mut unannotated): (Vec<Unit>, Vec<(Artifact, PathBuf)>) =
+            Default::default();
         for artifact in artifacts {
             let Some(metadata) = checked_metadata(&artifact) else {
                 continue;
             };
             // Without its record a crate's annotations would bind none of its dependents.
             let record: Record = Record::read(&metadata).with_context(|| self.damage())?;
-            if let Record::Printed(printed) = record
-                && selected.contains(&artifact.package_id)
-            {
-                let krate: Crate = Crate::new(printed).with_context(|| self.damage())?;
-                units.push(Unit { artifact, krate });
+            match record {
+                _ if !selected.contains(&artifact.package_id) => {}
+                Record::Printed(printed) => {
+                    let krate: Crate = Crate::new(printed).with_context(|| self.damage())?;
+                    units.push(Unit { artifact, krate });
+                }
+                _ => unannotated.push((artifact, metadata)),
             }
         }
+        unannotated.sort_by(|(_, left), (_, right)| left.cmp(right));
         units.sort_by(|left, right| left.order().cmp(&right.order()));
-        Ok(Build { succeeded, units })
+        Ok(Build {
+            succeeded,
+            units,
+            unannotated,
+        })
     }
 
     fn check_command(&self, message_format: &str) -> Result<Command> {

@@ -5,6 +5,7 @@ mod configuration;
 mod externals;
 mod format;
 mod lints;
+mod loaded;
 mod selection;
 mod unit;
 
@@ -19,6 +20,7 @@ use cargo_metadata::{Metadata, Package, PackageId};
 
 pub use self::build::{Build, Messages};
 pub use self::configuration::Configuration;
+pub use self::loaded::Loaded;
 pub use self::unit::{Crate, Unit};
 use crate::arguments::CargoArguments;
 use crate::compiler::Compiler;

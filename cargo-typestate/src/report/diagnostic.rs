@@ -19,6 +19,8 @@ pub struct Diagnostic {
     pub secondary: Vec<Label>,
     pub notes: Vec<String>,
     pub help: Vec<String>,
+    /// Text that a tool may put in place of a range, as the first help says.
+    pub fix: Option<Label>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -55,6 +57,7 @@ impl Diagnostic {
             secondary: Vec::new(),
             notes: Vec::new(),
             help: Vec::new(),
+            fix: None,
         }
     }
 
@@ -104,6 +107,7 @@ impl Diagnostic {
                 .collect(),
             notes: children(DiagnosticLevel::Note),
             help: children(DiagnosticLevel::Help),
+            fix: None,
         })
     }
 
@@ -150,7 +154,7 @@ impl Location {
 }
 
 /// Joins the two and takes out each `..`, unless a link before it leads elsewhere.
-fn resolve(directory: &Path, file: &str) -> PathBuf {
+pub fn resolve(directory: &Path, file: &str) -> PathBuf {
     let mut path: PathBuf = PathBuf::new();
     for component in directory.join(file).components() {
         if component == Component::ParentDir && path.file_name().is_some() && !path.is_symlink() {

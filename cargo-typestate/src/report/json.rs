@@ -45,12 +45,14 @@ pub fn diagnostic(diagnostic: &Diagnostic, sources: &Sources, look: Look) -> Val
         .labels()
         .enumerate()
         .map(|(at, label)| span(label, at == 0, sources));
+    let mut fix = diagnostic.fix.as_ref().map(|fix| replacement(fix, sources));
     let children = diagnostic.remarks().map(|(level, message)| {
+        let spans = Vec::from_iter(fix.take_if(|_| level == "help"));
         json!({
             "message": message,
             "code": null,
             "level": level,
-            "spans": [],
+            "spans": spans,
             "children": [],
             "rendered": null,
         })
@@ -95,6 +97,13 @@ pub fn compiler_error(line: &str) -> Option<rustc::Diagnostic> {
         DiagnosticLevel::Error | DiagnosticLevel::Ice
     )
     .then_some(line.message)
+}
+
+fn replacement(fix: &Label, sources: &Sources) -> Value {
+    let mut span = span(fix, true, sources);
+    span["suggested_replacement"] = span["label"].take();
+    span["suggestion_applicability"] = "MachineApplicable".into();
+    span
 }
 
 fn span(label: &Label, is_primary: bool, sources: &Sources) -> Value {

@@ -18,7 +18,7 @@ use std::path::Path;
 use anstyle::{AnsiColor, Style};
 use anyhow::Result;
 
-pub use self::diagnostic::{Diagnostic, Label, Location, Severity};
+pub use self::diagnostic::{Diagnostic, Label, Location, Severity, resolve};
 use self::format::{Format, Output};
 pub use self::human::Look;
 pub use self::json::{Origin, diagnostic as to_json};

@@ -15,4 +15,5 @@ mod reruns;
 mod shapes;
 mod solve;
 mod specs;
+mod suggesting;
 mod support;

@@ -22,6 +22,25 @@ use crate::analysis::mentions::Mentions;
 use crate::settings::Settings;
 use crate::types::{Types, cached};
 
+/// What a check is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// Findings for the user.
+    Check,
+    /// To learn which of many clauses each function keeps. No failure hides another, and none is explained.
+    Sift,
+    /// The same, but a helper that fails is not tried at its callers.
+    SiftAlone,
+    /// To learn that, and to explain each failure.
+    Explain,
+}
+
+impl Purpose {
+    pub fn needs_examples(self) -> bool {
+        matches!(self, Purpose::Check | Purpose::Explain)
+    }
+}
+
 /// What the checks of all functions share.
 pub struct Context<'a> {
     pub program: &'a Program,
@@ -29,6 +48,7 @@ pub struct Context<'a> {
     pub selection: Selection,
     pub cells: cells::Cells<'a>,
     pub settings: &'a Settings,
+    pub purpose: Purpose,
     mentions: RwLock<FxHashMap<(FunctionId, u64), Arc<Mentions>>>,
     interfaces: RwLock<FxHashMap<typestate_mir::Name, Option<Vec<FunctionId>>>>,
 }
@@ -43,6 +63,7 @@ impl<'a> Context<'a> {
             cells,
             types,
             settings,
+            purpose: Purpose::Check,
             mentions: RwLock::default(),
             interfaces: RwLock::default(),
         }

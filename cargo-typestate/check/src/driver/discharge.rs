@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use typestate_engine::{Engine, Limit, Options};
 
+use crate::analysis::Purpose;
 use crate::exec::Executor;
 use crate::explain;
 use crate::logic::Effort;
@@ -22,6 +23,7 @@ pub fn discharge(
     statistics: &mut FunctionStatistics,
 ) -> Vec<Finding> {
     let options: &Options = &executor.context.settings.engine;
+    let purpose: Purpose = executor.context.purpose;
     let (obligations, loops) = executor.take_obligations();
     let mut knowledge = Knowledge::new(executor.trace(), loops);
     let verdicts: Vec<Verdict> = first_verdicts(&mut knowledge, &obligations, options);
@@ -34,11 +36,11 @@ pub fn discharge(
         let alike = findings
             .iter()
             .filter(|(earlier, _)| earlier.claim.code == obligation.claim.code);
-        let is_full = alike.count() >= FINDINGS;
+        let is_full = purpose == Purpose::Check && alike.count() >= FINDINGS;
         let reported_by = findings.iter().rposition(|(earlier, finding)| {
             earlier.fault() == obligation.fault()
                 || (is_full && earlier.claim.code == obligation.claim.code)
-                || (last.is_empty() && finding.code == Code::Unknown)
+                || (purpose == Purpose::Check && last.is_empty() && finding.code == Code::Unknown)
         });
         let is_reported = reported_by.is_some();
         if verdict.is_open() && !is_full && !(is_reported && last.is_empty()) {
@@ -73,6 +75,9 @@ pub fn discharge(
                     limit
                 };
                 findings.push((obligation, explain::undecided(name, obligation, limit)));
+            }
+            Verdict::Refuted if !is_reported && !purpose.needs_examples() => {
+                findings.push((obligation, explain::plain(name, obligation)))
             }
             Verdict::Refuted if !is_reported => findings.push((
                 obligation,

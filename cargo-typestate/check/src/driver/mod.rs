@@ -8,6 +8,9 @@ mod generated;
 mod only;
 mod schedule;
 
+pub use only::{any_uses, concerned};
+pub use schedule::{Progress, check_all};
+
 use std::collections::BTreeSet;
 
 use typestate_index::{FunctionId, Program};

@@ -46,6 +46,18 @@ pub fn concerned(context: &Context, items: &[Item]) -> BTreeSet<FunctionId> {
     found
 }
 
+/// Whether one of these functions, or a closure in one, uses the type at `path`.
+pub fn any_uses(
+    program: &typestate_index::Program,
+    functions: &BTreeSet<FunctionId>,
+    path: &str,
+) -> bool {
+    let mut parts = program
+        .functions()
+        .filter(|id| functions.contains(&outermost(program, *id)));
+    !functions.is_empty() && parts.any(|id| program.body(id).map_or(true, |body| uses(&body, path)))
+}
+
 fn uses(body: &Body, path: &str) -> bool {
     let mut written = places::written_places(body).flat_map(|place| places::fields(body, place));
     body.locals

@@ -153,7 +153,8 @@ impl Schedule {
 fn may_be_demoted(context: &Context, id: FunctionId) -> bool {
     let (program, selection) = (context.program, &context.selection);
     let function = program.function(id);
-    function.kind == FunctionKind::Ordinary
+    context.purpose != crate::analysis::Purpose::SiftAlone
+        && function.kind == FunctionKind::Ordinary
         && (!function.is_exported || guard_dropped_by(context, id).is_some())
         && !has_contract(program, id)
         && contracts(program, id)

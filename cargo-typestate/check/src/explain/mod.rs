@@ -110,7 +110,7 @@ fn mentioned(executor: &Executor, claim: &Claim) -> Arc<Mentions> {
     })
 }
 
-fn plain(name: &str, obligation: &Obligation) -> Finding {
+pub fn plain(name: &str, obligation: &Obligation) -> Finding {
     let claim: &Claim = &obligation.claim;
     let span: Span = obligation
         .site

@@ -22,6 +22,7 @@ use crate::source::{self, Source};
 use crate::tables::{CrateBodies, Tables};
 use crate::{CrateFiles, ExternalCrate, NameClaim};
 use declare::Declarations;
+pub use functions::plain_entry;
 use types::Types;
 
 pub use outline::Outline;

@@ -75,14 +75,17 @@ impl Executor<'_> {
         }
     }
 
-    /// Whether `#[unproved]` lets such a failure pass. Its goal is then no fact, or it would hide
+    /// Whether such a failure may pass, by `#[unproved]` or as that of a mere candidate. Its goal is then no fact, or it would hide
     /// other faults. A panic does end its path.
     fn is_unproved(&self, code: Code) -> bool {
         let contract = self
             .root_function()
             .map(|id| &self.program.function(id).contract);
         let mut unproved = contract.into_iter().flat_map(|contract| &contract.unproved);
-        code != Code::Panic && unproved.any(|unproved| unproved.code == code.name())
+        let is_candidate =
+            code == Code::Invariant && self.context.purpose != crate::analysis::Purpose::Check;
+        is_candidate
+            || (code != Code::Panic && unproved.any(|unproved| unproved.code == code.name()))
     }
 
     /// Runs `action`, which takes the user's word at `span` for something.

@@ -144,9 +144,14 @@ impl Executor<'_> {
 
     /// The condition that some value of a type is valid.
     pub fn some_value_is_valid(&mut self, ty: &Ty) -> Prop {
+        Prop::all(self.clauses_of_some_value(ty))
+    }
+
+    /// The parts of that condition, the invariants first.
+    pub fn clauses_of_some_value(&mut self, ty: &Ty) -> Vec<Prop> {
         let identity: Num = self.fresh_number(crate::logic::Interval::ALL);
         let Some(layout) = self.types.layout(ty) else {
-            return Prop::constant(true);
+            return Vec::new();
         };
         let record: Rc<Record> = Rc::new(self.record_with_identity(identity, ty, &layout));
         for set in self
@@ -161,12 +166,9 @@ impl Executor<'_> {
                 &family::unknown(),
             );
         }
-        self.owner_can_be_built(&record)
-            & Prop::all(
-                self.conditions(&record)
-                    .iter()
-                    .map(|condition| condition.holds),
-            )
+        let can_be_built = Some(self.owner_can_be_built(&record)).filter(|it| !it.is_true());
+        let conditions = self.conditions(&record).into_iter();
+        conditions.map(|it| it.holds).chain(can_be_built).collect()
     }
 
     /// Where the function being checked is.

@@ -1,0 +1,273 @@
+//! Finds the invariants that a crate keeps, and those that it nearly keeps.
+
+mod candidates;
+mod code;
+mod compile;
+mod formula;
+mod search;
+mod trim;
+mod writes;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use typestate_index::{Adt, FunctionId, Program};
+use typestate_mir::{Name, Position, Span};
+
+use self::search::{Candidate, Search, blamed, function_of};
+use self::writes::Writes;
+use crate::analysis::{Context, Purpose};
+use crate::driver::Progress;
+use crate::outcome::{Certainty, Finding};
+use crate::settings::Settings;
+use crate::types::Types;
+
+/// A suspect is broken by at most this many functions.
+const BREAKERS: usize = 2;
+
+/// A candidate is tried at the callers of at most this many helpers that break it.
+const HELPERS: usize = 6;
+
+/// While candidates are sifted, a function gets this part of the budget. What fits in it fits in the whole.
+const BUDGET_DIVISOR: u64 = 20;
+
+/// The file of the spans that tell candidates apart.
+const NOWHERE: &str = "<suggestion>";
+
+#[derive(Default)]
+pub struct Suggestions {
+    pub invariants: Vec<Invariants>,
+    pub suspects: Vec<Suspect>,
+}
+
+/// Clauses that every function keeps.
+pub struct Invariants {
+    /// The path of the struct.
+    pub path: Name,
+    pub clauses: Vec<String>,
+    /// How many functions build the struct or write what the clauses read.
+    pub functions: usize,
+}
+
+/// A clause that few functions break, while others work to keep it.
+pub struct Suspect {
+    pub path: Name,
+    pub clause: String,
+    pub keepers: Vec<FunctionId>,
+    /// With a certain example.
+    pub finding: Finding,
+}
+
+/// Tries likely invariants on the local structs without annotations for which `is_wanted` holds.
+/// It needs the threads that [`check`](crate::check) does.
+pub fn suggest(
+    program: &mut Program,
+    settings: &Settings,
+    is_wanted: &dyn Fn(&Adt) -> bool,
+    progress: Progress,
+) -> Suggestions {
+    let (mut candidates, writes) = propose(program, settings, is_wanted);
+    let mut settings = settings.clone();
+    settings.engine.budget = settings.engine.budget.div_ceil(BUDGET_DIVISOR);
+    let paths = writes.keys().cloned().collect();
+    let mut search = Search {
+        program,
+        settings: &settings,
+        progress,
+        paths,
+    };
+
+    let is_hopeful = |program: &Program, it: &Candidate| {
+        may_be_suspect(&writes[&it.path], it) || may_hold_at_callers(program, &writes[&it.path], it)
+    };
+    let builders = writes
+        .values()
+        .flat_map(|it| &it.builders)
+        .copied()
+        .collect();
+    search.screen(&mut candidates, &builders, &is_hopeful);
+    search.settle(&mut candidates, Purpose::SiftAlone, &is_hopeful);
+    if candidates
+        .iter()
+        .any(|it| may_hold_at_callers(search.program, &writes[&it.path], it))
+    {
+        search.settle(&mut candidates, Purpose::Sift, &is_hopeful);
+    }
+    let suspects = suspects(&mut search, &candidates, &writes);
+
+    candidates.retain(|it| it.breakers.is_empty());
+    search.settle(&mut candidates, Purpose::Sift, &|_, _| false);
+    let before = candidates.len();
+    candidates = trimmed(&mut search, &candidates);
+    if candidates.len() < before {
+        search.settle(&mut candidates, Purpose::Sift, &|_, _| false);
+    }
+    let invariants = candidates
+        .chunk_by(|a, b| a.path == b.path)
+        .map(|all| invariants(all, &writes[&all[0].path]));
+    Suggestions {
+        invariants: invariants.collect(),
+        suspects,
+    }
+}
+
+/// The candidates, by struct, and what is written of their structs.
+fn propose(
+    program: &mut Program,
+    settings: &Settings,
+    is_wanted: &dyn Fn(&Adt) -> bool,
+) -> (Vec<Candidate>, BTreeMap<Name, Writes>) {
+    let types = Types::new(program, settings.pointer_bits);
+    let structs = program
+        .adts()
+        .filter(|adt| adt.is_local && adt.annotations.is_none() && is_wanted(adt));
+    let mut formulas: Vec<_> = structs
+        .flat_map(|adt| {
+            candidates::candidates(&types, adt)
+                .into_iter()
+                .map(move |it| (adt, it))
+        })
+        .collect();
+    let mut writes = writes::writes(
+        program,
+        &formulas.iter().map(|(adt, _)| adt.path.clone()).collect(),
+    );
+    formulas.retain(|(adt, formula)| writes[&adt.path].is_at_stake(formula));
+    writes.retain(|path, _| formulas.iter().any(|(adt, _)| adt.path == *path));
+
+    let compiled = formulas.into_iter().zip(1..).map(|((adt, formula), line)| {
+        let at = Position { line, column: 1 };
+        let span = Span {
+            file: NOWHERE.into(),
+            start: at,
+            end: at,
+        };
+        // The macros leave the highest bit of a section's number clear.
+        let proposal = compile::compile(adt, &formula, (1 << 63) + u64::from(line), span);
+        (adt.path.clone(), formula, proposal)
+    });
+    let compiled: Vec<_> = compiled.collect();
+    let candidates = compiled
+        .into_iter()
+        .map(|(path, formula, proposal)| Candidate {
+            path,
+            formula,
+            clause: program.add_proposal(proposal),
+            breakers: BTreeSet::new(),
+        });
+    (candidates.collect(), writes)
+}
+
+fn keepers(writes: &Writes, candidate: &Candidate) -> Vec<FunctionId> {
+    let keepers = writes.keepers(&candidate.formula);
+    keepers
+        .filter(|id| !candidate.breakers.contains(id))
+        .collect()
+}
+
+/// Whether the constructors establish it, and more functions work to keep it than break it.
+fn may_be_suspect(writes: &Writes, candidate: &Candidate) -> bool {
+    let (keepers, breakers) = (keepers(writes, candidate), &candidate.breakers);
+    candidate.formula.is_tight()
+        && breakers.len() <= BREAKERS
+        && breakers.is_disjoint(&writes.builders)
+        && keepers.len() > breakers.len()
+        && keepers
+            .iter()
+            .any(|id| !writes.resets(*id, &candidate.formula))
+}
+
+/// Whether only helpers break it, and it seems worth checking their callers.
+fn may_hold_at_callers(program: &Program, writes: &Writes, candidate: &Candidate) -> bool {
+    (1..=HELPERS).contains(&candidate.breakers.len())
+        && candidate
+            .breakers
+            .iter()
+            .all(|id| !program.function(*id).is_exported)
+        && candidate.formula.is_tight()
+        && keepers(writes, candidate)
+            .iter()
+            .any(|id| !writes.resets(*id, &candidate.formula))
+}
+
+/// One suspect for each function that certainly breaks a candidate, if all its breakers do.
+fn suspects(
+    search: &mut Search,
+    candidates: &[Candidate],
+    writes: &BTreeMap<Name, Writes>,
+) -> Vec<Suspect> {
+    let mut candidates = candidates.to_vec();
+    candidates.retain(|it| it.breakers.is_empty() || may_be_suspect(&writes[&it.path], it));
+    let paths: BTreeSet<Name> = candidates
+        .iter()
+        .filter(|it| !it.breakers.is_empty())
+        .map(|it| it.path.clone())
+        .collect();
+    if paths.is_empty() {
+        return Vec::new();
+    }
+    let mut findings = search
+        .run(&candidates, &paths, None, Purpose::Explain)
+        .findings;
+    let mut suspects: Vec<Suspect> = Vec::new();
+    for (index, candidate) in candidates
+        .iter()
+        .enumerate()
+        .filter(|(_, it)| !it.breakers.is_empty())
+    {
+        let own: Vec<Finding> = findings
+            .extract_if(.., |it| blamed(&candidates, it) == Some(index))
+            .collect();
+        let candidate = Candidate {
+            breakers: own.iter().filter_map(function_of).collect(),
+            ..candidate.clone()
+        };
+        if !may_be_suspect(&writes[&candidate.path], &candidate) {
+            continue;
+        }
+        for mut finding in own
+            .into_iter()
+            .filter(|it| it.fault.certainty == Certainty::Certain)
+        {
+            if suspects
+                .iter()
+                .all(|other| other.finding.fault.item != finding.fault.item)
+            {
+                finding
+                    .secondary
+                    .retain(|label| &*label.span.file != NOWHERE);
+                suspects.push(Suspect {
+                    path: candidate.path.clone(),
+                    clause: candidate.clause.text.clone(),
+                    keepers: keepers(&writes[&candidate.path], &candidate),
+                    finding,
+                });
+            }
+        }
+    }
+    suspects
+}
+
+fn trimmed(search: &mut Search, candidates: &[Candidate]) -> Vec<Candidate> {
+    search.annotate(candidates);
+    let context = Context::new(search.program, search.settings);
+    let of_struct = |all: &[Candidate]| {
+        let adt = context.program.adt(&all[0].path);
+        adt.map_or_else(Vec::new, |adt| trim::without_implied(&context, adt, all))
+    };
+    candidates
+        .chunk_by(|a, b| a.path == b.path)
+        .flat_map(of_struct)
+        .collect()
+}
+
+fn invariants(candidates: &[Candidate], writes: &Writes) -> Invariants {
+    let writers = candidates.iter().flat_map(|it| writes.writers(&it.formula));
+    Invariants {
+        path: candidates[0].path.clone(),
+        clauses: candidates.iter().map(|it| it.clause.text.clone()).collect(),
+        functions: writers
+            .chain(writes.builders.iter().copied())
+            .collect::<BTreeSet<FunctionId>>()
+            .len(),
+    }
+}

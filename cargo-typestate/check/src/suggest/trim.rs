@@ -1,0 +1,40 @@
+//! Leaves out the candidates that the logic cannot state, and those that the others imply.
+
+use typestate_index::Adt;
+
+use super::compile::own_type;
+use super::search::Candidate;
+use crate::analysis::Context;
+use crate::exec::Executor;
+use crate::logic::{Prop, TermScope};
+use crate::models::Models;
+use crate::prove;
+
+/// The candidates of one annotated struct, without each that the rest imply. Later ones go first.
+pub fn without_implied(context: &Context, adt: &Adt, candidates: &[Candidate]) -> Vec<Candidate> {
+    let _terms = TermScope::enter();
+    let mut executor = Executor::new(context, &Models, 0);
+    let clauses: Vec<Prop> = executor.clauses_of_some_value(&own_type(adt));
+    if executor.stop().is_some() || clauses.len() != candidates.len() {
+        return candidates.to_vec();
+    }
+    let mut kept: Vec<usize> = (0..candidates.len()).collect();
+    for index in (0..candidates.len()).rev() {
+        let others = Prop::all(
+            kept.iter()
+                .filter(|other| **other != index)
+                .map(|other| clauses[*other]),
+        );
+        if prove::is_impossible(
+            executor.trace(),
+            executor.point(),
+            others & !clauses[index],
+            &context.settings.engine,
+        ) {
+            kept.retain(|other| *other != index);
+        }
+    }
+    kept.into_iter()
+        .map(|index| candidates[index].clone())
+        .collect()
+}

@@ -1,0 +1,110 @@
+//! Which functions build a struct, and which of its fields each writes.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+use typestate_index::{FunctionId, Program};
+use typestate_mir::{Body, Name, Operand, Rvalue};
+
+use super::formula::Formula;
+use crate::analysis::places;
+use crate::analysis::selection::outermost;
+use crate::types::family::{self, last_segment};
+
+#[derive(Default)]
+pub struct Writes {
+    pub builders: BTreeSet<FunctionId>,
+    fields: BTreeMap<FunctionId, BTreeSet<usize>>,
+    /// Those that set a field to a constant, as `clear` does.
+    resetting: BTreeSet<(FunctionId, usize)>,
+}
+
+/// By the paths of these structs.
+pub fn writes(program: &Program, paths: &BTreeSet<Name>) -> BTreeMap<Name, Writes> {
+    let mut all: BTreeMap<Name, Writes> = paths
+        .iter()
+        .map(|path| (path.clone(), Writes::default()))
+        .collect();
+    let names: Vec<&str> = paths.iter().map(|path| last_segment(path)).collect();
+    let users = program.mentioning(&names);
+    let bodies: Vec<_> = users
+        .par_iter()
+        .filter_map(|id| Some((outermost(program, *id), program.body(*id).ok()?)))
+        .collect();
+    for (function, body) in bodies {
+        note(&mut all, function, &body);
+    }
+    all
+}
+
+fn note(all: &mut BTreeMap<Name, Writes>, function: FunctionId, body: &Body) {
+    for (path, index) in places::written_places(body).flat_map(|place| places::fields(body, place))
+    {
+        if let Some(writes) = all.get_mut(&path) {
+            writes.fields.entry(function).or_default().insert(index);
+        }
+    }
+    for (place, rvalue) in places::assignments(body) {
+        match (rvalue, places::fields(body, place).pop()) {
+            (Rvalue::Aggregate { .. }, _) => {
+                let built =
+                    family::path_of(&body.type_of(place)).and_then(|path| all.get_mut(path));
+                built
+                    .into_iter()
+                    .for_each(|writes| _ = writes.builders.insert(function));
+            }
+            (Rvalue::Use(Operand::Constant(_)), Some((path, index))) => {
+                all.get_mut(&path)
+                    .into_iter()
+                    .for_each(|writes| _ = writes.resetting.insert((function, index)));
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Writes {
+    /// Whether the formula could be false for all that is written. If not, it says little.
+    pub fn is_at_stake(&self, formula: &Formula) -> bool {
+        let is_written = |field: &&super::formula::Field| {
+            self.fields.values().any(|it| it.contains(&field.index))
+        };
+        let fields = formula.fields();
+        !self.builders.is_empty()
+            && match formula {
+                Formula::AtMost(lower, _) => lower.fields().iter().all(is_written),
+                Formula::Subset(..) | Formula::Fresh(..) => is_written(&fields[0]),
+                _ => fields.iter().all(is_written),
+            }
+    }
+
+    /// The functions that write one of the formula's fields.
+    pub fn writers(&self, formula: &Formula) -> impl Iterator<Item = FunctionId> {
+        self.writing(formula, 1)
+    }
+
+    /// The functions that write several of the formula's fields, and so work to keep it.
+    pub fn keepers(&self, formula: &Formula) -> impl Iterator<Item = FunctionId> {
+        self.writing(formula, 2)
+            .filter(|id| !self.builders.contains(id))
+    }
+
+    /// Whether the function keeps the formula only as it would keep any: by starting afresh.
+    pub fn resets(&self, function: FunctionId, formula: &Formula) -> bool {
+        let is_flag = matches!(formula, Formula::Mirrors(..));
+        !is_flag
+            && formula
+                .fields()
+                .iter()
+                .any(|field| self.resetting.contains(&(function, field.index)))
+    }
+
+    fn writing(&self, formula: &Formula, least: usize) -> impl Iterator<Item = FunctionId> {
+        let read: BTreeSet<usize> = formula.fields().iter().map(|field| field.index).collect();
+        let writing = self
+            .fields
+            .iter()
+            .filter(move |(_, written)| written.intersection(&read).count() >= least);
+        writing.map(|(id, _)| *id)
+    }
+}

@@ -1,0 +1,93 @@
+//! `cargo typestate suggest`
+
+use std::fs;
+use std::process::Command;
+
+use expect_test::expect;
+
+use crate::support::{Project, manifest};
+
+const WITHOUT_MACROS: &str = "[package]\nname = \"shelf\"\nedition = \"2024\"\n[workspace]\n";
+
+/// A library that does not depend on the macros.
+fn plain(name: &str, source: &str) -> Project {
+    let project = Project::new(name);
+    project.write("Cargo.toml", &WITHOUT_MACROS.replace("shelf", name)).write("src/lib.rs", source);
+    project
+}
+
+fn explained(code: &str) -> String {
+    let page = Project::kept("suggest_page").run(&["--explain", code]).stdout;
+    page.split("```").nth(1).unwrap().strip_prefix("rust\n").unwrap().to_owned()
+}
+
+fn source(project: &Project) -> String {
+    fs::read_to_string(project.root.join("src/lib.rs")).unwrap()
+}
+
+#[test]
+fn a_suggestion_carries_its_attribute() {
+    let project = plain("suggest_one", &explained("suggestion"));
+    expect![[r#""#]].assert_eq(&project.run(&["suggest", "-q"]).exits(0).stderr);
+
+    let run = project.run(&["suggest", "--message-format=json"]).exits(0);
+    let note = run.diagnostics().next().unwrap().message;
+    let fix = &note.children[0].spans[0];
+    assert_eq!((fix.byte_start, fix.byte_end), (0, 0));
+    assert_eq!(format!("{:?}", fix.suggestion_applicability), "Some(MachineApplicable)");
+    let attribute = "#[typestate_macros::set_invariant(self.count == self.books.len())]\n";
+    assert_eq!(fix.suggested_replacement.as_deref(), Some(attribute));
+}
+
+#[test]
+fn a_suspect_names_the_function_and_those_that_keep_the_invariant() {
+    let project = plain("suggest_suspect", &explained("suspect"));
+    expect![[r#""#]].assert_eq(&project.run(&["suggest", "-q", "-A", "suggestion"]).exits(0).stderr);
+}
+
+#[test]
+fn what_is_applied_is_proved() {
+    let cases = crate::support::repository().join("tests/suggestions.rs");
+    let project = plain("suggest_kinds", &fs::read_to_string(cases).unwrap());
+    project.run(&["suggest", "--apply", "--allow-no-vcs"]).exits(0).says(", 0 suspects").says("cargo add -p suggest_kinds typestate-macros");
+    let applied = source(&project);
+    let is_header = |line: &&str| line.starts_with("#[typestate_macros") || line.starts_with("pub struct");
+    let headers: Vec<&str> = applied.lines().filter(is_header).collect();
+    expect![[r#""#]].assert_eq(&headers.join("\n").replace("typestate_macros::", ""));
+
+    project.write("Cargo.toml", &manifest("suggest_kinds", "[workspace]"));
+    project.run(&[]).exits(0).says(" 0 failed");
+    project.run(&["suggest", "--apply", "--allow-no-vcs"]).exits(0);
+    assert_eq!(source(&project), applied);
+}
+
+#[test]
+fn applying_keeps_all_else_in_the_file() {
+    let text = format!("\u{feff}// größe\npub mod m {{\n\t/// Books.\n\t#[derive(Debug)]\n\t{}}}\n", explained("suggestion"));
+    let text = text.replace('\n', "\r\n");
+    let project = plain("suggest_format", &text);
+    project.run(&["suggest", "Shelf", "--apply", "--allow-no-vcs"]).exits(0);
+    let attribute = "#[typestate_macros::set_invariant(self.count == self.books.len())]\r\n\t";
+    assert_eq!(source(&project), text.replace("pub struct", &format!("{attribute}pub struct")));
+}
+
+#[test]
+fn applying_needs_a_way_back() {
+    let text = explained("suggestion");
+    let project = plain("suggest_dirty", &text);
+    let mut outside = project.command(&["suggest", "--apply"]);
+    outside.env("GIT_CEILING_DIRECTORIES", project.root.parent().unwrap());
+    crate::support::Run::of(&mut outside).exits(2).says("--allow-no-vcs");
+    if Command::new("git").args(["init", "-q"]).current_dir(&project.root).status().is_ok() {
+        project.run(&["suggest", "--apply"]).exits(2).says("--allow-dirty");
+        assert_eq!(source(&project), text);
+        project.run(&["suggest", "--apply", "--allow-dirty"]).exits(0);
+        assert_ne!(source(&project), text);
+    }
+}
+
+#[test]
+fn a_misspelt_type_is_an_error() {
+    let project = plain("suggest_misspelt", &explained("suggestion"));
+    project.run(&["suggest", "Shelv"]).exits(2).says("did you mean `Shelf`?");
+}
