@@ -29,6 +29,7 @@ fn example() -> (TempDir, Sources, Diagnostic) {
     .unwrap();
     fs::write(&rule, "#[set_invariant(n % 2 == 0)]\n").unwrap();
     let diagnostic = Diagnostic {
+        fix: None,
         primary: label(&pool, 2, (10, 26), "last change"),
         code: Some("typestate::invariant".to_owned()),
         message: "`größe` can break `n % 2 == 0`".to_owned(),

@@ -12,13 +12,22 @@ const WITHOUT_MACROS: &str = "[package]\nname = \"shelf\"\nedition = \"2024\"\n[
 /// A library that does not depend on the macros.
 fn plain(name: &str, source: &str) -> Project {
     let project = Project::new(name);
-    project.write("Cargo.toml", &WITHOUT_MACROS.replace("shelf", name)).write("src/lib.rs", source);
+    project
+        .write("Cargo.toml", &WITHOUT_MACROS.replace("shelf", name))
+        .write("src/lib.rs", source);
     project
 }
 
 fn explained(code: &str) -> String {
-    let page = Project::kept("suggest_page").run(&["--explain", code]).stdout;
-    page.split("```").nth(1).unwrap().strip_prefix("rust\n").unwrap().to_owned()
+    let page = Project::kept("suggest_page")
+        .run(&["--explain", code])
+        .stdout;
+    page.split("```")
+        .nth(1)
+        .unwrap()
+        .strip_prefix("rust\n")
+        .unwrap()
+        .to_owned()
 }
 
 fn source(project: &Project) -> String {
@@ -28,13 +37,26 @@ fn source(project: &Project) -> String {
 #[test]
 fn a_suggestion_carries_its_attribute() {
     let project = plain("suggest_one", &explained("suggestion"));
-    expect![[r#""#]].assert_eq(&project.run(&["suggest", "-q"]).exits(0).stderr);
+    expect![[r#"
+        note[typestate::suggestion]: `Shelf` keeps an invariant
+         --> src/lib.rs:1:12
+          |
+        1 | pub struct Shelf {
+          |            ^^^^^ proved of the 2 functions that build or change it
+          |
+          = help: #[typestate_macros::set_invariant(self.count == self.books.len())]
+
+    "#]]
+    .assert_eq(&project.run(&["suggest", "-q"]).exits(0).stderr);
 
     let run = project.run(&["suggest", "--message-format=json"]).exits(0);
     let note = run.diagnostics().next().unwrap().message;
     let fix = &note.children[0].spans[0];
     assert_eq!((fix.byte_start, fix.byte_end), (0, 0));
-    assert_eq!(format!("{:?}", fix.suggestion_applicability), "Some(MachineApplicable)");
+    assert_eq!(
+        format!("{:?}", fix.suggestion_applicability),
+        "Some(MachineApplicable)"
+    );
     let attribute = "#[typestate_macros::set_invariant(self.count == self.books.len())]\n";
     assert_eq!(fix.suggested_replacement.as_deref(), Some(attribute));
 }
@@ -42,33 +64,79 @@ fn a_suggestion_carries_its_attribute() {
 #[test]
 fn a_suspect_names_the_function_and_those_that_keep_the_invariant() {
     let project = plain("suggest_suspect", &explained("suspect"));
-    expect![[r#""#]].assert_eq(&project.run(&["suggest", "-q", "-A", "suggestion"]).exits(0).stderr);
+    expect![[r#"
+        warning[typestate::suspect]: `take` can break what seems to be an invariant of `Shelf`
+          --> src/lib.rs:19:9
+           |
+        19 |         self.books.pop()
+           |         ^^^^^^^^^^^^^^^^ last change to `self.books`
+           |
+           = note: `self.count == self.books.len()` is kept by `add`, `clear`
+           = note: on entry:  books = [0], count = 1
+                   on return: books = [], count = 1
+           = note: so `self.count` is 1, and `self.books.len()` is 0
+
+    "#]]
+    .assert_eq(
+        &project
+            .run(&["suggest", "-q", "-A", "suggestion"])
+            .exits(0)
+            .stderr,
+    );
 }
 
 #[test]
 fn what_is_applied_is_proved() {
     let cases = crate::support::repository().join("tests/suggestions.rs");
     let project = plain("suggest_kinds", &fs::read_to_string(cases).unwrap());
-    project.run(&["suggest", "--apply", "--allow-no-vcs"]).exits(0).says(", 0 suspects").says("cargo add -p suggest_kinds typestate-macros");
+    project
+        .run(&["suggest", "--apply", "--allow-no-vcs"])
+        .exits(0)
+        .says(", 0 suspects")
+        .says("cargo add -p suggest_kinds typestate-macros");
     let applied = source(&project);
-    let is_header = |line: &&str| line.starts_with("#[typestate_macros") || line.starts_with("pub struct");
+    let is_header =
+        |line: &&str| line.starts_with("#[typestate_macros") || line.starts_with("pub struct");
     let headers: Vec<&str> = applied.lines().filter(is_header).collect();
-    expect![[r#""#]].assert_eq(&headers.join("\n").replace("typestate_macros::", ""));
+    expect![[r#"
+        pub struct Slots {
+        pub struct Outbox {
+        #[set_invariant(self.idle.len() + self.busy.len() <= self.next as usize)]
+        pub struct Pool {
+        #[set_invariant(set(self.values) == set(self.order))]
+        #[set_invariant(distinct(self.order))]
+        #[set_invariant(self.values.len() <= self.capacity)]
+        pub struct Cache<K, V> {
+        #[set_invariant(self.is_open == self.peer.is_some())]
+        pub struct Line {
+        pub struct Constant {
+        pub struct Open {"#]]
+    .assert_eq(&headers.join("\n").replace("typestate_macros::", ""));
 
     project.write("Cargo.toml", &manifest("suggest_kinds", "[workspace]"));
     project.run(&[]).exits(0).says(" 0 failed");
-    project.run(&["suggest", "--apply", "--allow-no-vcs"]).exits(0);
+    project
+        .run(&["suggest", "--apply", "--allow-no-vcs"])
+        .exits(0);
     assert_eq!(source(&project), applied);
 }
 
 #[test]
 fn applying_keeps_all_else_in_the_file() {
-    let text = format!("\u{feff}// größe\npub mod m {{\n\t/// Books.\n\t#[derive(Debug)]\n\t{}}}\n", explained("suggestion"));
+    let text = format!(
+        "\u{feff}// größe\npub mod m {{\n\t/// Books.\n\t#[derive(Debug)]\n\t{}}}\n",
+        explained("suggestion")
+    );
     let text = text.replace('\n', "\r\n");
     let project = plain("suggest_format", &text);
-    project.run(&["suggest", "Shelf", "--apply", "--allow-no-vcs"]).exits(0);
+    project
+        .run(&["suggest", "Shelf", "--apply", "--allow-no-vcs"])
+        .exits(0);
     let attribute = "#[typestate_macros::set_invariant(self.count == self.books.len())]\r\n\t";
-    assert_eq!(source(&project), text.replace("pub struct", &format!("{attribute}pub struct")));
+    assert_eq!(
+        source(&project),
+        text.replace("pub struct", &format!("{attribute}pub struct"))
+    );
 }
 
 #[test]
@@ -77,11 +145,23 @@ fn applying_needs_a_way_back() {
     let project = plain("suggest_dirty", &text);
     let mut outside = project.command(&["suggest", "--apply"]);
     outside.env("GIT_CEILING_DIRECTORIES", project.root.parent().unwrap());
-    crate::support::Run::of(&mut outside).exits(2).says("--allow-no-vcs");
-    if Command::new("git").args(["init", "-q"]).current_dir(&project.root).status().is_ok() {
-        project.run(&["suggest", "--apply"]).exits(2).says("--allow-dirty");
+    crate::support::Run::of(&mut outside)
+        .exits(2)
+        .says("--allow-no-vcs");
+    if Command::new("git")
+        .args(["init", "-q"])
+        .current_dir(&project.root)
+        .status()
+        .is_ok()
+    {
+        project
+            .run(&["suggest", "--apply"])
+            .exits(2)
+            .says("--allow-dirty");
         assert_eq!(source(&project), text);
-        project.run(&["suggest", "--apply", "--allow-dirty"]).exits(0);
+        project
+            .run(&["suggest", "--apply", "--allow-dirty"])
+            .exits(0);
         assert_ne!(source(&project), text);
     }
 }
@@ -89,5 +169,8 @@ fn applying_needs_a_way_back() {
 #[test]
 fn a_misspelt_type_is_an_error() {
     let project = plain("suggest_misspelt", &explained("suggestion"));
-    project.run(&["suggest", "Shelv"]).exits(2).says("did you mean `Shelf`?");
+    project
+        .run(&["suggest", "Shelv"])
+        .exits(2)
+        .says("did you mean `Shelf`?");
 }

@@ -26,6 +26,7 @@ pub fn candidates(types: &Types, adt: &Adt) -> Vec<Formula> {
     let fields = Fields::of(adt);
     let mut all = fields.counters(types, adt);
     all.extend(fields.set_relations(types));
+    all.extend(fields.parallel());
     all.extend(fields.mirrors());
     all.extend(fields.bounds());
     all.truncate(CANDIDATES);
@@ -94,9 +95,12 @@ impl Fields {
                 .iter()
                 .map(|number| Formula::Equal(Amount::Number(number.clone()), amount.clone()))
         });
-        let lengths = self.lengths();
-        let parallel = pairs(&lengths[..self.collections.len()]).map(|(a, b)| Formula::Equal(a, b));
-        counted.chain(parallel).collect()
+        counted.collect()
+    }
+
+    fn parallel(&self) -> Vec<Formula> {
+        let lengths = &self.lengths()[..self.collections.len()];
+        pairs(lengths).map(|(a, b)| Formula::Equal(a, b)).collect()
     }
 
     fn set_relations(&self, types: &Types) -> Vec<Formula> {
