@@ -57,6 +57,18 @@ impl Program {
         found
     }
 
+    /// The types that the indexed impls of a trait are for.
+    pub fn implementors(&self, path: &str) -> Vec<Ty> {
+        let blocks = self.tables.impls.iter();
+        let of_trait = blocks.filter(|block| {
+            block
+                .of_trait
+                .as_ref()
+                .is_some_and(|bound| &*bound.path == path)
+        });
+        of_trait.map(|block| block.self_ty.clone()).collect()
+    }
+
     /// The definition of a type of an external crate.
     pub fn external_adt(&self, path: &str) -> Option<&Adt> {
         self.external_definition(path).map(|(_, adt)| adt)

@@ -12,6 +12,7 @@
 //! | `[[text ~ text ~? text]]` | One of these; those after `~?` are meant as faults |
 //! | `$fresh` | A number that was not used before |
 //! | `$beside[[ITEM=text]]` | Nothing; the text is put beside the function |
+//! | `$outside[[ITEM=text]]` | Nothing; the text is put after the function's `impl` |
 
 use std::collections::BTreeMap;
 
@@ -53,7 +54,8 @@ pub struct Writer<'a> {
     pub random: Rng,
     /// The chance of a fault wherever one is on offer.
     pub fault_rate: f64,
-    pub beside: Vec<String>,
+    pub beside: String,
+    pub outside: String,
     variables: Vec<(String, String)>,
     numbers: usize,
 }
@@ -64,7 +66,8 @@ impl<'a> Writer<'a> {
             grammar,
             random,
             fault_rate: 0.0,
-            beside: Vec::new(),
+            beside: String::new(),
+            outside: String::new(),
             variables: Vec::new(),
             numbers: 0,
         }
@@ -77,7 +80,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn bind(&mut self, binding: &str) {
+    pub fn bind(&mut self, binding: &str) {
         let (name, text) = binding.split_once('=').expect(binding);
         let value = self.draw(text);
         self.variables.push((name.trim().to_owned(), value));
@@ -133,7 +136,11 @@ impl<'a> Writer<'a> {
                 self.numbers.to_string()
             }
             "beside" => {
-                self.beside.push(self.variable("ITEM").to_owned());
+                self.beside += &format!("{}\n", self.variable("ITEM"));
+                String::new()
+            }
+            "outside" => {
+                self.outside += &format!("{}\n", self.variable("ITEM"));
                 String::new()
             }
             _ => {
@@ -163,7 +170,7 @@ impl<'a> Writer<'a> {
         self.draw(text.trim())
     }
 
-    fn variable(&self, name: &str) -> &str {
+    pub fn variable(&self, name: &str) -> &str {
         let found = self.variables.iter().rfind(|(known, _)| known == name);
         &found.expect(name).1
     }
@@ -186,4 +193,9 @@ fn bracketed<'t>(text: &mut &'t str) -> Vec<&'t str> {
     }
     *text = &whole[at..];
     parts
+}
+
+/// The names and numbers in a text.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
 }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use crate::programs::Program;
-use crate::tools::{Finding, batches, check, execute, shows_all};
+use crate::tools::{Crates, Finding, batches, shows_all};
+
+const CRATES: Crates = Crates::named("generated_methods");
 
 #[derive(Debug, Default)]
 struct Counts {
@@ -38,7 +40,7 @@ fn proved_methods_never_fail_and_certain_examples_do() {
 }
 
 fn judge(program: &Program, counts: &mut Counts) -> Vec<String> {
-    let findings = check("generated_methods", &program.checked);
+    let findings = CRATES.check(&program.checked);
     let method_of = |finding: &Finding| {
         let mut methods = program.methods.iter();
         let number = methods.position(|method| method.lines.contains(&finding.line));
@@ -53,13 +55,10 @@ fn judge(program: &Program, counts: &mut Counts) -> Vec<String> {
             (number, example.map(|row| if is_shown { row } else { "" }))
         })
         .collect();
-    let output = execute(
-        "generated_methods",
-        &format!(
-            "{}const FINDINGS: &[Finding] = &{table:?};",
-            program.runnable
-        ),
-    );
+    let output = CRATES.execute(&format!(
+        "{}const FINDINGS: &[Finding] = &{table:?};",
+        program.runnable
+    ));
     let printed = |kind: &str| -> BTreeMap<usize, &str> {
         let lines = output.lines().filter_map(|line| line.strip_prefix(kind));
         lines

@@ -1,13 +1,16 @@
 //! Generates types with invariants and their methods, each once to be checked and once to be run.
 
+use std::mem;
 use std::ops::Range;
 
 use fastrand::Rng;
 
-use crate::grammar::{Grammar, Writer};
+use crate::grammar::{Grammar, Writer, words};
 use crate::tools::for_any_build;
 
 const CONTROL: &str = include_str!("grammars/control.txt");
+
+const FORMS: &str = include_str!("grammars/forms.txt");
 
 const THEMES: [&str; 5] = [
     include_str!("grammars/pool.txt"),
@@ -26,29 +29,6 @@ const PARAMETERS: [(&str, &str); 4] = [
     ("ids", "&[u32]"),
 ];
 
-/// How a method gets its value: its first parameter, its result, the rule of its body, and its call.
-const FORMS: [(&str, &str, &str, &str); 4] = [
-    ("&mut self", "", "$body", "self.NAME(ARGUMENTS)"),
-    (
-        "mut self",
-        " -> Self",
-        "$by_value",
-        "*self = self.clone().NAME(ARGUMENTS)",
-    ),
-    (
-        "lock: &$LOCK<Self>",
-        "",
-        "$locked",
-        "Self::NAME(&Lock::new(self, states), ARGUMENTS)",
-    ),
-    (
-        "all: &mut Vec<Self>",
-        "",
-        "$in_vector",
-        "as_only_element(self, |all| Self::NAME(all, ARGUMENTS))",
-    ),
-];
-
 #[derive(Default)]
 pub struct Program {
     /// With annotations.
@@ -64,13 +44,13 @@ pub struct Method {
     pub lines: Range<usize>,
     /// The method with its type, as a program of its own.
     pub text: String,
-    /// An example does not show a value that is behind a lock or in a vector.
+    /// An example does not show a value that is behind a lock, in a vector or in a wrapper.
     pub is_value_shown: bool,
 }
 
 impl Program {
     pub fn generate(count: usize, mut random: Rng) -> Program {
-        let grammars = THEMES.map(|theme| Grammar::parse(&[CONTROL, theme]));
+        let grammars = THEMES.map(|theme| Grammar::parse(&[CONTROL, FORMS, theme]));
         let mut program = Program::default();
         for (number, done) in (0..count).step_by(METHODS_PER_TYPE).enumerate() {
             let mut writer = Writer::new(&grammars[number % grammars.len()], random.fork());
@@ -83,17 +63,17 @@ impl Program {
 
     fn add_type(&mut self, writer: &mut Writer, name: &str, methods: usize) {
         writer.bind_each("$variables");
+        writer.bind(&format!("T={name}"));
         let (fields, invariant) = (writer.draw("$fields"), writer.draw("$invariant"));
         let declaration = format!("#[derive(Clone, Debug)]\npub struct {name} {{ {fields} }}\n");
         let clauses = || invariant.lines();
         let attributes: String = clauses()
             .map(|clause| format!("#[set_invariant({clause})]\n"))
             .collect();
-        let header = format!("{attributes}{declaration}impl {name} {{\n");
+        let header = format!("{attributes}{declaration}");
         self.checked += &header;
         self.runnable += &format!(
-            "{declaration}subject!({name} {{ {fields} }});\n\
-             impl Invariant for {name} {{ fn holds(&self) -> bool {{ ({}) }} }}\nimpl {name} {{\n",
+            "{declaration}subject!({name} {{ {fields} }}, |self| ({}));\n",
             clauses().collect::<Vec<_>>().join(") && (")
         );
         self.searches += "search(FINDINGS, &[\n";
@@ -103,12 +83,10 @@ impl Program {
             self.checked += &text;
             self.methods.push(Method {
                 lines: start..start + text.lines().count(),
-                text: format!("{header}{text}}}\n"),
-                is_value_shown: !text.contains("<Self>"),
+                text: format!("{header}{text}"),
+                is_value_shown: writer.variable("SHOWN") == "yes",
             });
         }
-        self.checked += "}\n";
-        self.runnable += "}\n";
         self.searches += "]);\n";
     }
 
@@ -116,42 +94,44 @@ impl Program {
     fn add_method(&mut self, writer: &mut Writer, owner: &str) -> String {
         let number = self.methods.len();
         writer.fault_rate = [0.0, 0.1, 0.25][writer.random.usize(..3)];
-        let form = [0, 0, 0, 0, 0, 0, 1, 2, 2, 3][writer.random.usize(..10)];
-        let (receiver, result, rule, call) = FORMS[form];
-        let parts = match form == 0 && writer.random.usize(..4) == 0 {
-            true => [receiver, "$short_body", "$requirement", "$promise"],
-            false => [receiver, rule, "", ""],
+        writer.bind(&format!("ID={number}"));
+        writer.bind_each("$defaults\n$form");
+        let code = writer.draw("$method");
+        let [requires, ensures, call] =
+            ["REQUIRES", "ENSURES", "CALL"].map(|name| writer.variable(name).to_owned());
+        let never_panics = writer.variable("PANICS") == "never";
+
+        let used = |text: String| {
+            let is_used = move |(name, _): &(&str, &str)| words(&text).any(|word| word == *name);
+            PARAMETERS.into_iter().filter(is_used)
         };
-        let [receiver, body, requires, ensures] = parts.map(|part| writer.draw(part));
-        let never_panics = form == 0 && writer.random.usize(..5) == 0;
+        let taken = || used(format!("{code} {requires} {ensures}"));
+        let parameters: String = taken()
+            .map(|(name, ty)| format!(", {name}: {ty}"))
+            .collect();
+        let arguments: Vec<&str> = taken().map(|(name, _)| name).collect();
+        let call = call.replace("ARGUMENTS", &arguments.join(", "));
+        let varied: Vec<&str> = used(call.clone()).map(|(name, _)| name).collect();
+        let helpers = mem::take(&mut writer.beside);
+        let items = mem::take(&mut writer.outside).replace("Self", owner);
+        let code = format!("{code}\n{helpers}}}\n{items}").replace("PARAMETERS", &parameters);
 
-        let all_text = format!("{body} {requires} {ensures}");
-        let words: Vec<&str> = all_text.split(|c: char| !c.is_alphanumeric()).collect();
-        let used = || PARAMETERS.iter().filter(|(name, _)| words.contains(name));
-        let parameters: String = used().map(|(name, ty)| format!(", {name}: {ty}")).collect();
-        let names: Vec<&str> = used().map(|(name, _)| *name).collect();
-        let helpers: String = writer.beside.drain(..).map(|item| item + "\n").collect();
-        let code =
-            format!("pub fn f{number}({receiver}{parameters}){result} {{\n{body}\n}}\n{helpers}");
-
-        let call = call
-            .replace("NAME", &format!("f{number}"))
-            .replace("ARGUMENTS", &names.join(", "));
-        let or_true = |formula: &str| format!("[{formula}].iter().all(|holds: &bool| *holds)");
-        self.runnable += &for_any_build(&code);
+        let or_true = |formula: &str| if formula.is_empty() { "true" } else { formula }.to_owned();
+        let before = if ensures.contains('@') {
+            "self.clone()"
+        } else {
+            "()"
+        };
         self.runnable += &format!(
-            "fn run{number}(&mut self, states: &[Self], Arguments {{ x, y, flag, ids }}: Arguments) {{\n\
-             if !{} {{ return; }}\nlet before = {};\n{call};\nprove!(self.holds() && {});\n}}\n",
+            "impl {owner} {{\n\
+             fn run{number}(&mut self, states: &[Self], Arguments {{ x, y, flag, ids }}: Arguments) {{\n\
+             if !({}) {{ return; }}\nlet before = {before};\n{call};\nprove!(self.holds() && ({}));\n}}\n{}",
             or_true(&requires),
-            if ensures.contains('@') {
-                "self.clone()"
-            } else {
-                "()"
-            },
             or_true(&ensures.replace('@', "before")),
+            for_any_build(&code),
         );
         self.searches += &format!(
-            "Method {{ number: {number}, parameters: &{names:?}, never_panics: {never_panics}, \
+            "Method {{ number: {number}, parameters: &{varied:?}, never_panics: {never_panics}, \
              depends_on_build: {}, run: {owner}::run{number} }},\n",
             code.contains("debug_assert!")
         );
@@ -166,6 +146,6 @@ impl Program {
                 attributes += &format!("#[{name}({})]\n", formula.replace('@', "self"));
             }
         }
-        attributes + &code
+        format!("impl {owner} {{\n{attributes}{code}")
     }
 }

@@ -319,12 +319,23 @@ impl Selector<'_> {
                 .args
                 .iter()
                 .any(|ty| self.types.contents(ty).unfinished)
+            || self.may_make_unfinished(callee)
             || callee
                 .types()
                 .any(|ty| !self.types.unfinished_associates(ty).is_empty())
             || targets(self.program, callee)
                 .into_iter()
                 .any(|id| contracts(self.program, id).any(has_precondition))
+    }
+
+    /// `Mutex::<Door>::default()` makes a value that no local holds.
+    fn may_make_unfinished(&self, callee: &Callee) -> bool {
+        let is_unfinished = |ty: &Ty| self.types.contents(ty).unfinished;
+        callee
+            .types()
+            .any(|ty| family::has_part(ty, &is_unfinished))
+            && crate::types::library::facts(callee)
+                .is_some_and(|facts| facts.calls.contains(&"Default"))
     }
 
     fn gives_unfinished(&self, callee: &Callee) -> bool {

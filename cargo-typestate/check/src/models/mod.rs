@@ -195,6 +195,7 @@ impl On<'static> {
         Some(match self {
             On::Type(Family::Formula)
             | On::Trait("OwnFunction" | "Collection" | "Map" | "Interval")
+            | On::Named("Argument")
             | On::Module("typestate" | "std::vec") => return None,
             On::Crate(name, _) => name,
             On::Named("Cursor") | On::Trait("Read" | "Write" | "Seek" | "BufRead" | "Hasher") => {
@@ -205,7 +206,9 @@ impl On<'static> {
             On::Type(Family::Map) => "Maps",
             On::Type(Family::Entry | Family::OccupiedEntry | Family::VacantEntry) => "Map entries",
             On::Type(Family::Sequence) => "Sequences",
-            On::Type(Family::Integer) | On::Named("NonZero") => "Integers",
+            On::Type(Family::Integer) | On::Named("NonZero") | On::Module("std::char") => {
+                "Integers"
+            }
             On::Type(Family::Text | Family::Path) => "Strings and paths",
             On::Type(Family::Range | Family::RangeInclusive) => "Ranges",
             On::Type(Family::Cell) | On::Named("Duration") => "Cells, atomics and `Duration`",

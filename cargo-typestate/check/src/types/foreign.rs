@@ -53,6 +53,14 @@ impl Types<'_> {
         })
     }
 
+    /// Whether the fields of a foreign type are followed, and a clone of it need not have the same.
+    pub fn has_foreign_clone(&self, ty: &Ty) -> bool {
+        let adt = self
+            .foreign_layout(ty)
+            .and_then(|_| self.program.external_adt(family::path_of(ty)?));
+        adt.is_some_and(|adt| !adt.is_deriving("Clone") && !adt.is_deriving("Copy"))
+    }
+
     /// Whether a foreign type holds only integers, and derives its `==`.
     pub(super) fn is_plain_foreign(&self, ty: &Ty) -> bool {
         let holds_scalars = |layout: &Layout| {

@@ -6,6 +6,9 @@ use typestate_mir::{Name, Ty};
 
 use super::family::{self, crate_name, last_segment};
 
+/// Stands for all the traits of crates that are not indexed.
+pub const OF_OTHER_CRATES: &str = "of other crates";
+
 /// One method of such an impl.
 pub struct Method {
     pub function: FunctionId,
@@ -22,13 +25,15 @@ impl Impls {
             let function = program.function(id);
             if let (FunctionKind::Ordinary, Some(self_ty), Some(of_trait)) =
                 (&function.kind, &function.self_ty, &function.of_trait)
-                && crate_name(&of_trait.path) == "std"
+                && (crate_name(&of_trait.path) == "std" || is_for_other_crates(function))
             {
+                let name = match crate_name(&of_trait.path) {
+                    "std" => last_segment(&of_trait.path),
+                    _ => OF_OTHER_CRATES,
+                };
                 let path = family::path_of(family::peeled(self_ty));
                 let path = path.filter(|path| program.adt(path).is_some());
-                let by_type = by_trait
-                    .entry(last_segment(&of_trait.path).into())
-                    .or_default();
+                let by_type = by_trait.entry(name.into()).or_default();
                 let methods = by_type.entry(path.unwrap_or("").into()).or_default();
                 methods.push(Method {
                     function: id,
@@ -57,4 +62,8 @@ impl Impls {
     pub fn on_library_types(&self, name: &str) -> &[Method] {
         self.on(name, "")
     }
+}
+
+fn is_for_other_crates(function: &typestate_index::Function) -> bool {
+    function.declaration.is_none() && !function.is_derived
 }

@@ -10,27 +10,45 @@ pub enum Link {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Peer {
-    link: Link,
-    banned: bool,
+    pub link: Link,
+    pub banned: bool,
 }
 
-fn twice(mut action: impl FnMut()) {
+pub fn twice(mut action: impl FnMut()) {
     action();
     action();
 }
 
-fn either<'a, T>(is_first: bool, first: &'a mut T, second: &'a mut T) -> &'a mut T {
+pub fn either<'a, T>(is_first: bool, first: &'a mut T, second: &'a mut T) -> &'a mut T {
     if is_first { first } else { second }
 }
 
-fn bump(counter: &mut usize) {
+pub fn bump(counter: &mut usize) {
     *counter += 1;
 }
 
-struct Defer<F: FnMut()>(F);
+pub struct Defer<F: FnMut()>(pub F);
 
 impl<F: FnMut()> Drop for Defer<F> {
     fn drop(&mut self) {
         (self.0)()
     }
+}
+
+/// Is pending once.
+pub struct Pause(bool);
+
+impl Future for Pause {
+    type Output = ();
+
+    fn poll(mut self: std::pin::Pin<&mut Self>, _: &mut std::task::Context) -> std::task::Poll<()> {
+        match mem::replace(&mut self.0, true) {
+            true => std::task::Poll::Ready(()),
+            false => std::task::Poll::Pending,
+        }
+    }
+}
+
+pub fn pause() -> Pause {
+    Pause(false)
 }

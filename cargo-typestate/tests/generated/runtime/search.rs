@@ -34,7 +34,13 @@ macro_rules! prove {
 
 #[macro_export]
 macro_rules! subject {
-    ($name:ident { $($field:ident: $ty:ty),* }) => {
+    ($name:ident { $($field:ident: $ty:ty),* }, |$this:ident| $invariant:expr) => {
+        impl Invariant for $name {
+            fn holds(&$this) -> bool {
+                is_defined_and_true(&|| $invariant)
+            }
+        }
+
         impl Subject for $name {
             fn states(example: Example) -> Vec<$name> {
                 $(let $field = <$ty>::all(stringify!($field), example);)*
@@ -46,6 +52,27 @@ macro_rules! subject {
                     }),*
                 });
                 candidates.filter(Invariant::holds).collect()
+            }
+        }
+    };
+}
+
+/// A formula is false where it would panic.
+pub fn is_defined_and_true(formula: &dyn Fn() -> bool) -> bool {
+    panic::catch_unwind(AssertUnwindSafe(formula)).unwrap_or(false)
+}
+
+/// Runs an `async` method on a copy for each `.await` that it can be cancelled at, and then to its end.
+#[macro_export]
+macro_rules! cancel_everywhere {
+    ($value:ident.$($call:tt)*) => {
+        for polls in 0.. {
+            let mut copy = $value.clone();
+            let is_done = finishes_in(polls, Box::pin(copy.$($call)*));
+            prove!(copy.holds());
+            if is_done {
+                *$value = copy;
+                break;
             }
         }
     };

@@ -81,6 +81,7 @@ impl ModelCx<'_, '_> {
         fn with_identity(identity: Num, ty: &Ty) -> Value;
         fn equal(left: &Value, right: &Value) -> Prop;
         fn text(text: &str) -> Value;
+        fn is_literal(text: &Value, test: fn(&str) -> bool) -> Prop;
     }
 }
 
@@ -110,6 +111,7 @@ impl ModelCx<'_, '_> {
         fn assume(fact: Prop);
         fn assume_if_needed(fact: Prop);
         fn panic_unless(is_fine: Prop, reason: &str);
+        fn may_panic_unless(is_fine: Prop, reason: &str);
         fn promises_no_panic() -> bool;
         fn in_formula() -> bool;
         fn refuse(reason: String);
@@ -128,6 +130,14 @@ impl ModelCx<'_, '_> {
 
     pub fn run_if(&mut self, condition: Prop, action: impl FnOnce(&mut ModelCx)) {
         self.executor.run_if(condition, lifted(action));
+    }
+
+    pub fn is_repeatable(&mut self, action: impl FnOnce(&mut ModelCx) -> Value) -> bool {
+        self.executor.is_repeatable(lifted(action))
+    }
+
+    pub fn testing_order(&mut self, action: impl FnOnce(&mut ModelCx)) {
+        self.executor.testing_order(lifted(action));
     }
 
     pub fn attempt<T>(&mut self, action: impl FnOnce(&mut ModelCx) -> Option<T>) -> Option<T> {

@@ -65,6 +65,10 @@ impl Executor<'_> {
             this.on_own_books(|this| {
                 let start = crate::logic::Symbol::next();
                 let args: Vec<Value> = this.fresh_arguments(code).split_off(1);
+                let args: Vec<Value> = args
+                    .iter()
+                    .map(|arg| this.lent_by_unknown(&arg.ty()))
+                    .collect();
                 let result: Value = this.call_value(address, args, &family::unknown());
                 this.escape(&result, &Moment::Return);
                 this.escape_heap_since(start);
@@ -145,9 +149,13 @@ impl Executor<'_> {
     }
 
     fn call_opaque(&mut self, function: &Value, args: &[Value], result: &Ty) -> Value {
+        if let Some(answer) = self.call_value_in_order(args, result) {
+            return answer;
+        }
         if self.in_formula() {
             self.refuse("it calls a function that is not known".to_owned());
         }
+        self.rule_out_panics_of_stored_code(function, args.len(), result);
         let call = |this: &mut Self| {
             args.iter()
                 .chain([function])

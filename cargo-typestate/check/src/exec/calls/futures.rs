@@ -129,7 +129,8 @@ impl Executor<'_> {
                 self.await_lock(&record, poll)
             }
             inner @ Value::Pointer(_) => self.await_at(&inner, poll),
-            _ => {
+            other => {
+                self.rule_out_panics_of_impls("Future", &other.ty());
                 self.with_loss(
                     || "the checker does not know what this future does".to_owned(),
                     |this| {

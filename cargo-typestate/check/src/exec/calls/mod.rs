@@ -2,7 +2,9 @@
 
 pub mod closures;
 pub mod futures;
-mod library_panics;
+mod hidden_code;
+pub mod library_panics;
+mod orders;
 pub mod panics;
 mod specified;
 pub mod summaries;
@@ -35,6 +37,26 @@ pub struct Call {
     pub result: Ty,
 }
 
+impl Call {
+    /// `<ty as Default>::default()`.
+    pub fn of_default(ty: &Ty) -> Call {
+        let bound = typestate_mir::TraitRef {
+            path: "std::default::Default".into(),
+            args: Vec::new(),
+        };
+        let callee = Callee {
+            owner: typestate_mir::Owner::Trait(ty.clone(), bound),
+            name: "default".into(),
+            args: Vec::new(),
+        };
+        Call {
+            callee: Rc::new(callee),
+            args: Vec::new(),
+            result: ty.clone(),
+        }
+    }
+}
+
 /// What is known of callees. A rollback restores none of it: a helper that was once not followed
 /// is checked on its own, which is never wrong.
 pub struct Calls<'a> {
@@ -46,6 +68,19 @@ pub struct Calls<'a> {
     never_panics: Option<Span>,
     /// The functions that are being followed for panics on any arguments.
     generalised: Vec<FunctionId>,
+    caller: Caller,
+    /// How many library calls have read something other than their arguments while an order was tested.
+    ambient_reads: usize,
+}
+
+/// On whose behalf the running code is followed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Caller {
+    Program,
+    /// A library function, which calls it through a trait.
+    Library,
+    /// A sort, whose order must be total.
+    Sort,
 }
 
 impl<'a> Calls<'a> {
@@ -56,6 +91,8 @@ impl<'a> Calls<'a> {
             reached: Default::default(),
             never_panics: None,
             generalised: Vec::new(),
+            caller: Caller::Program,
+            ambient_reads: 0,
         }
     }
 }
@@ -103,6 +140,9 @@ impl Executor<'_> {
         {
             return value;
         }
+        call.args
+            .iter()
+            .for_each(|arg| self.note_formula_integers(arg));
         let resolution: Resolution = self.resolve(call);
 
         let may_have_model: bool = match &resolution {
@@ -142,7 +182,9 @@ impl Executor<'_> {
                     .for_each(|function| self.rule_out_panics_anywhere(function));
                 self.call_unknown(call)
             }
-            Resolution::External => self.call_unknown(call),
+            Resolution::External => self
+                .call_in_order(call)
+                .unwrap_or_else(|| self.call_unknown(call)),
         }
     }
 
@@ -402,7 +444,7 @@ impl Executor<'_> {
     fn call_virtual(&mut self, code: &Instance, call: &Call) -> Value {
         let function: &Function = self.program.function(code.function);
         if function.contract.pure.is_some() {
-            return self.call_pure(code, &call.args, &call.result);
+            return self.call_pure_virtually(code, &call.args, &call.result);
         }
         if self.in_formula() {
             return self.refuse_call(&function.name);

@@ -2,6 +2,9 @@
 
 use std::rc::Rc;
 
+use crate::analysis::places;
+use typestate_mir::{Constant, Operand, TyKind};
+
 use typestate_index::FunctionId;
 use typestate_mir::{Name, Span, Ty};
 
@@ -59,10 +62,7 @@ impl Executor<'_> {
         }
         if self.is_dispatched(code) {
             for function in self.program.implementations(code.function) {
-                let code: Instance = Instance {
-                    function,
-                    substitution: Rc::default(),
-                };
+                let code: Instance = self.any_instance(function);
                 let mut args: Vec<Value> = args.to_vec();
                 if self.program.function(function).has_receiver {
                     args[0] = self.fresh_arguments(&code).swap_remove(0);
@@ -90,12 +90,46 @@ impl Executor<'_> {
     /// Follows a function on any arguments.
     pub fn rule_out_panics_anywhere(&mut self, function: FunctionId) {
         if self.must_rule_out_panics() {
-            let code: Instance = Instance {
-                function,
-                substitution: Rc::default(),
-            };
+            let code: Instance = self.any_instance(function);
             let args: Vec<Value> = self.fresh_arguments(&code);
             self.run_for_panics(&code, args);
+        }
+    }
+
+    /// A function at generic arguments of which nothing is known. They get new names, or its `N`
+    /// would be taken for the `N` of the function being checked.
+    pub fn any_instance(&self, id: FunctionId) -> Instance {
+        let function = self.program.function(id);
+        let mut types: Vec<Ty> = function.self_ty.iter().cloned().collect();
+        if let Ok(body) = self.program.body(id) {
+            let constants = places::operands(&body).filter_map(|operand| match operand {
+                Operand::Constant(Constant::Item(item) | Constant::Function(item)) => Some(item),
+                _ => None,
+            });
+            let items = places::terminators(&body)
+                .filter_map(places::called)
+                .chain(constants);
+            types.extend(items.flat_map(|item| item.types().cloned()));
+            types.extend(body.locals.iter().map(|local| local.ty.clone()));
+        }
+        let mut names = std::collections::BTreeSet::new();
+        for ty in types {
+            ty.visit(&mut |part| {
+                if let TyKind::Param(name) = part {
+                    names.insert(name.clone());
+                }
+            });
+        }
+        let primes = "'".repeat(self.frames().len() + 1);
+        let renamed = |name: Name| {
+            (
+                name.clone(),
+                TyKind::Param(format!("{name}{primes}").into()).into(),
+            )
+        };
+        Instance {
+            function: id,
+            substitution: Rc::new(names.into_iter().map(renamed).collect()),
         }
     }
 
@@ -130,7 +164,12 @@ impl Executor<'_> {
 
     /// Whether a generic argument has impls that may panic. The function's own check did not see them.
     fn brings_code(&self, function: FunctionId, substitution: &Substitution) -> bool {
-        let has_code = |ty: &Ty| self.types.adt(ty).is_some() || library::has_exceptions(ty);
+        let is_own = |ty: &Ty| self.types.adt(ty).is_some() || library::has_exceptions(ty);
+        let has_code = |ty: &Ty| {
+            is_own(ty)
+                || (self.program.associated_types(ty).iter())
+                    .any(|(_, it)| family::has_part(it, &is_own))
+        };
         self.generic_arguments(function, substitution)
             .any(|ty| family::has_part(ty, &has_code))
     }
@@ -155,7 +194,8 @@ impl Executor<'_> {
         if self.program.function(code.function).is_local && self.program.body(code.function).is_ok()
         {
             self.on_copy(|this| {
-                let returned: Value = this.run(code, args, Prop::constant(true));
+                let returned: Value = this.run(code, args.clone(), Prop::constant(true));
+                this.check_count(code.function, &args, &returned);
                 this.run_code_in(&returned);
             });
         }

@@ -11,6 +11,7 @@ use crate::value::{Instance, Shape, Value};
 impl Executor<'_> {
     /// The result of a call, if a model takes it.
     pub(super) fn call_model(&mut self, call: &Call) -> Option<Value> {
+        self.check_given_to_callbacks(call);
         self.forget_contents_around_model(call);
         let value = self.attempt(|this| {
             let value = this.library.call(&mut this.model_cx(), call)?;

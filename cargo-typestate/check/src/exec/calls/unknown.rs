@@ -68,14 +68,16 @@ impl Executor<'_> {
         let result: Value = self.with_loss(
             || format!("the checker does not know what `{name}` does"),
             |this| {
-                this.perhaps_printing(&call.callee, |this| {
-                    call.args
-                        .iter()
-                        .filter(|_| !is_message)
-                        .for_each(|arg| this.escape_to_unknown(arg))
-                });
-                this.havoc_exposed();
-                this.fresh(&call.result)
+                this.minding_shelters(call, |this| {
+                    this.perhaps_printing(&call.callee, |this| {
+                        call.args
+                            .iter()
+                            .filter(|_| !is_message)
+                            .for_each(|arg| this.escape_to_unknown(arg))
+                    });
+                    this.havoc_exposed();
+                    this.lent_by_unknown(&call.result)
+                })
             },
         );
         self.note_signature(call);

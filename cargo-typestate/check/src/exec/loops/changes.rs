@@ -73,6 +73,13 @@ impl Executor<'_> {
         };
         match &opened {
             (a, b) if a == b => change.clone(),
+            // Another value in a `Box<dyn Trait>` may be of another type.
+            (Value::Record(a), Value::Record(b))
+                if matches!(*family::argument(&a.ty, 0), typestate_mir::TyKind::Dyn(_))
+                    && a.fields().first().map(Value::ty) != b.fields().first().map(Value::ty) =>
+            {
+                whole()
+            }
             (Value::Record(a), Value::Record(b))
                 if a.path() == b.path() && self.changes_cells(a, b) =>
             {

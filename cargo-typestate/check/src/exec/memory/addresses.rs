@@ -216,6 +216,13 @@ impl Executor<'_> {
             Value::Opaque(identity, old) if family::is_vague(&old) && !family::is_vague(ty) => {
                 self.with_identity(identity, ty)
             }
+            // Only a reference that was made in sight tells the type behind its `dyn`.
+            Value::Opaque(identity, old)
+                if old != *ty
+                    && matches!(&**ty, TyKind::Ref(_, pointee) if matches!(**pointee, TyKind::Dyn(_))) =>
+            {
+                Value::Opaque(identity, ty.clone())
+            }
             other => return other,
         };
         if matches!(address, Value::Pointer(_)) {
@@ -242,7 +249,7 @@ impl Executor<'_> {
                 || "the checker does not know what this points to".to_owned(),
                 |this| {
                     this.havoc_exposed();
-                    this.fresh_pointer(pointee)
+                    this.pointer_like(base, pointee)
                 },
             ),
         }

@@ -64,7 +64,12 @@ impl Executor<'_> {
 
     fn merge_records(&mut self, condition: Prop, a: &Record, b: &Record) -> Option<Value> {
         let sizes = |record: &Record| record.variants.iter().map(Vec::len).collect::<Vec<usize>>();
-        if a.shape != b.shape || a.path() != b.path() || sizes(a) != sizes(b) {
+        // Behind `dyn`, the type of a `Bar<1>` or a `Bar<2>` picks the impl.
+        let are_distinct: bool = a.ty != b.ty
+            && self.types.adt(&a.ty).is_some()
+            && !family::is_vague(&a.ty)
+            && !family::is_vague(&b.ty);
+        if a.shape != b.shape || a.path() != b.path() || sizes(a) != sizes(b) || are_distinct {
             return None;
         }
         let choose_all = |a: &[Prop], b: &[Prop]| {
@@ -144,7 +149,15 @@ fn merge_collections(condition: Prop, a: &Collection, b: &Collection) -> Option<
     } else {
         Rc::new(Store::Choice(condition, a.store.clone(), b.store.clone()))
     };
+    // An array's type holds its length, which the other slice need not have.
+    let ty = match &*a.ty {
+        typestate_mir::TyKind::Array(element, _) if a.ty != b.ty => {
+            typestate_mir::TyKind::Slice(element.clone()).into()
+        }
+        _ => a.ty.clone(),
+    };
     let merged: Collection = Collection {
+        ty,
         keys: Set::choose(condition, a.keys, b.keys),
         length: Num::choose(condition, a.length, b.length),
         start: Num::choose(condition, a.start, b.start),

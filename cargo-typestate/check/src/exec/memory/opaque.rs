@@ -198,7 +198,7 @@ impl Executor<'_> {
             self.paths.trace.loops.len(),
             std::mem::take(&mut self.paths.binders),
         );
-        let result: T = self.on_copy_of(State::default(), action);
+        let result: T = self.apart_from_formula(|this| this.on_copy_of(State::default(), action));
         self.paths.binders = binders;
         self.paths.trace.loops.truncate(loops);
         let facts: Vec<Prop> = self.paths.trace.facts.split_off(known);

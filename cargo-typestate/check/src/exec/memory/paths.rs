@@ -123,7 +123,7 @@ impl Executor<'_> {
         if fact.is_false() && !self.in_formula() {
             self.paths.state.is_dead = true;
         }
-        let guard: Prop = self.paths.state.condition();
+        let guard: Prop = self.paths.state.condition() & self.formula_integers_fit();
         let guarded = fact.conjuncts().into_iter().map(|part| guard.implies(part));
         self.paths
             .trace

@@ -214,6 +214,9 @@ impl Executor<'_> {
                 "its arithmetic is not linear: `*`, `/` and `%` need a constant operand".to_owned(),
             );
         }
+        for operand in [a, b] {
+            self.note_formula_integers(&Value::Int(operand, int));
+        }
         let is_commutative: bool = matches!(
             op,
             BinaryOp::Mul | BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor

@@ -230,6 +230,9 @@ impl Executor<'_> {
         match &statement.kind {
             StatementKind::Assign(place, rvalue) => {
                 self.arrive_at(&statement.span);
+                if makes_format_error(&self.frame().body, place, rvalue) {
+                    self.account_for_format_error();
+                }
                 let value: Value = self.evaluate(rvalue, place);
                 self.assign(place, value);
             }
@@ -437,6 +440,21 @@ impl Executor<'_> {
         };
         self.stack.flows.insert(function, flow.clone());
         Ok((body, flow))
+    }
+}
+
+/// Whether this is `fmt::Error`, or an `Err` of it.
+fn makes_format_error(body: &Body, place: &Place, rvalue: &Rvalue) -> bool {
+    let is_error = |ty: &typestate_mir::Ty| crate::exec::calls::library_panics::is_format_error(ty);
+    match rvalue {
+        Rvalue::Aggregate {
+            variant: Some(name),
+            ..
+        } if &**name == "Err" => is_error(&family::argument(&body.type_of(place), 1)),
+        Rvalue::Aggregate { .. } | Rvalue::Use(Operand::Constant(_)) => {
+            is_error(&body.type_of(place))
+        }
+        _ => false,
     }
 }
 

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 use typestate_index::{FunctionId, FunctionKind, Resolution, Substitution};
+use typestate_mir::Name;
 use typestate_mir::{Callee, Constant, Owner, Ty, TyKind, substitute_callee};
 
 use crate::exec::Executor;
@@ -82,6 +83,23 @@ impl Executor<'_> {
             });
         }
         Value::Opaque(identity, TyKind::Str.into())
+    }
+
+    /// Whether a text is one of the literals seen so far that pass a test.
+    pub fn is_literal(&mut self, text: &Value, test: fn(&str) -> bool) -> Prop {
+        let mut passing: Vec<Name> = self
+            .constants
+            .literals
+            .keys()
+            .filter(|it| test(it))
+            .cloned()
+            .collect();
+        passing.sort();
+        let identity: Num = self.identity(text);
+        Prop::any(passing.iter().map(|literal| {
+            let literal: Value = self.text(literal);
+            self.identity(&literal).equals(identity)
+        }))
     }
 
     fn zero_sized(&mut self, ty: &Ty) -> Value {

@@ -178,6 +178,7 @@ impl Executor<'_> {
 
     /// A sequence with one more element at its end.
     pub fn pushed(&mut self, sequence: &Collection, element: Value) -> Collection {
+        self.note_formula_integers(&element);
         Collection {
             keys: sequence.keys.with(self.key(&element)),
             length: sequence.length + 1,
@@ -188,6 +189,7 @@ impl Executor<'_> {
 
     /// A sequence of `length` copies of `element`.
     pub fn repeated(&mut self, element: &Value, length: Num, ty: &Ty) -> Collection {
+        self.note_formula_integers(element);
         self.escape_to_unknown(element);
         let keys: Set = Set::choose(
             length.is_positive(),
@@ -288,6 +290,12 @@ impl Executor<'_> {
             .for_each(|field| self.escape_to_unknown(field));
         match variant.filter(|_| fields.is_empty()) {
             Some(variant) => self.approximate(variant, std::slice::from_ref(ty), &[], ty),
+            None if self.is_steady_in_order(fields) => self.approximate(
+                variant.map_or("", |it| it),
+                std::slice::from_ref(ty),
+                fields,
+                ty,
+            ),
             None => self.fresh(ty),
         }
     }
@@ -373,6 +381,7 @@ impl Executor<'_> {
                         }
                         .into()
                     }
+                    reference @ (Value::Shared(_) | Value::Pointer(_)) => reference,
                     _ => value,
                 }
             }

@@ -13,7 +13,7 @@ use crate::logic::Prop;
 use crate::outcome::Code;
 use crate::trace::{Claim, Moment};
 use crate::types::family::{self, Family};
-use crate::value::{Instance, Shape, Value};
+use crate::value::{Shape, Value};
 
 /// What safe code can call.
 const CALLABLE: Walk = Walk {
@@ -123,6 +123,9 @@ impl Executor<'_> {
             let any: Value = self.fresh(ty);
             self.on_copy(|this| this.forget(&any));
         }
+        if targets(self.program, callee).is_empty() {
+            self.rule_out_panics_of_library_value(callee);
+        }
         for id in targets(self.program, callee) {
             let function = self.program.function(id);
             if let Some(contract) =
@@ -153,10 +156,7 @@ impl Executor<'_> {
                     .is_ok_and(|body| self.types.contents(&body.locals[0].ty).unfinished)
             {
                 self.on_copy(|this| {
-                    let args: Vec<Value> = this.fresh_arguments(&Instance {
-                        function: id,
-                        substitution: Rc::default(),
-                    });
+                    let args: Vec<Value> = this.fresh_arguments(&this.any_instance(id));
                     let built: Value =
                         this.call_value(&Value::Function(callee.clone()), args, &family::unknown());
                     this.escape_to_unknown(&built);

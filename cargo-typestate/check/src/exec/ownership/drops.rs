@@ -61,6 +61,7 @@ enum End {
 
 impl<'a> Executor<'a> {
     pub fn drop_value(&mut self, value: Value) {
+        self.rule_out_panics_of_hidden_drops(&value);
         self.end(&value, End::Dropped);
     }
 
@@ -218,8 +219,13 @@ impl<'a> Executor<'a> {
 
     fn unlock(&mut self, content: &Value) {
         self.check_valid(content, &Moment::Unlock);
-        // Whoever drops the lock cannot look behind it. So what is put there must be fit to be
-        // dropped, and what was fit when the lock was taken must stay so.
+        self.keep_fit(content);
+        self.escape_valid(content);
+    }
+
+    /// Whoever drops a lock cannot look behind it. So what is put there must be fit to be
+    /// dropped, and what was fit when the lock was taken must stay so.
+    pub(super) fn keep_fit(&mut self, content: &Value) {
         let parts = if self.may_be_unfinished(content) {
             self.doubtful_parts(content)
         } else {
@@ -245,7 +251,6 @@ impl<'a> Executor<'a> {
                 this.check_finished(&record)
             });
         }
-        self.escape_valid(content);
     }
 
     fn matters_at_end(&self, ty: &Ty, end: End) -> bool {
@@ -423,7 +428,7 @@ impl<'a> Executor<'a> {
 }
 
 /// Whether the value with this birth was behind the lock when it was acquired.
-fn is_resident(birth: Num) -> Prop {
+pub(super) fn is_resident(birth: Num) -> Prop {
     let node = birth.0.node();
     match node.op {
         Op::Choose => Prop(node.args[0]).choose(

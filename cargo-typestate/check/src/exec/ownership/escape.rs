@@ -31,6 +31,8 @@ impl Executor<'_> {
         }
         if self.promises_no_panic() && self.types.contents(&value.ty()).destructor {
             self.on_copy(|this| this.drop_value(value.clone()));
+        } else if *moment == Moment::Unknown {
+            self.rule_out_panics_of_hidden_drops(value);
         }
         self.escape_valid(value);
     }
@@ -85,6 +87,7 @@ impl Executor<'_> {
 
     /// Accounts for the closures and the references that were stored behind a pointer.
     pub fn escape_stored(&mut self, pointer: &Value) {
+        self.check_sheltered(pointer);
         self.run_code_in(pointer);
         self.expose_raw_pointers(pointer);
         let content: Value = self.load(pointer);

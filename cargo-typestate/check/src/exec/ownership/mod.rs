@@ -7,6 +7,7 @@ pub mod havoc;
 mod lent;
 mod outputs;
 pub mod reach;
+mod shelters;
 mod wrappers;
 
 use typestate_mir::Ty;
@@ -27,6 +28,8 @@ pub struct Ownership {
     /// The birth of a `self` that the function being checked takes by value, with a transition.
     receiver: Option<Num>,
     consumed: Vec<Consumed>,
+    /// Whether unknown code is running that works on an `Rc` or a cell with a `drop_in` value in it.
+    is_in_shelter: bool,
 }
 
 pub struct Mark {

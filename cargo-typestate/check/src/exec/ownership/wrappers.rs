@@ -155,7 +155,7 @@ impl Executor<'_> {
         };
         let substitution = match self.program.resolve(&callee) {
             Resolution::Body(id, values) if id == function => Rc::new(values),
-            _ => Rc::default(),
+            _ => self.any_instance(function).substitution,
         };
         Instance {
             function,
@@ -181,7 +181,9 @@ impl Executor<'_> {
             }
         }
         let left = self.take_temporary(&address);
-        self.drop_value(left);
+        // Only a caller is taken not to leak it. An `Rc` or unknown code in this function may.
+        let is_dropped = Prop::constant(self.frames().is_empty()) | self.nondet_bool();
+        self.run_if(is_dropped, |this| this.drop_value(left));
         self.ownership.wrappers.in_use.pop();
     }
 

@@ -51,6 +51,28 @@ impl Executor<'_> {
             .is_some_and(|later| later.iter().all(is_inner))
     }
 
+    /// A formula's `x + 1` may lie outside its type, while models and bodies count on it that no
+    /// value does. So once such a number is passed on, what they assume holds only where it fits.
+    pub fn note_formula_integers(&mut self, value: &Value) {
+        if self.in_formula() {
+            let fits: Prop = self.fits_its_type(value);
+            let fits: Prop = self.state().condition().implies(fits);
+            self.specs.integers_fit = Some(self.formula_integers_fit() & fits);
+        }
+    }
+
+    pub fn formula_integers_fit(&self) -> Prop {
+        self.specs.integers_fit.unwrap_or(Prop::constant(true))
+    }
+
+    /// Runs `action`, whose facts do not depend on the numbers of the running formula.
+    pub fn apart_from_formula<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
+        let outer: Option<Prop> = self.specs.integers_fit.take();
+        let result: T = action(self);
+        self.specs.integers_fit = outer;
+        result
+    }
+
     pub fn refuse(&mut self, reason: String) {
         let span: Option<Span> = self
             .specs
@@ -278,6 +300,7 @@ impl Executor<'_> {
         let outer: Option<Formula> = self.specs.formula.replace(formula);
         let state: State = self.state().clone();
         self.on_copy_of(state, run);
+        self.specs.integers_fit.take_if(|_| outer.is_none());
         std::mem::replace(&mut self.specs.formula, outer)
             .map_or_else(Vec::new, |formula| formula.values)
     }

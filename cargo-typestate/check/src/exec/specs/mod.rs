@@ -23,5 +23,7 @@ pub struct Specs<'a> {
     /// The last comparison that a formula made.
     compared: Option<comparisons::Comparison>,
     formula: Option<formulas::Formula>,
+    /// That the integers which the outermost formula has passed on fit their types.
+    integers_fit: Option<crate::logic::Prop>,
     state_tables: FxHashMap<Name, Rc<StateTable<'a>>>,
 }

@@ -1,5 +1,7 @@
 //! Calls of `#[pure]` functions, whose results are functions of their arguments.
 
+use crate::analysis::places;
+use crate::analysis::selection::targets;
 use typestate_index::{FunctionId, FunctionKind};
 use typestate_mir::{Ty, TyKind};
 
@@ -52,9 +54,10 @@ impl Executor<'_> {
             );
         let holds: Prop = self.postcondition(&bound, args, &result);
         let returns: bool = !self.in_formula()
-            || bound
-                .iter()
-                .any(|(contract, _)| contract.never_panics.is_some() || contract.trusted.is_some());
+            || bound.iter().any(|(contract, _)| {
+                contract.trusted.is_some()
+                    || (contract.never_panics.is_some() && !self.may_recurse(code.function))
+            });
         if returns {
             self.assume(may_be_called.implies(holds));
         } else {
@@ -65,6 +68,59 @@ impl Executor<'_> {
             self.panic_unless(may_be_called.implies(holds), "this can panic");
         }
         result
+    }
+
+    /// Calls a trait's method on a value whose type picks the impl. Behind `dyn`, values of several
+    /// library types can have been merged into one, so the results on those are not related.
+    pub fn call_pure_virtually(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
+        let is_dyn = |(name, ty): &(typestate_mir::Name, Ty)| {
+            &**name == "Self" && matches!(**ty, TyKind::Dyn(_))
+        };
+        let receiver = args
+            .first()
+            .filter(|_| code.substitution.iter().any(is_dyn));
+        let with = |receiver: Value| [vec![receiver.shared()], args[1..].to_vec()].concat();
+        match receiver
+            .filter(|it| !it.is_pointer())
+            .map(|it| self.behind_references(it))
+        {
+            Some(Value::Choice(choice)) => self.branch(
+                choice.0,
+                |this| this.call_pure_virtually(code, &with(choice.1.clone()), result),
+                |this| this.call_pure_virtually(code, &with(choice.2.clone()), result),
+            ),
+            Some(value)
+                if !matches!(value, Value::Opaque(..)) && self.types.adt(&value.ty()).is_none() =>
+            {
+                let any: Value = self.fresh(&value.ty());
+                self.call_pure(code, &with(any), result)
+            }
+            _ => self.call_pure(code, args, result),
+        }
+    }
+
+    /// Whether an impl of a trait's method may call that method again, and so never return.
+    fn may_recurse(&self, method: FunctionId) -> bool {
+        let (mut pending, mut seen) = (self.program.implementations(method), Vec::new());
+        pending.push(method);
+        let first = pending.clone();
+        while let Some(id) = pending.pop() {
+            let Some(body) = self.program.body(id).ok().filter(|_| !seen.contains(&id)) else {
+                continue;
+            };
+            seen.push(id);
+            for callee in places::terminators(&body).filter_map(places::called) {
+                let called = targets(self.program, callee);
+                if called
+                    .iter()
+                    .any(|it| *it == id || (*it != method && first.contains(it)))
+                {
+                    return true;
+                }
+                pending.extend(called);
+            }
+        }
+        false
     }
 
     pub(super) fn pure_result(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
@@ -106,14 +162,20 @@ impl Executor<'_> {
     }
 
     /// A formula's integers have no bounds, but a contract speaks only of those that a caller can pass.
-    fn fits_its_type(&mut self, arg: &Value) -> Prop {
-        match self.behind_references(arg) {
-            Value::Int(number, int) => number.within(&self.types.int_bounds(int)),
-            Value::Record(record) if record.origin.is_none() => Prop::all(
-                record
-                    .parts()
-                    .map(|(_, active, part)| active.implies(self.fits_its_type(part))),
-            ),
+    pub(super) fn fits_its_type(&mut self, arg: &Value) -> Prop {
+        match arg {
+            Value::Shared(inner) => self.fits_its_type(inner),
+            Value::Int(number, int) => number.within(&self.types.int_bounds(*int)),
+            Value::Record(record)
+                if record.origin.is_none()
+                    && !matches!(record.shape, crate::value::Shape::Model(_)) =>
+            {
+                Prop::all(
+                    record
+                        .parts()
+                        .map(|(_, active, part)| active.implies(self.fits_its_type(part))),
+                )
+            }
             Value::Choice(choice) => choice
                 .0
                 .choose(self.fits_its_type(&choice.1), self.fits_its_type(&choice.2)),

@@ -31,6 +31,7 @@ pub const MODELS: &[Model] = &[
         &[On::Trait("PartialOrd"), On::Trait("Ord")],
         "partial_cmp cmp",
         |x, call, a, b| {
+            is_within_one_type(call).then_some(())?;
             let ordering = Value::ordering(rank(x, a)?, rank(x, b)?);
             Some(if call.name() == "cmp" {
                 ordering
@@ -86,6 +87,26 @@ pub const MODELS: &[Model] = &[
             )
         },
     ),
+    one(
+        &[On::Type(Family::Ordering)],
+        "reverse",
+        |x, _, ordering| Some(Value::ordering(Num::zero(), sign(x, ordering)?)),
+    ),
+    two(
+        &[On::Type(Family::Ordering)],
+        "then then_with",
+        |x, call, first, next| {
+            let is_equal: Prop = sign(x, first)?.equals(Num::zero());
+            Some(match call.name() {
+                "then" => x.merge(is_equal, next, first),
+                _ => x.branch(
+                    is_equal,
+                    |x| x.call_value(next, Vec::new(), &call.result),
+                    |x| super::either::instead(x, [next.clone()], first.clone()),
+                ),
+            })
+        },
+    ),
     two(
         &[On::Type(Family::RangeInclusive)],
         "new",
@@ -115,6 +136,20 @@ pub fn ends(x: &mut ModelCx, range: &Value) -> Option<(Num, Num)> {
         .then(|| slices::bounds(x, range, Num::zero()))?
 }
 
+/// -1, 0 or 1, for an `Ordering`.
+fn sign(x: &mut ModelCx, ordering: &Value) -> Option<Num> {
+    match x.target(ordering).as_record()?.active[..] {
+        [less, _, greater] => Some(Num::indicator(greater) - Num::indicator(less)),
+        _ => None,
+    }
+}
+
+/// `&1 < &Meters(2)` runs a written impl, though both sides have a rank.
+fn is_within_one_type(call: &Call) -> bool {
+    call.trait_argument()
+        .is_none_or(|other| family::peeled(other) == family::peeled(&call.owner()))
+}
+
 fn equal(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
     let (owner, other): (Ty, Ty) = (
         call.owner(),
@@ -129,7 +164,12 @@ fn equal(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Option<Prop> {
         _ => owner == other,
     };
     let contents = x.types.contents(owner);
-    if !is_alike || contents.cell || contents.float || contents.raw_pointer {
+    if !is_alike
+        || contents.cell
+        || x.types.may_compare_changes(owner)
+        || contents.float
+        || contents.raw_pointer
+    {
         return None;
     }
     if !x.types.is_lawful(owner) {
@@ -234,19 +274,19 @@ fn order(x: &mut ModelCx, call: &Call, a: &Value, b: &Value) -> Outcome {
         "gt" => (b, a, true),
         _ => (b, a, false),
     };
+    is_within_one_type(call).then_some(())?;
     if let (Some(a), Some(b)) = (rank(x, a), rank(x, b)) {
         return Some(if is_strict { a.below(b) } else { a.at_most(b) }.into());
     }
     let contents = x.types.contents(&call.owner());
-    let is_same_type: bool = call
-        .trait_argument()
-        .is_none_or(|other| *other == call.owner());
-    (is_same_type && !contents.cell && !contents.foreign).then(|| {
-        x.approximate(
-            if is_strict { "lt" } else { "le" },
-            &[family::peeled(&call.owner()).clone()],
-            &[a.clone(), b.clone()],
-            &call.result,
-        )
-    })
+    (!contents.cell && !contents.foreign && !x.types.may_compare_changes(&call.owner())).then(
+        || {
+            x.approximate(
+                if is_strict { "lt" } else { "le" },
+                &[family::peeled(&call.owner()).clone()],
+                &[a.clone(), b.clone()],
+                &call.result,
+            )
+        },
+    )
 }

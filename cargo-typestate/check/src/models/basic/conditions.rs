@@ -2,6 +2,7 @@
 
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Interval, Num, Prop};
+use crate::models::one;
 use crate::models::{Model, On, Outcome, any, three, two};
 use crate::types::family::{self, Family};
 use crate::value::Value;
@@ -10,10 +11,11 @@ const INTEGERS: &[On] = &[On::Type(Family::Integer)];
 
 pub const MODELS: &[Model] = &[
     two(
-        INTEGERS,
+        &[On::Type(Family::Integer), On::Module("std::char")],
         "to_digit is_digit from_digit from_str_radix",
         |x, call, _, radix| {
-            let is_fine: Prop = x.number(radix).within(&Interval::new(2, 36));
+            let least: u8 = if call.name() == "from_digit" { 0 } else { 2 };
+            let is_fine: Prop = x.number(radix).within(&Interval::new(least, 36));
             returning_if(x, call, is_fine, "the radix can be out of range")
         },
     ),
@@ -39,9 +41,25 @@ pub const MODELS: &[Model] = &[
         |x, call, _, buffer| {
             let longest: u8 = if call.name() == "encode_utf8" { 4 } else { 2 };
             let is_fine: Prop = Num::constant(longest).at_most(x.collection(buffer)?.length);
-            returning_if(x, call, is_fine, "the buffer can be too short")
+            x.may_panic_unless(is_fine, "the buffer can be too short");
+            Some(x.call_returning(call))
         },
     ),
+    two(
+        &[On::Type(Family::Path)],
+        "with_extension with_added_extension set_extension add_extension",
+        |x, call, _, extension| {
+            let is_fine: Prop = x.is_literal(extension, |text| !text.contains(['/', '\\']));
+            x.may_panic_unless(is_fine, "the extension can hold a separator");
+            Some(x.call_returning(call))
+        },
+    ),
+    // The `width` of `format!("{:width$}", ..)`.
+    one(&[On::Named("Argument")], "from_usize", |x, call, count| {
+        let is_fine: Prop = x.number(count).at_most(Num::constant(u16::MAX));
+        x.may_panic_unless(is_fine, "a width or a precision can exceed `u16::MAX`");
+        Some(x.call_returning(call))
+    }),
     two(
         &[On::Named("Duration")],
         "new",

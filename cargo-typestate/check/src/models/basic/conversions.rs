@@ -104,13 +104,7 @@ pub fn clone(x: &mut ModelCx, original: &Value, ty: &Ty) -> Value {
 }
 
 pub fn default(x: &mut ModelCx, ty: &Ty) -> Value {
-    x.call(&Call::of_trait(
-        ty,
-        ("std::default::Default", Vec::new()),
-        "default",
-        Vec::new(),
-        ty,
-    ))
+    x.call(&Call::of_default(ty))
 }
 
 /// `From::from`.
@@ -129,8 +123,9 @@ pub fn convert(x: &mut ModelCx, value: Value, source: &Ty, target: &Ty) -> Value
 
 /// A derived `Clone` keeps the tracked states, and calls the written ones of its fields.
 fn copy(x: &mut ModelCx, original: &Value, ty: &Ty) -> Outcome {
+    (!family::has_part(ty, &|part| x.types.has_foreign_clone(part))).then_some(())?;
     let value: Value = x.load(original);
-    let is_written: bool = x.types.contents(ty).custom_clone;
+    let is_written: bool = x.types.contents(ty).custom_clone || captures_written_clone(x, &value);
     if !is_written && !x.types.contents(ty).unfinished {
         return Some(value);
     }
@@ -162,6 +157,20 @@ fn copy(x: &mut ModelCx, original: &Value, ty: &Ty) -> Outcome {
         ghost.birth = x.fresh_number(Interval::ALL);
     }
     Some(copy.into())
+}
+
+/// The type of a closure does not say what it holds.
+fn captures_written_clone(x: &ModelCx, value: &Value) -> bool {
+    let Some(record) = value
+        .as_record()
+        .filter(|it| it.origin.is_none() && Family::of(&it.ty) != Family::Counted)
+    else {
+        return false;
+    };
+    record.parts().any(|(.., part)| {
+        captures_written_clone(x, part)
+            || (record.is_code() && x.types.contents(&part.ty()).custom_clone)
+    })
 }
 
 /// A collection with clones of the items. A written `Clone` keeps only the keys of a set or a map.

@@ -48,6 +48,10 @@ pub const MODELS: &[Model] = &[
             let is_there: Prop = x
                 .collection(call.args.first()?)?
                 .has_index(x.number(call.args.get(1)?));
+            if let [all, _, order] = &call.args[..] {
+                let all: Rc<Collection> = x.collection(all)?;
+                super::orders::check_total(x, call, &all, order);
+            }
             checked(x, call, is_there, "this index can be out of bounds")
         },
     ),

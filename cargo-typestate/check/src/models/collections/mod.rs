@@ -5,6 +5,7 @@ pub mod entries;
 pub mod heaps;
 pub mod indexed;
 pub mod maps;
+mod orders;
 pub mod removal;
 pub mod sequences;
 pub mod sets;

@@ -191,6 +191,7 @@ pub fn is_sorted(ty: &Ty) -> bool {
 pub fn lookup(x: &mut ModelCx, all: &Value, wanted: &Value) -> Option<(Rc<Collection>, Num)> {
     let all: Rc<Collection> = x.collection(all)?;
     let asked: Ty = x.behind_references(wanted).ty();
+    x.types.keeps_key(&all.ty, &asked).then_some(())?;
     let (held, asked): (Ty, Ty) = (x.types.key_type(&all.key_type()), x.types.key_type(&asked));
     let is_open = |ty: &Ty| matches!(**ty, typestate_mir::TyKind::Param(_)) || family::is_vague(ty);
     let is_of_std: bool = family::path_of(&all.ty).is_none_or(|path| path.starts_with("std::"));
@@ -298,9 +299,7 @@ pub fn in_range(x: &mut ModelCx, all: &Collection, range: &Value) -> Collection 
         _ => x.nondet_bool(),
     };
     // An empty collection may let a backwards range pass.
-    if x.promises_no_panic() {
-        x.panic_unless(is_ordered, "this range can start after its end");
-    }
+    x.may_panic_unless(is_ordered, "this range can start after its end");
     let (low, high): (Option<Num>, Option<Num>) = match (name, &ends[..]) {
         ("RangeFull", _) => return all.clone(),
         ("Range", [start, end]) => (Some(*start), Some(*end - 1)),

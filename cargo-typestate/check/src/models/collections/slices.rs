@@ -21,7 +21,7 @@ pub const MODELS: &[Model] = &[
         let (ty, contents) = (call.owner(), x.types.contents(&call.owner()));
         match has_steady_keys(x, &ty) {
             true => sets::contains(x, call, all, element),
-            false if contents.cell => None,
+            false if contents.cell || x.types.may_compare_changes(&ty) => None,
             false => Some(x.approximate("contains", &[ty], &call.args, &call.result)),
         }
     }),
@@ -123,6 +123,9 @@ pub const MODELS: &[Model] = &[
                 order,
                 if call.name().ends_with("key") { 1 } else { 2 },
             );
+            if call.name() != "sort_by_cached_key" {
+                super::orders::check_total(x, call, &all, order);
+            }
             unit()
         },
     ),
@@ -176,7 +179,7 @@ pub const MODELS: &[Model] = &[
 
 /// Whether `==` on the elements is an equivalence that cannot change behind `&`.
 pub fn has_steady_keys(x: &ModelCx, ty: &Ty) -> bool {
-    !x.types.contents(ty).cell && x.types.is_lawful(ty)
+    !x.types.contents(ty).cell && x.types.is_lawful(ty) && !x.types.may_compare_changes(ty)
 }
 
 /// A copy whose length may be changed, which that of an array may not.

@@ -93,7 +93,7 @@ pub fn is_lent(x: &mut ModelCx, iterator: &Value) -> bool {
 /// No run counts through an open range such as `0u64..` one by one, but a leap can overflow it.
 pub fn check_leap(x: &mut ModelCx, iterator: &Value, is_near: Prop) {
     if x.promises_no_panic() && is_open_ended(x, iterator) {
-        x.panic_unless(is_near, "this can overflow the open range");
+        x.may_panic_unless(is_near, "this can overflow the open range");
     }
 }
 

@@ -176,7 +176,7 @@ pub fn iterator(x: &mut ModelCx, value: &Value, ty: &Ty) -> Outcome {
             );
             over(x, &all, (Part::Values, Access::Owned), ty)
         }
-        _ if access == Access::Owned => {
+        _ if access == Access::Owned && !super::chains::is_lent(x, &opened) => {
             let ends: (Num, Num) = ends(x, &opened).or_else(|| open_ends(x, &opened))?;
             numbers(x, ends, family::argument(&opened.ty(), 0), &opened.ty())
         }
@@ -212,9 +212,7 @@ fn open_ends(x: &mut ModelCx, range: &Value) -> Option<(Num, Num)> {
     );
     // No run takes as many steps as a collection can have elements.
     let is_far: Prop = Num::constant(x.types.length_bounds().high?).at_most(end - start);
-    if x.promises_no_panic() {
-        x.panic_unless(is_far, "this range can overflow");
-    }
+    x.may_panic_unless(is_far, "this range can overflow");
     Some((start, end))
 }
 

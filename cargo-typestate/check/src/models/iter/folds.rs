@@ -90,7 +90,7 @@ fn check_finite(x: &mut ModelCx, iterator: &Value) {
         && let Some(count) = known_length(x, iterator)
     {
         let is_finite = count.within(&x.types.int_bounds(family::USIZE));
-        x.panic_unless(is_finite, "this iterator can be endless");
+        x.may_panic_unless(is_finite, "this iterator can be endless");
     }
 }
 

@@ -183,11 +183,24 @@ fn other(x: &mut ModelCx, address: &Value, ty: &Ty, end: End) -> Value {
         vec![address.clone()],
         &family::named("std::option::Option", vec![family::unknown()]),
     );
-    if x.types.adt(ty).is_some() {
+    if x.types
+        .adt(ty)
+        .is_some_and(|adt| !overrides_steps(x, &adt.path))
+    {
         x.call(&call)
     } else {
         x.call_unknown(&call)
     }
+}
+
+/// Whether an iterator has its own `nth`, `fold` or the like, which an adapter may call for `next`.
+fn overrides_steps(x: &ModelCx, path: &str) -> bool {
+    let impls = ["Iterator", "DoubleEndedIterator"].map(|name| x.types.impls().on(name, path));
+    let mut names = impls
+        .into_iter()
+        .flatten()
+        .map(|it| &*x.program.function(it.function).name);
+    names.any(|name| !matches!(name, "next" | "next_back" | "size_hint"))
 }
 
 /// What `action` gives for a copy of an iterator. Nothing that it does is kept.

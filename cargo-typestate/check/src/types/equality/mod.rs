@@ -3,8 +3,13 @@
 //! It is *structural* where it compares just what values hold, and *lawful* where it is at least an
 //! equivalence. Of any other `==` only this is known: it gives the same for the same operands.
 
+mod derives;
+
+use typestate_index::Resolution;
 use typestate_index::{Adt, FunctionId, Implements};
-use typestate_mir::{Constant, Operand, Owner, TerminatorKind, Ty, TyKind};
+use typestate_mir::TerminatorKind;
+use typestate_mir::{Constant, Operand, Ty, TyKind};
+use typestate_mir::{Rvalue, StatementKind};
 
 use super::family::{self, Family, crate_name, last_segment};
 use super::{Types, cached};
@@ -86,6 +91,78 @@ impl Types<'_> {
             }
         }
         false
+    }
+
+    /// Whether two comparisons of the same values may differ for a reason that the type does not
+    /// show: a cell behind a trait object or in another crate's type, or a `static`.
+    pub fn may_compare_changes(&self, ty: &Ty) -> bool {
+        let (mut pending, mut seen): (Vec<Ty>, Vec<Ty>) = (vec![ty.clone()], Vec::new());
+        while let Some(ty) = pending.pop() {
+            let contents = self.contents(&ty);
+            if !(contents.custom_eq || contents.foreign) || seen.contains(&ty) {
+                continue;
+            }
+            let path: &str = family::path_of(&ty).unwrap_or_default();
+            let mut written = self
+                .impls
+                .on("PartialEq", path)
+                .iter()
+                .filter(|_| self.adt(&ty).is_some());
+            if matches!(*ty, TyKind::Dyn(_))
+                || Family::of(&ty) == Family::Cell
+                || seen.len() > DEPTH * DEPTH
+                || written.any(|method| self.reads_statics(method.function, &mut Vec::new()))
+            {
+                return true;
+            }
+            pending.extend_from_slice(family::arguments(&ty));
+            if Family::of(&ty) == Family::Other {
+                pending.extend(self.compared_fields(&ty, path).into_iter().flatten());
+            }
+            seen.push(ty);
+        }
+        false
+    }
+
+    /// Whether a function, or one that it calls, names a `static` that can change.
+    fn reads_statics(&self, id: FunctionId, seen: &mut Vec<FunctionId>) -> bool {
+        let Some(body) = self.program.body(id).ok().filter(|_| !seen.contains(&id)) else {
+            return false;
+        };
+        seen.push(id);
+        let can_change = |ty: &Ty| {
+            family::has_part(ty, &|part| {
+                family::path_of(part).is_some_and(|path| path.ends_with("::LocalKey"))
+            })
+        };
+        body.locals.iter().any(|local| can_change(&local.ty))
+        || body.blocks.iter().any(|block| {
+            let names_one = block.statements.iter().any(|statement| {
+                matches!(&statement.kind, StatementKind::Assign(_, Rvalue::Use(Operand::Constant(Constant::Static(_, ty))))
+                    if self.contents(ty).cell || self.contents(ty).raw_pointer)
+            });
+            let callee = derives::callee(block).map(|callee| self.program.resolve(callee));
+            names_one || matches!(callee, Some(Resolution::Body(callee, _)) if self.reads_statics(callee, seen))
+        })
+    }
+
+    /// Whether the written impls that connect a collection's keys with `asked` keep the key, where
+    /// [`Self::key_type`] counts on it: a wrapper's `Borrow` lends its field, and has no `Equivalent`.
+    pub fn keeps_key(&self, collection: &Ty, asked: &Ty) -> bool {
+        let held: Ty = family::element(collection);
+        let is_of_std: bool = family::path_of(collection)
+            .is_none_or(|path| matches!(crate_name(path), "std" | "typestate"));
+        if family::has_part(&held, &|part| {
+            family::path_of(part).is_some_and(|it| Some(it) == family::path_of(asked))
+        }) {
+            return true;
+        }
+        let borrows = self
+            .adt(&held)
+            .map_or(&[][..], |adt| self.impls.on("Borrow", &adt.path));
+        (is_of_std || self.adt(asked).is_none())
+            && (self.key_type(&held) == held
+                || borrows.iter().all(|it| self.only_projects(it.function)))
     }
 
     /// The types of the fields, if rustc's own derive compares them.
@@ -183,47 +260,6 @@ impl Types<'_> {
         let mut methods = self.impls.on(name, &adt.path).iter();
         methods.any(|method| {
             family::path_of(&method.self_ty).is_some() && !self.is_builtin_derive(method.function)
-        })
-    }
-
-    /// Whether the function only passes its call on to each field. Any macro can say
-    /// `#[automatically_derived]`, and some skip fields or call other functions.
-    pub fn is_builtin_derive(&self, id: FunctionId) -> bool {
-        let function = self.program.function(id);
-        let (true, Some(ty), Some(bound)) =
-            (function.is_derived, &function.self_ty, &function.of_trait)
-        else {
-            return false;
-        };
-        let related: &[&str] = match last_segment(&bound.path) {
-            "PartialEq" => {
-                return self
-                    .adt(ty)
-                    .is_some_and(|adt| adt.is_deriving("StructuralPartialEq"));
-            }
-            "PartialOrd" | "Ord" => &["PartialOrd", "Ord"],
-            "Clone" => &["Clone"],
-            "Default" => &["Default"],
-            "Hash" => &["Hash"],
-            "Debug" | "Eq" => &[],
-            _ => return false,
-        };
-        let passes_on = |terminator: &TerminatorKind| match terminator {
-            TerminatorKind::Call {
-                function: Operand::Constant(Constant::Function(callee)),
-                ..
-            } => match &callee.owner {
-                Owner::Trait(_, bound) => related.contains(&last_segment(&bound.path)),
-                Owner::Type(ty) => family::path_of(ty) == Some("std::fmt::Formatter"),
-                Owner::Module(_) => &*callee.name == "discriminant_value",
-            },
-            TerminatorKind::Call { .. } | TerminatorKind::Assert { .. } => false,
-            _ => true,
-        };
-        (self.program.body(id)).is_ok_and(|body| {
-            body.blocks
-                .iter()
-                .all(|block| passes_on(&block.terminator.kind))
         })
     }
 }
