@@ -29,6 +29,8 @@ pub struct Function {
     pub has_receiver: bool,
     /// Part of an `#[automatically_derived]` impl.
     pub is_derived: bool,
+    /// The type parameters that it, or its impl, bounds by `Ord`.
+    pub ordered: Vec<Name>,
     /// The type of its impl.
     pub self_ty: Option<Ty>,
     /// The trait that declares it or that its impl implements.

@@ -10,7 +10,7 @@ use super::discharge::discharge;
 use crate::analysis::Context;
 use crate::analysis::contracts::{contracts, entry_clauses, has_precondition};
 use crate::analysis::spans::{first_line, place};
-use crate::exec::{Executor, Stop};
+use crate::exec::{Detail, Executor, Stop};
 use crate::logic::{Prop, Term, TermScope};
 use crate::models::Models;
 use crate::outcome::{Certainty, Code, Finding, FunctionStatistics, Item, Label};
@@ -29,6 +29,8 @@ pub struct Checked {
     pub statistics: FunctionStatistics,
     /// The helpers that must be checked on their own.
     pub unfollowed: Vec<FunctionId>,
+    /// Whether following slots would have kept more.
+    has_left_out_slots: bool,
     /// The functions that other crates cannot call, and that it has followed or summarised.
     pub reached: std::collections::BTreeSet<FunctionId>,
 }
@@ -36,7 +38,8 @@ pub struct Checked {
 pub fn check(context: &Context, id: FunctionId) -> Checked {
     let (function, start): (&Function, Instant) = (context.program.function(id), Instant::now());
     let mut checked: Checked = catch_unwind(AssertUnwindSafe(|| {
-        with_short_examples(context, id, check_with_growing_allowance(context, id))
+        let checked = with_short_examples(context, id, check_with_growing_allowance(context, id));
+        with_slots_followed(context, id, checked)
     }))
     .unwrap_or_else(|_| {
         gave_up(
@@ -76,10 +79,10 @@ fn with_short_examples(context: &Context, id: FunctionId, mut checked: Checked) 
         return checked;
     }
     let _terms = TermScope::enter();
-    let mut executor = Executor::new(context, &Models, ALLOWANCES[0]);
-    executor.cut_loops_short();
-    executor.follow_wrappers();
-    executor.verify(id);
+    let (mut executor, _) = execute(context, id, ALLOWANCES[0], |executor| {
+        executor.cut_loops_short();
+        executor.follow_wrappers();
+    });
     if executor.stop().is_some() || Term::count() > RETRIED_TERMS / 4 {
         return checked;
     }
@@ -99,11 +102,37 @@ fn with_short_examples(context: &Context, id: FunctionId, mut checked: Checked) 
     checked
 }
 
+/// A finding without a certain example may only be due to what was left out of collections.
+fn with_slots_followed(context: &Context, id: FunctionId, checked: Checked) -> Checked {
+    let is_doubtful = |finding: &Finding| finding.fault.certainty != Certainty::Certain;
+    if !checked.has_left_out_slots || !checked.findings.iter().any(is_doubtful) {
+        return checked;
+    }
+    let _terms = TermScope::enter();
+    let (mut executor, entered) = execute(context, id, ALLOWANCES[0], |executor| {
+        executor.set_detail(Detail::Slots);
+        executor.follow_wrappers();
+    });
+    if executor.stop().is_some() {
+        return checked;
+    }
+    let second = check_once(&mut executor, id, entered);
+    let is_decided = second
+        .findings
+        .iter()
+        .all(|finding| finding.code != Code::Unknown);
+    if is_decided && second.findings.len() < checked.findings.len() {
+        second
+    } else {
+        checked
+    }
+}
+
 fn check_with_growing_allowance(context: &Context, id: FunctionId) -> Checked {
     let first = {
         let _terms = TermScope::enter();
-        let mut executor = Executor::new(context, &Models, ALLOWANCES[0]);
-        let first = check_once(&mut executor, id);
+        let (mut executor, entered) = execute(context, id, ALLOWANCES[0], |_| {});
+        let first = check_once(&mut executor, id, entered);
         let is_settled = first.findings.is_empty()
             && !first.unfollowed.iter().any(|id| executor.is_demoted(*id));
         let can_improve = executor.hit_inline_limit() || executor.passed_over_wrapper();
@@ -114,9 +143,10 @@ fn check_with_growing_allowance(context: &Context, id: FunctionId) -> Checked {
     };
 
     let _terms = TermScope::enter();
-    let mut executor = Executor::new(context, &Models, ALLOWANCES[1]);
-    executor.follow_wrappers();
-    let second = check_once(&mut executor, id);
+    let (mut executor, entered) = execute(context, id, ALLOWANCES[1], |executor| {
+        executor.follow_wrappers()
+    });
+    let second = check_once(&mut executor, id, entered);
     let is_undecided = second
         .findings
         .iter()
@@ -128,10 +158,32 @@ fn check_with_growing_allowance(context: &Context, id: FunctionId) -> Checked {
     }
 }
 
-fn check_once(executor: &mut Executor, id: FunctionId) -> Checked {
+/// Executes a function, and once more if it turns out that slots should have been followed all along.
+fn execute<'a>(
+    context: &'a Context<'a>,
+    id: FunctionId,
+    allowance: u64,
+    prepare: impl Fn(&mut Executor),
+) -> (Executor<'a>, Option<Point>) {
+    let run = |detail| {
+        let mut executor = Executor::new(context, &Models, allowance);
+        executor.set_detail(detail);
+        prepare(&mut executor);
+        let entered = executor.verify(id);
+        (executor, entered)
+    };
+    let first = run(Detail::Keys);
+    if first.0.needs_slots_from_the_start() {
+        run(Detail::Slots)
+    } else {
+        first
+    }
+}
+
+fn check_once(executor: &mut Executor, id: FunctionId, entered: Option<Point>) -> Checked {
     let (context, function): (&Context, &Function) =
         (executor.context, executor.program.function(id));
-    let entered: Option<Point> = executor.verify(id);
+
     match executor.stop().cloned() {
         Some(Stop::Refused(reason, span)) => {
             return Checked {
@@ -154,6 +206,7 @@ fn check_once(executor: &mut Executor, id: FunctionId) -> Checked {
     }
     let mut checked: Checked = Checked {
         unfollowed: executor.unfollowed().to_vec(),
+        has_left_out_slots: executor.has_left_out_slots() && Term::count() < RETRIED_TERMS / 4,
         reached: executor.reached().clone(),
         ..Checked::default()
     };

@@ -28,6 +28,7 @@ use crate::types::Types;
 
 pub use fuel::Stop;
 pub use memory::collection::ITEM;
+pub use memory::slots::Detail;
 
 /// Each group of its state is private to one folder, and says what a rollback restores of it.
 pub struct Executor<'a> {

@@ -57,6 +57,18 @@ pub enum Op {
     /// The elements for which the first argument is at most the second. It may be infinite, so
     /// it only ever narrows a finite set.
     AtMost,
+
+    /// The variable of the binder with this number. A binder's first argument is its body.
+    Bound(u32),
+    /// Binds: the body holds of every integer.
+    ForAll(u32),
+    /// Binds: the sum of the body from 0 up to the second argument, negated if that is below 0.
+    Prefix(u32),
+    /// Binds: the sum of the body over the second argument, a set.
+    Total(u32),
+    /// Binds: of the numbers from 0 up to the second argument that satisfy the body, the one at
+    /// the position of the third. They ascend, unless a fourth argument names another order.
+    Selected(u32),
 }
 
 /// An unknown, or an uninterpreted function. Later symbols compare greater.
@@ -87,6 +99,7 @@ struct Arena {
     symbols: Vec<SymbolData>,
     functions: FxHashMap<SymbolData, Symbol>,
     results: FxHashMap<(Op, Term, Term), Term>,
+    has_binders: bool,
 }
 
 thread_local! {
@@ -119,6 +132,11 @@ impl Term {
     /// How many terms there are.
     pub fn count() -> usize {
         ARENA.with_borrow(|arena| arena.nodes.len())
+    }
+
+    /// Whether any term so far binds a variable.
+    pub(super) fn has_binders() -> bool {
+        ARENA.with_borrow(|arena| arena.has_binders)
     }
 
     pub fn node(self) -> Rc<Node> {
@@ -172,6 +190,7 @@ impl Term {
         let node: Rc<Node> = Rc::new(node);
         ARENA.with_borrow_mut(|arena| {
             let term: Term = Term(arena.nodes.len() as u32);
+            arena.has_binders |= node.op.binder().is_some();
             arena.nodes.push((node.clone(), bounds));
             arena.terms.insert(node, term);
             term

@@ -62,6 +62,7 @@ impl Interval {
                 high: arg(0).high.as_ref().map(|high| high.div_floor(divisor)),
             },
             Op::Union => up_to(arg(0).plus(&BigInt::from(1), &arg(1)).high),
+            Op::Total(_) if Interval::natural().includes(&arg(0)) => Interval::natural(),
             Op::Empty => Interval::new(0, 0),
             Op::Single => Interval::new(1, 1),
             _ => Interval::ALL,

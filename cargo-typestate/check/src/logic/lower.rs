@@ -23,6 +23,9 @@ pub struct Lowering {
     pub(super) elements: Vec<Num>,
     pub(super) ranges: Vec<Set>,
     pub(super) predicates: Vec<Set>,
+    has_folds: bool,
+    /// Terms that speak of different ones of these are not compared.
+    pub unrelated: Vec<Num>,
     /// The inclusions and sizes, whose failure needs an element to show it.
     pub(super) relations: Vec<Term>,
     /// The sets of each value's states.
@@ -47,9 +50,9 @@ impl Lowering {
         &self.elements
     }
 
-    /// Whether a model's unnamed elements may contradict a range or a predicate.
+    /// Whether a model's unnamed elements may contradict a range, a predicate or a fold.
     pub fn constrains_elements(&self) -> bool {
-        !self.ranges.is_empty() || !self.predicates.is_empty()
+        !self.ranges.is_empty() || !self.predicates.is_empty() || self.has_folds
     }
 
     pub fn prop(&mut self, prop: Prop) -> Formula {
@@ -89,6 +92,10 @@ impl Lowering {
             Op::InState(tree, state) => {
                 let set: engine::Set = self.states(tree, Num(node.args[0]))[*state];
                 self.is_inhabited(set)
+            }
+            Op::ForAll(_) => {
+                self.has_folds = true;
+                self.terms.bool_var("all")
             }
             relation => {
                 self.relations.push(prop.0);
@@ -140,6 +147,12 @@ impl Lowering {
                 self.terms
                     .div(dividend, divisor.clone())
                     .expect("a divisor is positive")
+            }
+            Op::Prefix(_) | Op::Total(_) | Op::Selected(_) => {
+                self.has_folds = true;
+                let variable = self.terms.int_var("fold");
+                self.bound(variable, &number.0.bounds());
+                variable
             }
             _ if is_flag(number.0) => {
                 let name: String = self.declare(number.0);

@@ -1,10 +1,11 @@
 //! The terms that the executor computes with, and their translation for the engine.
 //!
-//! Beyond the engine's logic they have uninterpreted functions, ranges, predicates and
-//! typestates. Terms are hash-consed and simplified as they are built. They live in an arena
-//! of the current thread, for as long as a [`TermScope`] lives.
+//! Beyond the engine's logic they have uninterpreted functions, ranges, predicates,
+//! typestates, sums and "for all". Terms are hash-consed and simplified as they are built. They
+//! live in an arena of the current thread, for as long as a [`TermScope`] lives.
 
 mod arena;
+mod folds;
 mod interval;
 mod lower;
 mod numbers;
@@ -16,6 +17,7 @@ mod tests;
 mod theory;
 
 pub use arena::{Node, Op, Symbol, SymbolKind, Term, TermScope};
+pub use folds::{Slots, consequences, free_subterms};
 pub use interval::Interval;
 pub use lower::Lowering;
 pub use numbers::Num;

@@ -110,11 +110,34 @@ impl Num {
     }
 
     pub fn least(self, other: Num) -> Num {
+        if other.at_most(self).is_true() {
+            return other;
+        }
         Num::choose(self.at_most(other), self, other)
     }
 
     pub fn greatest(self, other: Num) -> Num {
+        if other.at_most(self).is_true() {
+            return self;
+        }
         Num::choose(self.at_most(other), other, self)
+    }
+
+    /// Without the multiples of a type's size by which machine arithmetic wraps round.
+    pub fn without_wrapping(self) -> Num {
+        let mut wraps: Vec<(Term, Term)> = Vec::new();
+        for node in super::subterms([self.0]).into_iter().map(Term::node) {
+            if let Op::Linear(_, factors) = &node.op {
+                let large =
+                    node.args.iter().zip(factors).filter(|(part, factor)| {
+                        part.node().op == Op::Indicator && factor.bits() > 8
+                    });
+                wraps.extend(large.map(|(part, factor)| {
+                    (*part, Num::constant(u8::from(factor.is_negative())).0)
+                }));
+            }
+        }
+        super::Rewriter::new(wraps).number(self)
     }
 
     pub fn magnitude(self) -> Num {

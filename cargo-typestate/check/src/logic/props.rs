@@ -69,6 +69,31 @@ impl Prop {
         }
     }
 
+    /// Makes `p` of a choice between `p` and `p`, which a substitution can leave behind:
+    /// `!(a & c) & !(a & !c)` is `!a`.
+    pub(super) fn resolved(self) -> Prop {
+        const PARTS: usize = 8;
+        let mut parts = self.conjuncts();
+        if parts.len() > PARTS {
+            return self;
+        }
+        let denied = |part: Prop| part.negated().map_or_else(Vec::new, Prop::conjuncts);
+        for (first, second) in
+            (0..parts.len()).flat_map(|second| (0..second).map(move |first| (first, second)))
+        {
+            let (one, mut other) = (denied(parts[first]), denied(parts[second]));
+            let (shared, own): (Vec<Prop>, Vec<Prop>) =
+                one.into_iter().partition(|part| other.contains(part));
+            other.retain(|part| !shared.contains(part));
+            if !shared.is_empty() && Prop::all(own) == !Prop::all(other) {
+                parts[first] = !Prop::all(shared);
+                parts.remove(second);
+                return Prop::all(parts).resolved();
+            }
+        }
+        self
+    }
+
     pub fn any(operands: impl IntoIterator<Item = Prop>) -> Prop {
         !Prop::all(operands.into_iter().map(Not::not))
     }

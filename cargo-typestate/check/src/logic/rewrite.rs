@@ -3,12 +3,15 @@
 use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::folds;
 use super::numbers::Sum;
 use super::{Interval, Num, Op, Prop, Set, Symbol, Term};
 
 /// Replaces terms by terms, all at once, and simplifies the result.
 pub struct Rewriter {
     done: FxHashMap<Term, Term>,
+    /// Those of the replaced terms that are variables of predicates or binders.
+    replaced: Vec<Term>,
     /// No term older than this changes.
     oldest: Option<Term>,
 }
@@ -45,17 +48,47 @@ pub fn solutions(prop: Prop, unknown: Num) -> Vec<Num> {
     solutions
 }
 
+impl Term {
+    /// Whether `part` occurs in it.
+    pub fn mentions(self, part: Term) -> bool {
+        let mut seen: FxHashSet<Term> = FxHashSet::default();
+        let mut pending = vec![self];
+        while let Some(term) = pending.pop() {
+            if term == part {
+                return true;
+            }
+            if term > part && seen.insert(term) {
+                pending.extend(&term.node().args);
+            }
+        }
+        false
+    }
+
+    pub fn replacing(self, part: Num, by: Num) -> Term {
+        Rewriter::new([(part.0, by.0)]).term(self)
+    }
+}
+
 impl Rewriter {
     pub fn new(replacements: impl IntoIterator<Item = (Term, Term)>) -> Rewriter {
         let done: FxHashMap<Term, Term> = replacements.into_iter().collect();
         Rewriter {
             oldest: done.keys().min().copied(),
+            replaced: done
+                .keys()
+                .copied()
+                .filter(|term| matches!(term.node().op, Op::Element | Op::Bound(_)))
+                .collect(),
             done,
         }
     }
 
     pub fn prop(&mut self, prop: Prop) -> Prop {
         Prop(self.term(prop.0))
+    }
+
+    pub fn number(&mut self, number: Num) -> Num {
+        Num(self.term(number.0))
     }
 
     pub fn term(&mut self, term: Term) -> Term {
@@ -66,8 +99,12 @@ impl Rewriter {
             return *result;
         }
         let node = term.node();
-        // A predicate binds its own element.
-        let is_closed: bool = node.op == Op::AtMost && self.done.contains_key(&element().0);
+        // A predicate binds its own element, and a binder its own variable.
+        let own = match node.op.binder() {
+            Some(binder) => Some(folds::bound(binder)),
+            None => (node.op == Op::AtMost).then(element),
+        };
+        let is_closed = own.is_some_and(|own| self.replaced.contains(&own.0));
         let args: Vec<Term> = node
             .args
             .iter()
@@ -189,17 +226,7 @@ impl Filter {
     }
 
     fn depends(&self, term: Term) -> bool {
-        let mut seen: FxHashSet<Term> = FxHashSet::default();
-        let mut pending: Vec<Term> = vec![term];
-        while let Some(term) = pending.pop() {
-            if term == self.variable.0 {
-                return true;
-            }
-            if term > self.variable.0 && seen.insert(term) {
-                pending.extend(&term.node().args);
-            }
-        }
-        false
+        term.mentions(self.variable.0)
     }
 }
 
@@ -218,7 +245,8 @@ fn rebuild(op: &Op, args: Vec<Term>) -> Term {
     let set = |index: usize| Set(args[index]);
     match op {
         Op::Not => (!prop(0)).0,
-        Op::And => Prop::all(args.iter().copied().map(Prop)).0,
+        Op::And => Prop::all(args.iter().copied().map(Prop)).resolved().0,
+        Op::ForAll(_) if prop(0).as_constant().is_some() => args[0],
         Op::AtMostZero => number(0).at_most(Num::zero()).0,
         Op::IsZero => number(0).equals(Num::zero()).0,
         Op::Member => set(1).contains(number(0)).0,
@@ -250,6 +278,11 @@ fn rebuild(op: &Op, args: Vec<Term>) -> Term {
         | Op::Empty
         | Op::ApplySet(_)
         | Op::Single
-        | Op::AtMost => Term::new(op.clone(), args),
+        | Op::AtMost
+        | Op::Bound(_)
+        | Op::ForAll(_)
+        | Op::Prefix(_)
+        | Op::Total(_)
+        | Op::Selected(_) => Term::new(op.clone(), args),
     }
 }

@@ -112,7 +112,7 @@ impl Set {
         }
     }
 
-    fn as_single(self) -> Option<Num> {
+    pub(super) fn as_single(self) -> Option<Num> {
         let node = self.0.node();
         (node.op == Op::Single).then(|| Num(node.args[0]))
     }
@@ -153,7 +153,10 @@ impl Set {
             Op::Difference => inside(0) & !inside(1),
             Op::ChooseSet => Prop(node.args[0]).choose(inside(1), inside(2)),
             Op::Range => number(0).at_most(element) & element.below(number(1)),
-            Op::AtMost => instantiate(number(0), element).at_most(number(1)),
+            // A binder of the predicate could capture the element's bound variable.
+            Op::AtMost if !super::folds::may_capture(node.args[0], element.0) => {
+                instantiate(number(0), element).at_most(number(1))
+            }
             _ => Prop(Term::new(Op::Member, vec![element.0, self.0])),
         }
     }

@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use typestate_engine::{self as engine, Formula};
 
 use super::{Interval, Lowering, Num, Op, Prop, Set, StateTree, Symbol, Term};
@@ -222,10 +222,25 @@ impl Lowering {
             .cloned()
             .collect();
         for group in groups {
+            let witness = |term: &Term| {
+                self.unrelated
+                    .iter()
+                    .position(|witness| term.mentions(witness.0))
+            };
+            let witnesses: FxHashMap<Term, usize> = group
+                .iter()
+                .filter_map(|term| Some((*term, witness(term)?)))
+                .collect();
+            let are_related = |one: &Term, other: &Term| {
+                witnesses
+                    .get(one)
+                    .zip(witnesses.get(other))
+                    .is_none_or(|(one, other)| one == other)
+            };
             for (index, one) in group.iter().enumerate().take(GROUP) {
                 for other in group[..index]
                     .iter()
-                    .filter(|other| !done.contains(&(*one, **other)))
+                    .filter(|other| !done.contains(&(*one, **other)) && are_related(one, other))
                     .collect::<Vec<&Term>>()
                 {
                     self.comparisons += 1;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use typestate_mir::Ty;
 
 use super::basic::comparisons::ends;
+use super::folds;
 use super::{Model, On, Outcome, any, one, two};
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::Set;
@@ -25,7 +26,7 @@ pub const MODELS: &[Model] = &[
         "elements",
         |x, call, all| {
             let keys: Option<Set> = match x.target(all) {
-                Value::Collection(all) => Some(steady(x, &all).keys),
+                Value::Collection(all) => Some(asked_about(x, &all).keys),
                 Value::Record(option) if Family::of(&option.ty) == Family::Option => {
                     Some(x.optional_keys(&option))
                 }
@@ -39,7 +40,7 @@ pub const MODELS: &[Model] = &[
         &[On::Trait("Collection")],
         "distinct",
         |x, call, all| match x.target(all) {
-            Value::Collection(all) => Some(steady(x, &all).is_distinct().into()),
+            Value::Collection(all) => Some(asked_about(x, &all).is_distinct().into()),
             _ => unknown_collection(x, call),
         },
     ),
@@ -50,8 +51,6 @@ pub const MODELS: &[Model] = &[
             let Some(map) = x.collection(map).filter(|map| map.kind == Kind::Map) else {
                 return unknown_collection(x, call);
             };
-            refuse_captures(x, predicate);
-
             Some(set(call, x.keys_where(&map, predicate)))
         },
     ),
@@ -59,9 +58,14 @@ pub const MODELS: &[Model] = &[
         &[On::Type(Family::Formula)],
         "all",
         |x, call, all, predicate| {
+            if has_captures(predicate)
+                && let Some(holds) = folds::all_keys(x, all, predicate)
+            {
+                return Some(holds);
+            }
             let (all, ty): (Rc<Collection>, Ty) =
                 (x.collection(all)?, family::argument(&call.owner(), 0));
-            refuse_captures(x, predicate);
+
             let failing: Set = x.keys_satisfying(all.keys, |x, key| {
                 let element: Value = x.with_key(key, &ty);
                 !x.passes(predicate, element)
@@ -86,13 +90,19 @@ fn steady<'c>(x: &mut ModelCx, all: &'c Collection) -> &'c Collection {
     all
 }
 
-fn refuse_captures(x: &mut ModelCx, predicate: &Value) {
-    if predicate
+/// Notes that a formula speaks of the keys of a collection.
+fn asked_about<'c>(x: &mut ModelCx, all: &'c Collection) -> &'c Collection {
+    if all.kind == Kind::Sequence {
+        x.ask_for_keys();
+        folds::keys::relate_to_items(x, all);
+    }
+    steady(x, all)
+}
+
+fn has_captures(predicate: &Value) -> bool {
+    predicate
         .as_record()
         .is_some_and(|closure| !closure.fields().is_empty())
-    {
-        x.refuse("its predicate reads more than its own argument".to_owned());
-    }
 }
 
 fn unknown_collection(x: &mut ModelCx, call: &Call) -> Outcome {

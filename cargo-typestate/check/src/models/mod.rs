@@ -7,6 +7,7 @@ mod basic;
 mod cells;
 mod collections;
 mod crates;
+mod folds;
 mod formulas;
 mod iter;
 mod system;
@@ -18,7 +19,7 @@ use std::sync::LazyLock;
 
 use basic::{comparisons, conversions, integers, locks, options, pointers, scalars};
 use collections::{bounds, entries, heaps, indexed, maps, removal, sequences, sets, slices};
-use iter::{adapters, consumers, cursors, folds, gathering};
+use iter::{adapters, consumers, cursors, gathering};
 use rustc_hash::FxHashMap;
 use typestate_mir::{Callee, Mutability, Owner, TraitRef, Ty, TyKind};
 
@@ -86,8 +87,9 @@ const TABLES: &[&[Model]] = &[
     pointers::MODELS,
     cursors::MODELS,
     adapters::MODELS,
-    consumers::MODELS,
     folds::MODELS,
+    consumers::MODELS,
+    iter::folds::MODELS,
     gathering::MODELS,
     removal::MODELS,
     indexed::MODELS,

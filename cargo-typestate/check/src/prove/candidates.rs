@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use crate::logic::{Num, Op, Prop, Rewriter, Set, Term, subterms};
-use crate::trace::{Candidate, LoopSummary, Measures};
+use crate::logic::{Num, Op, Prop, Rewriter, Set, Term, free_subterms, subterms};
+use crate::trace::{Candidate, Items, LoopSummary, Measures, Stage};
 
 /// With more measures of one kind, only this many are related to each other.
 const RELATED: usize = 12;
@@ -17,7 +17,7 @@ const SUMMED: usize = 8;
 const COUNTED: usize = 4;
 
 /// A measure on entry, at the head, and after a round.
-type Snapshots<T> = [T; 3];
+pub(super) type Snapshots<T> = [T; 3];
 
 impl LoopSummary {
     /// Makes the candidates, unless that has been done.
@@ -34,7 +34,7 @@ impl LoopSummary {
                 entry,
                 head,
                 back,
-                is_stated: true,
+                stage: Stage::Stated,
             });
         }
         let terms = numbers
@@ -79,6 +79,16 @@ impl LoopSummary {
             }
             .propose(&numbers, &sets, &flags, goes_on);
         }
+        let items = |(name, head): (&String, &Items)| {
+            Some([
+                moments[0].items.get(name)?.clone(),
+                head.clone(),
+                moments[2].items.get(name)?.clone(),
+            ])
+        };
+        self.items = moments[1].items.iter().filter_map(items).collect();
+        self.numbers = numbers;
+        self.propose_sweeps(&changed(moments.map(|measures| &measures.visited)), goes_on);
         self.harvest([goes_on]);
     }
 
@@ -91,7 +101,7 @@ impl LoopSummary {
                     .map(|snapshots| (snapshots[1], snapshots[moment])),
             )
         });
-        for term in subterms(conditions.into_iter().map(|condition| condition.0)) {
+        for term in free_subterms(conditions.into_iter().map(|condition| condition.0)) {
             let node = term.node();
             let guesses: Vec<Prop> = match node.op {
                 Op::AtMostZero | Op::IsZero => {
@@ -112,7 +122,7 @@ impl LoopSummary {
                     entry: rewriters[0].prop(head),
                     head,
                     back: rewriters[1].prop(head),
-                    is_stated: false,
+                    stage: stage_of(head),
                 });
                 self.candidates.extend(guesses);
             }
@@ -126,7 +136,7 @@ impl LoopSummary {
     }
 
     /// Whether a term speaks of measures at the head, and otherwise only of what was there before.
-    fn is_about_state(&self, term: Term) -> bool {
+    pub(super) fn is_about_state(&self, term: Term) -> bool {
         let late: Vec<Term> = subterms([term])
             .into_iter()
             .filter(|part| self.is_late(*part))
@@ -138,16 +148,20 @@ impl LoopSummary {
     }
 
     /// Whether the term is an unknown that did not exist on entry.
-    fn is_late(&self, term: Term) -> bool {
+    pub(super) fn is_late(&self, term: Term) -> bool {
         term.is_fresh_since(self.unknowns.start)
     }
 
-    fn guess(&mut self, statement: impl Fn(usize) -> Prop) {
+    pub(super) fn guess(&mut self, statement: impl Fn(usize) -> Prop) {
+        self.guess_at(stage_of(statement(1)), statement);
+    }
+
+    pub(super) fn guess_at(&mut self, stage: Stage, statement: impl Fn(usize) -> Prop) {
         self.candidates.push(Candidate {
             entry: statement(0),
             head: statement(1),
             back: statement(2),
-            is_stated: false,
+            stage,
         });
     }
 
@@ -336,6 +350,26 @@ impl Pointwise<'_> {
     }
 }
 
+fn stage_of(guess: Prop) -> Stage {
+    let has = |test: fn(&Op) -> bool| subterms([guess.0]).iter().any(|term| test(&term.node().op));
+    if guess.0.has_fold() {
+        if has(|op| matches!(op, Op::ForAll(_))) {
+            Stage::Slots
+        } else {
+            Stage::Totals
+        }
+    } else if has(|op| {
+        matches!(
+            op,
+            Op::Subset | Op::Disjoint | Op::SameSet | Op::Intersection | Op::Difference
+        )
+    }) {
+        Stage::Sets
+    } else {
+        Stage::Numbers
+    }
+}
+
 /// The measures that exist at all three moments, and that the loop changes.
 fn changed<T: Copy + PartialEq>(
     [entry, head, back]: Snapshots<&BTreeMap<String, T>>,
@@ -363,7 +397,7 @@ fn flag_as_number(flag: &Snapshots<Prop>) -> Option<Snapshots<Term>> {
 }
 
 /// The element that one round adds to `before`.
-fn added(after: Set, before: Set) -> Option<Num> {
+pub(super) fn added(after: Set, before: Set) -> Option<Num> {
     let node = after.0.node();
     match node.op {
         Op::Union if node.args[0] == before.0 && node.args[1].node().op == Op::Single => {

@@ -6,34 +6,18 @@
 use typestate_engine::Answer;
 
 use super::{Budget, Knowledge, Query};
-use crate::logic::{Effort, Op, Prop, subterms};
+use crate::logic::{Effort, Op, Prop, Term, free_subterms, subterms};
 use crate::prove::Hints;
-use crate::trace::{Candidate, Obligation, Point};
+use crate::trace::{Candidate, Obligation, Point, Stage};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Stage {
-    Stated,
-    Numbers,
-    Sets,
-}
-
-impl Stage {
-    pub const ALL: [Stage; 3] = [Stage::Stated, Stage::Numbers, Stage::Sets];
-
-    fn of(candidate: &Candidate) -> Stage {
-        let relates_sets = |term: &crate::logic::Term| {
-            matches!(
-                term.node().op,
-                Op::Subset | Op::Disjoint | Op::SameSet | Op::Intersection | Op::Difference
-            )
-        };
-        match candidate.is_stated {
-            true => Stage::Stated,
-            false if subterms([candidate.head.0]).iter().any(relates_sets) => Stage::Sets,
-            false => Stage::Numbers,
-        }
-    }
-}
+pub const STAGES: [Stage; 6] = [
+    Stage::Stated,
+    Stage::Numbers,
+    Stage::Totals,
+    Stage::Slots,
+    Stage::Accumulated,
+    Stage::Sets,
+];
 
 struct Search<'k> {
     knowledge: &'k mut Knowledge,
@@ -60,17 +44,32 @@ pub fn strengthen(
         .take(relevant)
         .map(|each| each.summary.back.loops)
         .fold(relevant, usize::max);
+    let goals: Vec<Prop> = open.iter().map(|obligation| obligation.goal).collect();
+    if stage > Stage::Numbers && stage < Stage::Sets {
+        let mut candidates = knowledge
+            .loops
+            .iter()
+            .take(relevant)
+            .flat_map(|each| &each.summary.candidates);
+        let is_sum = |term: &Term| matches!(term.node().op, Op::Prefix(_) | Op::Total(_));
+        let is_wanted = stage != Stage::Accumulated
+            || subterms(goals.iter().map(|goal| goal.0)).iter().any(is_sum);
+        if !is_wanted || !candidates.any(|candidate| candidate.stage == stage) {
+            return false;
+        }
+    }
     for each in knowledge.loops.iter_mut().take(relevant) {
         each.summary.propose();
         if stage == Stage::Numbers {
-            each.summary
-                .harvest(open.iter().map(|obligation| obligation.goal));
+            each.summary.harvest_folds(&goals);
+            each.summary.harvest(goals.iter().copied());
         }
         each.supposed = each
             .summary
             .candidates
             .iter()
-            .filter(|candidate| Stage::of(candidate) <= stage && !each.proved.contains(candidate))
+            .filter(|candidate| // Guesses with folds cost much together, and seldom need each other.
+(candidate.stage == stage || candidate.stage <= stage.min(Stage::Numbers)) && !each.proved.contains(candidate))
             .copied()
             .collect();
     }
@@ -133,6 +132,41 @@ impl Search<'_> {
     fn failing(&mut self, point: Point, goals: &[Prop]) -> Vec<Prop> {
         if self.budget.is_empty() {
             return goals.to_vec();
+        }
+        // Each "for all" needs a witness, at which all the others are then stated. A sum of the
+        // user's may have to be compared with others, which is only done for a single goal.
+        let mut stated = self
+            .knowledge
+            .loops
+            .iter()
+            .flat_map(|each| &each.supposed)
+            .filter(|candidate| candidate.stage == Stage::Stated);
+        let stated: Vec<Prop> = stated
+            .by_ref()
+            .flat_map(|candidate| [candidate.entry, candidate.back])
+            .collect();
+        let is_universal = |goal: &Prop| {
+            goal.0.has_fold()
+                && (stated.contains(goal)
+                    || free_subterms([goal.0])
+                        .iter()
+                        .any(|term| matches!(term.node().op, Op::ForAll(_))))
+        };
+        let (universal, others): (Vec<Prop>, Vec<Prop>) =
+            goals.iter().copied().partition(is_universal);
+        if !universal.is_empty() && goals.len() > 1 {
+            let failing = if others.is_empty() {
+                others
+            } else {
+                self.failing(point, &others)
+            };
+            if !failing.is_empty() {
+                return failing;
+            }
+            return universal
+                .chunks(1)
+                .flat_map(|goal| self.failing(point, goal))
+                .collect();
         }
         let hints = if self.stage == Stage::Sets {
             Hints::Included

@@ -5,6 +5,7 @@ mod candidates;
 mod induction;
 mod knowledge;
 mod query;
+mod sweeps;
 
 use typestate_engine::{Answer, Engine, Limit, Options};
 
@@ -14,7 +15,6 @@ pub use query::Query;
 
 use crate::logic::{Effort, Prop};
 use crate::trace::{Obligation, Point, Trace};
-use induction::Stage;
 
 /// At most this many obligations are tried again after each search for loop invariants.
 const RETRIED: usize = 64;
@@ -48,7 +48,7 @@ pub fn first_verdicts(
         }
     };
     retry(knowledge, &mut verdicts);
-    for stage in Stage::ALL {
+    for stage in induction::STAGES {
         let open = obligations
             .iter()
             .zip(&verdicts)

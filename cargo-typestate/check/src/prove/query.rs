@@ -2,7 +2,7 @@
 
 use typestate_engine::{Formula, Options, Outcome, entails, smtlib, solve};
 
-use crate::logic::{Effort, Lowering, Prop};
+use crate::logic::{Effort, Lowering, Prop, consequences};
 
 pub struct Query {
     pub lowering: Lowering,
@@ -23,6 +23,9 @@ impl Query {
         mention: impl FnOnce(&mut Lowering),
     ) -> Query {
         let mut lowering: Lowering = Lowering::default();
+        let consequences = consequences(facts, goals, effort);
+        let facts = [facts, &consequences.facts].concat();
+        lowering.unrelated = consequences.unrelated;
         let goals: Vec<Formula> = goals.iter().map(|goal| lowering.prop(*goal)).collect();
         let mut facts: Vec<Formula> = facts
             .iter()

@@ -12,7 +12,7 @@ use crate::logic::{Num, Prop, Symbol};
 use crate::outcome::Code;
 
 pub use claim::{Claim, Moment, Need, Remedy, Reported, StateCandidate, StateClaim};
-pub use loops::{Candidate, LoopSummary, Measures};
+pub use loops::{Candidate, Items, LoopSummary, Measures, Part, Stage};
 
 #[derive(Default)]
 pub struct Trace {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use typestate_mir::Ty;
 
 use super::Value;
-use crate::logic::{Num, Prop, Set};
+use crate::logic::{Num, Prop, Set, Slots};
 use crate::types::family::{self, Family};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -117,6 +117,14 @@ impl Collection {
 
     pub fn has_index(&self, index: Num) -> Prop {
         Num::zero().at_most(index) & index.below(self.length)
+    }
+
+    /// The entries of the store that are part of the collection, or the keys of a set.
+    pub fn slots(&self) -> Slots {
+        match self.kind {
+            Kind::Sequence => Slots::Between(self.start, self.start + self.length),
+            Kind::Set | Kind::Map => Slots::Keys(self.keys),
+        }
     }
 
     /// Whether the store's entry at `slot` is part of the collection.

@@ -2,6 +2,7 @@
 
 mod collection;
 mod modelled;
+mod rewrite;
 
 use std::rc::Rc;
 use std::sync::Arc;

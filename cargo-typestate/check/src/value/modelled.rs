@@ -57,6 +57,8 @@ pub enum Adapter {
     StepBy,
     /// The contents of options and results.
     Flatten,
+    /// The items of collections and iterators. Only folds look into it.
+    Nested,
     /// Changes nothing.
     Same,
     /// Makes each number the part of a sequence that starts at a multiple of it. Holds the

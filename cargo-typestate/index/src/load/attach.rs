@@ -266,6 +266,7 @@ fn inherit(entry: &mut Entry, parent: &Entry) {
     entry.function.path.clone_from(&parent.function.path);
     entry.function.is_private = parent.function.is_private;
     entry.function.is_derived = parent.function.is_derived;
+    entry.function.ordered.clone_from(&parent.function.ordered);
     entry.function.self_ty.clone_from(&parent.function.self_ty);
 }
 

@@ -44,6 +44,13 @@ pub fn add<'a>(
         // What a scope declares without a body is foreign.
         if body(declared.item).is_some() || !matches!(container, Container::Scope) {
             let function: FunctionId = add_value(tables, declarations, declared, container);
+            let header = match container {
+                Container::Impl(number) => Some(declarations.impls[number]),
+                _ => None,
+            };
+            let bounding = header.iter().chain([&declared]);
+            tables.entry_mut(function).function.ordered =
+                bounding.flat_map(|it| ordered(tables, types, it)).collect();
             members.push(Member { declared, function });
         }
     }
@@ -62,6 +69,52 @@ pub fn add<'a>(
     members
 }
 
+/// The parameters that an impl or a function bounds by the standard library's `Ord`.
+fn ordered(tables: &Tables, types: &Types, declared: &Declared) -> Vec<Name> {
+    let generics = match &declared.item.kind {
+        ItemKind::Impl {
+            header: Some(header),
+            ..
+        } => &header.generics,
+        ItemKind::Function {
+            signature: Some(signature),
+            ..
+        } => &signature.generics,
+        _ => return Vec::new(),
+    };
+    let inline = generics
+        .type_params()
+        .map(|parameter| (&parameter.ident, &parameter.bounds));
+    let predicates = generics
+        .where_clause
+        .iter()
+        .flat_map(|clause| &clause.predicates);
+    let separate = predicates.filter_map(|predicate| match predicate {
+        WherePredicate::Type(syn::PredicateType {
+            bounded_ty: syn::Type::Path(ty),
+            bounds,
+            ..
+        }) if ty.qself.is_none() => Some((ty.path.get_ident()?, bounds)),
+        _ => None,
+    });
+    let site = types.at(&tables.names, declared.scope, &[]);
+    let is_ord = |bound: &TypeParamBound| match bound {
+        TypeParamBound::Trait(bound) => {
+            bound
+                .path
+                .segments
+                .last()
+                .is_some_and(|last| last.ident == "Ord")
+                && &*site.trait_ref(&bound.path).path == "std::cmp::Ord"
+        }
+        _ => false,
+    };
+    let bounded = inline
+        .chain(separate)
+        .filter(|(_, bounds)| bounds.iter().any(is_ord));
+    bounded.map(|(name, _)| name_of(name)).collect()
+}
+
 /// A function of which nothing is known but its name.
 pub fn plain_entry(name: Name, path: String, kind: FunctionKind, krate: usize) -> Entry {
     Entry {
@@ -76,6 +129,7 @@ pub fn plain_entry(name: Name, path: String, kind: FunctionKind, krate: usize) -
             is_async: false,
             has_receiver: false,
             is_derived: false,
+            ordered: Vec::new(),
             self_ty: None,
             of_trait: None,
             declaration: None,

@@ -19,7 +19,7 @@ use crate::syntax::{
 pub fn markers_and_methods(annotation: &TypeAnnotation) -> (Vec<Attribute>, TokenStream) {
     let mut methods: Methods = Methods::default();
     let markers: Vec<Attribute> = match annotation {
-        TypeAnnotation::Invariants(formulas, until_drop) => formulas
+        TypeAnnotation::Invariants(formulas, until_drop, _) => formulas
             .iter()
             .map(|formula| {
                 let clause: Json = methods.host(formula, quote!(bool), &[]);
@@ -45,7 +45,14 @@ pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStrea
     item.attrs.extend(markers);
     mark_places(&mut item);
     let name = &item.ident;
-    let impls = crate::configurations::impls(&item.generics, |generics| {
+    let mut generics = item.generics.clone();
+    if let TypeAnnotation::Invariants(.., Some(bounds)) = annotation {
+        generics
+            .make_where_clause()
+            .predicates
+            .extend(bounds.predicates.clone());
+    }
+    let impls = crate::configurations::impls(&generics, |generics| {
         let (parameters, arguments, bounds) = generics.split_for_impl();
         quote!(impl #parameters #name #arguments #bounds { #methods })
     });

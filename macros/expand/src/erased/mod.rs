@@ -37,7 +37,13 @@ pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStrea
         .retain(|place| place.root == "self" && place.fields.len() > 1);
     uses.variables.clear();
     let mentions: TokenStream = uses.mentions();
-    if mentions.is_empty() {
+    let mut generics = item.generics.clone();
+    if let TypeAnnotation::Invariants(.., Some(bounds)) = annotation {
+        generics
+            .make_where_clause()
+            .predicates
+            .extend(bounds.predicates.clone());
+    } else if mentions.is_empty() {
         return item.into_token_stream();
     }
     let name: &Ident = &item.ident;
@@ -45,7 +51,7 @@ pub fn on_type(annotation: &TypeAnnotation, mut item: DeriveInput) -> TokenStrea
         || Ident::new("self", name.span()),
         |place| place.root.clone(),
     );
-    let impls = crate::configurations::impls(&item.generics, |generics| {
+    let impls = crate::configurations::impls(&generics, |generics| {
         let (parameters, arguments, bounds) = generics.split_for_impl();
         quote! {
             #[allow(deprecated)]

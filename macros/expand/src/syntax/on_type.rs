@@ -23,8 +23,8 @@ pub enum TypeKeyword {
 }
 
 pub enum TypeAnnotation {
-    /// With the word `until_drop`, if it is given.
-    Invariants(Vec<Formula>, Option<Ident>),
+    /// With the word `until_drop` and the bounds that the formulas need, if they are given.
+    Invariants(Vec<Formula>, Option<Ident>, Option<syn::WhereClause>),
     AbstractSets(Vec<AbstractSet>),
     Typestate(Typestate),
     Balances(Vec<Balance>),
@@ -92,7 +92,7 @@ impl TypeAnnotation {
 
     pub fn formulas(&self) -> Vec<&Formula> {
         match self {
-            Self::Invariants(formulas, _) => formulas.iter().collect(),
+            Self::Invariants(formulas, ..) => formulas.iter().collect(),
             Self::AbstractSets(sets) => sets.iter().flat_map(|set| &set.definition).collect(),
             Self::Balances(balances) => {
                 let terms = balances.iter().flat_map(|balance| &balance.terms);
@@ -188,7 +188,24 @@ fn invariants(input: ParseStream) -> Result<TypeAnnotation> {
             .cloned(),
         _ => None,
     };
-    let mut formulas: Vec<Formula> = Formula::parse_list(input, Context::TYPE)?;
+    if input.peek(Token![where]) {
+        return Err(input.error("expected a formula before `where`"));
+    }
+    // The bounds come last, and have commas of their own.
+    let mut bounds: Option<syn::WhereClause> = None;
+    let parts = comma_separated(input, "a formula", |input| {
+        if !input.peek(Token![where]) {
+            return Formula::parse(input, Context::TYPE).map(Some);
+        }
+        bounds = Some(input.parse().map_err(|error| {
+            Error::new(
+                error.span(),
+                format!("{error}; `where` and its bounds come last"),
+            )
+        })?);
+        Ok(None)
+    })?;
+    let mut formulas: Vec<Formula> = parts.into_iter().flatten().collect();
     let until_drop: Option<Ident> = formulas.iter().find_map(option);
     formulas.retain(|formula| option(formula).is_none());
     match until_drop {
@@ -196,7 +213,7 @@ fn invariants(input: ParseStream) -> Result<TypeAnnotation> {
             word.span(),
             "expected a formula before `until_drop`",
         )),
-        _ => Ok(TypeAnnotation::Invariants(formulas, until_drop)),
+        _ => Ok(TypeAnnotation::Invariants(formulas, until_drop, bounds)),
     }
 }
 

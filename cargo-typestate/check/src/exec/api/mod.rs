@@ -25,9 +25,11 @@ mod cells;
 mod collections;
 mod integers;
 mod loops;
+mod slots;
 
 pub use super::calls::Call;
 pub use super::loops::Round;
+pub use super::memory::slots::{Detail, Evaluated};
 
 /// The meaning of library functions. It is the only way by which the executor reaches the models.
 pub trait Library {

@@ -8,7 +8,7 @@ use typestate_mir::Ty;
 use crate::exec::Executor;
 use crate::logic::{Interval, Num, Prop, Set, Symbol, subterms};
 use crate::types::family;
-use crate::value::{Cell, Collection, Kind, Record, Store, Value};
+use crate::value::{Cell, Collection, Kind, Pointer, Record, Step, Store, Value};
 
 /// How far back the history of a collection is searched for the writes of one round.
 const HISTORY: usize = 10;
@@ -27,9 +27,12 @@ pub enum Change {
     },
     Collection {
         keys: bool,
-        positions: bool,
+        length: bool,
+        start: bool,
         store: bool,
     },
+    /// A `&mut` into a collection, of which only the key or the index at this step changes.
+    Slot(usize),
     /// Only the value at one key or index, which is the same in every round.
     Item(Num, Box<Change>),
 }
@@ -71,6 +74,11 @@ impl Executor<'_> {
                 self.open(after),
             ),
         };
+        if let Some(step) = moved_slot(&opened.0, &opened.1)
+            && matches!(change, Change::None) | (*change == Change::Slot(step))
+        {
+            return Change::Slot(step);
+        }
         match &opened {
             (a, b) if a == b => change.clone(),
             // Another value in a `Box<dyn Trait>` may be of another type.
@@ -100,20 +108,20 @@ impl Executor<'_> {
                 Change::Item(at, Box::new(self.widen(inner, &old, &new, first)))
             }
             (Value::Collection(a), Value::Collection(b)) if a.kind == b.kind => {
-                let (keys, positions, store) = match change {
+                let (keys, length, start, store) = match *change {
                     Change::Collection {
                         keys,
-                        positions,
+                        length,
+                        start,
                         store,
-                    } => (*keys, *positions, *store),
-                    Change::Item(..) => (a.kind == Kind::Sequence, false, true),
-                    _ => (false, false, false),
+                    } => (keys, length, start, store),
+                    Change::Item(..) => (a.kind == Kind::Sequence, false, false, true),
+                    _ => (false, false, false, false),
                 };
-                let moves: bool =
-                    a.kind == Kind::Sequence && (a.length != b.length || a.start != b.start);
                 Change::Collection {
                     keys: keys || a.keys != b.keys,
-                    positions: positions || moves,
+                    length: length || (a.kind == Kind::Sequence && a.length != b.length),
+                    start: start || a.start != b.start,
                     store: store || a.store != b.store,
                 }
             }
@@ -189,13 +197,19 @@ impl Executor<'_> {
                 (
                     Change::Collection {
                         keys,
-                        positions,
+                        length,
+                        start,
                         store,
                     },
                     Value::Collection(collection),
                 ) => self
-                    .generalised_collection(&collection, (*keys, *positions, *store))
+                    .generalised_collection(&collection, [*keys, *length, *start, *store])
                     .into(),
+                (Change::Slot(step), Value::Pointer(pointer)) => {
+                    let mut moved = Pointer::clone(&pointer);
+                    moved.path[*step] = Step::Item(self.fresh_number(Interval::ALL));
+                    moved.into()
+                }
                 (Change::Item(at, inner), Value::Collection(collection)) => {
                     let item: Value = self.item(&collection, *at);
                     let item: Value = self.generalised(inner, &item);
@@ -215,7 +229,7 @@ impl Executor<'_> {
     fn generalised_collection(
         &mut self,
         collection: &Collection,
-        (keys, positions, store): (bool, bool, bool),
+        [keys, length, start, store]: [bool; 4],
     ) -> Collection {
         let keys: Set = if keys {
             self.fresh_set()
@@ -224,12 +238,12 @@ impl Executor<'_> {
         };
         let mut changed: Collection = collection.with_keys(keys);
         if collection.kind == Kind::Sequence {
-            changed.length = if positions {
+            changed.length = if length {
                 self.fresh_number(self.types.length_bounds())
             } else {
                 collection.length
             };
-            changed.start = if positions {
+            changed.start = if start {
                 self.fresh_number(Interval::ALL)
             } else {
                 collection.start
@@ -320,6 +334,32 @@ fn changed_item<'c>(
         _ => return None,
     };
     (is_fixed && differs_only_at(&after.store, &before.store, slot, HISTORY)).then_some((at, inner))
+}
+
+/// The one step in which each pointer that `after` may be differs from `before`, if that is to an item.
+fn moved_slot(before: &Value, after: &Value) -> Option<usize> {
+    match (before, after) {
+        (_, Value::Choice(choice)) => {
+            let mut steps = [&choice.1, &choice.2]
+                .into_iter()
+                .filter(|arm| *arm != before)
+                .map(|arm| moved_slot(before, arm));
+            let first = steps.next()??;
+            steps.all(|step| step == Some(first)).then_some(first)
+        }
+        (Value::Pointer(a), Value::Pointer(b))
+            if a.cell == b.cell && !a.is_raw && !b.is_raw && a.path.len() == b.path.len() =>
+        {
+            let mut different = (0..a.path.len()).filter(|step| a.path[*step] != b.path[*step]);
+            let step = different.next().filter(|_| different.next().is_none())?;
+            matches!(
+                (&a.path[step], &b.path[step]),
+                (Step::Item(_), Step::Item(_))
+            )
+            .then_some(step)
+        }
+        _ => None,
+    }
 }
 
 fn written_slot(store: &Store, depth: usize) -> Option<Num> {

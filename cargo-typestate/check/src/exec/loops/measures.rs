@@ -10,7 +10,9 @@ use crate::exec::specs::formulas::Scope;
 use crate::logic::{Interval, Num, Prop, Set, Symbol};
 use crate::trace::Measures;
 use crate::types::family::{self, Family};
-use crate::value::{Collection, Instance, Kind, Modelled, Record, Shape, Store, Value, visited};
+use crate::value::{
+    Collection, Instance, Kind, Modelled, Pointer, Record, Shape, Step, Store, Value, visited,
+};
 
 /// How deep a value that changes as a whole is taken apart.
 const DEPTH: usize = 3;
@@ -115,6 +117,12 @@ impl Executor<'_> {
         }
         match (change, self.open(value)) {
             (Change::None, _) => {}
+            (Change::Slot(step), pointer) => {
+                let is_inside = self.points_inside(&pointer, *step);
+                measures.stated.insert(format!("{name} inside"), is_inside);
+                let item = self.load(&pointer);
+                self.measure_value(measures, &format!("{name}*"), &item, DEPTH);
+            }
             (Change::Item(at, inner), Value::Collection(collection)) => {
                 self.measure_collection(measures, name, &collection);
                 let item: Value = self.item(&collection, *at);
@@ -134,12 +142,34 @@ impl Executor<'_> {
                     }
                 }
                 if let Shape::Model(Modelled::Cursor(_)) = record.shape {
+                    self.measure_items_left(measures, name, &record);
                     measures
                         .visited
                         .extend(visited(&record).map(|set| (name.to_owned(), set)));
                 }
             }
             _ => self.measure_value(measures, name, value, DEPTH),
+        }
+    }
+
+    /// Whether the collection has the key or the index at this step of a pointer.
+    fn points_inside(&mut self, pointer: &Value, step: usize) -> Prop {
+        match pointer {
+            Value::Choice(choice) => choice.0.choose(
+                self.points_inside(&choice.1, step),
+                self.points_inside(&choice.2, step),
+            ),
+            Value::Pointer(pointer) if let Some(Step::Item(at)) = pointer.path.get(step) => {
+                let whole = Pointer {
+                    path: pointer.path[..step].to_vec(),
+                    ..Pointer::clone(pointer)
+                };
+                self.collection(&whole.into())
+                    .map_or(Prop::constant(false), |all| {
+                        all.slots().contains(all.start + *at)
+                    })
+            }
+            _ => Prop::constant(false),
         }
     }
 
@@ -211,6 +241,7 @@ impl Executor<'_> {
                 .stated
                 .insert(format!("{name} distinct"), collection.is_distinct());
         }
+        self.measure_items(measures, name, collection);
         if let Store::Unknown(identity) = *collection.store {
             measures.stores.insert(name.to_owned(), identity);
         }

@@ -2,6 +2,7 @@
 //! of that state is left open: the trace gets candidates, and the prover keeps the inductive ones.
 
 pub mod changes;
+mod items;
 pub mod measures;
 
 use std::rc::Rc;
@@ -289,11 +290,15 @@ impl<'a> Executor<'a> {
         );
         let (head, first): (State, Symbol) = (self.state().clone(), Symbol::next());
         let at_head: Measures = self.measure(changes);
+        let follows_slots = self.follows_slots();
         let index = self.add_loop(LoopSummary {
             entry,
             back: entry,
             candidates: Vec::new(),
             measures: None,
+            items: Vec::new(),
+            follows_slots,
+            numbers: Vec::new(),
             unknowns: first_of_head..first,
             values: Vec::new(),
         });

@@ -102,7 +102,16 @@ impl Executor<'_> {
             Layer::Put(earlier, put, value) => self.merge(slot.equals(put), value, &earlier),
             Layer::Choice(condition, then, otherwise) => self.merge(condition, &then, &otherwise),
         });
-        if collection.kind == Kind::Sequence && !self.types.contents(&collection.ty).borrow {
+        // For every slot at once, the key of a value with parts costs much and is seldom of use.
+        let is_costly = self.is_within_fold()
+            && self
+                .types
+                .layout(&collection.key_type())
+                .is_some_and(|layout| layout.only_field().is_none() || layout.is_enum);
+        if collection.kind == Kind::Sequence
+            && !self.types.contents(&collection.ty).borrow
+            && !is_costly
+        {
             let key: Num = self.key(&value);
             self.assume(
                 collection
@@ -113,7 +122,10 @@ impl Executor<'_> {
         value
     }
 
-    fn unknown_item(&mut self, collection: &Collection, store: Num, slot: Num) -> Value {
+    pub fn unknown_item(&mut self, collection: &Collection, store: Num, slot: Num) -> Value {
+        if let Some(item) = self.described_item(store, slot) {
+            return item;
+        }
         let ty: Ty = collection.value_type();
         // Two slots may be the same slot, but two heap cells are never the same cell.
         if self.types.contents(&ty).borrow {

@@ -8,6 +8,7 @@ pub mod merge;
 pub mod opaque;
 pub mod paths;
 pub mod recording;
+pub mod slots;
 pub mod walk;
 
 use std::rc::Rc;
@@ -42,6 +43,7 @@ pub struct Values {
     /// The identities of the values that their parts do not determine, by the address of the record.
     allocated: FxHashMap<*const Record, (Rc<Record>, Num)>,
     temporaries: usize,
+    slots: slots::SlotState,
     /// The types of the opaque values that are being compared.
     comparing: Vec<Ty>,
 }

@@ -137,6 +137,19 @@ impl Executor<'_> {
             {
                 a - a.modulo(&step)
             }
+            (BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor, first, second, _)
+                if let Some((other, mask)) = second
+                    .clone()
+                    .map(|mask| (a, mask))
+                    .or(first.clone().map(|mask| (b, mask)))
+                    && let Some(bits) = self.masked(other, &mask, int) =>
+            {
+                match op {
+                    BinaryOp::BitAnd => bits,
+                    BinaryOp::BitOr => other + Num::constant(mask) - bits,
+                    _ => other + Num::constant(mask) - bits - bits,
+                }
+            }
             _ => self.nonlinear(op, a, b, int),
         };
         Some((number, int))
@@ -186,6 +199,22 @@ impl Executor<'_> {
                 )
             }
         })
+    }
+
+    /// `number & mask`, for a mask whose ones, or whose zeros, are one run.
+    fn masked(&self, number: Num, mask: &BigInt, int: IntTy) -> Option<Num> {
+        let run = |mask: &BigInt| {
+            let lowest = BigInt::from(1) << mask.trailing_zeros().filter(|_| mask.is_positive())?;
+            let above = mask + &lowest;
+            (above.magnitude().count_ones() == 1)
+                .then(|| number.modulo(&above) - number.modulo(&lowest))
+        };
+        let all = self
+            .types
+            .int_bounds(int)
+            .high
+            .filter(|_| !int.signed && !self.in_formula_text());
+        run(mask).or_else(|| Some(number - run(&(all? - mask))?))
     }
 
     /// Division that rounds towards zero.

@@ -196,7 +196,9 @@ impl Executor<'_> {
             Set::single(self.key(element)),
             Set::empty(),
         );
-        self.reordered(&Collection::empty(Kind::Sequence, ty), keys, length)
+        let copies = self.reordered(&Collection::empty(Kind::Sequence, ty), keys, length);
+        self.describe(&copies, |_, _| Some(element.clone()));
+        copies
     }
 
     pub fn discriminant(&mut self, value: &Value, int: IntTy) -> Num {

@@ -5,8 +5,9 @@ use std::rc::Rc;
 use typestate_index::Resolution;
 use typestate_mir::{Ty, TyKind};
 
+use super::either::instead;
 use crate::exec::api::{Call, ModelCx};
-use crate::logic::{Num, Prop};
+use crate::logic::{Interval, Num, Prop, Symbol};
 use crate::models::collections::slices;
 use crate::models::{Model, On, Outcome, one, three, two};
 use crate::types::family::{self, Family};
@@ -45,10 +46,11 @@ pub const MODELS: &[Model] = &[
         "min max",
         |x, call, a, b| {
             let is_ordered: Prop = rank(x, a)?.at_most(rank(x, b)?);
+            let (least, greatest) = (x.merge(is_ordered, a, b), x.merge(is_ordered, b, a));
             Some(if call.name() == "min" {
-                x.merge(is_ordered, a, b)
+                instead(x, [greatest], least)
             } else {
-                x.merge(is_ordered, b, a)
+                instead(x, [least], greatest)
             })
         },
     ),
@@ -60,6 +62,11 @@ pub const MODELS: &[Model] = &[
             "the bounds can be in the wrong order",
         );
         let capped: Value = x.merge(greatest.below(number), high, value);
+        let others = [
+            x.merge(number.below(least), value, low),
+            x.merge(greatest.below(number), value, high),
+        ];
+        others.into_iter().for_each(|other| x.drop_value(other));
         Some(x.merge(number.below(least), low, &capped))
     }),
     one(
@@ -263,7 +270,34 @@ pub fn rank(x: &mut ModelCx, value: &Value) -> Option<Num> {
                 .only_field()
                 .and_then(|_| rank(x, &record.fields()[0]))
         }
+        Value::Opaque(_, ty) if is_totally_ordered(x, &ty) => {
+            // The few values that a run compares fit into the integers, in their order.
+            let [rank, key_of_rank] = ["rank", "key of rank"].map(|name| {
+                Symbol::function(
+                    &format!("{name} of {}", x.types.key_type(&ty)),
+                    Interval::ALL,
+                )
+            });
+            let key = x.key(value);
+            let rank = Num::apply(rank, &[key.0]);
+            x.assume(Num::apply(key_of_rank, &[rank.0]).equals(key));
+            Some(rank)
+        }
         _ => None,
+    }
+}
+
+/// Whether the order of a type is total, and agrees with `==`, though its values are not numbers.
+fn is_totally_ordered(x: &ModelCx, ty: &Ty) -> bool {
+    match &**ty {
+        TyKind::Param(name) => x.is_ordered(name),
+        _ => {
+            Family::of(ty) == Family::Text
+                || matches!(
+                    family::path_of(ty),
+                    Some("std::time::Duration" | "std::time::Instant" | "std::time::SystemTime")
+                )
+        }
     }
 }
 

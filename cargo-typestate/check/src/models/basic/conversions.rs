@@ -9,6 +9,7 @@ use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Interval, Num, Prop};
 use crate::models::collections::heaps;
 use crate::models::collections::sequences::SEQUENCE;
+use crate::models::folds::described;
 use crate::models::iter::gathering;
 use crate::models::{Model, On, Outcome, any, one, two, unit};
 use crate::types::family::{self, Family};
@@ -176,7 +177,14 @@ fn captures_written_clone(x: &ModelCx, value: &Value) -> bool {
 /// A collection with clones of the items. A written `Clone` keeps only the keys of a set or a map.
 pub fn cloned_items(x: &mut ModelCx, all: Collection) -> Collection {
     if x.types.contents(&all.ty).custom_clone {
-        x.with_unknown_items(&all)
+        let copy = x.with_unknown_items(&all);
+        if all.kind == Kind::Sequence {
+            described::by_index(x, &copy, |x, index| {
+                let original = x.item(&all, index).shared();
+                Some(clone(x, &original, &all.key_type()))
+            });
+        }
+        copy
     } else {
         all
     }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::sequences::{SEQUENCE, remove};
 use super::sets::assume_extreme;
+use super::slices::shuffled;
 use crate::exec::api::ModelCx;
 use crate::logic::Num;
 use crate::models::collections::End;
@@ -32,7 +33,7 @@ pub const MODELS: &[Model] = &[
         Some(
             Collection {
                 ty: call.result.clone(),
-                ..x.reordered(&all, all.keys, all.length)
+                ..shuffled(x, &all)
             }
             .into(),
         )
@@ -46,7 +47,7 @@ pub fn is_heap(all: &Collection) -> bool {
 /// A sequence as it is, or a heap with these elements.
 pub fn arranged(x: &mut ModelCx, all: Collection) -> Collection {
     if is_heap(&all) {
-        x.reordered(&all, all.keys, all.length)
+        shuffled(x, &all)
     } else {
         all
     }

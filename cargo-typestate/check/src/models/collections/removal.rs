@@ -7,6 +7,7 @@ use super::sets::{COLLECTIONS, emptied};
 use super::slices;
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop, Set};
+use crate::models::folds::{described, with_closure};
 use crate::models::iter::adapters::adapt;
 use crate::models::iter::consumers::consume;
 use crate::models::iter::cursors::{Cursor, over};
@@ -57,7 +58,9 @@ fn retain(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outcom
     }
 
     let contents = x.types.contents(&all.ty);
-    if all.kind == Kind::Sequence && (is_mutable || contents.borrow || contents.unfinished) {
+    if all.kind == Kind::Sequence
+        && (is_mutable || contents.borrow || contents.unfinished || x.follows_slots())
+    {
         return refill(x, address, test, access);
     }
     // The loop's invariant may relate to what is still there, or to what has passed so far.
@@ -157,7 +160,20 @@ fn retained_at_once(
     let passes: Prop = x.truth(&answer);
     let (kept, all): (Stream, &Collection) = (stream.filtered(x, passes), &stream.source);
     Some(if all.kind == Kind::Sequence {
-        x.reordered(all, kept.keys, kept.count)
+        let shorter = x.reordered(all, kept.keys, kept.count);
+        if access == Access::Shared {
+            let is_kept = |x: &mut ModelCx, index| {
+                let item = x.item(all, index).shared();
+                let answer = with_closure(x, test, |x, test| Some(apply(x, test, vec![item])))?;
+                Some(x.truth(&answer))
+            };
+            described::selected(x, &shorter, all.length, is_kept, |x, index| {
+                Some(x.item(all, index))
+            });
+        } else if x.follows_slots() {
+            return None;
+        }
+        shorter
     } else {
         all.with_keys(kept.keys)
     })

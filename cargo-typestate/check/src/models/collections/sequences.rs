@@ -10,6 +10,7 @@ use crate::logic::{Num, Prop, Set};
 use crate::models::basic::conversions;
 use crate::models::basic::either::{bad, good, instead};
 use crate::models::collections::End;
+use crate::models::folds::described;
 use crate::models::iter::adapters::adapt;
 use crate::models::iter::consumers::consume;
 use crate::models::iter::stepping::drive;
@@ -80,6 +81,7 @@ pub const MODELS: &[Model] = &[
         }
         let keys: Set = all.keys.with(x.key(element));
         let longer: Collection = x.reordered(&all, keys, all.length + 1);
+        described::spliced(x, &longer, (&all, index), (&all, index - 1));
         x.store(
             address,
             Collection {
@@ -161,7 +163,12 @@ pub const MODELS: &[Model] = &[
             },
             |x| {
                 let keys: Set = all.keys.with(x.key(element));
-                x.reordered(&all, keys, length).into()
+                let longer = x.reordered(&all, keys, length);
+                described::by_index(x, &longer, |x, index| {
+                    let old = x.item(&all, index);
+                    Some(x.merge(index.below(all.length), &old, element))
+                });
+                longer.into()
             },
         );
         x.escape(element, &Moment::Unknown);
@@ -292,6 +299,7 @@ pub fn remove(x: &mut ModelCx, address: &Value, all: &Collection, index: Num) ->
         ..all.edited()
     };
     let shorter: Collection = x.reordered(&others, keys, all.length - 1);
+    described::spliced(x, &shorter, (all, index), (all, index + 1));
     x.store(address, shorter.into());
     element
 }
@@ -349,11 +357,13 @@ pub fn concatenated(x: &mut ModelCx, first: &Collection, second: &Collection) ->
         },
         _ => {
             x.escape_items(second);
-            x.reordered(
+            let both = x.reordered(
                 first,
                 first.keys | second.keys,
                 first.length + second.length,
-            )
+            );
+            described::spliced(x, &both, (first, first.length), (second, Num::zero()));
+            both
         }
     }
 }

@@ -9,6 +9,7 @@ use super::sequences::{SEQUENCE, concatenated};
 use super::sets;
 use crate::exec::api::{Call, ModelCx, Round};
 use crate::logic::{Interval, Num, Prop, Set, Symbol};
+use crate::models::folds::{assume_sorted, described, keys::relate_to_items};
 use crate::models::iter::adapters::adapt;
 use crate::models::iter::cursors::numbers;
 use crate::models::{Model, On, Outcome, apply, one, three, two, unit};
@@ -103,12 +104,19 @@ pub const MODELS: &[Model] = &[
         unit()
     }),
     one(SEQUENCE, "reverse", |x, _, address| {
-        permute(x, address).map(|_| Value::unit())
+        let all = x.collection(address)?;
+        let reversed = x.reordered(&all, all.keys, all.length);
+        described::by_index(x, &reversed, |x, index| {
+            Some(x.item(&all, all.length - index - 1))
+        });
+        x.store(address, reversed.into());
+        unit()
     }),
     one(SEQUENCE, "sort sort_unstable", |x, _, address| {
         let sorted: Collection = permute(x, address)?;
         if has_steady_keys(x, &sorted.ty) {
             x.assume(is_sorted(&sorted));
+            assume_sorted(x, &sorted.into());
         }
         unit()
     }),
@@ -233,6 +241,10 @@ pub fn split(x: &mut ModelCx, all: &Collection, at: Num) -> (Collection, Collect
     x.assume((first | second).equals(all.keys));
     x.assume_well_formed(&parts.0);
     x.assume_well_formed(&parts.1);
+    if first != Set::empty() && second != Set::empty() {
+        relate_to_items(x, &parts.0);
+        relate_to_items(x, &parts.1);
+    }
     parts
 }
 
@@ -410,9 +422,16 @@ pub fn swapped(x: &mut ModelCx, all: &Collection, a: Num, b: Num) -> Collection 
     }
 }
 
+/// The same items in any order.
+pub fn shuffled(x: &mut ModelCx, all: &Collection) -> Collection {
+    let shuffled = x.reordered(all, all.keys, all.length);
+    described::shuffled(x, &shuffled, all);
+    shuffled
+}
+
 fn permute(x: &mut ModelCx, address: &Value) -> Option<Collection> {
     let all: Rc<Collection> = x.collection(address)?;
-    let permuted: Collection = x.reordered(&all, all.keys, all.length);
+    let permuted: Collection = shuffled(x, &all);
     x.store(address, permuted.clone().into());
     Some(permuted)
 }

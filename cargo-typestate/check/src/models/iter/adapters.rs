@@ -132,12 +132,15 @@ pub fn adapt(x: &mut ModelCx, call: &Call, adapter: Adapter, inner: &Value, own:
     ))
 }
 
-/// Only options and results are flattened: they need no iterator of their own.
+/// Options and results need no iterator of their own. Only a formula flattens anything else.
 fn flattened(x: &mut ModelCx, call: &Call, inner: &Value) -> Outcome {
     let inner: Value = prepared(x, inner);
     modelled(x, &inner).filter(|_| is_fused(x, &inner))?;
-    dry_step(x, &inner, |x, step| is_either(&x.target(&step.item).ty()))
-        .then(|| adapt(x, call, Adapter::Flatten, &inner, Value::Absent))?
+    let adapter = match dry_step(x, &inner, |x, step| is_either(&x.target(&step.item).ty())) {
+        true => Adapter::Flatten,
+        false => x.in_formula().then_some(Adapter::Nested)?,
+    };
+    adapt(x, call, adapter, &inner, Value::Absent)
 }
 
 /// The next item of the iterator at an address, and the iterator without that item.

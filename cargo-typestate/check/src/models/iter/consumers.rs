@@ -13,7 +13,7 @@ use crate::models::{Model, On, Outcome, apply, one, two};
 use crate::types::family::Family;
 use crate::value::{Access, Value};
 
-const BOTH_ENDS: &[On] = &[On::Trait("Iterator"), On::Trait("DoubleEndedIterator")];
+pub const BOTH_ENDS: &[On] = &[On::Trait("Iterator"), On::Trait("DoubleEndedIterator")];
 
 pub const MODELS: &[Model] = &[
     one(BOTH_ENDS, "next next_back", |x, call, address| {
@@ -28,48 +28,8 @@ pub const MODELS: &[Model] = &[
         "len",
         |x, _, iterator| length(x, iterator).map(Value::size),
     ),
-    two(ITERATOR, "any all", |x, call, address, test| {
-        let is_any: bool = call.name() == "any";
-        let found: Value = search(
-            x,
-            address,
-            test,
-            End::Front,
-            &|x, part| {
-                part.tested(
-                    x,
-                    test,
-                    Access::Owned,
-                    if is_any { Answer::Yes } else { Answer::No },
-                )
-            },
-            &|x, test, item| {
-                let answer: Value = apply(x, test, vec![item]);
-                Value::option(x.truth(&answer).iff(Prop::constant(is_any)), Value::unit())
-            },
-        );
-        Some(Either::of(x, &found).map_or(Value::Absent, |found| {
-            found.is_good.iff(Prop::constant(is_any)).into()
-        }))
-    }),
-    two(BOTH_ENDS, "find rfind", |x, call, address, test| {
-        let end = End::of(call.name(), &["find"]);
-        (end == End::Front || is_reversible(x, address)).then(|| {
-            search(
-                x,
-                address,
-                test,
-                end,
-                &|x, part| part.tested(x, test, Access::Shared, Answer::Yes),
-                &|x, test, item| {
-                    let answer: Value = apply(x, test, vec![item.clone().shared()]);
-                    let passes: Prop = x.truth(&answer);
-                    x.run_if(!passes, |x| x.drop_value(item.clone()));
-                    Value::option(passes, item)
-                },
-            )
-        })
-    }),
+    two(ITERATOR, "any all", all_or_any),
+    two(BOTH_ENDS, "find rfind", find),
     two(ITERATOR, "find_map", |x, _, address, change| {
         Some(search(
             x,
@@ -86,6 +46,50 @@ pub const MODELS: &[Model] = &[
     two(ITERATOR, "position rposition", position),
     two(ITERATOR, "nth", nth),
 ];
+
+pub fn all_or_any(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outcome {
+    let is_any: bool = call.name() == "any";
+    let found: Value = search(
+        x,
+        address,
+        test,
+        End::Front,
+        &|x, part| {
+            part.tested(
+                x,
+                test,
+                Access::Owned,
+                if is_any { Answer::Yes } else { Answer::No },
+            )
+        },
+        &|x, test, item| {
+            let answer: Value = apply(x, test, vec![item]);
+            Value::option(x.truth(&answer).iff(Prop::constant(is_any)), Value::unit())
+        },
+    );
+    Some(Either::of(x, &found).map_or(Value::Absent, |found| {
+        found.is_good.iff(Prop::constant(is_any)).into()
+    }))
+}
+
+pub fn find(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outcome {
+    let end = End::of(call.name(), &["find"]);
+    (end == End::Front || is_reversible(x, address)).then(|| {
+        search(
+            x,
+            address,
+            test,
+            end,
+            &|x, part| part.tested(x, test, Access::Shared, Answer::Yes),
+            &|x, test, item| {
+                let answer: Value = apply(x, test, vec![item.clone().shared()]);
+                let passes: Prop = x.truth(&answer);
+                x.run_if(!passes, |x| x.drop_value(item.clone()));
+                Value::option(passes, item)
+            },
+        )
+    })
+}
 
 /// The next item of the iterator at an address, as an `Option`.
 pub fn next(x: &mut ModelCx, address: &Value, end: End) -> Value {
@@ -176,7 +180,7 @@ fn search(
     })
 }
 
-fn position(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outcome {
+pub fn position(x: &mut ModelCx, call: &Call, address: &Value, test: &Value) -> Outcome {
     let select = |x: &mut ModelCx, part: &Stream| {
         let pair: Value = part.enumerated(x, Num::zero())?.item;
         Some(Stream::with_item(

@@ -14,6 +14,7 @@ use crate::models::basic::comparisons::ends;
 use crate::models::basic::either::{Either, instead, is_either};
 use crate::models::collections::sets::{COLLECTIONS, assume_extreme, is_sorted};
 use crate::models::collections::{End, slices};
+use crate::models::folds::keys::relate_to_items;
 use crate::models::{Model, On, Outcome, any, one, two};
 use crate::trace::Moment;
 use crate::types::family::{self, Family};
@@ -344,6 +345,17 @@ impl Cursor {
     /// Moves on by one item, and returns it as an `Option`.
     pub fn advance(mut self, x: &mut ModelCx, address: &Value, end: End) -> Value {
         x.note_items_left(|| self.left());
+        if self.yields.0 != Part::Numbers
+            && self.front.as_constant().is_none()
+            && self.back == Num::zero()
+        {
+            let behind = Collection {
+                keys: self.visited,
+                length: self.front,
+                ..self.whole.edited()
+            };
+            relate_to_items(x, &behind);
+        }
         self.assume_consistent(x);
         x.branch(
             self.left().at_most(Num::zero()),

@@ -94,7 +94,7 @@ fn check_finite(x: &mut ModelCx, iterator: &Value) {
     }
 }
 
-fn count(x: &mut ModelCx, _: &Call, iterator: &Value) -> Outcome {
+pub fn count(x: &mut ModelCx, _: &Call, iterator: &Value) -> Outcome {
     let iterator: Value = prepared(x, iterator);
     modelled(x, &iterator)?;
     check_finite(x, &iterator);
@@ -139,6 +139,23 @@ fn reduce(
     closure: &Value,
     combine: &dyn Fn(&mut ModelCx, &Value, Value, Value) -> Value,
 ) -> Value {
+    // A loop can only follow a `&mut` that is there from its start.
+    if family::is_mutable_reference(&family::argument(&call.result, 0)) {
+        return consume(x, iterator, closure, |x, iterator, closure| {
+            let first = next(x, iterator, End::Front);
+            let first = Either::of(x, &first).unwrap_or_else(|| Either::unknown(x));
+            let rest = |x: &mut ModelCx, first| {
+                let total = x.temporary(first);
+                drive(x, iterator, &mut |x, item| {
+                    let so_far = x.replace(&total, Value::Absent);
+                    let combined = combine(x, closure, so_far, item);
+                    x.store(&total, combined);
+                });
+                good(&call.result, x.take_temporary(&total))
+            };
+            first.cases(x, rest, |_, _| Value::none().retyped(&call.result))
+        });
+    }
     let total: Value = x.temporary(Value::none().retyped(&call.result));
     consume(x, iterator, closure, |x, iterator, closure| {
         drive(x, iterator, &mut |x, item| {

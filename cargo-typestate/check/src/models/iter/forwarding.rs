@@ -46,6 +46,10 @@ pub fn adapted(x: &mut ModelCx, adapter: Adapter, address: &Value, end: End) -> 
         Adapter::Filter => request.filter(x),
         Adapter::FilterMap => request.filter_map(x, |x, item| optional_result(x, own, item)),
         Adapter::Flatten => request.filter_map(x, |x, item| content(x, &item)),
+        Adapter::Nested => {
+            x.refuse("only `all`, `any`, `count` and `sum` can follow a `flatten` or a `flat_map` of collections".to_owned());
+            Advance::done()
+        }
         Adapter::MapWhile => request.map_while(x),
         Adapter::Extract => request.extract(x),
         Adapter::StepBy => request.step_by(x),

@@ -17,6 +17,7 @@ use crate::models::basic::either::{Either, bad, good, instead, is_either};
 use crate::models::collections::sequences::{concatenated, needs_room, push};
 use crate::models::collections::sets::add;
 use crate::models::collections::{End, maps};
+use crate::models::folds::described;
 use crate::models::{Model, On, Outcome, apply, one, two, unit};
 use crate::trace::Moment;
 use crate::types::family::{self, Family};
@@ -131,7 +132,7 @@ fn extend_from(x: &mut ModelCx, address: &Value, iterator: Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
     if let Some(extended) = used_up(x, &iterator, |x, parts| {
         parts.iter().try_fold(Collection::clone(&all), |all, part| {
-            with_stream(x, &all, part)
+            with_stream(x, &all, part, Some(&iterator).filter(|_| parts.len() == 1))
         })
     }) {
         needs_room(
@@ -199,8 +200,13 @@ fn add_item(x: &mut ModelCx, address: &Value, item: Value) {
     }
 }
 
-/// The collection with all the items of a stream.
-fn with_stream(x: &mut ModelCx, all: &Collection, stream: &Stream) -> Option<Collection> {
+/// The collection with all the items of a stream. `iterator` has just those items, in their order.
+fn with_stream(
+    x: &mut ModelCx,
+    all: &Collection,
+    stream: &Stream,
+    iterator: Option<&Value>,
+) -> Option<Collection> {
     if all.kind == Kind::Map {
         // Only a part of another map keeps what is known of its values.
         let [key, value] = pair(x, &stream.item, all);
@@ -219,6 +225,7 @@ fn with_stream(x: &mut ModelCx, all: &Collection, stream: &Stream) -> Option<Col
             || contents.borrow
             || contents.destructor
             || x.has_predicates(&all.ty)
+            || x.follows_slots()
             || x.holds_code(&stream.item);
         if do_matter || x.key(&key) != stream.variable {
             return None;
@@ -255,6 +262,11 @@ fn with_stream(x: &mut ModelCx, all: &Collection, stream: &Stream) -> Option<Col
         keys,
         stream.count,
     );
+    if let Some(iterator) = iterator {
+        described::collected(x, &added, iterator, |x, item| {
+            owned(x, &item, &all.key_type())
+        });
+    }
     Some(concatenated(x, all, &added))
 }
 

@@ -417,7 +417,7 @@ impl Stream {
                 ..self
             },
             Adapter::Same => self,
-            Adapter::Chain | Adapter::Zip | Adapter::Extract => return None,
+            Adapter::Chain | Adapter::Zip | Adapter::Extract | Adapter::Nested => return None,
         })
     }
 

@@ -1,0 +1,54 @@
+//! What models of counts, sums and "for all" need besides.
+
+use typestate_mir::Name;
+
+use super::{Detail, Evaluated, ModelCx, lifted};
+use crate::logic::{Num, Prop, Slots};
+use crate::value::{Collection, Value};
+
+impl ModelCx<'_, '_> {
+    forward! {
+        fn set_detail(detail: Detail);
+        fn follows_slots() -> bool;
+        fn is_within_fold() -> bool;
+        fn ask_for_keys();
+        fn relates_keys() -> bool;
+    }
+
+    pub fn evaluate_quietly(
+        &mut self,
+        condition: Prop,
+        action: impl FnOnce(&mut ModelCx) -> Option<Value>,
+    ) -> Option<Evaluated> {
+        self.executor.evaluate_quietly(condition, lifted(action))
+    }
+
+    pub fn for_every_slot(
+        &mut self,
+        is_visited: impl FnOnce(Num) -> Prop,
+        action: impl FnOnce(&mut ModelCx, Num) -> Option<Value>,
+    ) -> Option<(Num, Evaluated)> {
+        self.executor
+            .for_every_slot(is_visited, |this, slot| action(&mut this.model_cx(), slot))
+    }
+
+    pub fn describe(
+        &mut self,
+        sequence: &Collection,
+        item: impl FnOnce(&mut ModelCx, Num) -> Option<Value>,
+    ) {
+        self.executor
+            .describe(sequence, |this, index| item(&mut this.model_cx(), index));
+    }
+
+    /// Whether the function being checked bounds this type parameter by `Ord`.
+    pub fn is_ordered(&self, parameter: &Name) -> bool {
+        let root = self.executor.root_function();
+        root.is_some_and(|root| self.program.function(root).ordered.contains(parameter))
+    }
+
+    /// The sum of a weight over slots, on the current paths.
+    pub fn total(&mut self, slots: Slots, variable: Num, weight: Num) -> Num {
+        slots.total(variable, weight, self.executor.state().condition())
+    }
+}
