@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Measures `cargo typestate` beside `cargo check`, and prints Markdown tables.
 
-    benchmarks/command.py [--runs N] [--tool FILE] [edit] [unconcerned] [growth] [branches] [cases]
+    benchmarks/command.py [--runs N] [--tool FILE] [h2] [edit] [unconcerned] [growth] [large] [branches] [cases]
 
-It builds the tool in release mode and generates its crates under the target directory. The two
+It builds the tool in release mode, and generates or fetches its crates under the target directory. The two
 commands of a comparison take turns, and each time is the least of the runs. Memory is the peak
 resident size of the tool's own process, without cargo and rustc, which needs Linux.
 """
@@ -23,6 +23,9 @@ from typing import Callable, NamedTuple
 REPOSITORY: Path = Path(__file__).resolve().parent.parent
 TARGET: Path = Path(os.environ.get("CARGO_TARGET_DIR", REPOSITORY / "target")).resolve()
 SCRATCH: Path = TARGET / "tmp" / "benchmarks"
+
+# Stands in a body, for the number of the edit.
+EDITED: str = "NUMBER_OF_THE_EDIT"
 
 # Ten functions that annotations concern.
 ANNOTATED: str = """
@@ -170,32 +173,49 @@ class Time(NamedTuple):
 
 
 class Crate:
-    """A generated package. Making one checks it once, which builds its dependencies."""
+    """A package whose `file` holds `source`. Making one checks it once, which builds its dependencies."""
 
     def __init__(self, name: str, source: str, options: argparse.Namespace, uses_macros: bool = True,
-                 statuses: tuple[int, ...] = (0,)) -> None:
+                 statuses: tuple[int, ...] = (0,), file: str = "src/lib.rs", manifest: str = "") -> None:
         self.root: Path = SCRATCH / name
-        self.source: str = source
+        self.file: Path = self.root / file
+        self.source: str = source if EDITED in source else f"{source}\npub fn edit() -> u32 {{ {EDITED} }}\n"
         self.options: argparse.Namespace = options
         self.statuses: tuple[int, ...] = statuses
         self.edits: int = 0
-        macros: str = f"typestate-macros.path = {json.dumps(str(REPOSITORY / 'macros'))}" if uses_macros else ""
-        (self.root / "src").mkdir(parents=True, exist_ok=True)
-        (self.root / "Cargo.toml").write_text(
-            f'[package]\nname = "{name}"\nedition = "2024"\n[dependencies]\n{macros}\n[workspace]\n')
+        self.additions: int = 0
+        self.file.parent.mkdir(parents=True, exist_ok=True)
+        macros: str = f"[dependencies.typestate-macros]\npath = {json.dumps(str(REPOSITORY / 'macros'))}\n"
+        manifest = manifest or f'[package]\nname = "{name}"\nedition = "2024"\n'
+        (self.root / "Cargo.toml").write_text(f"{manifest}\n{macros if uses_macros else ''}[workspace]\n")
         shutil.copy(REPOSITORY / "Cargo.lock", self.root)
         self.edit()
         self.typestate()
 
     def edit(self) -> "Crate":
+        """Changes one body."""
         self.edits += 1
-        (self.root / "src/lib.rs").write_text(f"{self.source}\npub fn edit() -> u32 {{ {self.edits} }}\n")
+        self.file.write_text(self.source.replace(EDITED, str(self.edits)) + "".join(
+            f"pub fn added{number}() {{}}\n" for number in range(self.additions)))
         return self
 
-    def check(self, incremental: bool = False) -> Time:
-        # Each mode has its own directory, so that neither makes the other build anew.
-        return self.run(["cargo", "check"], CARGO_INCREMENTAL=str(int(incremental)),
-                        CARGO_TARGET_DIR=str(SCRATCH / f"target-{int(incremental)}"))
+    def add_function(self) -> "Crate":
+        self.additions += 1
+        return self.edit()
+
+    def forget(self) -> "Crate":
+        """Removes what both commands have kept of this crate, but not of its dependencies."""
+        for target in [SCRATCH / "target-check", SCRATCH / "target" / "typestate"]:
+            for kept in [*target.glob(f"debug/deps/lib{self.root.name}-*"), *target.glob(f"debug/incremental/{self.root.name}-*")]:
+                shutil.rmtree(kept) if kept.is_dir() else kept.unlink()
+        return self.edit()
+
+    def clean(self, target: str) -> "Crate":
+        shutil.rmtree(SCRATCH / target, ignore_errors=True)
+        return self
+
+    def check(self) -> Time:
+        return self.run(["cargo", "check"], CARGO_TARGET_DIR=str(SCRATCH / "target-check"))
 
     def typestate(self, *flags: str) -> Time:
         return self.run(["cargo", "typestate", *flags])
@@ -215,7 +235,7 @@ class Crate:
         return peak / 1024
 
     def environment(self) -> dict[str, str]:
-        return {**os.environ, "CARGO_TARGET_DIR": str(SCRATCH / "target"),
+        return {**os.environ, "CARGO_TARGET_DIR": str(SCRATCH / "target"), "CARGO_INCREMENTAL": "1",
                 "PATH": f"{self.options.tool.parent}{os.pathsep}{os.environ['PATH']}"}
 
     def run(self, command: list[str], **variables: str) -> Time:
@@ -254,17 +274,38 @@ def table(title: str, heading: list[str], rows: list[list[object]]) -> None:
     print(f"### {title}\n", *(f"| {' | '.join(map(str, line))} |" for line in lines), "", sep="\n", flush=True)
 
 
+def beside_check(title: str, crate: Crate) -> None:
+    runs: list[tuple[str, Callable[[], Crate]]] = [
+        ("After an edit to one body", crate.edit), ("After adding a function", crate.add_function),
+        ("First run, dependencies built", crate.forget)]
+    crate.check()
+    rows: list[list[object]] = []
+    for label, change in runs:
+        check, tool = crate.least(lambda: change().check(), lambda: crate.typestate())
+        rows.append([label, check, tool, tool.over(check)])
+    check, tool = crate.clean("target-check").check(), crate.clean("target").typestate()
+    rows.append(["First run with dependencies, once", check, tool, tool.over(check)])
+    check, tool = crate.least(crate.check, crate.typestate)
+    rows.append(["Nothing changed", check, tool, f"{tool.cpu - check.cpu:.2f} s more CPU"])
+    table(title, ["Run", "`cargo check`", "`cargo typestate`", "Cost"], [*rows, ["Memory", "", f"{crate.megabytes():.0f} MB", ""]])
+
+
+def h2(options: argparse.Namespace) -> None:
+    user = Crate("h2_user", "", options, manifest='[package]\nname = "h2_user"\nedition = "2024"\n[dependencies]\nh2 = "=0.4.21"')
+    listing = subprocess.run(["cargo", "metadata", "--format-version=1"], cwd=user.root, capture_output=True, check=True)
+    published: Path = next(Path(package["manifest_path"]).parent for package in json.loads(listing.stdout)["packages"]
+                           if package["name"] == "h2")
+    shutil.copytree(published, SCRATCH / "h2", copy_function=shutil.copy, dirs_exist_ok=True)
+    file: str = "src/proto/streams/counts.rs"
+    bounds: str = ", ".join(f"self.num_{kind}_streams <= self.max_{kind}_streams" for kind in ["recv", "local_reset", "remote_reset"])
+    source: str = (published / file).read_text()
+    source = source.replace("pub(super) struct Counts", f"#[typestate_macros::set_invariant({bounds})]\npub(super) struct Counts")
+    source = re.sub(r"fn inc_num_reset_streams.*\n", lambda line: f"{line[0]}let _edit = {EDITED};\n", source)
+    beside_check("h2 0.4.21", Crate("h2", source, options, file=file, manifest=(published / "Cargo.toml").read_text()))
+
+
 def edit(options: argparse.Namespace) -> None:
-    crate = Crate("large", large_crate(20), options)
-    crate.check()
-    check, tool = crate.least(lambda: crate.edit().check(), lambda: crate.edit().typestate())
-    crate.check()
-    idle_check, idle_tool = crate.least(crate.check, crate.typestate)
-    table("20,000 lines, 200 annotated functions",
-          ["Run", "`cargo check`, not incremental", "`cargo typestate`", "Cost", "Target"],
-          [["After an edit", check, tool, tool.over(check), "2 times"],
-           ["Nothing changed", idle_check, idle_tool, f"{idle_tool.wall - idle_check.wall:.2f} s more", "0.3 s"],
-           ["Memory", "", f"{crate.megabytes():.0f} MB", "", "300 MB"]])
+    beside_check("20,000 lines, 200 annotated functions", Crate("large", large_crate(20), options))
 
 
 def unconcerned(options: argparse.Namespace) -> None:
@@ -272,8 +313,8 @@ def unconcerned(options: argparse.Namespace) -> None:
     for label, name, uses_macros in [("Does not depend on the macros", "unconcerned", False),
                                      ("Depends on them, but uses none", "unannotated", True)]:
         crate = Crate(name, large_crate(0), options, uses_macros)
-        crate.check(incremental=True)
-        check, tool = crate.least(lambda: crate.edit().check(incremental=True), lambda: crate.edit().typestate())
+        crate.check()
+        check, tool = crate.least(lambda: crate.edit().check(), lambda: crate.edit().typestate())
         rows.append([label, check, tool, tool.over(check), "1.05 times"])
     table("20,000 lines without annotations, after an edit",
           ["Crate", "`cargo check`", "`cargo typestate`", "Cost", "Target"], rows)
@@ -289,6 +330,53 @@ def growth(options: argparse.Namespace) -> None:
                      f"{crate.megabytes():.0f} MB"])
     table("Growth", ["Annotated functions", "After an edit", "Without rustc", "The same with `-j1`",
                      "CPU for each function", "Memory"], rows)
+
+
+def many_states(count: int) -> str:
+    """Every tenth state also has two functions that use it."""
+    transitions = (f"#[transition(S{n} -> S{(n + 1) % count})] pub fn t{n}(&mut self) {{}}\n" for n in range(count))
+    users = (f"#[requires(p.is(S{n}))] pub fn go{n}(p: &mut P) {{ p.t{n}(); p.t{n + 1}(); }}\n"
+             f"#[requires(p.is(S{n}))] pub fn see{n}(p: &P) {{ prove!(!p.is(S{n + 1})); }}\n" for n in range(0, count, 10))
+    states: str = "\n| ".join(f"S{n}" for n in range(count))
+    return f"#[typestate({states})] pub struct P;\nimpl P {{ {''.join(transitions)} }}\n{''.join(users)}"
+
+
+def many_variants(count: int) -> str:
+    variants: str = ",\n".join(f"S{n}" for n in range(count))
+    steps: str = "".join(f"#[transition(S{n} -> S{n + 1})] pub fn t{n}(&mut self) {{ *self = P::S{n + 1} }}\n" for n in range(2))
+    return f"#[typestate] pub enum P {{ {variants} }}\nimpl P {{ {steps} }}"
+
+
+def many_sets(count: int) -> str:
+    sets, fields = (",\n".join(form.format(n) for n in range(count)) for form in ["self.s{}", "s{}: HashSet<u32>"])
+    return (f"#[set_invariant(disjoint({sets}))] pub struct P {{ {fields} }}\n"
+            "pub fn shift(p: &mut P, k: u32) { if p.s0.remove(&k) { p.s1.insert(k); } }")
+
+
+def many_operations(count: int) -> str:
+    moves: str = "".join(f"p.b.remove(&{n}); p.a.insert({n});\n" for n in range(count // 2))
+    return ("#[set_invariant(disjoint(self.a, self.b))] pub struct P { a: HashSet<u32>, b: HashSet<u32> }\n"
+            f"pub fn shift(p: &mut P) {{ {moves} }}")
+
+
+def many_clauses(count: int) -> str:
+    clauses: str = "\n&& ".join(f"self.n != {n}" for n in range(count))
+    return f"#[set_invariant({clauses})] pub struct P {{ n: u32 }}\npub fn set(p: &mut P) {{ p.n = {count} }}"
+
+
+def large(options: argparse.Namespace) -> None:
+    rows: list[list[object]] = []
+    for label, make, size in [("Tracked states, and as many transitions", many_states, 1000),
+                              ("Variants of an enum, 2 transitions", many_variants, 1000),
+                              ("Sets in one `disjoint`", many_sets, 300),
+                              ("Set operations in one function", many_operations, 3000),
+                              ("Clauses joined by `&&`", many_clauses, 2000)]:
+        rows.append([label])
+        for count in [size // 10, size]:
+            source: str = f"use std::collections::*;\nuse typestate_macros::*;\n{make(count)}"
+            crate = Crate(f"{make.__name__}{count}", source, options)
+            rows[-1] += [count, f"{crate.least(crate.checking_alone)[0].cpu:.2f} s, {crate.megabytes():.0f} MB"]
+    table("Large annotations, without rustc", ["Input", "Size", "CPU and memory", "Size", "CPU and memory"], rows)
 
 
 def branches(options: argparse.Namespace) -> None:
@@ -317,7 +405,7 @@ def cases(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in [edit, unconcerned, growth, branches, cases]}
+    parts = {part.__name__: part for part in [h2, edit, unconcerned, growth, large, branches, cases]}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help="what to measure (default: everything)")
     parser.add_argument("--runs", type=int, default=5, help="runs of each command (default: 5)")

@@ -48,6 +48,11 @@ impl Compiler {
         self.minor().is_some_and(|own| own < minor)
     }
 
+    /// Whether crates can use unstable features.
+    pub fn is_nightly(&self) -> bool {
+        self.0.contains("-nightly") || self.0.contains("-dev")
+    }
+
     pub fn ensure_supported(&self) -> Result<()> {
         if self.is_before(OLDEST) {
             bail!(

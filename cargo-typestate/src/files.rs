@@ -5,6 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process;
+use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 use serde::Serialize;
@@ -71,6 +72,12 @@ pub fn lock(path: &Path, on_wait: impl FnOnce()) -> Result<File> {
         Ok(file)
     };
     acquire().with_context(|| format!("cannot lock `{}`", path.display()))
+}
+
+/// A file's length, and when it was last written.
+pub fn stamp(path: &Path) -> Option<(u64, SystemTime)> {
+    let file = fs::metadata(path).ok()?;
+    Some((file.len(), file.modified().ok()?))
 }
 
 /// A short name for `value`, the same in every run of one build of the tool.

@@ -45,7 +45,7 @@ enum Status {
 fn main() -> ExitCode {
     let words: Vec<OsString> = env::args_os().skip(1).collect();
     let result: Result<u8> = if wrapper::is_requested(&words) {
-        wrapper::run(words)
+        on_large_stack(move || wrapper::run(words))
     } else {
         run_command(Arguments::from_words(words)).map(|status| status as u8)
     };
@@ -59,13 +59,18 @@ fn main() -> ExitCode {
 
 fn run_command(arguments: Arguments) -> Result<Status> {
     arguments.color().write_global();
-    let status: Status = thread::Builder::new()
-        .stack_size(STACK_SIZE)
-        .spawn(move || commands::run(&arguments))?
-        .join()
-        .map_err(|_| anyhow!("the check stopped on a fault of cargo-typestate itself"))??;
+    let status: Status = on_large_stack(move || commands::run(&arguments))?;
     io::stdout().flush()?;
     Ok(status)
+}
+
+fn on_large_stack<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    let thread = thread::Builder::new().stack_size(STACK_SIZE).spawn(work)?;
+    thread
+        .join()
+        .map_err(|_| anyhow!("the check stopped on a fault of cargo-typestate itself"))?
 }
 
 /// Whether the reader of our output has gone, as `head` does.

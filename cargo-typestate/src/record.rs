@@ -4,7 +4,10 @@
 //! libpool-1a2b.rmeta
 //! libpool-1a2b.typestate-origin    an Origin
 //! libpool-1a2b.typestate-record    a Record, written last and in one step
-//! libpool-1a2b.typestate/9f8e/     what one compilation printed, and the result of its check
+//! libpool-1a2b.typestate/9f8e/     what one compilation printed
+//! libpool-1a2b.typestate-verdict   the result of the last check
+//! libpool-1a2b.typestate-cache/    rustc's incremental cache, with the MIR of every body
+//! libpool-1a2b.typestate-base      what the next compilation needs to print only edited bodies
 //! ```
 //!
 //! Each compilation prints into a directory with a new name. So the name identifies the contents,
@@ -40,6 +43,10 @@ pub struct Printed {
     pub compiler: Compiler,
     pub pointer_bits: u16,
     pub extent: Extent,
+    /// A digest that stays the same while only bodies change, in this crate or below it.
+    pub declarations: Option<String>,
+    /// A digest of its annotations and their places.
+    pub markers: Option<u64>,
 }
 
 /// How much of a crate's MIR is printed.
@@ -96,7 +103,13 @@ impl Output {
         self.0.join("coroutines")
     }
 
-    pub fn outcome(&self) -> PathBuf {
-        self.0.join("outcome.json")
+    /// Holds the bodies that an incremental check builds again, until they are in the MIR.
+    pub fn dumps(&self) -> PathBuf {
+        self.0.join("dumps")
+    }
+
+    /// Says why those bodies did not suffice, if so.
+    pub fn doubt(&self) -> PathBuf {
+        self.0.join("doubt.txt")
     }
 }

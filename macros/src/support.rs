@@ -112,6 +112,11 @@ pub const fn with<T>(_set: Set<T>, _element: &T) -> Set<T> {
     symbolic()
 }
 
+/// Whether the sets in this tuple are pairwise disjoint.
+pub const fn disjoint<T: Copy>(_sets: T) -> bool {
+    symbolic()
+}
+
 /// Stands for a type that cannot be written in a `let`, such as `impl Trait`.
 pub struct Opaque;
 

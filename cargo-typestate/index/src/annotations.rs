@@ -183,6 +183,8 @@ pub struct State {
     pub name: Name,
     /// Absent for a tracked state. A variant of an enum with a bare `#[typestate]` has one.
     pub definition: Option<Clause>,
+    /// Whether it stands for a variant, as each other state of its classification then does.
+    pub is_variant: bool,
     pub refinements: Vec<Classification>,
     pub span: Span,
 }

@@ -118,6 +118,11 @@ impl Program {
         }
     }
 
+    /// What has been seen so far of the local crate's MIR.
+    pub fn footprint(&self) -> Option<typestate_mir::Footprint> {
+        self.tables.crates[LOCAL].dump.footprint().ok()
+    }
+
     /// Resolves a call, or a [`typestate_mir::Constant::Item`], whose types are canonical.
     pub fn resolve(&self, callee: &Callee) -> Resolution {
         if let Some(known) = self

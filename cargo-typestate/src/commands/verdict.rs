@@ -1,5 +1,6 @@
-//! The result of checking one crate, which is kept beside the files that it came from.
+//! The result of checking one crate, which is kept until an edit touches what the check has read.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use typestate_check::{Outcome, Settings};
 use typestate_engine::Options;
 use typestate_index::Program;
+use typestate_mir::Footprint;
 
 use crate::gate::{Excuse, Finding, Only};
 use crate::project::Crate;
@@ -19,6 +21,7 @@ use crate::{files, wrapper};
 pub struct Verdict {
     /// Stands for everything that the verdict depends on.
     key: String,
+    grounds: Option<Grounds>,
     pub has_annotations: bool,
     /// The places of the crate's own annotations.
     pub annotations: Vec<Location>,
@@ -26,6 +29,14 @@ pub struct Verdict {
     pub excuses: Vec<Excuse>,
     pub only: Only,
     pub functions: Vec<Function>,
+}
+
+/// What a verdict rests on, in more detail than its key: it outlives an edit to other bodies.
+#[derive(Serialize, Deserialize)]
+struct Grounds {
+    /// A digest of all that is no MIR.
+    setting: String,
+    footprint: Footprint,
 }
 
 /// How to reach a verdict.
@@ -47,14 +58,33 @@ pub struct Scripts {
 
 impl Verdict {
     pub fn of(krate: &Crate, request: Request) -> Result<Verdict> {
-        let options: String = format!("{:?}", (&request.options, request.only));
-        let key: String = files::digest((wrapper::tool_build()?, options, krate.identity()));
-        let file: PathBuf = krate.printed.output.outcome();
+        let options = (
+            wrapper::tool_build()?,
+            format!("{:?}", (&request.options, request.only)),
+        );
+        let key: String = files::digest((&options, krate.identity()));
+        let setting = |verdict: &Verdict| {
+            Some(files::digest((
+                &options,
+                krate.identity_outside_bodies()?,
+                verdict.quoted_sources(),
+            )))
+        };
+        let file: PathBuf = krate.printed.metadata.with_extension("typestate-verdict");
         if request.may_reuse
-            && let Ok(earlier) = files::read_json::<Verdict>(&file)
-            && earlier.key == key
+            && let Ok(mut earlier) = files::read_json::<Verdict>(&file)
         {
-            return Ok(earlier);
+            if earlier.key == key {
+                return Ok(earlier);
+            }
+            if let Some(grounds) = &earlier.grounds
+                && setting(&earlier).as_ref() == Some(&grounds.setting)
+                && krate.fits(&grounds.footprint).unwrap_or(false)
+            {
+                earlier.key = key;
+                files::write_json(&file, &earlier)?;
+                return Ok(earlier);
+            }
         }
 
         let program: Program = krate.load()?;
@@ -84,8 +114,9 @@ impl Verdict {
             .map(|finding| Finding::new(finding, &program, directory));
         let expanded = fs::read_to_string(krate.printed.output.expanded())?;
         let annotations = typestate_index::annotation_places(&expanded);
-        let verdict: Verdict = Verdict {
+        let mut verdict: Verdict = Verdict {
             key,
+            grounds: None,
             has_annotations: program.has_annotations(),
             annotations: annotations
                 .map(|span| Location::from_span(&span, directory))
@@ -95,8 +126,22 @@ impl Verdict {
             only,
             functions: functions.collect(),
         };
+        verdict.grounds = setting(&verdict).and_then(|setting| {
+            Some(Grounds {
+                setting,
+                footprint: program.footprint()?,
+            })
+        });
         files::write_json(&file, &verdict)?;
         Ok(verdict)
+    }
+
+    /// The files that findings point into. A label can stand on a function that was never read.
+    fn quoted_sources(&self) -> Vec<Option<Vec<u8>>> {
+        let diagnostics = self.findings.iter().map(|finding| &finding.diagnostic);
+        let labels = diagnostics.flat_map(|found| found.secondary.iter().chain([&found.primary]));
+        let paths: BTreeSet<&PathBuf> = labels.map(|label| &label.location.file).collect();
+        paths.into_iter().map(|path| fs::read(path).ok()).collect()
     }
 }
 

@@ -8,7 +8,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 /// Goes up whenever the wrapper writes something else about a crate.
-const FORMAT: &str = "2";
+const FORMAT: &str = "4";
 
 /// The caller holds the directory's lock.
 pub fn ensure(directory: &Path) -> Result<()> {

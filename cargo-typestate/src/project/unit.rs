@@ -1,10 +1,12 @@
 //! One crate to check, with the printed crates below it.
 
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Error, Result, bail};
 use cargo_metadata::Artifact;
 use typestate_index::{CrateFiles, Program};
+use typestate_mir::{Dump, Footprint};
 
 use super::externals::{self, Externals};
 use crate::origin::Origin;
@@ -81,6 +83,31 @@ impl Crate {
     pub fn identity(&self) -> Vec<&Output> {
         let below = self.dependencies.iter().map(|(_, printed)| &printed.output);
         below.chain([&self.printed.output]).collect()
+    }
+
+    /// Changes with all that a check reads but this crate's MIR. `None` where that is not known.
+    pub fn identity_outside_bodies(&self) -> Option<impl Hash> {
+        let below = self.dependencies.iter().map(|(_, printed)| &printed.output);
+        Some((
+            self.printed.declarations.as_ref()?,
+            self.printed.markers?,
+            below.collect::<Vec<_>>(),
+        ))
+    }
+
+    /// Whether a check that left this footprint would find the same in today's MIR.
+    pub fn fits(&self, footprint: &Footprint) -> Result<bool> {
+        let (output, sources) = (
+            &self.printed.output,
+            Origin::read(&self.printed.metadata)?.sources(),
+        );
+        let dump = Dump::open(
+            &output.mir(),
+            &output.coroutines(),
+            self.directory(),
+            &sources,
+        )?;
+        Ok(dump.fits(footprint)?)
     }
 
     /// The directory that its spans are relative to.

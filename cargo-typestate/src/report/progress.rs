@@ -2,57 +2,44 @@
 
 use std::env;
 use std::io::{self, IsTerminal, Write};
-use std::sync::Mutex;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anstyle::{AnsiColor, Style};
 
-/// Shows nothing unless standard error is a terminal and the check takes a while.
-pub struct Progress<'a> {
-    crate_name: &'a str,
-    line: Option<Mutex<Line>>,
-}
+/// Shows nothing unless standard error is a terminal and the check takes a while. A thread of its
+/// own draws the line, so that it also shows while the first function is being checked.
+pub struct Progress(Option<(Sender<Count>, JoinHandle<()>)>);
 
-impl Progress<'_> {
-    pub fn start(crate_name: &str, is_quiet: bool) -> Progress<'_> {
+/// How many functions are done, and of how many.
+type Count = (usize, usize);
+
+impl Progress {
+    pub fn start(crate_name: &str, is_quiet: bool) -> Progress {
         let is_dumb: bool = env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
         let is_shown: bool = !is_quiet && !is_dumb && io::stderr().is_terminal();
-        let line: Line = Line {
-            due: Instant::now() + FIRST_DELAY,
-            width: 0,
-        };
-        Progress {
-            crate_name,
-            line: is_shown.then(|| Mutex::new(line)),
-        }
+        Progress(is_shown.then(|| {
+            let ((sender, counts), name) = (mpsc::channel(), crate_name.to_owned());
+            (
+                sender,
+                thread::spawn(move || draw(&name, &counts, &mut anstream::stderr())),
+            )
+        }))
     }
 
     pub fn update(&self, done: usize, total: usize) {
-        let Some(Ok(mut line)) = self.line.as_ref().map(Mutex::try_lock) else {
-            return;
-        };
-        if Instant::now() >= line.due {
-            let style: Style = AnsiColor::BrightCyan.on_default().bold();
-            let text: String = format!("{}: {done} of {total} functions", self.crate_name);
-            write!(
-                anstream::stderr(),
-                "\r{style}{:>12}{style:#} {text}",
-                "Proving"
-            )
-            .ok();
-            line.due = Instant::now() + INTERVAL;
-            line.width = line.width.max(13 + text.len());
+        if let Some((sender, _)) = &self.0 {
+            sender.send((done, total)).ok();
         }
     }
 }
 
-impl Drop for Progress<'_> {
+impl Drop for Progress {
     fn drop(&mut self) {
-        if let Some(Ok(Line {
-            width: width @ 1.., ..
-        })) = self.line.take().map(Mutex::into_inner)
-        {
-            write!(io::stderr(), "\r{:width$}\r", "").ok();
+        if let Some((sender, drawing)) = self.0.take() {
+            drop(sender);
+            drawing.join().ok();
         }
     }
 }
@@ -60,9 +47,21 @@ impl Drop for Progress<'_> {
 const FIRST_DELAY: Duration = Duration::from_millis(500);
 const INTERVAL: Duration = Duration::from_millis(100);
 
-struct Line {
-    /// When it may next be drawn.
-    due: Instant,
-    /// How many columns have been drawn on.
-    width: usize,
+/// Draws until no more counts can come, and then wipes the line.
+fn draw(crate_name: &str, counts: &Receiver<Count>, terminal: &mut impl Write) {
+    let style: Style = AnsiColor::BrightCyan.on_default().bold();
+    let (mut text, mut due, mut width) = (crate_name.to_owned(), Instant::now() + FIRST_DELAY, 0);
+    loop {
+        match counts.recv_timeout(due.saturating_duration_since(Instant::now())) {
+            Ok((done, total)) => text = format!("{crate_name}: {done} of {total} functions"),
+            Err(RecvTimeoutError::Timeout) => {
+                write!(terminal, "\r{style}{:>12}{style:#} {text}", "Proving").ok();
+                (due, width) = (Instant::now() + INTERVAL, width.max(13 + text.len()));
+            }
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
+    }
+    if width > 0 {
+        write!(terminal, "\r{:width$}\r", "").ok();
+    }
 }

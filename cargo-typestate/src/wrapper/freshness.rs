@@ -26,9 +26,15 @@ pub fn tool_build() -> Result<String> {
 /// Those who work on the checker can set [`TOOL_BUILD`] themselves, so that what rustc printed
 /// outlives a rebuild of the tool. Verdicts never do.
 pub(super) fn set_variables(cargo: &mut Command, workspace_root: &Path) -> Result<()> {
-    let build: String = env::var(TOOL_BUILD).or_else(|_| tool_build())?;
-    cargo.env(TOOL_BUILD, build).env(WORKSPACE, workspace_root);
+    cargo
+        .env(TOOL_BUILD, build()?)
+        .env(WORKSPACE, workspace_root);
     Ok(())
+}
+
+/// The build of the tool that printed files are good for.
+pub(super) fn build() -> Result<String> {
+    env::var(TOOL_BUILD).or_else(|_| tool_build())
 }
 
 /// Makes cargo compile the crate again if one of the `products` is lost or the tool changes.

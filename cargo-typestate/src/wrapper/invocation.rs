@@ -27,7 +27,7 @@ const DISGUISES: &[(&str, &str)] = &[
 ];
 
 /// One run of rustc, taken apart.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Invocation {
     /// rustc, behind any further wrappers.
     program: Vec<OsString>,
@@ -62,6 +62,10 @@ impl Invocation {
     /// The values of an option such as `--extern` or `-C`, in every spelling.
     pub fn values<'a>(&'a self, option: &'a str) -> impl Iterator<Item = &'a str> {
         (0..self.arguments.len()).filter_map(|at| Some(self.value_at(at, option)?.0))
+    }
+
+    pub fn has(&self, flag: &str) -> bool {
+        self.arguments.iter().any(|argument| argument == flag)
     }
 
     /// The file of metadata that it writes, if it only checks a crate.

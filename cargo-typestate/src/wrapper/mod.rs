@@ -3,30 +3,28 @@
 //! The wrapper knows nothing of the selection or of any option. It only records what rustc prints
 //! about each crate that annotations concern, so cargo's own freshness decides when it runs again.
 
+mod base;
+mod concerned;
 mod freshness;
 mod invocation;
 mod printing;
 mod reword;
+mod rustc;
 mod spans;
 mod specs;
 
 use std::env;
 use std::ffi::OsString;
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{self, Command, ExitStatus, Stdio};
-use std::time::SystemTime;
+use std::process::{Command, ExitStatus};
 
 use anyhow::{Context, Result};
 
 pub use self::freshness::tool_build;
 use self::invocation::Invocation;
-use self::printing::{Printer, Printout};
-use self::reword::Rewording;
-use crate::files;
-use crate::record::{Extent, Macros, Output, Printed, Record};
-use crate::report::Look;
+
+use crate::record::{Macros, Printed, Record};
 
 /// Makes `cargo` run this program in place of rustc.
 pub fn install(cargo: &mut Command, workspace_root: &Path) -> Result<()> {
@@ -60,10 +58,11 @@ pub fn run(mut words: Vec<OsString>) -> Result<u8> {
     let Some(unit) = invocation.and_then(Unit::new) else {
         return pass_through(&words);
     };
-    let origin = unit.invocation.origin();
-    origin
-        .context("cannot describe the compilation")?
-        .write(&unit.metadata)?;
+    let origin = unit
+        .invocation
+        .origin()
+        .context("cannot describe the compilation")?;
+    origin.write(&unit.metadata)?;
     if unit.is_the_macros() {
         return unit.compile_the_macros();
     }
@@ -72,7 +71,7 @@ pub fn run(mut words: Vec<OsString>) -> Result<u8> {
         .iter()
         .find_map(|dependency| dependency.record.macros())
     {
-        Some(macros) => unit.compile_concerned(macros),
+        Some(macros) => unit.compile_concerned(macros, &origin),
         None => {
             Record::Unconcerned.write(&unit.metadata)?;
             pass_through(&words)
@@ -137,72 +136,6 @@ impl Unit {
         Ok(exit_code(status))
     }
 
-    fn compile_concerned(&self, macros: &Macros) -> Result<u8> {
-        // The wrapper of an interrupted run may still be at work, on older sources.
-        let _lock: File = files::lock(&self.metadata.with_extension("typestate-lock"), || {})?;
-        let previous: Option<Record> = Record::read(&self.metadata).ok();
-        let output: Output = self.start_afresh()?;
-        let invocation: Invocation = self
-            .invocation
-            .clone()
-            .without("--cap-lints", "")
-            .with([
-                "--cap-lints=allow".to_owned(),
-                format!("--extern=__typestate={}", macros.metadata.display()),
-            ])
-            .with(self.flag_for_specs());
-        let mut rustc: Command = invocation.command(&output.0.join("arguments"))?;
-        rustc
-            .env(EXPAND, "1")
-            .stdin(Stdio::null())
-            .stdout(Stdio::inherit());
-
-        let printer: Printer = Printer {
-            invocation: &invocation,
-            crate_name: &self.crate_name,
-            output: &output,
-            has_annotations_below: self.printed_dependencies().next().is_some(),
-            guess: match previous {
-                Some(Record::Printed(printed)) => Some(printed.extent),
-                Some(Record::Unannotated(_)) => None,
-                _ => Some(Extent::FunctionsAndCoroutines),
-            },
-        };
-        let (compiled, printed) = std::thread::scope(|scope| {
-            let compiling = scope.spawn(|| rustc.output().with_context(|| cannot_run(&rustc)));
-            let printed: Result<Option<Printout>> = printer.print();
-            (
-                compiling.join().expect("waiting for rustc does not panic"),
-                printed,
-            )
-        });
-        let compiled: process::Output = compiled?;
-        self.forward_messages(&compiled, &output, macros)?;
-        if !compiled.status.success() {
-            return Ok(exit_code(compiled.status));
-        }
-
-        let macros: Macros = macros.clone();
-        self.finish(&match printed? {
-            None => Record::Unannotated(macros),
-            Some(printout) => Record::Printed(Printed {
-                crate_name: self.crate_name.clone(),
-                metadata: self.metadata.clone(),
-                macros,
-                externs: self
-                    .printed_dependencies()
-                    .map(|(dependency, _)| (dependency.name.clone(), dependency.metadata.clone()))
-                    .collect(),
-                working_directory: env::current_dir()?,
-                output,
-                compiler: printout.compiler,
-                pointer_bits: printout.pointer_bits,
-                extent: printout.extent,
-            }),
-        })?;
-        Ok(0)
-    }
-
     fn printed_dependencies(&self) -> impl Iterator<Item = (&Dependency, &Printed)> {
         self.dependencies
             .iter()
@@ -210,54 +143,6 @@ impl Unit {
                 Record::Printed(printed) => Some((dependency, printed)),
                 _ => None,
             })
-    }
-
-    /// Removes what earlier compilations left, and makes a directory for this one.
-    fn start_afresh(&self) -> Result<Output> {
-        let outputs: PathBuf = self.metadata.with_extension("typestate");
-        // What stays behind is never read again: a new record replaces it, or the build fails.
-        fs::remove_file(Record::path(&self.metadata)).ok();
-        fs::remove_dir_all(&outputs).ok();
-        let output: Output =
-            Output(outputs.join(files::digest((process::id(), SystemTime::now()))));
-        files::create_directory(&output.coroutines())?;
-        Ok(output)
-    }
-
-    /// Passes rustc's messages on to cargo, in the user's terms.
-    fn forward_messages(
-        &self,
-        compiled: &process::Output,
-        output: &Output,
-        macros: &Macros,
-    ) -> Result<()> {
-        if compiled.status.success() {
-            return Ok(io::stderr().write_all(&compiled.stderr)?);
-        }
-        let below = self
-            .printed_dependencies()
-            .map(|(_, printed)| &printed.output);
-        let is_asked_for = |style: &str| {
-            self.invocation
-                .values("--json")
-                .any(|list| list.contains(style))
-        };
-        let rewording: Rewording = Rewording {
-            directory: &env::current_dir()?,
-            macros: &macros.package_directory,
-            expansions: below.chain([output]).map(Output::expanded).collect(),
-            look: Look {
-                is_short: is_asked_for("diagnostic-short"),
-                has_color: is_asked_for("rendered-ansi"),
-            },
-        };
-        for line in String::from_utf8_lossy(&compiled.stderr).lines() {
-            match rewording.apply(line).as_deref().unwrap_or(line) {
-                "" => {}
-                line => writeln!(io::stderr(), "{line}")?,
-            }
-        }
-        Ok(())
     }
 
     fn finish(&self, record: &Record) -> Result<()> {

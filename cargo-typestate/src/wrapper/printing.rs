@@ -1,153 +1,131 @@
-//! The runs of rustc that print a crate's MIR and its expanded source.
+//! Gets a crate's expanded source and its MIR, while the crate is being checked.
+//!
+//! After an edit that changed only bodies, the check itself dumps those, and they go into the MIR
+//! of the [`Base`]. Otherwise, and whenever that is in doubt, another rustc prints everything.
 
-use std::env;
-use std::fs::{self, File};
-use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::fs;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
+use typestate_index::Skeleton;
+use typestate_mir::{Earlier, Edit, Files};
 
-use super::invocation::Invocation;
-use super::{EXPAND, cannot_run};
-use crate::compiler::Compiler;
-use crate::record::{Extent, Output};
+use super::base::{Base, Cache, Sources};
+use super::rustc::{Job, Rustc};
+use crate::files;
+use crate::record::Extent;
 
 pub struct Printer<'a> {
-    /// The run that checks the crate.
-    pub invocation: &'a Invocation,
-    pub crate_name: &'a str,
-    pub output: &'a Output,
+    pub rustc: &'a Rustc<'a>,
     pub has_annotations_below: bool,
     /// The MIR that is probably needed, which is printed while the source is still being expanded.
     pub guess: Option<Extent>,
+    pub cache: Option<&'a Cache>,
+    pub base: Option<&'a Base>,
 }
 
-pub struct Printout {
-    pub compiler: Compiler,
+/// A crate's expanded source.
+pub struct Expanded {
+    text: String,
     pub extent: Extent,
-    pub pointer_bits: u16,
+    /// Only a crate with a cache needs one.
+    pub skeleton: Option<Skeleton>,
+}
+
+/// MIR on its way.
+pub enum Pending {
+    Printing(Job),
+    AwaitingDumps(Box<Earlier>),
 }
 
 impl Printer<'_> {
-    /// Prints the crate. Stops early, with `None`, if there is no annotation in or below it.
-    pub fn print(&self) -> Result<Option<Printout>> {
-        let expanded: Job = self.start(&self.output.expanded(), ["-Zunpretty=expanded"])?;
-        let early: Option<Job> = self.guess.map(|guess| self.start_mir(guess)).transpose()?;
-        let source: Vec<u8> = fs::read(expanded.finish()?)?;
-        let source: &str = &String::from_utf8_lossy(&source);
+    /// What needs no result of the check. `None` if there is no annotation in or below the crate.
+    pub fn begin(&self) -> Result<Option<(Expanded, Pending)>> {
+        let expansion = self.rustc.start_expansion()?;
+        let guess = self.guess.filter(|_| self.base.is_none());
+        let early = guess.map(|guess| self.rustc.start_mir(guess)).transpose()?;
+        let text = String::from_utf8_lossy(&fs::read(expansion.finish()?)?).into_owned();
         // Every annotation leaves this prefix.
-        if !self.has_annotations_below && !source.contains("__typestate") {
+        if !self.has_annotations_below && !text.contains("__typestate") {
             return Ok(None);
         }
-        let extent: Extent = if source.contains("async") || source.contains("yield") {
-            Extent::FunctionsAndCoroutines
-        } else {
-            Extent::Functions
+        let extent = match text.contains("async") || text.contains("yield") {
+            true => Extent::FunctionsAndCoroutines,
+            false => Extent::Functions,
         };
-        let mir: Job = match early.filter(|_| self.guess >= Some(extent)) {
-            Some(job) => job,
-            None => self.start_mir(extent)?,
+        let skeleton = self.cache.and_then(|_| Skeleton::of(&text));
+        let declarations = skeleton.as_ref().map(|skeleton| skeleton.declarations);
+        let base = self
+            .base
+            .filter(|base| Some(base.skeleton.declarations) == declarations);
+        let pending = match (
+            base.and_then(Base::read_mir),
+            early.filter(|_| guess >= Some(extent)),
+        ) {
+            (Some(earlier), _) => Pending::AwaitingDumps(Box::new(earlier)),
+            (None, Some(job)) => Pending::Printing(job),
+            (None, None) => Pending::Printing(self.rustc.start_mir(extent)?),
         };
-        let printout: Printout = Printout {
-            compiler: self.invocation.compiler()?,
-            extent,
-            pointer_bits: self.pointer_bits()?,
-        };
-        mir.finish()?;
-        Ok(Some(printout))
+        Ok(Some((
+            Expanded {
+                text,
+                extent,
+                skeleton,
+            },
+            pending,
+        )))
     }
 
-    fn start_mir(&self, extent: Extent) -> Result<Job> {
-        let coroutines: Option<PathBuf> =
-            (extent == Extent::FunctionsAndCoroutines).then(|| self.output.coroutines());
-        let flags = typestate_mir::flags(coroutines.as_deref()).into_iter();
-        // A rustc that was stopped behind the user's wrapper may still write to the old file.
-        fs::remove_file(self.output.mir()).ok();
-        self.start(
-            &self.output.mir(),
-            flags.map(|flag| flag.to_string_lossy().into_owned()),
-        )
-    }
-
-    fn pointer_bits(&self) -> Result<u16> {
-        if self.invocation.values("--target").next().is_none() {
-            return Ok(usize::BITS as u16);
-        }
-        self.ask("--print=cfg")?
-            .lines()
-            .find_map(|line| {
-                line.strip_prefix("target_pointer_width=")?
-                    .trim_matches('"')
-                    .parse()
-                    .ok()
-            })
-            .context("rustc does not tell the target's pointer width")
-    }
-
-    fn ask(&self, question: &str) -> Result<String> {
-        let answer: PathBuf = self
-            .start(&self.output.0.join("answer.txt"), [question])?
-            .finish()?;
-        Ok(fs::read_to_string(answer)?)
-    }
-
-    /// Starts a rustc that sees the crate as the checking one does, but writes only `file`.
-    fn start(
+    /// Completes the MIR. `cached` are the sources, if rustc's cache now holds their bodies.
+    pub fn finish(
         &self,
-        file: &Path,
-        flags: impl IntoIterator<Item = impl Into<String>>,
-    ) -> Result<Job> {
-        let invocation: Invocation = (self.invocation.clone())
-            .without_outputs()
-            .without_disguises()
-            .with(["--emit=metadata"])
-            .with(flags);
-        let errors: PathBuf = file.with_extension("errors");
-        let mut rustc: Command = invocation.command(&file.with_extension("arguments"))?;
-        rustc
-            .env(EXPAND, "1")
-            .stdin(Stdio::null())
-            .stdout(File::create(file)?)
-            .stderr(File::create(&errors)?);
-        // With a crate's name, it unlocks nothing for a rustc that a macro of this crate runs.
-        if env::var_os(BOOTSTRAP).is_none_or(|value| value != "1") {
-            rustc.env(BOOTSTRAP, self.crate_name);
-        }
-        Ok(Job {
-            child: rustc.spawn().with_context(|| cannot_run(&rustc))?,
-            file: file.to_owned(),
-            errors,
-        })
+        pending: Pending,
+        expanded: &Expanded,
+        cached: Option<&Sources>,
+    ) -> Result<()> {
+        let job = match pending {
+            Pending::Printing(job) => job,
+            Pending::AwaitingDumps(earlier) => {
+                let Err(doubt) = self.update(&earlier, expanded, cached) else {
+                    return Ok(());
+                };
+                let output = self.rustc.output;
+                fs::write(output.doubt(), format!("{doubt}\n"))?;
+                fs::remove_dir_all(output.coroutines())?;
+                files::create_directory(&output.coroutines())?;
+                self.rustc.start_mir(expanded.extent)?
+            }
+        };
+        job.finish().map(drop)
     }
-}
 
-const BOOTSTRAP: &str = "RUSTC_BOOTSTRAP";
-
-/// A running rustc, which is stopped if its output is not waited for.
-struct Job {
-    child: Child,
-    file: PathBuf,
-    errors: PathBuf,
-}
-
-impl Job {
-    /// Waits, and returns the printed file.
-    fn finish(mut self) -> Result<PathBuf> {
-        let status: ExitStatus = self.child.wait()?;
-        if !status.success() {
-            let errors: String = fs::read_to_string(&self.errors).unwrap_or_default();
-            bail!(
-                "rustc failed to print `{}` ({status})\n{errors}",
-                self.file.display()
-            );
-        }
-        Ok(self.file.clone())
-    }
-}
-
-impl Drop for Job {
-    fn drop(&mut self) {
-        self.child.kill().ok();
-        self.child.wait().ok();
+    fn update(
+        &self,
+        earlier: &Earlier,
+        expanded: &Expanded,
+        cached: Option<&Sources>,
+    ) -> Result<()> {
+        let (base, sources) = self
+            .base
+            .zip(cached)
+            .context("rustc has not cached these sources")?;
+        let items = expanded
+            .skeleton
+            .as_ref()
+            .and_then(|now| now.edited_since(&base.skeleton));
+        let output = self.rustc.output;
+        let edit = Edit {
+            files: base
+                .edited_files(sources)
+                .context("the crate has other files")?,
+            items: items.context("a declaration has changed")?,
+            expanded: &expanded.text,
+            dumps: &output.dumps(),
+        };
+        let (mir, coroutines) = (&output.mir(), &output.coroutines());
+        Ok(typestate_mir::update(
+            earlier,
+            &edit,
+            Files { mir, coroutines },
+        )?)
     }
 }

@@ -44,6 +44,32 @@ fn an_edit_may_bring_the_first_annotation_or_the_first_future() {
 }
 
 #[test]
+fn only_an_edit_that_the_check_would_see_is_proved_again() {
+    let library = format!(
+        "{SOUND}pub mod other;\npub fn reset(q: &mut Quota) {{ q.used = other::least(); }}"
+    );
+    let project = Project::library("untouched", &library);
+    let check = |least: &str, idle: &str| {
+        let other = format!("pub fn least() -> u32 {{ {least} }}\npub fn idle() {{ {idle} }}");
+        let mut command = project
+            .write("src/other.rs", &other)
+            .command(&["--message-format=json"]);
+        let run = Run::of(command.env("CARGO_INCREMENTAL", "1"));
+        let verdict = fs::read(artifact(&run).0.with_extension("typestate-verdict")).unwrap();
+        let mut verdict: serde_json::Value = serde_json::from_slice(&verdict).unwrap();
+        // These hold how long each proof took.
+        (run.findings(), verdict["functions"].take())
+    };
+    let first = check("0", "");
+    assert_eq!(first.0, NONE);
+    assert_eq!(check("0", "let _ = || 1;"), first);
+    let built = "Vec::new().push(crate::Quota { used: 1, limit: 0 });";
+    assert_eq!(check("0", built).0, ["src/other.rs:2 invariant"]);
+    assert_eq!(check("0", "").0, NONE);
+    assert_eq!(check("1", "").0, ["src/lib.rs:5 invariant"]);
+}
+
+#[test]
 fn lost_files_are_made_again_and_damaged_ones_do_not_pass() {
     let project = Project::library("losses", &faulty());
     let (metadata, _) = artifact(&project.run(&["--message-format=json"]));
@@ -60,7 +86,7 @@ fn lost_files_are_made_again_and_damaged_ones_do_not_pass() {
             .path()
     };
 
-    fs::write(output().join("outcome.json"), "{").unwrap();
+    fs::write(metadata.with_extension("typestate-verdict"), "{").unwrap();
     assert_eq!(project.findings(&[]), FOUND);
     fs::remove_dir_all(&outputs).unwrap();
     assert_eq!(project.findings(&[]), FOUND);

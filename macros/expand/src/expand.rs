@@ -1,6 +1,6 @@
 //! From a macro's input to its output. After an error the item is still emitted.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{ParseStream, Parser};
 use syn::{Error, Result};
@@ -26,7 +26,29 @@ impl Mode {
             _ => Mode::Erased,
         }
     }
+
+    /// A chain of operators is as deep as it is long, and rustc recurses through it. An ordinary
+    /// build gives it no formula.
+    fn check_length(self, arguments: &TokenStream) -> Result<()> {
+        let (mut pending, mut length) = (vec![arguments.clone()], 0);
+        while let Some(tokens) = pending.pop().filter(|_| self == Mode::Checked) {
+            for token in tokens {
+                length += 1;
+                if let TokenTree::Group(group) = token {
+                    pending.push(group.stream());
+                }
+            }
+        }
+        if length > LENGTH_LIMIT {
+            let message =
+                format!("an annotation may have {LENGTH_LIMIT} tokens, and this one has {length}");
+            return Err(Error::new(Span::call_site(), message));
+        }
+        Ok(())
+    }
 }
+
+const LENGTH_LIMIT: usize = 20_000;
 
 pub fn on_type(
     mode: Mode,
@@ -34,7 +56,8 @@ pub fn on_type(
     arguments: TokenStream,
     item: TokenStream,
 ) -> TokenStream {
-    let parsed = TypeAnnotation::parse(keyword, arguments, item.clone());
+    let parsed = (mode.check_length(&arguments))
+        .and_then(|()| TypeAnnotation::parse(keyword, arguments, item.clone()));
     match (parsed, mode) {
         (Ok((annotation, item)), Mode::Erased) => erased::on_type(&annotation, item),
         (Ok((annotation, item)), Mode::Checked) => checked::on_type(&annotation, item),
@@ -48,7 +71,8 @@ pub fn on_function(
     arguments: TokenStream,
     item: TokenStream,
 ) -> TokenStream {
-    let parsed = FunctionAnnotation::parse(keyword, arguments.clone(), item.clone());
+    let parsed = (mode.check_length(&arguments))
+        .and_then(|()| FunctionAnnotation::parse(keyword, arguments.clone(), item.clone()));
     match (parsed, mode) {
         (Ok((annotation, function)), Mode::Erased) => erased::on_function(&annotation, function),
         (Ok((_, function)), Mode::Checked) if function.may_be_rewritten() => {
@@ -76,7 +100,8 @@ pub fn postponed(arguments: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 pub fn in_body(mode: Mode, keyword: StatementKeyword, formulas: TokenStream) -> TokenStream {
-    let parsed = syntax::parse_arguments(formulas, |input| keyword.parse(input));
+    let parsed = (mode.check_length(&formulas))
+        .and_then(|()| syntax::parse_arguments(formulas, |input| keyword.parse(input)));
     match (parsed, mode) {
         (Ok((formulas, _)), Mode::Erased) => erased::in_body(&formulas),
         (Ok((formulas, reason)), Mode::Checked) => {

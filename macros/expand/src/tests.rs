@@ -85,10 +85,7 @@ fn forms_become_plain_rust() {
             "x.is(A | B)",
             "__subject.__typestate_is_A() || __subject.__typestate_is_B()",
         ),
-        (
-            "disjoint(a, b, c)",
-            "__set0.is_disjoint(__set2) && __set1.is_disjoint(__set2)",
-        ),
+        ("disjoint(a, b, c)", "disjoint((__set0, __set1, __set2))"),
         (
             "matches!(x, Some(v) if distinct(v))",
             "Some(v) if ((v).distinct()) => true",

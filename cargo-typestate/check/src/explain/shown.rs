@@ -11,6 +11,8 @@ use crate::types::Layout;
 use crate::types::family::{self, Family};
 use crate::value::{Collection, Kind, Record, Shape, Value};
 
+const MENTIONED_VARIANTS: usize = 32;
+
 /// How deep values are taken apart.
 const DEPTH: usize = 4;
 
@@ -90,7 +92,9 @@ impl Form {
                     .iter()
                     .for_each(|(key, _)| _ = lowering.number(*key)),
                 Form::Variants(variants) => {
-                    variants.iter().for_each(|it| _ = lowering.prop(it.holds))
+                    // The question stays small, and still ties the others to these.
+                    let first = variants.iter().take(MENTIONED_VARIANTS);
+                    first.for_each(|it| _ = lowering.prop(it.holds))
                 }
                 Form::Hidden => {}
             }

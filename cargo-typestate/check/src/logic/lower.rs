@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use typestate_engine::{self as engine, Formula, Int, Terms};
 
 use super::{Interval, Num, Op, Prop, Set, StateTree, Symbol, Term};
@@ -28,9 +28,14 @@ pub struct Lowering {
     pub unrelated: Vec<Num>,
     /// The inclusions and sizes, whose failure needs an element to show it.
     pub(super) relations: Vec<Term>,
-    /// The sets of each value's states.
-    pub(super) values: Vec<(Rc<StateTree>, Num, Vec<engine::Set>)>,
+    /// The sets of each value's states, and the set that holds the value.
+    pub(super) values: Vec<(Rc<StateTree>, Num, Vec<engine::Set>, engine::Set)>,
 }
+
+type View = (Option<usize>, Vec<usize>);
+
+/// A view with more states than this is stated only as far as a question needs it.
+const WIDE: usize = 16;
 
 impl Lowering {
     /// A measure of the work done so far.
@@ -233,14 +238,51 @@ impl Lowering {
         self.terms.le(one, size)
     }
 
-    /// Says that the views of `tree` partition their parents.
-    pub(super) fn partition(
+    /// The views of a tree, each wide one with only the states that have been translated and one
+    /// more. Nothing tells that one from the rest, so it can stand for them all. Hence no fact or
+    /// goal may be translated after these views are stated.
+    pub(super) fn needed_views(&self, tree: &StateTree) -> Vec<View> {
+        let mut views = tree.views.clone();
+        if views.iter().all(|(_, sons)| sons.len() <= WIDE) {
+            return views;
+        }
+        let named = self
+            .formulas
+            .keys()
+            .filter_map(|term| match &term.node().op {
+                Op::InState(own, state) if own.name == tree.name => Some(*state),
+                _ => None,
+            });
+        // A parent is tied to its sons, so it is not like the rest.
+        let parents = tree.views.iter().filter_map(|(parent, _)| *parent);
+        let needed: FxHashSet<usize> = named.chain(parents).collect();
+        for (_, sons) in views.iter_mut().filter(|(_, sons)| sons.len() > WIDE) {
+            let stand_in = sons.iter().copied().find(|son| !needed.contains(son));
+            sons.retain(|son| needed.contains(son) || Some(*son) == stand_in);
+        }
+        views
+    }
+
+    /// States the wide views of each value, which [`Lowering::states`] has left out.
+    pub(super) fn partition_wide_views(&mut self) {
+        for (tree, _, states, root) in self.values.clone() {
+            let views = self.needed_views(&tree);
+            let wide = views
+                .iter()
+                .zip(&tree.views)
+                .filter(|(_, (_, all))| all.len() > WIDE);
+            self.partition(wide.map(|(view, _)| view), root, &states);
+        }
+    }
+
+    /// Says that these views partition their parents.
+    pub(super) fn partition<'v>(
         &mut self,
-        tree: &StateTree,
+        views: impl IntoIterator<Item = &'v View>,
         root: engine::Set,
         states: &[engine::Set],
     ) {
-        for (parent, sons) in &tree.views {
+        for (parent, sons) in views {
             let mut whole: engine::Set = self.terms.empty();
             for (index, son) in sons.iter().enumerate() {
                 whole = self.terms.union(whole, states[*son]);
@@ -258,7 +300,7 @@ impl Lowering {
 
     /// The i-tree of one value: each state is the set that holds the value if it is in that state.
     fn states(&mut self, tree: &Rc<StateTree>, identity: Num) -> Vec<engine::Set> {
-        if let Some((.., states)) = self
+        if let Some((_, _, states, _)) = self
             .values
             .iter()
             .find(|value| value.1 == identity && value.0 == *tree)
@@ -271,8 +313,10 @@ impl Lowering {
             .collect();
         let (one, size): (Int, Int) = (self.terms.int(1), self.terms.card(root));
         self.axioms.push(self.terms.eq(size, one));
-        self.partition(tree, root, &states);
-        self.values.push((tree.clone(), identity, states.clone()));
+        let narrow = tree.views.iter().filter(|(_, sons)| sons.len() <= WIDE);
+        self.partition(narrow, root, &states);
+        self.values
+            .push((tree.clone(), identity, states.clone(), root));
         states
     }
 

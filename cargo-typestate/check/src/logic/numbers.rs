@@ -89,6 +89,25 @@ impl Num {
         sum.build()
     }
 
+    /// The sum of these numbers, each times its factor.
+    pub fn weighted(parts: impl IntoIterator<Item = (i128, Num)>) -> Num {
+        let mut sum: Sum = Sum::default();
+        parts
+            .into_iter()
+            .for_each(|(factor, part)| sum.add(&factor.into(), part));
+        sum.build()
+    }
+
+    /// The same number, but as one part if it has very many. Each step of a long chain of
+    /// additions would otherwise copy all the steps before it.
+    pub(super) fn bundled(self) -> Num {
+        const MOST_PARTS: usize = 128;
+        match self.0.node().args.len() > MOST_PARTS {
+            true => Num(Term::new(Op::Quotient(BigInt::one()), vec![self.0])),
+            false => self,
+        }
+    }
+
     /// Rounds down. The divisor must be positive.
     pub fn quotient(self, divisor: &BigInt) -> Num {
         if divisor.is_one() {

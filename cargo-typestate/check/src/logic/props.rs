@@ -9,12 +9,19 @@ use super::{Num, Op, Term};
 pub struct Prop(pub Term);
 
 /// The tracked states of a type, as an i-tree whose root is one value.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct StateTree {
     pub name: String,
     pub states: usize,
     /// Each view is a state, or the root, with the states that partition it.
     pub views: Vec<(Option<usize>, Vec<usize>)>,
+}
+
+/// Each of its states is a term that holds the tree, so hashing must not go through the states.
+impl std::hash::Hash for StateTree {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        self.name.hash(hasher);
+    }
 }
 
 impl Prop {

@@ -56,7 +56,7 @@ impl Set {
 
     pub fn size(self) -> Num {
         Num(Term::memoised(Op::Size, self.0, self.0, || {
-            self.simplified_size().0
+            self.simplified_size().bundled().0
         }))
     }
 
@@ -66,7 +66,9 @@ impl Set {
 
     pub fn contains(self, element: Num) -> Prop {
         Prop(Term::memoised(Op::Member, element.0, self.0, || {
-            self.simplified_member(element).0
+            self.before_other_constants(element)
+                .simplified_member(element)
+                .0
         }))
     }
 
@@ -139,6 +141,23 @@ impl Set {
             (Op::ChooseSet, _) => Num::choose(Prop(node.args[0]), arg(1).size(), arg(2).size()),
             _ => Num(Term::new(Op::Size, vec![self.0])),
         }
+    }
+
+    /// For a constant: the set before its latest updates, as far as those are at other constants.
+    /// Skipping them in a loop leaves no memo for each update and each element.
+    fn before_other_constants(mut self, element: Num) -> Set {
+        let is_constant = |number: &Num| matches!(&number.0.node().op, Op::Linear(_, factors) if factors.is_empty());
+        while is_constant(&element) {
+            let node = self.0.node();
+            let (Op::Union | Op::Difference, &[before, change]) = (&node.op, &node.args[..]) else {
+                break;
+            };
+            match Set(change).as_single().filter(is_constant) {
+                Some(other) if other != element => self = Set(before),
+                _ => break,
+            }
+        }
+        self
     }
 
     fn simplified_member(self, element: Num) -> Prop {

@@ -59,6 +59,7 @@ impl Lowering {
         if effort > Effort::Quick {
             self.relate_values();
         }
+        self.partition_wide_views();
         std::mem::take(&mut self.axioms)
     }
 
@@ -130,7 +131,7 @@ impl Lowering {
             };
             let states: Vec<engine::Set> = (0..tree.states).map(inside).collect();
             let root: engine::Set = self.terms.universe();
-            self.partition(&tree, root, &states);
+            self.partition(&tree.views, root, &states);
         }
     }
 
@@ -256,13 +257,18 @@ impl Lowering {
     /// One value is in one state.
     fn relate_values(&mut self) {
         let values = self.values.clone();
-        for (index, (tree, identity, states)) in values.iter().enumerate().take(GROUP) {
-            for (_, other, other_states) in values[..index].iter().filter(|value| value.0 == *tree)
+        for (index, (tree, identity, states, _)) in values.iter().enumerate().take(GROUP).skip(1) {
+            let views = self.needed_views(tree);
+            let needed: Vec<usize> = views.into_iter().flat_map(|(_, sons)| sons).collect();
+            for (_, other, other_states, _) in
+                values[..index].iter().filter(|value| value.0 == *tree)
             {
                 let same: Prop = self.may_be_same(identity.0, other.0, CHOICES);
-                for (one, other) in states.iter().zip(other_states).filter(|_| !same.is_false()) {
-                    let (one, other): (Formula, Formula) =
-                        (self.is_inhabited(*one), self.is_inhabited(*other));
+                for &state in needed.iter().filter(|_| !same.is_false()) {
+                    let (one, other): (Formula, Formula) = (
+                        self.is_inhabited(states[state]),
+                        self.is_inhabited(other_states[state]),
+                    );
                     let agree: Formula = self.terms.iff(one, other);
                     self.state_where(same, agree);
                 }

@@ -8,7 +8,7 @@ use super::basic::comparisons::ends;
 use super::folds;
 use super::{Model, On, Outcome, any, one, two};
 use crate::exec::api::{Call, ModelCx};
-use crate::logic::Set;
+use crate::logic::{Prop, Set};
 use crate::types::family::{self, Family};
 use crate::value::{Collection, Kind, Value};
 
@@ -16,6 +16,7 @@ pub const MODELS: &[Model] = &[
     any(&[On::Module("typestate")], "empty", |_, call| {
         Some(set(call, Set::empty()))
     }),
+    one(&[On::Module("typestate")], "disjoint", disjoint),
     two(
         &[On::Module("typestate")],
         "with",
@@ -74,6 +75,24 @@ pub const MODELS: &[Model] = &[
         },
     ),
 ];
+
+fn disjoint(x: &mut ModelCx, _: &Call, tuple: &Value) -> Outcome {
+    /// Each pair of sets is a term.
+    const MOST_SETS: usize = 1_000;
+    let fields = tuple.as_record()?.fields();
+    if fields.len() > MOST_SETS {
+        x.refuse(format!("its `disjoint` has more than {MOST_SETS} sets"));
+        return Some(Value::Absent);
+    }
+    let sets = fields.iter().map(|set| Some(x.collection(set)?.keys));
+    let sets: Vec<Set> = sets.collect::<Option<_>>()?;
+    let pairs = (sets.iter().enumerate()).flat_map(|(index, set)| {
+        sets[..index]
+            .iter()
+            .map(|earlier| earlier.is_disjoint(*set))
+    });
+    Some(Prop::all(pairs).into())
+}
 
 fn set(call: &Call, keys: Set) -> Value {
     Collection::of_keys(keys, family::argument(&call.result, 0)).into()

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use typestate_index::{Classification, State, StateFormula};
 
 use crate::logic::StateTree;
@@ -11,6 +12,7 @@ pub struct StateTable<'a> {
     pub states: Vec<Entry<'a>>,
     pub views: Vec<View>,
     pub tracked: Rc<StateTree>,
+    numbers: FxHashMap<&'a str, usize>,
 }
 
 /// A classification: the state that it refines, and its states.
@@ -59,17 +61,20 @@ impl<'a> StateTable<'a> {
             states: states.len(),
             views: tracked,
         });
+        let numbered = states.iter().enumerate().rev();
+        let numbers = numbered
+            .map(|(number, entry)| (&*entry.state.name, number))
+            .collect();
         StateTable {
             states,
             views,
             tracked,
+            numbers,
         }
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.states
-            .iter()
-            .position(|entry| &*entry.state.name == name)
+        self.numbers.get(name).copied()
     }
 
     pub fn is_tracked(&self, state: usize) -> bool {

@@ -210,6 +210,7 @@ impl Clauses<'_> {
             Some(State {
                 name: state.name.as_str().into(),
                 definition: self.optional(&state.definition)?,
+                is_variant: state.is_variant,
                 refinements: self.classifications(adt, &state.refinements)?,
                 span: state.span.span(),
             })

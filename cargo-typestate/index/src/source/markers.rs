@@ -12,7 +12,7 @@ pub const STATE_TEST_PREFIX: &str = "__typestate_is_";
 /// Starts the name of a trait by which a formula reaches a state or a set of a spec.
 pub const EXTENSION_PREFIX: &str = "__TypestateExtension";
 
-const PREFIX: &str = "__typestate_marker ";
+pub(super) const PREFIX: &str = "__typestate_marker ";
 const PROTOCOL: &str = "1";
 
 #[derive(Clone, Debug, Deserialize)]
@@ -125,6 +125,8 @@ pub struct Typestate {
 pub struct State {
     pub name: String,
     pub definition: Option<Clause>,
+    #[serde(default)]
+    pub is_variant: bool,
     pub refinements: Vec<Vec<State>>,
     pub span: Place,
 }

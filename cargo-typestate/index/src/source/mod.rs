@@ -5,6 +5,7 @@
 
 pub mod markers;
 mod scan;
+pub mod skeleton;
 
 use proc_macro2::TokenStream;
 use typestate_mir::Name;

@@ -35,16 +35,16 @@ struct Attributes {
 }
 
 /// The start of an item.
-struct Head {
+pub(super) struct Head {
     visibility: Visibility,
-    keyword: Keyword,
+    pub keyword: Keyword,
     /// The position of the first token after the visibility, and that of the keyword.
     start: usize,
-    keyword_at: usize,
+    pub keyword_at: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Keyword {
+pub(super) enum Keyword {
     Mod,
     Use,
     Crate,
@@ -69,10 +69,7 @@ impl Scanner {
             let head: Option<Head> = head(rest);
             let length: usize = match &head {
                 Some(head) => item_length(rest, head),
-                None => {
-                    let ends = |token: &TokenTree| is_punct(token, ';') || braces(token).is_some();
-                    rest.iter().position(ends).map_or(rest.len(), |end| end + 1)
-                }
+                None => statement_length(rest),
             };
             let (statement, after) = rest.split_at(length);
             rest = after;
@@ -240,7 +237,7 @@ impl Scanner {
 }
 
 /// The head of the item that the tokens start with, if they do.
-fn head(tokens: &[TokenTree]) -> Option<Head> {
+pub(super) fn head(tokens: &[TokenTree]) -> Option<Head> {
     let (visibility, start) = visibility(tokens);
     for (at, token) in tokens.iter().enumerate().skip(start) {
         let next: &TokenTree = tokens.get(at + 1).unwrap_or(token);
@@ -296,7 +293,7 @@ fn visibility(tokens: &[TokenTree]) -> (Visibility, usize) {
     }
 }
 
-fn item_length(tokens: &[TokenTree], head: &Head) -> usize {
+pub(super) fn item_length(tokens: &[TokenTree], head: &Head) -> usize {
     let rest: &[TokenTree] = &tokens[head.keyword_at..];
     let end: Option<usize> = match head.keyword {
         Keyword::Use | Keyword::Crate | Keyword::Type | Keyword::Constant => {
@@ -309,8 +306,20 @@ fn item_length(tokens: &[TokenTree], head: &Head) -> usize {
     end.map_or(tokens.len(), |end| head.keyword_at + end + 1)
 }
 
+/// For tokens that start no item.
+pub(super) fn statement_length(tokens: &[TokenTree]) -> usize {
+    let ends = |token: &TokenTree| is_punct(token, ';') || braces(token).is_some();
+    tokens
+        .iter()
+        .position(ends)
+        .map_or(tokens.len(), |end| end + 1)
+}
+
 /// The first such token that is not between `<` and `>`.
-fn outside_angles(tokens: &[TokenTree], is_wanted: impl Fn(&TokenTree) -> bool) -> Option<usize> {
+pub(super) fn outside_angles(
+    tokens: &[TokenTree],
+    is_wanted: impl Fn(&TokenTree) -> bool,
+) -> Option<usize> {
     let mut depth: usize = 0;
     let mut is_arrow: bool = false;
     tokens.iter().position(|token| {
@@ -333,18 +342,18 @@ fn parse<T: Parse>(tokens: &[TokenTree]) -> Option<T> {
     syn::parse2(tokens.iter().cloned().collect()).ok()
 }
 
-fn word(token: &TokenTree) -> Option<&Ident> {
+pub(super) fn word(token: &TokenTree) -> Option<&Ident> {
     match token {
         TokenTree::Ident(word) => Some(word),
         _ => None,
     }
 }
 
-fn is_word(token: &TokenTree, text: &str) -> bool {
+pub(super) fn is_word(token: &TokenTree, text: &str) -> bool {
     word(token).is_some_and(|word| word == text)
 }
 
-fn is_punct(token: &TokenTree, character: char) -> bool {
+pub(super) fn is_punct(token: &TokenTree, character: char) -> bool {
     matches!(token, TokenTree::Punct(punct) if punct.as_char() == character)
 }
 
@@ -352,7 +361,7 @@ fn is_large_group(token: &TokenTree) -> bool {
     matches!(token, TokenTree::Group(group) if group.delimiter() != Delimiter::Parenthesis)
 }
 
-fn braces(token: &TokenTree) -> Option<&Group> {
+pub(super) fn braces(token: &TokenTree) -> Option<&Group> {
     match token {
         TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => Some(group),
         _ => None,

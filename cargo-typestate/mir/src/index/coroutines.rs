@@ -35,11 +35,16 @@ impl CoroutineFiles {
         Ok(CoroutineFiles { files })
     }
 
+    /// The files that may hold the earlier body of `state_machine`.
+    pub fn paths(&self, state_machine: &str) -> &[PathBuf] {
+        identity(state_machine)
+            .and_then(|identity| self.files.get(&identity))
+            .map_or(&[], Vec::as_slice)
+    }
+
     /// The earlier body of `state_machine`. Both start with the same path.
     pub fn original(&self, state_machine: &str) -> Result<String> {
-        let paths: &[PathBuf] = identity(state_machine)
-            .and_then(|identity| self.files.get(&identity))
-            .map_or(&[], Vec::as_slice);
+        let paths: &[PathBuf] = self.paths(state_machine);
         let mut bodies: Vec<String> = Vec::new();
         for path in paths {
             let file: String =

@@ -5,6 +5,7 @@ mod coroutines;
 mod headline;
 mod scan;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -13,6 +14,8 @@ use typestate_macros::set_invariant;
 use crate::{BodyId, Header};
 
 pub use coroutines::CoroutineFiles;
+pub use headline::own_type;
+pub use scan::{BANNER, SECOND_COPY};
 
 /// A [`BodyId`] is a place in both `headers` and `extents`.
 #[set_invariant(self.headers.len() == self.extents.len())]
@@ -22,8 +25,9 @@ pub struct Index {
     pub(crate) extents: Vec<Extent>,
     /// By the body that holds them and their number.
     pub promoted: FxHashMap<(BodyId, usize), BodyId>,
-    /// The names of the `static`s, by the numbers of their allocations.
-    pub statics: FxHashMap<Box<str>, crate::Name>,
+    /// The names of the `static`s, by a body and the number that it gives to their allocations.
+    /// Bodies from different runs of rustc give different numbers.
+    pub statics: FxHashMap<BodyId, BTreeMap<Box<str>, crate::Name>>,
     closures: closures::ClosureTypes,
 }
 

@@ -16,9 +16,9 @@ use crate::parse::FIRST_INLINE_CONSTANT;
 use crate::text::{self, Line, SpanReader};
 use crate::{BodyId, BodyKind, Header, ReadError, Segment, Span};
 
-const BANNER: &[u8] = b"// WARNING: This output format";
+pub const BANNER: &str = "// WARNING: This output format";
 /// Stands before the second copy of a `const fn` or a constructor.
-const SECOND_COPY: &str = "// MIR FOR CTFE";
+pub const SECOND_COPY: &str = "// MIR FOR CTFE";
 
 impl Index {
     pub fn scan(mut input: impl BufRead) -> Result<Index> {
@@ -26,8 +26,10 @@ impl Index {
         let mut item: Vec<u8> = Vec::new();
         let mut offset: u64 = 0;
         let mut is_second_copy: bool = false;
+        // The body that the next allocations belong to.
+        let mut holder: Option<BodyId> = None;
         read_item(&mut input, &mut item)?;
-        if !item.starts_with(BANNER) {
+        if !item.starts_with(BANNER.as_bytes()) {
             return Err(ReadError::new("this is not MIR as rustc prints it"));
         }
         while !item.is_empty() {
@@ -35,9 +37,12 @@ impl Index {
             if printed.starts_with("//") {
                 is_second_copy |= printed.starts_with(SECOND_COPY);
             } else if let Some((number, rest)) = allocation(printed) {
-                let name = static_name(rest).map(|name| (number.into(), name.into()));
-                scanner.index.statics.extend(name);
+                if let Some((body, name)) = holder.zip(static_name(rest)) {
+                    let statics = scanner.index.statics.entry(body).or_default();
+                    statics.insert(number.into(), name.into());
+                }
             } else if printed != "\n" {
+                holder = (!is_second_copy).then_some(scanner.index.headers.len());
                 if !std::mem::take(&mut is_second_copy) {
                     scanner.add(printed, offset)?;
                 } else if let Some(header) = scanner.index.headers.last_mut() {

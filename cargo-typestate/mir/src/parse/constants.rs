@@ -34,10 +34,13 @@ impl<'a> Parser<'a> {
             let ty: Ty = self.ty()?;
             self.expect("}")?;
             let number: &str = &allocation[..text::digits_length(allocation)];
-            return Some(Operand::Constant(match self.index.statics.get(number) {
-                Some(name) => Constant::Static(name.clone(), ty),
-                None => Constant::Other(Some(ty)),
-            }));
+            let statics = self.index.statics.get(&self.body);
+            return Some(Operand::Constant(
+                match statics.and_then(|statics| statics.get(number)) {
+                    Some(name) => Constant::Static(name.clone(), ty),
+                    None => Constant::Other(Some(ty)),
+                },
+            ));
         }
         if self
             .rest

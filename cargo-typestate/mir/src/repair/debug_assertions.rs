@@ -86,12 +86,20 @@ impl Sources {
         }
     }
 
+    /// The files of the crate whose text can change a body.
+    pub fn naming_the_flag(&self) -> impl Iterator<Item = &String> {
+        self.texts().iter().filter(|text| text.contains(FLAG))
+    }
+
+    fn texts(&self) -> &[String] {
+        let read = |path: &PathBuf| fs::read_to_string(self.working_directory.join(path)).ok();
+        self.texts
+            .get_or_init(|| self.paths.iter().filter_map(read).collect())
+    }
+
     /// How the constants of this name depend on the flag, unless they certainly do not.
     fn condition_of_constant(&self, name: Option<&str>) -> Option<Condition> {
-        let read = |path: &PathBuf| fs::read_to_string(self.working_directory.join(path)).ok();
-        let texts: &[String] = self
-            .texts
-            .get_or_init(|| self.paths.iter().filter_map(read).collect());
+        let texts: &[String] = self.texts();
         let values = texts
             .iter()
             .flat_map(|text| name.into_iter().flat_map(|name| values_of(name, text)));

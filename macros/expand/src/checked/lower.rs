@@ -142,19 +142,22 @@ impl Lowering {
     }
 
     fn disjoint(&mut self, collections: Vec<Expr>, span: Span) -> TokenStream {
-        let mut names: Vec<Ident> = Vec::new();
-        let mut bindings: TokenStream = TokenStream::new();
-        let mut pairs: Vec<TokenStream> = Vec::new();
+        let (mut names, mut sets, mut comparisons) = (Vec::new(), Vec::new(), Vec::new());
         for collection in collections {
             let place: Span = Span::mixed_site().located_at(collection.span());
             let name: Ident = format_ident!("__set{}", names.len(), span = place);
-            let set: TokenStream = self.method(collection, "elements", quote!());
-            bindings.extend(quote_spanned!(span=> let #name = #set;));
-            let pair = |earlier: &Ident| quote_spanned!(place=> #earlier.is_disjoint(#name));
-            pairs.extend(names.iter().map(pair));
+            sets.push(self.method(collection, "elements", quote!()));
+            // These only make rustc compare the types of the elements.
+            let comparison = |first: &Ident| quote_spanned!(place=> #first.is_disjoint(#name););
+            comparisons.extend(names.first().map(comparison));
             names.push(name);
         }
-        quote_spanned!(span=> { #bindings #(#pairs)&&* })
+        let support: TokenStream = support(span);
+        quote_spanned!(span=> {
+            let (#(#names),*) = (#(#sets),*);
+            if false { #(#comparisons)* }
+            #support::disjoint((#(#names),*))
+        })
     }
 
     fn is(&mut self, value: Expr, states: &StateFormula, span: Span) -> TokenStream {

@@ -47,6 +47,12 @@ impl From<u64> for Json {
     }
 }
 
+impl From<bool> for Json {
+    fn from(value: bool) -> Json {
+        Json(value.to_string())
+    }
+}
+
 impl From<&str> for Json {
     fn from(text: &str) -> Json {
         let mut quoted: String = String::from('"');

@@ -159,6 +159,7 @@ impl Methods {
         object([
             ("name", (&state.name).into()),
             ("definition", definition.into()),
+            ("is_variant", state.is_variant.into()),
             ("refinements", self.classifications(&state.refinements)),
             ("span", Location::of(state.name.span()).into()),
         ])

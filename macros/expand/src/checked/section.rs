@@ -1,8 +1,9 @@
 //! Sections and their ids.
 
+use std::collections::BTreeMap;
 use std::collections::hash_map::DefaultHasher;
 use std::hash::{Hash, Hasher};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
@@ -57,10 +58,10 @@ fn code(id: u64, prologue: TokenStream, ty: TokenStream, value: TokenStream) -> 
     quote!(if #support::section(#id) { #prologue #support::value::<#ty>(#value) };)
 }
 
-/// One macro may expand the same tokens many times, so ids are counted. rustc expands a crate in
-/// a fixed order, which gives a section the same id in every run.
+/// Ids are counted in each file. rustc expands a crate in a fixed order, which gives a section the
+/// same id in every run, also after an edit that moves it or changes its formula.
 pub fn fresh_id(location: &Location) -> u64 {
-    static COUNT: AtomicU64 = AtomicU64::new(0);
+    static COUNTS: Mutex<BTreeMap<String, u64>> = Mutex::new(BTreeMap::new());
     const CRATE_IDENTITY: [&str; 4] = [
         "CARGO_PKG_NAME",
         "CARGO_PKG_VERSION",
@@ -69,7 +70,9 @@ pub fn fresh_id(location: &Location) -> u64 {
     ];
     let mut hasher: DefaultHasher = DefaultHasher::new();
     CRATE_IDENTITY.map(std::env::var_os).hash(&mut hasher);
-    location.hash(&mut hasher);
-    COUNT.fetch_add(1, Ordering::Relaxed).hash(&mut hasher);
+    let mut counts = COUNTS.lock().unwrap_or_else(PoisonError::into_inner);
+    let count: &mut u64 = counts.entry(location.file.clone()).or_default();
+    *count += 1;
+    (&location.file, count).hash(&mut hasher);
     hasher.finish() >> 1
 }

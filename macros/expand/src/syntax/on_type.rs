@@ -50,6 +50,7 @@ pub struct State {
     pub name: Ident,
     pub definition: Option<Formula>,
     pub refinements: Vec<Classification>,
+    pub is_variant: bool,
     /// The `cfg` attributes of the variant that it stands for.
     pub conditions: Vec<Attribute>,
 }
@@ -294,6 +295,7 @@ fn state(input: ParseStream) -> Result<State> {
         name,
         definition,
         refinements,
+        is_variant: false,
         conditions: Vec::new(),
     })
 }
@@ -309,6 +311,7 @@ fn variants(data: &DataEnum) -> Classification {
                 tokens: quote!(#name),
             }),
             refinements: Vec::new(),
+            is_variant: true,
             conditions: conditions.cloned().collect(),
         }
     };

@@ -228,12 +228,16 @@ impl Executor<'_> {
     pub fn join(&mut self, mut states: Vec<State>) -> State {
         states.retain(|state| !state.is_dead && self.stop().is_none());
         states.sort_by(|a, b| a.guard.cmp(&b.guard));
-        while let Some(index) = (1..states.len())
-            .max_by_key(|index| states[index - 1].shared_decisions(&states[*index]))
-        {
-            let second: State = states.remove(index);
-            let first: State = std::mem::take(&mut states[index - 1]);
-            states[index - 1] = self.join_two(first, second);
+        let kinship = |pair: &[State]| pair[0].shared_decisions(&pair[1]);
+        let mut kinships: Vec<usize> = states.windows(2).map(kinship).collect();
+        while let Some(index) = (0..kinships.len()).max_by_key(|index| kinships[*index]) {
+            let second: State = states.remove(index + 1);
+            let first: State = std::mem::take(&mut states[index]);
+            states[index] = self.join_two(first, second);
+            kinships.remove(index);
+            for near in index.saturating_sub(1)..kinships.len().min(index + 1) {
+                kinships[near] = kinship(&states[near..]);
+            }
         }
         states.pop().unwrap_or_else(State::dead)
     }

@@ -217,9 +217,9 @@ impl Executor<'_> {
                     .into_iter()
                     .zip(record.active.iter().copied())
                     .collect();
-                let number: Num = cases.iter().fold(Num::zero(), |sum, (value, holds)| {
-                    sum + Num::indicator(*holds).times(&(*value).into())
-                });
+                let possible = cases.iter().filter(|(_, holds)| !holds.is_false());
+                let number =
+                    Num::weighted(possible.map(|(value, holds)| (*value, Num::indicator(*holds))));
                 self.constants.discriminants.insert(number, cases);
                 number
             }

@@ -28,6 +28,22 @@ fn set_of_version(symbol: Symbol, version: Num, depth: usize) -> Set {
     }
 }
 
+/// Many propositions are halved, since their pairs would be too many.
+fn exactly_one(props: &[Prop]) -> Prop {
+    fn at_most_one(props: &[Prop]) -> Prop {
+        const FEW: usize = 16;
+        if props.len() <= FEW {
+            let pairs = (props.iter().enumerate())
+                .flat_map(|(index, one)| props[..index].iter().map(|other| !(*one & *other)));
+            return Prop::all(pairs);
+        }
+        let (left, right) = props.split_at(props.len() / 2);
+        let in_both = Prop::any(left.iter().copied()) & Prop::any(right.iter().copied());
+        Prop::all([at_most_one(left), at_most_one(right), !in_both])
+    }
+    Prop::any(props.iter().copied()) & at_most_one(props)
+}
+
 impl<'a> Executor<'a> {
     pub fn state_table(&mut self, ty: &Ty) -> Option<Rc<StateTable<'a>>> {
         let adt = self.types.annotated(ty)?;
@@ -159,18 +175,16 @@ impl<'a> Executor<'a> {
             let Some(first) = clauses.first() else {
                 continue;
             };
-            let applies: Prop =
-                parent.map_or(Prop::constant(true), |parent| self.is_in(record, parent));
-            let holding: Vec<Prop> = clauses
-                .iter()
-                .map(|clause| self.own_clause_holds(record, clause))
-                .collect();
-            let pairs = holding
-                .iter()
-                .enumerate()
-                .flat_map(|(index, one)| holding[..index].iter().map(|other| !(*one & *other)));
-            let holds: Prop =
-                applies.implies(Prop::any(holding.iter().copied()) & Prop::all(pairs));
+            let holds: Prop = if table.states[members[0]].state.is_variant {
+                Prop::constant(true)
+            } else {
+                let applies =
+                    parent.map_or(Prop::constant(true), |parent| self.is_in(record, parent));
+                let holding = clauses
+                    .iter()
+                    .map(|clause| self.own_clause_holds(record, clause));
+                applies.implies(exactly_one(&holding.collect::<Vec<Prop>>()))
+            };
             let span = self
                 .types
                 .annotations(&record.ty)
@@ -258,7 +272,7 @@ impl<'a> Executor<'a> {
                 let Some(from) = &transition.from else {
                     continue;
                 };
-                let applies: Prop = self.satisfies(record, from);
+
                 let reached = transition
                     .to
                     .iter()
@@ -266,7 +280,7 @@ impl<'a> Executor<'a> {
                     .filter(|state| named.contains(state) && !negated);
                 remedies.extend(reached.map(|state| Remedy {
                     state: table.states[state].state.name.clone(),
-                    applies,
+                    applies: self.satisfies(record, from),
                     method: function.name.clone(),
                 }));
             }

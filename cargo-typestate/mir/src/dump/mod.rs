@@ -1,10 +1,14 @@
 //! The MIR of one crate.
 
+mod footprint;
+
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+pub use self::footprint::Footprint;
+use self::footprint::Visits;
 use crate::error::Result;
 use crate::index::{CoroutineFiles, Extent, Index};
 use crate::parse::{Parser, PrintedBody, PrintedVariable};
@@ -19,6 +23,7 @@ pub struct Dump {
     coroutine_directory: PathBuf,
     coroutines: OnceLock<Result<CoroutineFiles>>,
     sources: Sources,
+    visits: Mutex<Visits>,
 }
 
 impl Dump {
@@ -39,6 +44,7 @@ impl Dump {
             coroutine_directory: coroutines.to_owned(),
             coroutines: OnceLock::new(),
             sources: Sources::new(working_directory, sources),
+            visits: Mutex::default(),
         })
     }
 
@@ -49,12 +55,14 @@ impl Dump {
 
     /// The types in a body's first line. Much cheaper than [`Dump::body`].
     pub fn signature(&self, id: BodyId, namer: &dyn Namer) -> Result<Signature> {
-        let extent: &Extent = self.extent(id)?;
-        let text: String = if self.headers()[id].kind == BodyKind::Coroutine {
-            self.text_after_path(id)?
-        } else {
-            let start: u64 = extent.whole.start + extent.path_end as u64;
-            self.read(start, extent.first_line_end - extent.path_end)?
+        let text: String = match self.headers().get(id).map(|header| header.kind) {
+            Some(BodyKind::Coroutine) => self.text_after_path(id)?,
+            // Every footprint holds these.
+            Some(BodyKind::Function) | None => self.signature_text(id)?,
+            Some(_) => {
+                self.visit(&[id], &[]);
+                self.signature_text(id)?
+            }
         };
         Parser::new(&self.index, id, namer).signature(&text)
     }
@@ -104,6 +112,7 @@ impl Dump {
                 found.push(id);
             }
         }
+        self.visit(&found, identifiers);
         Ok(found)
     }
 
@@ -111,8 +120,20 @@ impl Dump {
         (self.index.extents.get(id)).ok_or_else(|| ReadError::new("there is no such body"))
     }
 
-    /// For a coroutine, this is the text from before it became a state machine.
+    fn signature_text(&self, id: BodyId) -> Result<String> {
+        let extent: &Extent = self.extent(id)?;
+        let start: u64 = extent.whole.start + extent.path_end as u64;
+        self.read(start, extent.first_line_end - extent.path_end)
+    }
+
     fn text_after_path(&self, id: BodyId) -> Result<String> {
+        self.extent(id)?;
+        self.visit(&[id], &[]);
+        self.unvisited_text(id)
+    }
+
+    /// For a coroutine, this is the text from before it became a state machine.
+    fn unvisited_text(&self, id: BodyId) -> Result<String> {
         let mut text: String = self.text(id)?;
         if self.headers()[id].kind == BodyKind::Coroutine {
             let files: &Result<CoroutineFiles> =
