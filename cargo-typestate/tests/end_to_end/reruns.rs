@@ -63,7 +63,7 @@ fn only_an_edit_that_the_check_would_see_is_proved_again() {
     let first = check("0", "");
     assert_eq!(first.0, NONE);
     assert_eq!(check("0", "let _ = || 1;"), first);
-    let built = "Vec::new().push(crate::Quota { used: 1, limit: 0 });";
+    let built = "std::sync::mpsc::channel().0.send(crate::Quota { used: 1, limit: 0 });";
     assert_eq!(check("0", built).0, ["src/other.rs:2 invariant"]);
     assert_eq!(check("0", "").0, NONE);
     assert_eq!(check("1", "").0, ["src/lib.rs:5 invariant"]);
