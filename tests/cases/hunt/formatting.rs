@@ -86,6 +86,22 @@ pub mod inside_io_error {
     }
 }
 
+pub mod impl_that_promises {
+    //~ panic
+    use super::*;
+    pub struct A;
+    impl fmt::Display for A {
+        #[never_panics]
+        fn fmt(&self, _: &mut fmt::Formatter) -> fmt::Result {
+            Err(fmt::Error)
+        }
+    }
+    #[never_panics]
+    pub fn run() {
+        A.to_string();
+    }
+}
+
 pub mod error_passed_on {
     use super::*;
     pub struct A(u8);

@@ -47,6 +47,20 @@ pub mod random_key {
     }
 }
 
+pub mod through_contract {
+    //~ panic
+    use super::*;
+    #[ensures(true)]
+    #[never_panics]
+    pub fn g(v: &mut [u64], f: impl Fn(&u64, &u64) -> std::cmp::Ordering) {
+        v.sort_by(f)
+    }
+    #[never_panics]
+    pub fn f(v: &mut [u64]) {
+        g(v, |a, b| (a % 7).cmp(&(b % 5)))
+    }
+}
+
 pub mod by_fields {
     use super::*;
     pub struct U {

@@ -2,6 +2,15 @@
 
 use typestate_macros::*;
 
+#[derive(PartialEq, Eq, Hash)]
+pub struct Odd(pub u32);
+
+impl Drop for Odd {
+    fn drop(&mut self) {
+        assert!(self.0 != 0);
+    }
+}
+
 pub mod pointer {
     //~ panic
     use super::*;
@@ -18,6 +27,20 @@ pub mod pointer {
     pub fn g(s: &S) {
         (s.f)(0);
     }
+}
+
+pub mod captured_destructor {
+    //~ panic
+    use super::*;
+    pub struct S(Box<dyn Fn()>);
+    pub fn new() -> S {
+        let o = Odd(0);
+        S(Box::new(move || {
+            let _o = &o;
+        }))
+    }
+    #[never_panics]
+    pub fn f(s: S) {}
 }
 
 pub mod boxed {

@@ -83,6 +83,58 @@ pub mod lent_range_in_box {
     }
 }
 
+pub mod impl_for_reference {
+    //~ assertion
+    use super::*;
+    pub trait S {
+        #[pure]
+        fn n(&self) -> u32;
+    }
+    pub struct A(u8);
+    impl S for A {
+        fn n(&self) -> u32 {
+            1
+        }
+    }
+    impl S for &A {
+        fn n(&self) -> u32 {
+            2
+        }
+    }
+    pub fn f(a: &A) {
+        let (d, e): (&dyn S, &dyn S) = (a, &a);
+        let (n, m) = (d.n(), e.n());
+        prove!(n == m);
+    }
+}
+
+pub mod bound_on_reference {
+    //~ assertion
+    use super::*;
+    pub trait S {
+        #[pure]
+        fn n(&self) -> u32;
+    }
+    pub fn f<T: S>(a: &T)
+    where
+        for<'a> &'a T: S,
+    {
+        let (n, m) = (T::n(a), <&T>::n(&a));
+        prove!(n == m);
+    }
+    pub struct A(u8);
+    impl S for A {
+        fn n(&self) -> u32 {
+            1
+        }
+    }
+    impl S for &A {
+        fn n(&self) -> u32 {
+            2
+        }
+    }
+}
+
 pub mod pure_method {
     use super::*;
     pub trait S {

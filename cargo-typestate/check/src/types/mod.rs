@@ -33,6 +33,7 @@ pub struct Types<'a> {
     pointer_bits: u16,
     has_owners: bool,
     impls: Impls,
+    coercions: std::sync::OnceLock<Vec<(Ty, Ty)>>,
     lawful: RwLock<FxHashMap<Ty, bool>>,
     associates: RwLock<FxHashMap<Ty, Vec<(Name, Ty)>>>,
     contents: RwLock<FxHashMap<Ty, Contents>>,
@@ -101,6 +102,7 @@ impl<'a> Types<'a> {
                     || it.invariants.iter().any(|clause| !clause.cells.is_empty())
             }),
             impls: Impls::new(program),
+            coercions: Default::default(),
             lawful: RwLock::default(),
             associates: RwLock::default(),
             contents: RwLock::default(),

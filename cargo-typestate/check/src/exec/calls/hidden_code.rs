@@ -2,9 +2,9 @@
 //! behind an `Rc` or a cell, and functions that were stored in a field.
 
 use typestate_index::FunctionId;
-use typestate_mir::{CastKind, Constant, Operand, Rvalue, Ty, TyKind};
+use typestate_mir::{Ty, TyKind};
 
-use crate::analysis::{places, selection};
+use crate::analysis::selection;
 use crate::exec::Executor;
 use crate::exec::memory::walk::{Opaque, Walk};
 use crate::logic::Num;
@@ -63,36 +63,11 @@ impl Executor<'_> {
         {
             return;
         }
-        let is_pointer = matches!(*code.ty(), TyKind::FnPtr);
-        let program = self.program;
-        let word = if is_pointer {
-            &["ReifyFnPointer", "ClosureFnPointer"][..]
-        } else {
-            &["Unsize"]
-        };
-        let mut stored: Vec<FunctionId> = Vec::new();
-        for body in program
-            .mentioning(word)
-            .into_iter()
-            .filter_map(|id| program.body(id).ok())
-        {
-            for (_, rvalue) in places::assignments(&body) {
-                let source = match rvalue {
-                    Rvalue::Cast(CastKind::ToFnPointer, source, _) if is_pointer => source,
-                    Rvalue::Cast(CastKind::Unsize, source, _) if !is_pointer => source,
-                    _ => continue,
-                };
-                let ty = match source {
-                    Operand::Copy(place) | Operand::Move(place) => body.type_of(place),
-                    Operand::Constant(Constant::Function(callee)) => {
-                        TyKind::FnDef(callee.clone()).into()
-                    }
-                    Operand::Constant(Constant::ZeroSized(ty)) => ty.clone(),
-                    Operand::Constant(_) => continue,
-                };
-                ty.visit(&mut |part| stored.extend(self.bodies_of(part, count, result)));
-            }
-        }
+        let hidden = self.types.hidden_behind(&code.ty());
+        let mut stored: Vec<FunctionId> = hidden
+            .iter()
+            .flat_map(|ty| self.bodies_of(ty, count, result))
+            .collect();
         stored.sort();
         stored.dedup();
         stored

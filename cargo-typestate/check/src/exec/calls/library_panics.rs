@@ -184,7 +184,7 @@ impl Executor<'_> {
             .first()
             .is_some_and(|root| is_format_error(&result(root)));
         if self.calls.caller == Caller::Library && !is_passed_on {
-            self.may_panic_unless(Prop::constant(false), "formatting panics on this error");
+            self.library_panics_unless(Prop::constant(false), "formatting panics on this error");
         }
     }
 
@@ -204,7 +204,17 @@ impl Executor<'_> {
             && let Some(buffer) = self.collection(buffer)
         {
             let fits = result.active[0].implies(count.at_most(buffer.length));
-            self.may_panic_unless(fits, "a count beyond the buffer's length makes this panic");
+            self.library_panics_unless(fits, "a count beyond the buffer's length makes this panic");
+        }
+    }
+
+    /// A panic of the library that has called the running impl. The impl's own promise does not cover it.
+    fn library_panics_unless(&mut self, is_fine: Prop, reason: &str) {
+        if let Some(promise) = self.never_panics().cloned().filter(|_| !self.in_formula()) {
+            self.add_obligation(is_fine, |_| {
+                crate::trace::Claim::new(crate::outcome::Code::Panic, "can panic", reason)
+                    .clause(&promise, "promised here")
+            });
         }
     }
 

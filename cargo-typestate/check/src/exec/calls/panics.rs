@@ -164,7 +164,11 @@ impl Executor<'_> {
 
     /// Whether a generic argument has impls that may panic. The function's own check did not see them.
     fn brings_code(&self, function: FunctionId, substitution: &Substitution) -> bool {
-        let is_own = |ty: &Ty| self.types.adt(ty).is_some() || library::has_exceptions(ty);
+        let is_own = |ty: &Ty| {
+            matches!(**ty, TyKind::Closure(_) | TyKind::FnDef(_))
+                || self.types.adt(ty).is_some()
+                || library::has_exceptions(ty)
+        };
         let has_code = |ty: &Ty| {
             is_own(ty)
                 || (self.program.associated_types(ty).iter())
@@ -175,7 +179,16 @@ impl Executor<'_> {
     }
 
     fn run_for_panics(&mut self, code: &Instance, args: Vec<Value>) {
-        if self.calls.generalised.contains(&code.function) || self.is_promising(code) {
+        // A library may panic on what these return.
+        let is_judged: bool = self.calls.caller == super::Caller::Library
+            && matches!(
+                &*self.program.function(code.function).name,
+                "fmt" | "read" | "write"
+            )
+            && contracts(self.program, code.function).all(|contract| contract.trusted.is_none());
+        if self.calls.generalised.contains(&code.function)
+            || (self.is_promising(code) && !is_judged)
+        {
             return;
         }
         // By induction, one run on any arguments answers for all the recursive calls.

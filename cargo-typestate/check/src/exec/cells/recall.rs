@@ -100,7 +100,12 @@ impl Executor<'_> {
             TyKind::Param(_) | TyKind::Other(..) | TyKind::Dyn(_) => true,
             TyKind::Adt(path, _) if crate_name(path) != "std" => {
                 let has = self.types.contents(part);
-                has.destructor
+                let mut reached = crate::types::forwarding::Reached::default();
+                for name in ["Hash", "Ord", "PartialOrd", "Borrow"] {
+                    self.types.forward(name, part, &mut reached);
+                }
+                !reached.written.is_empty()
+                    || has.destructor
                     || has.custom_eq
                     || has.custom_clone
                     || has.code

@@ -123,6 +123,20 @@ impl Executor<'_> {
         false
     }
 
+    /// The type whose impl a receiver picks. `&A` and `Box<A>` may have other impls than `A` has.
+    fn implementing_type(&mut self, receiver: &Value) -> Ty {
+        let is_pointer = |ty: &Ty| {
+            matches!(**ty, TyKind::Ref(..))
+                || matches!(Family::of(ty), Family::Box | Family::Counted | Family::Pin)
+        };
+        let inner: Ty = self.behind_references(receiver).ty();
+        let outer: Ty = receiver.ty();
+        match crate::types::family::argument(&outer, 0) {
+            own if matches!(*outer, TyKind::Ref(..)) && is_pointer(&own) => own,
+            _ => inner,
+        }
+    }
+
     pub(super) fn pure_result(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
         let function = self.program.function(code.function);
         let declared: FunctionId = function.declaration.unwrap_or(code.function);
@@ -134,7 +148,7 @@ impl Executor<'_> {
         let receiver = args
             .first()
             .filter(|_| function.has_receiver)
-            .map(|receiver| self.behind_references(receiver).ty());
+            .map(|receiver| self.implementing_type(receiver));
         let types: Vec<Ty> = generics.chain(receiver).collect();
         let name: String = self.symbol_name(&self.program.function(declared).path, &types, args);
         let symbol: Symbol = Symbol::function(&name, self.types.identity_bounds(result));

@@ -139,7 +139,7 @@ fn source(body: &Body, operand: &Operand) -> Option<Place> {
     None
 }
 
-fn assignments(body: &Body) -> impl Iterator<Item = (&Place, &Rvalue)> {
+pub fn assignments(body: &Body) -> impl Iterator<Item = (&Place, &Rvalue)> {
     let statements = body.blocks.iter().flat_map(|block| &block.statements);
     statements.filter_map(|statement| match &statement.kind {
         StatementKind::Assign(place, rvalue) => Some((place, rvalue)),

@@ -3,7 +3,7 @@
 //! It is *structural* where it compares just what values hold, and *lawful* where it is at least an
 //! equivalence. Of any other `==` only this is known: it gives the same for the same operands.
 
-mod derives;
+pub(super) mod derives;
 
 use typestate_index::Resolution;
 use typestate_index::{Adt, FunctionId, Implements};

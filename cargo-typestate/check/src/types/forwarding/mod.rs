@@ -2,6 +2,8 @@
 //!
 //! The standard library's impls, and derived ones, pass a call on to the parts of their type.
 
+mod coercions;
+
 use rustc_hash::FxHashSet;
 use typestate_index::{FunctionId, Resolution};
 use typestate_mir::{Mutability, Ty, TyKind};
@@ -106,7 +108,13 @@ impl Types<'_> {
                 let types = bounds
                     .iter()
                     .flat_map(|bound| self.program.implementors(&bound.path));
-                types.map(|ty| (ty, Sight::Hidden)).collect()
+                let has_destructors = self.program.adts().any(|adt| adt.destructor.is_some());
+                let coerced = if has_destructors {
+                    self.hidden_behind(ty)
+                } else {
+                    Vec::new()
+                };
+                types.chain(coerced).map(|ty| (ty, Sight::Hidden)).collect()
             }
             (.., Some(adt)) => {
                 reached
