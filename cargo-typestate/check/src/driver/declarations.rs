@@ -138,7 +138,7 @@ fn satisfiability(context: &Context, adt: &Adt) -> Option<Finding> {
     );
     let span = adt.span.clone()?;
     let _terms = TermScope::enter();
-    let mut executor = Executor::new(context, &Models, 0);
+    let mut executor = Executor::new(context, &Models, crate::exec::Limits::FORMULAS);
     let is_valid: Prop = executor.some_value_is_valid(&ty);
     match executor.stop().cloned() {
         Some(Stop::Refused(reason, formula)) => {

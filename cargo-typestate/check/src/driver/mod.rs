@@ -1,5 +1,6 @@
 //! Checks a whole crate: picks its functions, runs each, and collects the findings.
 
+mod attempts;
 mod beliefs;
 mod declarations;
 mod discharge;

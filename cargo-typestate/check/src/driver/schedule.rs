@@ -2,7 +2,8 @@
 //!
 //! A function that other crates cannot call is first checked alone. If that fails, it is *demoted*:
 //! its callers are checked with its body, and answer for it. Its own findings count again if a
-//! caller does not follow it.
+//! caller does not follow it. A private method that only its own type calls starts in its callers,
+//! and is checked alone only if it is too long for them.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -153,14 +154,13 @@ impl Schedule {
 fn may_be_demoted(context: &Context, id: FunctionId) -> bool {
     let (program, selection) = (context.program, &context.selection);
     let function = program.function(id);
-    context.purpose != crate::analysis::Purpose::SiftAlone
+    (context.purpose != crate::analysis::Purpose::SiftAlone || selection.helpers.contains(&id))
         && function.kind == FunctionKind::Ordinary
         && (!function.is_exported || guard_dropped_by(context, id).is_some())
         && !has_contract(program, id)
         && contracts(program, id)
             .all(|it| it.never_panics.is_none() && it.pure.is_none() && it.unproved.is_empty())
         && !selection.demoted.contains(&id)
-        && !selection.helpers.contains(&id)
 }
 
 /// The type whose destructor this is, if that may count in a balance as part of those who drop it.

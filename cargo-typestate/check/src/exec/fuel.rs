@@ -13,9 +13,37 @@ use crate::value::Value;
 const STEPS: u64 = 150_000;
 
 /// The terms that it may build.
-const TERMS: usize = 600_000;
+const TERMS: u64 = 600_000;
 
 const FRAMES: usize = 96;
+
+/// How far one execution goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Limits {
+    /// A call that takes more steps than this is summarised instead of followed.
+    pub allowance: u64,
+    pub helpers: Helpers,
+    /// By what [`STEPS`] and [`TERMS`] are divided.
+    pub thrift: u64,
+}
+
+/// Which helpers are followed however long they are. The others are checked alone if they are too long.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Helpers {
+    None,
+    /// Those that have failed alone.
+    Demoted,
+    All,
+}
+
+impl Limits {
+    /// For formulas alone, whose calls are always followed.
+    pub const FORMULAS: Limits = Limits {
+        allowance: 0,
+        helpers: Helpers::All,
+        thrift: 1,
+    };
+}
 
 #[derive(Clone, Debug)]
 pub enum Stop {
@@ -31,7 +59,7 @@ pub struct Fuel {
     stop: Option<Stop>,
     hit_inline_limit: bool,
     steps: u64,
-    allowance: u64,
+    limits: Limits,
     /// When the innermost call on trial is given up.
     deadline: Option<u64>,
     /// The functions whose trial has failed.
@@ -39,19 +67,19 @@ pub struct Fuel {
 }
 
 impl Fuel {
-    pub fn new(allowance: u64) -> Fuel {
+    pub fn new(limits: Limits) -> Fuel {
         Fuel {
             stop: None,
             hit_inline_limit: false,
             steps: 0,
-            allowance,
+            limits,
             deadline: None,
             given_up: FxHashSet::default(),
         }
     }
 
     fn is_exhausted(&self) -> bool {
-        self.steps > STEPS || Term::count() > TERMS
+        self.steps * self.limits.thrift > STEPS || Term::count() as u64 * self.limits.thrift > TERMS
     }
 }
 
@@ -64,6 +92,17 @@ impl Executor<'_> {
     /// Whether a greater allowance would have followed more calls.
     pub fn hit_inline_limit(&self) -> bool {
         self.fuel.hit_inline_limit
+    }
+
+    /// Whether a helper is followed without a trial. Another crate's has no check of its own to fall back on.
+    pub fn must_follow(&self, function: FunctionId) -> bool {
+        self.is_helper(function)
+            && match self.fuel.limits.helpers {
+                _ if !self.program.function(function).is_local => true,
+                Helpers::None => false,
+                Helpers::Demoted => self.is_demoted(function),
+                Helpers::All => true,
+            }
     }
 
     pub fn halt(&mut self, stop: Stop) {
@@ -124,10 +163,13 @@ impl Executor<'_> {
             return None;
         }
         let (checkpoint, start): (Checkpoint, u64) = (self.checkpoint(), self.fuel.steps);
-        let outer: Option<u64> = self.fuel.deadline.replace(start + self.fuel.allowance);
+        let outer: Option<u64> = self
+            .fuel
+            .deadline
+            .replace(start + self.fuel.limits.allowance);
         let value: Value = action(self);
         let formula_steps: u64 = self.fuel.deadline.map_or(0, |deadline| {
-            deadline.saturating_sub(start + self.fuel.allowance)
+            deadline.saturating_sub(start + self.fuel.limits.allowance)
         });
         self.fuel.deadline = outer.map(|deadline| deadline + formula_steps);
         let is_long: bool = matches!(self.fuel.stop, Some(Stop::OutOfFuel));

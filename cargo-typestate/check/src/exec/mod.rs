@@ -26,7 +26,7 @@ use crate::analysis::Context;
 use crate::exec::api::Library;
 use crate::types::Types;
 
-pub use fuel::Stop;
+pub use fuel::{Helpers, Limits, Stop};
 pub use memory::collection::ITEM;
 pub use memory::slots::Detail;
 
@@ -56,8 +56,7 @@ struct Checkpoint {
 }
 
 impl<'a> Executor<'a> {
-    /// A call that takes more than `allowance` steps is summarised instead of followed.
-    pub fn new(context: &'a Context<'a>, library: &'a dyn Library, allowance: u64) -> Executor<'a> {
+    pub fn new(context: &'a Context<'a>, library: &'a dyn Library, limits: Limits) -> Executor<'a> {
         Executor {
             context,
             program: context.program,
@@ -72,7 +71,7 @@ impl<'a> Executor<'a> {
             cells: cells::Cells::default(),
             loops: loops::Loops::default(),
             specs: specs::Specs::default(),
-            fuel: fuel::Fuel::new(allowance),
+            fuel: fuel::Fuel::new(limits),
         }
     }
 

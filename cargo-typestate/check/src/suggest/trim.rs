@@ -13,7 +13,7 @@ use crate::prove;
 /// The candidates of one annotated struct, without each that the rest imply. Later ones go first.
 pub fn without_implied(context: &Context, adt: &Adt, candidates: &[Candidate]) -> Vec<Candidate> {
     let _terms = TermScope::enter();
-    let mut executor = Executor::new(context, &Models, 0);
+    let mut executor = Executor::new(context, &Models, crate::exec::Limits::FORMULAS);
     let clauses: Vec<Prop> = executor.clauses_of_some_value(&own_type(adt));
     if executor.stop().is_some() || clauses.len() != candidates.len() {
         return candidates.to_vec();

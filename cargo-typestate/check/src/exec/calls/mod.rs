@@ -267,7 +267,10 @@ impl Executor<'_> {
             self.note_reached(code.function);
         }
         let followed: Option<Value> = match (repetitions, is_helper) {
-            (0, true) => Some(self.run(code, args.clone(), outer)),
+            (0, true) if self.must_follow(code.function) => {
+                Some(self.run(code, args.clone(), outer))
+            }
+            (0, true) => self.on_trial(code.function, |this| this.run(code, args.clone(), outer)),
             (0, false) => self.on_trial(code.function, |this| {
                 this.run_checked_elsewhere(code, &args, |this, checked_elsewhere| {
                     this.run(code, args.clone(), checked_elsewhere)
