@@ -83,8 +83,10 @@ impl Schedule {
             .extend(now.par_iter().map(check).collect::<Vec<_>>());
         now.retain(|id| {
             let checked = &self.checked[id];
+            let is_failing_helper =
+                context.selection.helpers.contains(id) && !checked.findings.is_empty();
             may_be_demoted(context, *id)
-                && callers_may_help(checked)
+                && (is_failing_helper || callers_may_help(checked))
                 && (guard_dropped_by(context, *id).is_none() || breaks_balance(context, checked))
         });
         now.into_iter().collect()

@@ -45,6 +45,10 @@ impl Knowledge {
         }
     }
 
+    pub fn axioms(&self) -> &[Prop] {
+        &self.axioms
+    }
+
     /// All that is known at a point, its path's condition included.
     pub fn everything(&self, point: Point) -> Vec<Prop> {
         let invariants = self.loops.iter().take(point.loops).flat_map(|each| {

@@ -4,6 +4,7 @@ mod budget;
 mod candidates;
 mod induction;
 mod knowledge;
+mod known;
 mod query;
 mod sweeps;
 
@@ -11,6 +12,7 @@ use typestate_engine::{Answer, Engine, Limit, Options};
 
 pub use budget::{Budget, Share};
 pub use knowledge::{Hints, Knowledge};
+use known::Known;
 pub use query::Query;
 
 use crate::logic::{Effort, Prop};
@@ -33,10 +35,15 @@ pub fn first_verdicts(
     options: &Options,
 ) -> Vec<Verdict> {
     let mut quick: Budget = Budget::new(options, Share::QUICK);
-    let mut verdicts: Vec<Verdict> = obligations
-        .iter()
-        .map(|obligation| attempt(knowledge, obligation, Effort::Quick, &mut quick))
-        .collect();
+    let mut known = Known::new(knowledge.axioms(), options);
+    let mut verdicts: Vec<Verdict> = Vec::new();
+    for obligation in obligations {
+        let verdict = known
+            .verdict(obligation)
+            .unwrap_or_else(|| attempt(knowledge, obligation, Effort::Quick, &mut quick));
+        known.add(obligation, &verdict);
+        verdicts.push(verdict);
+    }
     let mut retry = |knowledge: &mut Knowledge, verdicts: &mut [Verdict]| {
         for (obligation, verdict) in obligations
             .iter()
