@@ -41,7 +41,7 @@ const GENEROUS: Limits = Limits {
 };
 
 /// An execution that has built more terms than this is not made more generous.
-const RETRIED_TERMS: usize = 100_000;
+pub const RETRIED_TERMS: usize = 100_000;
 
 struct Attempt {
     checked: Checked,

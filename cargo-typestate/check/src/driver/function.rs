@@ -6,15 +6,14 @@ use std::time::Instant;
 use typestate_index::{Function, FunctionId};
 use typestate_mir::Span;
 
-use super::attempts;
+use super::attempts::{self, RETRIED_TERMS};
 use super::discharge::discharge;
 use crate::analysis::Context;
 use crate::analysis::contracts::{contracts, entry_clauses, has_precondition};
 use crate::analysis::spans::{first_line, place};
-use crate::exec::{Detail, Executor, Stop};
-use crate::logic::{Prop, Term, TermScope};
-use crate::models::Models;
-use crate::outcome::{Certainty, Code, Finding, FunctionStatistics, Item, Label};
+use crate::exec::{Executor, Stop};
+use crate::logic::{Prop, Term};
+use crate::outcome::{Code, Finding, FunctionStatistics, Item, Label};
 use crate::prove;
 use crate::trace::Point;
 
