@@ -12,10 +12,20 @@ pub fn help(program: &Program, call: &UnknownCall) -> Option<String> {
         Resolution::Virtual(..) => Some(format!(
             "say what every `{name}` does with an `#[ensures]` on the trait's method, or make it `#[pure]`"
         )),
-        Resolution::External => Some(format!(
-            "say what `{name}` does:\nextern_spec! {{\n{}\n}}",
-            spec(call)?
-        )),
+        Resolution::External => {
+            let own = program
+                .adts()
+                .find(|adt| adt.is_local)
+                .map(|adt| plain(family::crate_name(&adt.path)));
+            let spec = own.into_iter().fold(spec(call)?, |text, own| {
+                ["<", " ", "&", "(", "["].iter().fold(text, |text, mark| {
+                    text.replace(&format!("{mark}{own}::"), &format!("{mark}crate::"))
+                })
+            });
+            Some(format!(
+                "say what `{name}` does:\nextern_spec! {{\n{spec}\n}}"
+            ))
+        }
         _ => None,
     }
 }

@@ -108,6 +108,8 @@ const TABLES: &[&[Model]] = &[
     system::provided::MODELS,
     system::raw::MODELS,
     system::text::MODELS,
+    system::bits::MODELS,
+    system::views::MODELS,
 ];
 
 static INDEX: LazyLock<FxHashMap<(On, &str), Vec<Run>>> = LazyLock::new(|| {
@@ -214,7 +216,9 @@ impl On<'static> {
             On::Type(Family::Text | Family::Path) => "Strings and paths",
             On::Type(Family::Range | Family::RangeInclusive) => "Ranges",
             On::Type(Family::Cell) | On::Named("Duration") => "Cells, atomics and `Duration`",
-            On::Type(Family::Option | Family::Result | Family::Bool)
+            On::Type(
+                Family::Option | Family::Result | Family::Bool | Family::Poll | Family::ControlFlow,
+            )
             | On::Module("std::option::Option" | "std::result::Result" | "std::prelude::v1") => {
                 "Options, results and `bool`"
             }

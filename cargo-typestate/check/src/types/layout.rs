@@ -86,6 +86,20 @@ pub fn library_layout(ty: &Ty) -> Option<Layout> {
                 .map(|name| (name, vec![]))
                 .into()
         }
+        _ if matches!(
+            path,
+            "std::num::Wrapping" | "std::num::Saturating" | "std::cmp::Reverse"
+        ) =>
+        {
+            vec![(family::last_segment(path), arg(0))]
+        }
+        _ if matches!(path, "std::ops::Bound" | "std::collections::Bound") => {
+            vec![
+                ("Included", arg(0)),
+                ("Excluded", arg(0)),
+                ("Unbounded", vec![]),
+            ]
+        }
         (_, Family::Entry) if path.contains("btree") => {
             vec![("Vacant", entry("Vacant")), ("Occupied", entry("Occupied"))]
         }

@@ -79,6 +79,26 @@ pub const MODELS: &[Model] = &[
         },
     ),
     two(MUTABLE_KEYS, "get_index_mut2", lend_entry_at),
+    one(MUTABLE_KEYS, "iter_mut2", |x, call, address| {
+        renamed(x, address)?;
+        Some(x.fresh(&call.result))
+    }),
+    two(MUTABLE_KEYS, "retain2", |x, call, address, _| {
+        let before = x.collection(address)?.length;
+        let result = x.call_returning(call);
+        let is_no_longer = x.collection(address)?.length.at_most(before);
+        x.assume(is_no_longer);
+        Some(result)
+    }),
+    any(BOTH, "insert_sorted", |x, call| {
+        Some(call_method(
+            x,
+            &call.owner(),
+            "insert_full",
+            call.args.clone(),
+            &call.result,
+        ))
+    }),
     two(MUTABLE_KEYS, "get_full_mut2", |x, call, address, key| {
         let (all, key) = sets::lookup(x, address, key)?;
         let is_there = all.keys.contains(key);
@@ -163,6 +183,15 @@ fn lend_entry_at(x: &mut ModelCx, call: &Call, address: &Value, index: &Value) -
     ))
 }
 
+/// Makes the keys and the values of a map unknown, but not their number.
+pub fn renamed(x: &mut ModelCx, address: &Value) -> Outcome {
+    let (all, keys) = (x.collection(address)?, x.fresh_set());
+    x.assume(keys.size().equals(all.length));
+    let changed = x.with_unknown_items(&all).with_keys(keys);
+    x.store(address, changed.into());
+    unit()
+}
+
 /// A `&mut` to a key and one to its value. Only the number of entries stays known.
 fn lend_entry(x: &mut ModelCx, call: &Call, address: &Value, is_there: Prop) -> Option<[Value; 2]> {
     let all = x.collection(address).filter(|all| all.kind == Kind::Map)?;
@@ -174,12 +203,7 @@ fn lend_entry(x: &mut ModelCx, call: &Call, address: &Value, is_there: Prop) -> 
             )
         },
         |x| {
-            x.run_if(is_there, |x| {
-                let keys = x.fresh_set();
-                x.assume(keys.size().equals(all.length));
-                let changed = x.with_unknown_items(&all).with_keys(keys);
-                x.store(address, changed.into());
-            });
+            x.run_if(is_there, |x| drop(renamed(x, address)));
             Some([all.key_type(), all.value_type()].map(|ty| x.fresh_pointer(&ty)))
         },
     )

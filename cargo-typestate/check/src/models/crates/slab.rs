@@ -1,5 +1,8 @@
 //! `slab::Slab`: a map from keys to values, and the key that the next value gets.
 
+use typestate_mir::{Callee, Mutability, Owner, TyKind};
+
+use super::indexmap::renamed;
 use super::stand_ins::{built, field_type, fields, handle, is_on, on_field, on_first_field, parts};
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
@@ -11,6 +14,9 @@ use crate::value::{Collection, Kind, Step, Value};
 
 const SLAB: &[On] = &[On::Crate("slab", "Slab")];
 const VACANT: &[On] = &[On::Crate("slab", "VacantEntry")];
+
+/// The name of a function that exists only here. It makes a map's entry into a slab's.
+const WITH_PLAIN_KEY: &str = "with_plain_key";
 
 const VACANT_KEY: &str = "this key can be vacant";
 
@@ -84,16 +90,46 @@ pub const MODELS: &[Model] = &[
             &call.result,
         ))
     }),
-    // Whoever gets the iterator can change any value, and no key.
-    one(SLAB, "iter_mut", lend_values),
+    one(SLAB, "iter iter_mut", |x, call, slab| {
+        entries(x, call, slab, call.name())
+    }),
     one(
         &[On::Trait("IntoIterator")],
         "into_iter",
         |x, call, slab| {
-            is_on(call, "slab", "Slab").filter(|_| family::is_mutable_reference(&call.owner()))?;
-            lend_values(x, call, slab)
+            is_on(call, "slab", "Slab")?;
+            match &*call.owner() {
+                TyKind::Ref(Mutability::Shared, _) => entries(x, call, slab, "iter"),
+                TyKind::Ref(Mutability::Mutable, _) => entries(x, call, slab, "iter_mut"),
+                _ => {
+                    x.types.specified(&call.owner()).is_none().then_some(())?;
+                    let map = x.open(slab).as_record()?.fields().first()?.clone();
+                    let into_iter = ("std::iter::IntoIterator", Vec::new());
+                    Some(x.call(&Call::of_trait(
+                        &map.ty(),
+                        into_iter,
+                        "into_iter",
+                        vec![map.clone()],
+                        &call.result,
+                    )))
+                }
+            }
         },
     ),
+    one(&[On::Module("typestate")], WITH_PLAIN_KEY, |x, _, entry| {
+        let entry = x.open(entry);
+        let [key, value] = entry.as_record()?.fields() else {
+            return None;
+        };
+        Some(Value::tuple(vec![x.load(key), value.clone()]))
+    }),
+    // It gives some values other keys, and tells its closure of each.
+    two(SLAB, "compact", |x, _, slab, rekey| {
+        let [entries, _] = fields(x, slab)?;
+        forget_vacant_key(x, slab)?;
+        x.escape(rekey, &Moment::Unknown);
+        renamed(x, &entries)
+    }),
     two(SLAB, "retain", retain),
 ];
 
@@ -140,16 +176,22 @@ fn insert(x: &mut ModelCx, slab: &Value, value: &Value) -> Outcome {
     Some(key)
 }
 
-fn lend_values(x: &mut ModelCx, call: &Call, slab: &Value) -> Outcome {
+fn entries(x: &mut ModelCx, call: &Call, slab: &Value, method: &str) -> Outcome {
     let [entries, _] = fields(x, slab)?;
-    let values = x.project(&entries, Step::Items);
-    Some(x.with_loss(
-        || "the checker does not follow what is written to the values of a slab".to_owned(),
-        |x| {
-            x.escape(&values, &Moment::Unknown);
-            x.fresh(&call.result)
-        },
-    ))
+    let of_map = on_field(x, &entries, method, &[], &family::unknown());
+    let change = Callee {
+        owner: Owner::Module("typestate".into()),
+        name: WITH_PLAIN_KEY.into(),
+        args: Vec::new(),
+    };
+    let args = vec![of_map, Value::Function(change.into())];
+    Some(x.call(&Call::of_trait(
+        &family::unknown(),
+        ("std::iter::Iterator", Vec::new()),
+        "map",
+        args,
+        &call.result,
+    )))
 }
 
 /// Tests some entry that is still there, any number of times.

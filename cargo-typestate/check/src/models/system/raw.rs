@@ -13,6 +13,7 @@ use crate::types::family::Family;
 use crate::value::{Pointer, Step, Value};
 
 const RAW: &[On] = &[On::Named("pointer")];
+const ACCESS: &[On] = &[On::Named("pointer"), On::Module("std::ptr")];
 const NON_NULL: &[On] = &[On::Named("NonNull")];
 
 pub const MODELS: &[Model] = &[
@@ -38,6 +39,22 @@ pub const MODELS: &[Model] = &[
         let is_none = *x.open(&wrapped).as_record()?.active.first()?;
         x.assume(is_none.iff(is_null));
         Some(wrapped)
+    }),
+    one(ACCESS, "read", |x, _, place| plain_content(x, place)),
+    two(ACCESS, "write replace", |x, call, place, value| {
+        let old = plain_content(x, place)?;
+        x.store(place, value.clone());
+        Some(if call.name() == "write" {
+            Value::unit()
+        } else {
+            old
+        })
+    }),
+    two(ACCESS, "swap", |x, _, a, b| {
+        let (first, second) = (plain_content(x, a)?, plain_content(x, b)?);
+        x.store(a, second);
+        x.store(b, first);
+        unit()
     }),
     // Whatever is written through it, the length stays.
     one(SEQUENCE, "as_mut_ptr", |x, call, address| {
@@ -77,6 +94,16 @@ pub const MODELS: &[Model] = &[
         },
     ),
 ];
+
+/// What a pointer in sight points to, if it does not matter how often that is copied or dropped.
+fn plain_content(x: &mut ModelCx, place: &Value) -> Option<Value> {
+    let is_whole =
+        matches!(place, Value::Pointer(pointer) if pointer.path.last() != Some(&Step::Items));
+    let content = (is_whole && !x.in_formula()).then(|| x.load(place))?;
+    let contents = x.types.contents(&content.ty());
+    (content != Value::Absent && !contents.cell && !contents.guard && x.is_inert(&content))
+        .then_some(content)
+}
 
 /// It depends on the pointer alone. Nothing is known of one that was made from a place in sight,
 /// as `&raw const (*null).first` is.
