@@ -178,14 +178,39 @@ fn owners(owner: &Owner) -> [Option<On<'_>>; 2] {
     }
 }
 
+/// What a model that all collections share names, and no type of a row has.
+const LACKING: [(&str, &[&str]); 3] = [
+    (
+        "Sets",
+        &[
+            "iter_mut",
+            "new_const",
+            "range_mut",
+            "retain_mut",
+            "sort_keys",
+            "sort_unstable_keys",
+        ],
+    ),
+    (
+        "Maps",
+        &["new_const", "retain_mut", "sort", "sort_unstable"],
+    ),
+    ("Sequences", &["with_capacity_and_hasher", "with_hasher"]),
+];
+
 /// The modelled functions, in the rows of the manual.
 pub fn list() -> Vec<(&'static str, Vec<&'static str>)> {
     let mut rows: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
     for model in TABLES.iter().copied().flatten() {
         for title in model.on.iter().filter_map(On::title) {
+            let lacks = |name: &&str| {
+                LACKING
+                    .iter()
+                    .any(|(row, names)| *row == title && names.contains(name))
+            };
             rows.entry(title)
                 .or_default()
-                .extend(model.names.split(' '));
+                .extend(model.names.split(' ').filter(|name| !lacks(name)));
         }
     }
     rows.into_iter()

@@ -99,9 +99,7 @@ impl Family {
             ("typestate", "Set") => Family::Formula,
             ("std", "Ref" | "RefMut") => Family::Guard,
             ("std" | "parking_lot" | "lock_api" | "tokio", name) => Family::of_sync_type(name),
-            ("futures" | "futures_util" | "async_lock" | "spin", name) => {
-                Family::of_sync_type(name)
-            }
+            ("futures" | "futures_util", name) => Family::of_sync_type(name),
             _ => Family::Other,
         }
     }

@@ -9,7 +9,6 @@ use semver::{Version, VersionReq};
 const MODELLED: &[(&str, &str)] = &[
     ("ahash", ">=0.7, <0.9"),
     ("arrayvec", ">=0.6, <0.8"),
-    ("async_lock", ">=2.8, <4"),
     ("bytes", "1"),
     ("fixedbitset", ">=0.4, <0.6"),
     ("futures", "0.3"),
@@ -20,7 +19,6 @@ const MODELLED: &[(&str, &str)] = &[
     ("parking_lot", ">=0.11, <0.13"),
     ("slab", "0.4"),
     ("smallvec", "1"),
-    ("spin", ">=0.9, <0.11"),
     ("tokio", "1"),
     ("tracing", "0.1"),
 ];

@@ -30,22 +30,18 @@ impl Index {
         if let [only] = candidates {
             return Some(*only);
         }
-        // `#[instrument(err)]` nests two blocks at one span. A body builds only its own children.
-        let mut children = candidates
-            .iter()
-            .filter(|id| self.headers[**id].parent == Some(user));
-        if let (Some(child), None) = (children.next(), children.next())
-            && printed.starts_with("{async block")
-        {
-            return Some(*child);
-        }
-        let mut visible = candidates.iter().copied().filter(|candidate| {
-            let function: BodyId = self.outermost(*candidate);
-            function == self.outermost(user)
-                || types.leaking.contains(&function)
+        let is_own = |id: &BodyId| self.outermost(*id) == self.outermost(user);
+        let is_visible = |id: &BodyId| {
+            is_own(id)
+                || types.leaking.contains(&self.outermost(*id))
                 || printed.starts_with("{async fn")
-        });
-        visible.next().filter(|_| visible.next().is_none())
+        };
+        let mut visible: Vec<BodyId> = candidates.iter().copied().filter(is_visible).collect();
+        // `#[instrument(err)]` nests two blocks at one span. A body builds only its own children.
+        if visible.len() > 1 && visible.iter().all(is_own) && printed.starts_with("{async block") {
+            visible.retain(|id| self.headers[*id].parent == Some(user));
+        }
+        visible.pop().filter(|_| visible.is_empty())
     }
 
     /// Whether some body of this dump has exactly this type.

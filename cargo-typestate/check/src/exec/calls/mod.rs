@@ -130,13 +130,7 @@ impl Executor<'_> {
         }
         if let Some(value) = self
             .call_formula_support(call)
-            .or_else(|| self.call_future(call))
-        {
-            return value;
-        }
-        if let Some(value) = self
-            .call_constructor(call)
-            .or_else(|| self.call_spawn(call))
+            .or_else(|| self.call_constructor(call))
         {
             return value;
         }
@@ -144,11 +138,18 @@ impl Executor<'_> {
             .iter()
             .for_each(|arg| self.note_formula_integers(arg));
         let resolution: Resolution = self.resolve(call);
+        let has_spec = matches!(&resolution, Resolution::Body(id, _) if self.program.function(*id).contract.is_spec);
+        if !has_spec && let Some(value) = self.call_concurrency(call) {
+            return value;
+        }
 
         let may_have_model: bool = match &resolution {
             Resolution::Body(id, _) => self.types.is_builtin_derive(*id),
             Resolution::Virtual(..) => false,
-            Resolution::Ambiguous(_) | Resolution::External => true,
+            Resolution::Ambiguous(all) => !all
+                .iter()
+                .any(|id| self.program.function(*id).contract.is_spec),
+            Resolution::External => true,
         };
         if may_have_model && let Some(value) = self.call_model(call) {
             return value;

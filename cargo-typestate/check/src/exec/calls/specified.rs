@@ -22,6 +22,11 @@ impl Executor<'_> {
         Some(value.retyped(&call.result))
     }
 
+    /// The calls of `.await` and of threads, which the executor takes itself.
+    pub(super) fn call_concurrency(&mut self, call: &Call) -> Option<Value> {
+        self.call_future(call).or_else(|| self.call_spawn(call))
+    }
+
     /// A function with a spec keeps its model, and the spec adds to that.
     pub(super) fn call_specified_model(&mut self, code: &Instance, call: &Call) -> Option<Value> {
         if self.in_formula() {
@@ -44,7 +49,9 @@ impl Executor<'_> {
                             .contains(&0)
                 })
                 .and_then(|it| this.subject(it));
-            let result = this.call_model(call)?;
+            let result = this
+                .call_concurrency(call)
+                .or_else(|| this.call_model(call))?;
             if let Some(before) = before.filter(|it| this.types.specified(&it.ty).is_some()) {
                 this.restore_states(&call.args[0], &before);
             }

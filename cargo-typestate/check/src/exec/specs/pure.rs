@@ -3,7 +3,7 @@
 use crate::analysis::places;
 use crate::analysis::selection::targets;
 use typestate_index::{FunctionId, FunctionKind};
-use typestate_mir::{Ty, TyKind};
+use typestate_mir::{Name, Ty, TyKind};
 
 use super::contracts::Bound;
 use super::formulas::Scope;
@@ -140,17 +140,32 @@ impl Executor<'_> {
     pub(super) fn pure_result(&mut self, code: &Instance, args: &[Value], result: &Ty) -> Value {
         let function = self.program.function(code.function);
         let declared: FunctionId = function.declaration.unwrap_or(code.function);
+        // The receiver's own type tells these, also where MIR leaves out a default.
+        let is_of_receiver = |name: &Name| {
+            let is_it = |ty: &Ty| **ty == TyKind::Param(name.clone());
+            let self_ty = function
+                .self_ty
+                .as_ref()
+                .filter(|_| function.contract.is_spec && function.has_receiver);
+            self_ty.is_some_and(|ty| crate::types::family::has_part(ty, &is_it))
+        };
         let generics = code
             .substitution
             .iter()
-            .filter(|(name, _)| &**name != "Self" || !function.has_receiver)
+            .filter(|(name, _)| {
+                (&**name != "Self" || !function.has_receiver) && !is_of_receiver(name)
+            })
             .map(|(_, ty)| ty.clone());
         let receiver = args
             .first()
             .filter(|_| function.has_receiver)
             .map(|receiver| self.implementing_type(receiver));
         let types: Vec<Ty> = generics.chain(receiver).collect();
-        let name: String = self.symbol_name(&self.program.function(declared).path, &types, args);
+        let name: String = match function.contract.is_spec {
+            // The impls of several traits can give a type methods of one name.
+            true => self.symbol_name(&format!("{} {declared:?}", function.path), &types, args),
+            false => self.symbol_name(&self.program.function(declared).path, &types, args),
+        };
         let symbol: Symbol = Symbol::function(&name, self.types.identity_bounds(result));
         if let ([only], TyKind::Int(_) | TyKind::Bool) = (args, &**result) {
             let observed: Ty = self.behind_references(only).ty();

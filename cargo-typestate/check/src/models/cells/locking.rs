@@ -50,7 +50,7 @@ fn lock(x: &mut ModelCx, call: &Call) -> Outcome {
         _ => {
             let is_asynchronous = matches!(
                 crate_name(family::path_of(&call.owner())?),
-                "tokio" | "futures" | "futures_util" | "async_lock"
+                "tokio" | "futures" | "futures_util"
             );
             is_asynchronous.then(|| x.lock_later(cell, &call.result))?
         }
