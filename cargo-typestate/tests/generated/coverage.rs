@@ -25,7 +25,7 @@ const ROWS: &[(&str, &str)] = &[
     ),
     ("Map ", "Entry OccupiedEntry VacantEntry"),
     ("Maps", "BTreeMap HashMap IndexMap"),
-    ("Options", "Option Result bool"),
+    ("Options", "ControlFlow Option Poll Result bool"),
     ("Pointers", "Arc Box Condvar Pin Rc WaitTimeoutResult Weak"),
     ("Ranges", "Range RangeInclusive"),
     ("Raw", "NonNull pointer ptr"),
@@ -44,17 +44,8 @@ const ROWS: &[(&str, &str)] = &[
     ),
 ];
 
-/// A model lists its names once for several types. No type of the row has these, or stable Rust
-/// cannot call them.
-const NOT_CALLABLE: [(&str, &str); 4] = [
-    ("Maps", "new_const retain_mut sort sort_unstable"),
-    ("Sequences", "with_capacity_and_hasher with_hasher"),
-    (
-        "Sets",
-        "iter_mut new_const range_mut retain_mut sort_keys sort_unstable_keys",
-    ),
-    ("Traits", "from_output"),
-];
+/// Stable Rust cannot call these.
+const NOT_CALLABLE: [(&str, &str); 1] = [("Traits", "from_output")];
 
 /// These apply only to a cell that `inside` names, so `concurrent` compares them with real runs.
 const OF_SHARED_STATE: [(&str, &str); 2] = [

@@ -136,3 +136,27 @@ pub fn the_address_of_a_first_field_can_be_null(pair: *const Pair) {
     let is_null = unsafe { &raw const (*pair).first }.is_null();
     prove!(!is_null);
 }
+
+#[derive(PartialEq, Eq, Hash)]
+pub struct Name(u64, u64);
+
+#[derive(Hash)]
+pub struct Like(u64);
+
+impl hashbrown::Equivalent<Name> for Like {
+    fn equivalent(&self, name: &Name) -> bool {
+        self.0 == name.1
+    }
+}
+
+#[ensures(all.len() + result as usize == old(all.len()))]
+pub fn a_lookup_by_another_type_finds_one_key(all: &mut hashbrown::HashSet<Name>, like: &Like) -> bool {
+    all.remove(like)
+}
+
+//~ assertion
+pub fn and_may_find_another_next_time(all: &mut hashbrown::HashSet<Name>, like: &Like) {
+    all.remove(like);
+    let is_there = all.contains(like);
+    prove!(!is_there);
+}

@@ -32,22 +32,10 @@ pub fn help(program: &Program, call: &UnknownCall) -> Option<String> {
 
 /// A trait's method on a type that is not known has no impl to name.
 fn spec(call: &UnknownCall) -> Option<String> {
-    let (name, mut parameters) = (&call.callee.name, Vec::new());
-    for ty in call.callee.types() {
-        ty.visit(&mut |part| match part {
-            TyKind::Param(it)
-                if !it.starts_with("impl ") && !parameters.contains(&it.to_string()) =>
-            {
-                parameters.push(it.to_string())
-            }
-            _ => {}
-        });
-    }
-    let generics = if parameters.is_empty() {
-        String::new()
-    } else {
-        format!("<{}>", parameters.join(", "))
-    };
+    let (name, mut declared) = (&call.callee.name, Vec::new());
+    let of_owner = call.callee.types().count() - call.callee.args.len();
+    let generics = parameters(call.callee.types().take(of_owner), &mut declared);
+    let own = parameters(call.callee.args.iter(), &mut declared);
     let result = if call.result == Ty::new(TyKind::Tuple(Vec::new())) {
         String::new()
     } else {
@@ -56,7 +44,7 @@ fn spec(call: &UnknownCall) -> Option<String> {
     let (ty, header) = match &call.callee.owner {
         Owner::Module(path) => {
             return Some(format!(
-                "    #[ensures(..)]\n    fn {}::{name}{generics}({}){result};",
+                "    #[ensures(..)]\n    fn {}::{name}{own}({}){result};",
                 plain(path),
                 inputs(call, None)
             ));
@@ -70,14 +58,33 @@ fn spec(call: &UnknownCall) -> Option<String> {
             )
         }
     };
-    let method = format!("fn {name}({}){result};", inputs(call, Some(ty)));
+    let method = format!("fn {name}{own}({}){result};", inputs(call, Some(ty)));
     Some(format!(
         "    impl{generics} {header} {{\n        #[ensures(..)]\n        {method}\n    }}"
     ))
 }
 
+/// Declares the type parameters that occur in these types and have not been declared yet.
+fn parameters<'t>(types: impl Iterator<Item = &'t Ty>, declared: &mut Vec<String>) -> String {
+    let before = declared.len();
+    for ty in types {
+        ty.visit(&mut |part| match part {
+            TyKind::Param(name)
+                if !name.starts_with("impl ") && !declared.contains(&name.to_string()) =>
+            {
+                declared.push(name.to_string())
+            }
+            _ => {}
+        });
+    }
+    match &declared[before..] {
+        [] => String::new(),
+        names => format!("<{}>", names.join(", ")),
+    }
+}
+
 fn inputs(call: &UnknownCall, owner: Option<&Ty>) -> String {
-    let input = |((index, ty), name): ((usize, &Ty), char)| match &**ty {
+    let input = |(index, ty): (usize, &Ty)| match &**ty {
         _ if index == 0 && Some(ty) == owner => "self".to_owned(),
         TyKind::Ref(Mutability::Shared, to) if index == 0 && Some(to) == owner => {
             "&self".to_owned()
@@ -85,12 +92,11 @@ fn inputs(call: &UnknownCall, owner: Option<&Ty>) -> String {
         TyKind::Ref(Mutability::Mutable, to) if index == 0 && Some(to) == owner => {
             "&mut self".to_owned()
         }
-        _ => format!("{name}: {}", full(ty)),
+        _ => format!("_: {}", full(ty)),
     };
     call.args
         .iter()
         .enumerate()
-        .zip('a'..='z')
         .map(input)
         .collect::<Vec<_>>()
         .join(", ")

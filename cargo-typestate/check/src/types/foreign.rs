@@ -61,6 +61,28 @@ impl Types<'_> {
         adt.is_some_and(|adt| !adt.is_deriving("Clone") && !adt.is_deriving("Copy"))
     }
 
+    /// The type without the foreign arguments of opaque foreign types. The source may name those by
+    /// an alias that MIR spells out, as `U32` in `GenericArray<u8, U32>`.
+    pub fn without_aliases(&self, ty: &Ty) -> Ty {
+        let is_foreign = |ty: &Ty| {
+            family::path_of(ty).is_some_and(|path| crate_name(path) != "std")
+                && self.adt(ty).is_none()
+        };
+        let TyKind::Adt(path, arguments) = &**ty else {
+            return ty.clone();
+        };
+        let is_opaque =
+            is_foreign(ty) && Family::of(ty) == Family::Other && self.layout(ty).is_none();
+        let argument = |it: &Ty| {
+            if is_opaque && is_foreign(it) {
+                family::unknown()
+            } else {
+                self.without_aliases(it)
+            }
+        };
+        TyKind::Adt(path.clone(), arguments.iter().map(argument).collect()).into()
+    }
+
     /// Whether a foreign type holds only integers, and derives its `==`.
     pub(super) fn is_plain_foreign(&self, ty: &Ty) -> bool {
         let holds_scalars = |layout: &Layout| {

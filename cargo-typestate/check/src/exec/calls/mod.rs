@@ -155,13 +155,17 @@ impl Executor<'_> {
             return value;
         }
         match resolution {
-            Resolution::Body(function, values) => self.call_function(
-                &Instance {
-                    function,
-                    substitution: Rc::new(values),
-                },
-                call,
-            ),
+            Resolution::Body(function, values) => {
+                let result = self.call_function(
+                    &Instance {
+                        function,
+                        substitution: Rc::new(values),
+                    },
+                    call,
+                );
+                self.relate_to_keys(call, &result);
+                result
+            }
             Resolution::Virtual(function, values) => self.call_virtual(
                 &Instance {
                     function,
@@ -186,6 +190,23 @@ impl Executor<'_> {
             Resolution::External => self
                 .call_in_order(call)
                 .unwrap_or_else(|| self.call_unknown(call)),
+        }
+    }
+
+    /// A lawful `==` says whether two keys are equal. That ties a written `eq`, which is run, to
+    /// `!=` and to lookups, which go by keys.
+    fn relate_to_keys(&mut self, call: &Call, result: &Value) {
+        if let (typestate_mir::Owner::Trait(ty, bound), [a, b], Value::Bool(answer)) =
+            (&call.callee.owner, &call.args[..], result)
+            && (&*bound.path, &*call.callee.name) == ("std::cmp::PartialEq", "eq")
+            && bound.args.iter().all(|other| other == ty)
+            && self.types.key_fields(ty).is_some()
+            && self.types.is_lawful(ty)
+            && !self.types.may_compare_changes(ty)
+            && !self.in_formula()
+        {
+            let are_equal = self.equal(a, b);
+            self.assume(answer.iff(are_equal));
         }
     }
 

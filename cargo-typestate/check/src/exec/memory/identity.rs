@@ -96,7 +96,8 @@ impl Executor<'_> {
 
     /// The function from a type's values to their keys, and one that takes a key and any number back.
     fn key_symbols(&self, ty: &Ty) -> (Symbol, Symbol) {
-        let ty: Ty = self.types.key_type(ty);
+        // Types that share these have opaque values only, whose identities need not meet.
+        let ty: Ty = self.types.without_aliases(&self.types.key_type(ty));
         let symbol = |name: &str| Symbol::function(&format!("{name} {ty:?}"), Interval::ALL);
         (symbol("key"), symbol("member"))
     }

@@ -65,7 +65,14 @@ impl Executor<'_> {
     fn merge_records(&mut self, condition: Prop, a: &Record, b: &Record) -> Option<Value> {
         let sizes = |record: &Record| record.variants.iter().map(Vec::len).collect::<Vec<usize>>();
         // Behind `dyn`, the type of a `Bar<1>` or a `Bar<2>` picks the impl.
+        // A value that was not built in sight picks none.
+        let may_be_aliases = |a: &Record, b: &Record| {
+            a.origin.and(b.origin).is_some()
+                && a.ghost.is_none()
+                && self.types.without_aliases(&a.ty) == self.types.without_aliases(&b.ty)
+        };
         let are_distinct: bool = a.ty != b.ty
+            && !may_be_aliases(a, b)
             && self.types.adt(&a.ty).is_some()
             && !family::is_vague(&a.ty)
             && !family::is_vague(&b.ty);

@@ -186,9 +186,22 @@ pub fn is_sorted(ty: &Ty) -> bool {
     family::path_of(ty).is_some_and(|path| path.contains("BTree"))
 }
 
-/// A collection, and the key that is looked up in it. The two may have different types, and then
-/// `Borrow` or `Equivalent` must be known to keep the key.
+/// A collection, and the key that is looked up in it. Where it is not known which key a value of
+/// another type finds, it finds any key or none.
 pub fn lookup(x: &mut ModelCx, all: &Value, wanted: &Value) -> Option<(Rc<Collection>, Num)> {
+    exact_lookup(x, all, wanted).or_else(|| {
+        let all = x
+            .collection(all)
+            .filter(|all| all.kind != Kind::Sequence && !x.in_formula())?;
+        // A set of bytes can be full, and then has no key left that stands for finding none.
+        (x.types.key_bounds(&all.key_type()) == Interval::ALL).then_some(())?;
+        let reason = || "the checker does not know which key this finds".to_owned();
+        Some((all, x.with_loss(reason, |x| x.fresh_number(Interval::ALL))))
+    })
+}
+
+/// `Borrow` or `Equivalent` must be known to keep the key.
+fn exact_lookup(x: &mut ModelCx, all: &Value, wanted: &Value) -> Option<(Rc<Collection>, Num)> {
     let all: Rc<Collection> = x.collection(all)?;
     let asked: Ty = x.behind_references(wanted).ty();
     x.types.keeps_key(&all.ty, &asked).then_some(())?;

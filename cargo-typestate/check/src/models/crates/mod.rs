@@ -2,8 +2,9 @@
 
 pub mod bit_sets;
 pub mod bytes;
-pub mod hashbrown;
+pub mod hash_tables;
 pub mod indexmap;
+pub mod raw_entries;
 pub mod slab;
 pub mod stand_ins;
 pub mod tracing;
