@@ -114,6 +114,7 @@ impl Printer<'_> {
             .and_then(|now| now.edited_since(&base.skeleton));
         let output = self.rustc.output;
         let edit = Edit {
+            crate_name: self.rustc.crate_name,
             files: base
                 .edited_files(sources)
                 .context("the crate has other files")?,

@@ -37,6 +37,7 @@ pub struct Files<'a> {
 
 /// An edit that leaves every declaration, constant and dependency as it was.
 pub struct Edit<'a> {
+    pub crate_name: &'a str,
     pub files: Vec<EditedFile<'a>>,
     pub items: Vec<EditedItem<'a>>,
     /// The crate's expanded source after the edit.
@@ -93,7 +94,7 @@ pub fn update(old: &Earlier, edit: &Edit, new: Files) -> Result<()> {
     if shift.files_named_in(edit.expanded) > 0 {
         return doubt("a literal looks like a span");
     }
-    let kept = kept_items(printed, &edit.items)?;
+    let kept = kept_items(printed, edit)?;
     let dumped = dumps.iter().map(Printed::family).collect::<Result<_>>()?;
     let mut parts = Vec::new();
     for (item, dumped) in kept.iter().zip(pairing::pair(&kept, dumped, &shift)?) {
@@ -128,14 +129,14 @@ fn doubt<T>(reason: &str) -> Result<T> {
 }
 
 /// rustc prints items in the order of the expanded source.
-fn kept_items<'a>(printed: &'a Printed, edited: &[EditedItem]) -> Result<Vec<Kept<'a>>> {
+fn kept_items<'a>(printed: &'a Printed, edit: &Edit) -> Result<Vec<Kept<'a>>> {
     let mut kept = Vec::new();
     let mut by_name: FxHashMap<(bool, Vec<&str>), Vec<usize>> = FxHashMap::default();
     for family in printed.families() {
         if family
             .members
             .iter()
-            .any(|member| may_be_too_long(&family, member))
+            .any(|member| edit.crate_name.len() + name_length(&family, member) > LONGEST_NAME)
         {
             return doubt("a body's name is too long for a file");
         }
@@ -154,7 +155,7 @@ fn kept_items<'a>(printed: &'a Printed, edited: &[EditedItem]) -> Result<Vec<Kep
         let state = State::Unedited;
         kept.push(Kept { family, state });
     }
-    for item in edited {
+    for item in &edit.items {
         let key = (
             item.is_function,
             item.path.iter().map(String::as_str).collect(),
@@ -170,9 +171,8 @@ fn kept_items<'a>(printed: &'a Printed, edited: &[EditedItem]) -> Result<Vec<Kep
     Ok(kept)
 }
 
-/// Whether rustc may be unable to make a file for this body. The crate's name and the stage have
-/// the room that is left.
-fn may_be_too_long(family: &Family, member: &Member) -> bool {
+/// About how much of a file's name this body's path takes.
+fn name_length(family: &Family, member: &Member) -> usize {
     let lengths = family
         .path
         .iter()
@@ -181,11 +181,8 @@ fn may_be_too_long(family: &Family, member: &Member) -> bool {
             Segment::Name(name) => name.len() + "#1-".len(),
             _ => "{closure#10}-".len(),
         });
-    lengths.sum::<usize>() > LONGEST_NAME - LONGEST_CRATE_NAME
+    lengths.sum()
 }
-
-/// The most that crates.io allows.
-const LONGEST_CRATE_NAME: usize = 30;
 
 fn moved<'a>(text: &'a str, shift: &Shift) -> Result<Cow<'a, str>> {
     let moved = shift.text(text);
