@@ -8,12 +8,45 @@ use typestate_mir::Span;
 use super::example::Example;
 use crate::analysis::cells::{Balance, TermKind};
 use crate::analysis::spans::is_one_character;
-use crate::logic::Num;
+use crate::exec::Executor;
+use crate::logic::{Effort, Interval, Num, Prop};
 use crate::outcome::{Finding, Label};
-use crate::trace::{Event, EventKind};
+use crate::prove::{Budget, Query};
+use crate::trace::{Event, EventKind, Obligation};
 
 /// At most this many places are labelled.
 const PLACES: usize = 6;
+
+/// The largest change that an example has if it can.
+const SMALL: i8 = 2;
+
+/// The facts, and that each change is small if an example allows that.
+pub fn with_small_changes(
+    executor: &mut Executor,
+    facts: &[Prop],
+    obligation: &Obligation,
+    budget: &mut Budget,
+) -> Vec<Prop> {
+    let events = executor.trace().events.iter().take(obligation.point.events);
+    let small = events.filter_map(|event| match &event.kind {
+        EventKind::Booked(entry) if Some(entry.account) == obligation.claim.account => Some(
+            event
+                .guard
+                .implies(entry.change.within(&Interval::new(-SMALL, SMALL))),
+        ),
+        _ => None,
+    });
+    let more: Vec<Prop> = facts.iter().copied().chain(small).collect();
+    let allows = |budget: &mut Budget| {
+        let mut query = Query::new(&more, &[obligation.goal], Effort::Usual);
+        budget.counterexample(&mut query, &[]).is_some()
+    };
+    if more.len() > facts.len() && allows(budget) {
+        more
+    } else {
+        facts.to_vec()
+    }
+}
 
 /// `happened` holds the events on the example's path, latest first.
 pub fn add_changes(
@@ -23,17 +56,25 @@ pub fn add_changes(
     example: &mut Example,
 ) {
     let mut changes: Vec<(&Span, u64, BigInt)> = Vec::new();
+    let mut written = None;
     for event in happened.iter().rev() {
+        if matches!(event.kind, EventKind::Changed(..)) {
+            written = Some(&event.span);
+        }
+        // A guard's changes are booked where it is dropped, which may be a `;` or a brace.
+        let place = written
+            .filter(|_| is_one_character(&event.span))
+            .unwrap_or(&event.span);
         if let EventKind::Booked(entry) = &event.kind
             && entry.account == account
         {
             let change = example.number(entry.change);
             match changes
                 .iter_mut()
-                .find(|(span, term, _)| (*span, *term) == (&event.span, entry.term))
+                .find(|(span, term, _)| (*span, *term) == (place, entry.term))
             {
                 Some((.., sum)) => *sum += change,
-                None => changes.push((&event.span, entry.term, change)),
+                None => changes.push((place, entry.term, change)),
             }
         }
     }

@@ -50,6 +50,7 @@ pub fn refuted(
     }
     let facts = knowledge.everything(point);
     let near = knowledge.bearing_on(point, &[obligation.goal], Hints::Included);
+    let facts = books::with_small_changes(executor, &facts, obligation, budget);
     let example = Example::find(executor, &facts, obligation, budget);
     let (mut example, race) = example
         .map(|example| races::needed(executor, &facts, obligation, example, budget))

@@ -1,6 +1,7 @@
 //! What others did to a cell between two of a function's accesses, where the failure needs that.
 
 use super::example::Example;
+use crate::analysis::cells::CellKind;
 use crate::exec::Executor;
 use crate::logic::{Num, Prop};
 use crate::outcome::{Finding, Label};
@@ -16,7 +17,7 @@ pub struct Gap {
     /// The numbers of their events.
     events: [usize; 2],
     name: String,
-    is_on_one_thread: bool,
+    kind: CellKind,
     parts: Vec<Part>,
 }
 
@@ -82,7 +83,7 @@ fn gaps(executor: &mut Executor, obligation: &Obligation, example: &mut Example)
                 let gap = Gap {
                     events: [*before, index],
                     name: visit.name.clone(),
-                    is_on_one_thread: visit.is_on_one_thread,
+                    kind: visit.kind,
                     parts: Vec::new(),
                 };
                 found.push((gap, [last.content.clone(), visit.content.clone()]));
@@ -153,7 +154,7 @@ impl Gap {
             return;
         };
         let name = format!("`{}{}`", self.name, part.path);
-        let other = if self.is_on_one_thread {
+        let other = if self.kind.is_on_one_thread() {
             "other code"
         } else {
             "another thread"
@@ -181,9 +182,13 @@ impl Gap {
                 text,
             });
         }
-        finding.help.push(match self.is_on_one_thread {
-            true => format!("a callback, a destructor or an alias can change `{}`; look at it again after those", self.name),
-            false => format!("test and change `{}` in one step: under one guard, or with `fetch_update`", self.name),
+        let cell = &self.name;
+        finding.help.push(match self.kind {
+            CellKind::Lock => format!("hold one guard of `{cell}` for both"),
+            CellKind::Atomic => format!("read and change `{cell}` in one step, as `fetch_update` does"),
+            CellKind::Cell | CellKind::RefCell => {
+                format!("a callback, a destructor or an alias can change `{cell}`; look at it after those")
+            }
         });
     }
 }

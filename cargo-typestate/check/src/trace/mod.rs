@@ -102,7 +102,7 @@ pub enum EventKind {
 pub struct Visit {
     pub cell: Num,
     pub name: String,
-    pub is_on_one_thread: bool,
+    pub kind: crate::analysis::cells::CellKind,
     pub content: crate::value::Value,
 }
 

@@ -69,7 +69,7 @@ impl Executor<'_> {
             || format!("the checker does not know what `{name}` does"),
             |this| {
                 this.minding_shelters(call, |this| {
-                    this.perhaps_printing(&call.callee, |this| {
+                    this.give_to_library(&call.callee, |this| {
                         call.args
                             .iter()
                             .filter(|_| !is_message)

@@ -100,9 +100,12 @@ impl<'a> Executor<'a> {
             }
             self.mark_published(owned);
             self.forget_aliases(owned);
+            for slot in &changed {
+                self.remember(&owned.beside(*slot), &present[slot]);
+            }
+            self.record(EventKind::Left(visit(owned, after)));
         }
         self.remember(owned, after);
-        self.record(EventKind::Left(visit(owned, after)));
     }
 
     /// The published and the present contents of a cell's group, given its own.
@@ -118,6 +121,7 @@ impl<'a> Executor<'a> {
             let (identity, ty) = &owned.tag.cells[*slot];
             let any = self.any_content(ty);
             let mut before = self.recalled(*identity, Prop::constant(true), &any);
+            self.remember(&owned.beside(*slot), &before);
             let mut after = before.clone();
             for guard in self.held_guards() {
                 let is_held = guard.exists & is_cell(&guard.cell, *identity);
@@ -135,7 +139,7 @@ fn visit(owned: &Owned, content: &Value) -> Visit {
     Visit {
         cell: owned.identity(),
         name: owned.slot().name.clone(),
-        is_on_one_thread: owned.slot().kind.is_on_one_thread(),
+        kind: owned.slot().kind,
         content: content.clone(),
     }
 }

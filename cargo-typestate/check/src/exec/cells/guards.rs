@@ -10,7 +10,7 @@ use super::tags::{Owned, forms, is_cell};
 use crate::analysis::cells::kinds::{Rights, leads_to_its_lock};
 use crate::exec::Executor;
 use crate::logic::Prop;
-use crate::trace::{Measures, Moment};
+use crate::trace::{EventKind, Measures, Moment};
 use crate::value::{Cell, Modelled, Record, Shape, Value};
 
 pub struct Guard {
@@ -103,6 +103,26 @@ impl<'a> Executor<'a> {
             cell,
         }
         .into_value()
+    }
+
+    /// Tells a finding where the content behind a guard was written, if this record is a guard.
+    pub fn note_guard_written(&mut self, record: &Record) {
+        let (Shape::Guard, [_, cell, _]) = (&record.shape, record.fields()) else {
+            return;
+        };
+        for form in forms(cell) {
+            if let Some(owned) = self.owned(form.identity)
+                && let Some((ghost, layout)) = owned
+                    .tag
+                    .record
+                    .ghost
+                    .as_ref()
+                    .zip(self.types.layout(&owned.tag.record.ty))
+            {
+                let (field, _) = &layout.variants[0].fields[owned.slot().fields[0]];
+                self.record_where(form.holds, EventKind::Changed(ghost.birth, field.clone()));
+            }
+        }
     }
 
     /// Does nothing for the guard of a lock without an owner.

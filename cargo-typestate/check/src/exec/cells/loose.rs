@@ -58,6 +58,10 @@ impl Executor<'_> {
         if self.cells.is_printing && !search.has_written_debug {
             return;
         }
+        self.cells.is_stale |= search
+            .found
+            .iter()
+            .any(|(_, loose)| matches!(loose, Loose::Exclusive(Hold::Shared)));
         for (exists, loose) in search.found {
             match loose {
                 Loose::Pointer(identity) => {
@@ -67,18 +71,19 @@ impl Executor<'_> {
                 Loose::Destructor(destructor) => {
                     self.run_if(exists, |this| this.report_guard(destructor, moment))
                 }
-                Loose::Exclusive(hold) => self.cells.is_stale |= hold == Hold::Shared,
-                Loose::Unsettled => {}
+                Loose::Exclusive(_) | Loose::Unsettled => {}
             }
         }
     }
 
-    /// Runs the call of unknown code. `Debug` may be given a cell.
-    pub fn perhaps_printing<T>(&mut self, callee: &Callee, call: impl FnOnce(&mut Self) -> T) -> T {
-        let was_printing = std::mem::replace(&mut self.cells.is_printing, only_looks(callee));
-        let result = call(self);
+    /// Lets `give` hand a call's arguments to unknown code. `Debug` may be given a cell.
+    pub fn give_to_library(&mut self, callee: &Callee, give: impl FnOnce(&mut Self)) {
+        if self.follows_cells() && only_counts(callee) {
+            return;
+        }
+        let was_printing = std::mem::replace(&mut self.cells.is_printing, only_prints(callee));
+        give(self);
         self.cells.is_printing = was_printing;
-        result
     }
 
     /// Whether a callee's own check, which knows only the types of its parameters, misses what
@@ -301,17 +306,23 @@ impl Executor<'_> {
     }
 }
 
-/// Whether a library function can neither change a cell that it is given nor keep a pointer to it.
-fn only_looks(callee: &Callee) -> bool {
+/// Whether a library function looks only at the counts of an `Arc`, or at the flags of a lock.
+fn only_counts(callee: &Callee) -> bool {
+    let Owner::Type(ty) = &callee.owner else {
+        return false;
+    };
+    matches!(Family::of(ty), Family::Counted | Family::Cell)
+        && matches!(
+            &*callee.name,
+            "strong_count" | "weak_count" | "ptr_eq" | "is_poisoned" | "clear_poison" | "is_locked"
+        )
+}
+
+/// Whether a library function does nothing with its arguments but call their `Debug`.
+fn only_prints(callee: &Callee) -> bool {
     let name = &*callee.name;
     match &callee.owner {
         Owner::Trait(_, bound) => &*bound.path == "std::fmt::Debug",
-        Owner::Type(ty) if Family::of(ty) == Family::Counted || is_weak(ty) => {
-            matches!(name, "strong_count" | "weak_count" | "ptr_eq")
-        }
-        Owner::Type(ty) if Family::of(ty) == Family::Cell => {
-            matches!(name, "is_poisoned" | "clear_poison" | "is_locked")
-        }
         Owner::Type(ty) => family::path_of(ty).is_some_and(|path| {
             path.starts_with("std::fmt")
                 && (name == "new_debug"

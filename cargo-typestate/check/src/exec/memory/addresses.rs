@@ -410,6 +410,7 @@ impl Executor<'_> {
                     self.written(&record.variants[*variant][*index], rest, value);
                 self.note_write(&mut record, *variant, *index);
                 self.note_holder_written(before, &record, *index);
+                self.note_guard_written(&record);
                 record.into()
             }
             (Value::Collection(collection), Step::Item(at)) if collection.kind != Kind::Set => {

@@ -359,7 +359,12 @@ impl Executor<'_> {
         if let Some(function) = self.root_function().filter(|_| lends) {
             self.escape_result(function, &result);
             self.check_borrowed(&Moment::Escape);
-            self.check_books(&Moment::Escape);
+            let is_lent = !self.borrows(&result).is_empty();
+            self.check_books(if is_lent {
+                &Moment::Escape
+            } else {
+                &Moment::Return
+            });
         }
     }
 
