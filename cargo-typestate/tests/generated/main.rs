@@ -5,6 +5,7 @@
 //! false alarm. `GENERATED_TOOL` and `GENERATED_MACROS` give the paths of another build of the
 //! command, and of its macros. The method is in docs/soundness.md.
 
+mod concurrent;
 mod coverage;
 mod grammar;
 mod methods;

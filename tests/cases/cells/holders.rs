@@ -95,7 +95,25 @@ impl Drop for Counted<'_> {
     }
 }
 
+struct Defer<F: Fn()>(F);
+
+impl<F: Fn()> Drop for Defer<F> {
+    fn drop(&mut self) {
+        (self.0)()
+    }
+}
+
 impl Gauge {
+    pub async fn during_with_a_closure(&self, work: impl Future<Output = ()>) {
+        self.busy.fetch_add(1, Relaxed);
+        let _leave = Defer(|| _ = self.busy.fetch_sub(1, Relaxed));
+        work.await;
+    }
+
+    //~ invariant
+    pub fn leave_with_a_closure(&self) {
+        let _leave = Defer(|| _ = self.busy.fetch_sub(1, Relaxed));
+    }
     pub fn enter(&self) -> Permit {
         self.busy.fetch_add(1, Relaxed);
         Permit { gauge: self.clone() }
@@ -238,5 +256,45 @@ impl Store {
         if let Ok(mut slots) = self.slots.try_lock() {
             slots.idle.push(id);
         }
+    }
+}
+
+#[balance(inside(self.users) == held::<User>())]
+pub struct Server {
+    users: AtomicUsize,
+}
+
+pub struct WeakServer(Weak<Server>);
+
+impl WeakServer {
+    pub fn upgrade(&self) -> Option<Arc<Server>> {
+        self.0.upgrade()
+    }
+}
+
+#[holds(self.server)]
+pub struct User {
+    server: WeakServer,
+}
+
+impl Drop for User {
+    fn drop(&mut self) {
+        if let Some(server) = self.server.upgrade() {
+            server.users.fetch_sub(1, Relaxed);
+        }
+    }
+}
+
+impl Server {
+    pub fn with_a_user() -> (Arc<Server>, User) {
+        let server = Arc::new(Server { users: AtomicUsize::new(0) });
+        server.users.fetch_add(1, Relaxed);
+        let user = User { server: WeakServer(Arc::downgrade(&server)) };
+        (server, user)
+    }
+
+    //~ invariant
+    pub fn uncounted_user(self: &Arc<Self>) -> User {
+        User { server: WeakServer(Arc::downgrade(self)) }
     }
 }

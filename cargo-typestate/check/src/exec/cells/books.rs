@@ -243,7 +243,12 @@ impl<'a> Executor<'a> {
         let before = self.books();
         let result = call(self);
         if !self.holds_loose(&result) {
-            for (account, now) in self.books() {
+            // That a `Weak` failed to upgrade in the callee stays true.
+            for (account, now) in self
+                .books()
+                .into_iter()
+                .filter(|(it, _)| matches!(it, Cell::Excess(..)))
+            {
                 let then = before
                     .get(&account)
                     .cloned()
@@ -325,7 +330,9 @@ fn unwrapped(number: Num, modulus: &BigInt, known: &mut FxHashMap<Num, Num>) -> 
                 .iter()
                 .zip(factors)
                 .filter(|(_, factor)| !(*factor % modulus).is_zero());
-            parts.fold(Num::constant(constant % modulus), |sum, (part, factor)| {
+            let half: BigInt = modulus / 2;
+            let nearest = Num::constant(constant + &half).modulo(modulus) - Num::constant(half);
+            parts.fold(nearest, |sum, (part, factor)| {
                 sum + unwrapped(Num(*part), modulus, known).times(factor)
             })
         }

@@ -17,6 +17,9 @@ use crate::trace::Moment;
 use crate::types::family::{self, Family, last_segment};
 use crate::value::{Record, Value};
 
+/// How many structs may lie between a holder's field and its owner.
+const HANDLES: usize = 3;
+
 /// What a holder adds to one term.
 struct Share<'a> {
     balance: usize,
@@ -98,7 +101,7 @@ impl<'a> Executor<'a> {
         });
         let pointer = value(self, &holds.owner);
         let mut shares = Vec::new();
-        for (exists, record_of_owner) in self.owners_behind(&pointer) {
+        for (exists, record_of_owner) in self.owners_behind(&pointer, 4 * HANDLES) {
             let Some(owner) = self.owner_of(&record_of_owner.ty) else {
                 continue;
             };
@@ -120,8 +123,8 @@ impl<'a> Executor<'a> {
         shares
     }
 
-    /// The records that a pointer may lead to, through `Weak`s and `Option`s too.
-    fn owners_behind(&mut self, pointer: &Value) -> Vec<(Prop, Rc<Record>)> {
+    /// The owners that a pointer may lead to, through `Weak`s and `Option`s too.
+    fn owners_behind(&mut self, pointer: &Value, steps: usize) -> Vec<(Prop, Rc<Record>)> {
         let (exists, inner) = match self.target(pointer) {
             Value::Opaque(identity, ty) if is_weak(&ty) => {
                 (Prop::constant(true), self.strong(identity, &ty))
@@ -129,17 +132,53 @@ impl<'a> Executor<'a> {
             Value::Record(option) if Family::of(&option.ty) == Family::Option => {
                 (option.active[1], option.variants[1][0].clone())
             }
-            Value::Record(record) => return vec![(Prop::constant(true), record)],
-            Value::Absent => return Vec::new(),
-            _ => {
-                self.unsupported("a holder whose owner it cannot tell");
-                return Vec::new();
+            Value::Record(record) if self.owner_of(&record.ty).is_some() => {
+                return vec![(Prop::constant(true), record)];
             }
+            // A handle such as `Pool(Arc<Shared>)`, whose field a holder's module may not see.
+            Value::Record(handle) => match self.only_way_to_owner(&handle) {
+                Some(field) => (Prop::constant(true), field),
+                None => return Vec::new(),
+            },
+            Value::Choice(_) => (
+                Prop::constant(true),
+                self.unsupported("a holder whose owner it cannot tell"),
+            ),
+            _ => return Vec::new(),
         };
-        let owners = self.owners_behind(&inner).into_iter();
+        if steps == 0 {
+            return Vec::new();
+        }
+        let owners = self.owners_behind(&inner, steps - 1).into_iter();
         owners
             .map(|(is_there, owner)| (exists & is_there, owner))
             .collect()
+    }
+
+    fn only_way_to_owner(&self, handle: &Record) -> Option<Value> {
+        let layout = self
+            .types
+            .layout(&handle.ty)
+            .filter(|layout| !layout.is_enum)?;
+        let fields = layout.variants[0].fields.iter().zip(handle.fields());
+        let mut ways = fields.filter(|((_, ty), _)| self.leads_to_owner(ty, HANDLES));
+        ways.next()
+            .filter(|_| ways.next().is_none())
+            .map(|(_, field)| field.clone())
+    }
+
+    fn leads_to_owner(&self, ty: &Ty, depth: usize) -> bool {
+        let ty = family::peeled(ty);
+        if is_weak(ty) || matches!(Family::of(ty), Family::Counted | Family::Box) {
+            return self.leads_to_owner(&family::argument(ty, 0), depth);
+        }
+        let layout = self
+            .types
+            .layout(ty)
+            .filter(|layout| !layout.is_enum && depth > 0);
+        let mut fields = layout.iter().flat_map(|layout| &layout.variants[0].fields);
+        self.owner_of(ty).is_some()
+            || fields.any(|(_, field)| self.leads_to_owner(field, depth - 1))
     }
 
     /// A `#[holds]` that no balance counts would check nothing.

@@ -307,10 +307,12 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// A destructor with a check of its own leaves the books as they were.
+    /// A destructor with a check of its own leaves the books as they were. That check has not
+    /// seen the closure in `Defer(|| count.fetch_sub(1, Relaxed))`.
     fn destruct_on_books(&mut self, function: FunctionId, record: &Rc<Record>) -> Value {
-        let is_checked = Prop::constant(!self.is_helper(function));
-        self.on_callees_books(&[Value::Record(record.clone())], is_checked, |this| {
+        let value = Value::Record(record.clone());
+        let is_checked = Prop::constant(!self.is_helper(function) && !self.holds_code(&value));
+        self.on_callees_books(&[value], is_checked, |this| {
             let left = this.destruct(function, record);
             this.note_holder_gone(&left);
             left
