@@ -157,6 +157,15 @@ impl Selection {
                 .filter(is_emptied)
                 .filter_map(|adt| adt.destructor),
         );
+        // A holder's destructor must give back what it holds, so one that does nothing is at fault.
+        let is_holder =
+            |adt: &&Adt| adt.is_local && adt.annotations.iter().any(|it| !it.holds.is_empty());
+        pending.extend(
+            program
+                .adts()
+                .filter(is_holder)
+                .filter_map(|adt| adt.destructor),
+        );
         let suspects: Vec<FunctionId> = selector.suspects();
         for id in suspects
             .into_par_iter()
@@ -413,13 +422,11 @@ impl Selector<'_> {
     /// Whether this is the destructor of a private guard that some function builds. It exists to
     /// mend what the guard borrows, so it is checked wherever the guard is dropped.
     fn is_destructor_of_guard(&self, id: FunctionId) -> bool {
-        let Some(ty) = self
-            .program
-            .function(id)
-            .self_ty
-            .as_ref()
-            .filter(|ty| self.types.is_drop_guard(ty) && !self.is_annotated(id))
-        else {
+        let Some(ty) = self.program.function(id).self_ty.as_ref().filter(|ty| {
+            self.types.is_drop_guard(ty)
+                && !self.is_annotated(id)
+                && self.cells.holder(ty).is_none()
+        }) else {
             return false;
         };
         let Some(adt) = self

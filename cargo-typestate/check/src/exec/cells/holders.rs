@@ -33,6 +33,13 @@ impl<'a> Executor<'a> {
         self.post_shares(record, 1);
     }
 
+    /// Unknown code may build such a value, with a constructor that it was given.
+    pub fn check_holder_made_elsewhere(&mut self, built: &Value) {
+        if let Value::Record(record) = built {
+            self.on_own_books(|this| this.note_holder_built(record));
+        }
+    }
+
     /// The field with this number has been written.
     pub fn note_holder_written(&mut self, before: &Record, after: &Record, field: usize) {
         if self
@@ -140,11 +147,11 @@ impl<'a> Executor<'a> {
                 Some(field) => (Prop::constant(true), field),
                 None => return Vec::new(),
             },
-            Value::Choice(_) => (
+            Value::Absent => return Vec::new(),
+            _ => (
                 Prop::constant(true),
                 self.unsupported("a holder whose owner it cannot tell"),
             ),
-            _ => return Vec::new(),
         };
         if steps == 0 {
             return Vec::new();

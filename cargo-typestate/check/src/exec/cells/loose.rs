@@ -8,7 +8,7 @@ use typestate_mir::{Callee, Owner, Ty, TyKind};
 
 use super::guards::Guard;
 use super::tags::cases;
-use crate::analysis::cells::kinds::{is_weak, leads_to_its_lock};
+use crate::analysis::cells::kinds::{CellKind, is_weak, leads_to_its_lock};
 use crate::exec::Executor;
 use crate::logic::{Num, Prop};
 use crate::outcome::Code;
@@ -308,6 +308,12 @@ impl Executor<'_> {
 
 /// Whether a library function looks only at the counts of an `Arc`, or at the flags of a lock.
 fn only_counts(callee: &Callee) -> bool {
+    // A comparison of two `Cell`s reads them.
+    if let Owner::Trait(ty, bound) = &callee.owner {
+        return bound.path.starts_with("std::cmp")
+            && CellKind::of(ty).is_some()
+            && !matches!(&*callee.name, "min" | "max" | "clamp");
+    }
     let Owner::Type(ty) = &callee.owner else {
         return false;
     };

@@ -11,6 +11,7 @@ use crate::exec::{Executor, Stop};
 use crate::logic::{Num, Prop};
 use crate::outcome::Code;
 use crate::trace::{Claim, Measures, Moment};
+use crate::types::family::Family;
 use crate::value::{Record, Shape, Value};
 
 /// One of the things that make an owner valid.
@@ -82,6 +83,9 @@ impl<'a> Executor<'a> {
                 }
             });
         }
+        if matches!(moment, Moment::Share | Moment::Store) {
+            self.check_not_lent(record);
+        }
     }
 
     /// Lets a loop keep track of an owner's validity.
@@ -97,9 +101,18 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// Whether a loop's round gives an owner other cells. Only the whole owner can then be unknown,
-    /// as an unknown cell would belong to nobody.
+    /// Whether a loop's round makes an owner, a guard or an `Arc` lead to other cells. Only the whole
+    /// can then be unknown, as an unknown cell would belong to nobody.
     pub fn changes_cells(&mut self, before: &Rc<Record>, after: &Rc<Record>) -> bool {
+        match before.shape {
+            Shape::Guard => return before.fields().get(1) != after.fields().get(1),
+            Shape::Boxed if Family::of(&before.ty) == Family::Counted => {
+                return [before, after]
+                    .into_iter()
+                    .any(|it| self.holds_loose(&Value::Record(it.clone())));
+            }
+            _ => {}
+        }
         let mut slots = self
             .owner_of(&before.ty)
             .into_iter()
@@ -172,8 +185,12 @@ impl<'a> Executor<'a> {
         )
     }
 
-    /// Whether the plain fields that the owner's formulas name are as the tag has them.
+    /// Whether the plain fields that the owner's formulas name are as the tag has them. So must its
+    /// parameters be, since a bound may be one, as in `Limit<const MOST: usize>`.
     pub(super) fn has_fields_of(&mut self, record: &Rc<Record>, tag: &Tag) -> Prop {
+        if record.ty != tag.record.ty {
+            return Prop::constant(false);
+        }
         let [now, then] =
             [record, &tag.record].map(|record| self.with_cells(record, |_, _, _| Value::unit()));
         let named = tag.owner.named.iter();

@@ -164,6 +164,12 @@ impl Executor<'_> {
                         .owner_around(place)
                         .map_or_else(|| address.clone(), Value::from);
                     let content = self.load(&whole);
+                    // The rest of the owner may still be borrowed.
+                    let warrant = if whole == *address {
+                        warrant
+                    } else {
+                        Warrant::Proof(&Moment::Share)
+                    };
                     let shared = self.shared(&content, warrant);
                     self.store(&whole, shared);
                 }
@@ -253,9 +259,6 @@ impl Executor<'_> {
         };
         if let Warrant::Proof(moment) = warrant {
             self.check_owner(record, moment);
-            if *moment == Moment::Share {
-                self.check_not_lent(record);
-            }
         }
         let key = self.key_of(record, owner);
         let shared = self.with_cells(record, |this, _, cell| {
@@ -268,7 +271,7 @@ impl Executor<'_> {
 
     /// After `let count = &self.count; self.most += 1; self.enter();`, a read through `count`
     /// would still assume the old bound.
-    fn check_not_lent(&mut self, record: &Rc<Record>) {
+    pub(super) fn check_not_lent(&mut self, record: &Rc<Record>) {
         let Some(owner) = self.owner_of(&record.ty) else {
             return;
         };

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use typestate_index::Clause;
-use typestate_mir::Ty;
+use typestate_index::{Clause, FunctionKind};
+use typestate_mir::{Mutability, Ty, TyKind};
 
 use crate::analysis::cells::kinds::content_type;
 use crate::analysis::cells::{Owner, Slot};
 use crate::exec::Executor;
 use crate::exec::memory::opaque::GUARDED;
 use crate::exec::specs::formulas::Scope;
-use crate::logic::{Interval, Num, Op, Prop};
+use crate::logic::{Interval, Num, Op, Prop, Symbol};
 use crate::types::family;
 use crate::value::{Record, Shape, Step, Value};
 
@@ -162,6 +162,18 @@ impl<'a> Executor<'a> {
                 self.run_if(form.holds, |this| action(this, &owned));
             }
         }
+    }
+
+    /// A reference to a `static` that holds an owner. It is the same at each use, if its name is.
+    pub fn static_owner(&mut self, name: &str, ty: &Ty) -> Option<Value> {
+        (self.context.cells.has_owners() && matches!(**ty, TyKind::Ref(Mutability::Shared, _)))
+            .then_some(())?;
+        self.owner_of(family::peeled(ty))?;
+        let functions = self.program.functions().map(|id| self.program.function(id));
+        let namesakes =
+            functions.filter(|it| it.kind == FunctionKind::Constant && &*it.name == name);
+        let symbol = Symbol::function(&format!("static {name} {ty:?}"), Interval::ALL);
+        (namesakes.count() == 1).then(|| Value::Opaque(Num::apply(symbol, &[]), ty.clone()))
     }
 
     /// Notes whose cells those of a valid record are, if it is an owner.

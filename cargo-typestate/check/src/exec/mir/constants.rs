@@ -50,7 +50,8 @@ impl Executor<'_> {
             },
             Constant::Static(name, ty) => {
                 self.rule_out_panics_of_static(name, ty);
-                self.constant(&Constant::Other(Some(ty.clone())))
+                self.static_owner(name, ty)
+                    .unwrap_or_else(|| self.constant(&Constant::Other(Some(ty.clone()))))
             }
             Constant::Other(ty) => {
                 let ty: Ty = ty.as_ref().map_or_else(family::unknown, |ty| self.ty(ty));

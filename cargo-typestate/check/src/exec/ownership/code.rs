@@ -87,8 +87,10 @@ impl Executor<'_> {
     fn try_destructor(&mut self, guard: &Value) {
         self.on_copy(|this| {
             let borrowed = this.borrows(guard);
-            this.borrowing(guard.clone(), |this, address| {
-                this.use_guard(address, &guard.ty())
+            this.on_own_books(|this| {
+                this.borrowing(guard.clone(), |this, address| {
+                    this.use_guard(address, &guard.ty())
+                })
             });
             for pointer in &borrowed {
                 this.check_valid(pointer, &Moment::Unknown);
@@ -111,6 +113,7 @@ impl Executor<'_> {
                 let built: Value =
                     this.call_value(&Value::Function(callee.clone()), args, &family::unknown());
                 this.check_valid(&built, &Moment::Unknown);
+                this.check_holder_made_elsewhere(&built);
             });
         }
         // A generic function may drop any value of the types that it is given.
