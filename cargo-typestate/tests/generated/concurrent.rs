@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use crate::grammar::{Grammar, Writer};
 use crate::support::{Project, Run};
-use crate::tools::{batches, check, shows_all};
+use crate::tools::{Crates, batches, shows_all};
 
 const NAME: &str = "generated_concurrent";
 const GRAMMAR: &str = include_str!("grammars/concurrent.txt");
@@ -102,10 +102,9 @@ fn judge(methods: &[Method], counts: &mut Counts) -> Vec<String> {
             "pub struct Lease",
             "#[holds(self.shared, self.item.is_some() as usize)]\npub struct Lease",
         );
-    let findings = check(
-        NAME,
-        &format!("{code}use std::{{sync::atomic::AtomicUsize, thread}};\n{annotated}"),
-    );
+    let findings = Crates::named(NAME).check(&format!(
+        "{code}use std::{{sync::atomic::AtomicUsize, thread}};\n{annotated}"
+    ));
     if let Some(stray) = findings
         .iter()
         .find(|finding| finding.line >= code.lines().count())

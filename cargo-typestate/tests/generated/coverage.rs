@@ -47,7 +47,8 @@ const ROWS: &[(&str, &str)] = &[
 /// Stable Rust cannot call these.
 const NOT_CALLABLE: [(&str, &str); 1] = [("Traits", "from_output")];
 
-/// These apply only to a cell that `inside` names, so `concurrent` compares them with real runs.
+/// These apply only to a cell that `inside` names, which no sequence has. `concurrent` compares the
+/// common ones with real runs.
 const OF_SHARED_STATE: [(&str, &str); 2] = [
     (
         "Cells",
@@ -58,7 +59,7 @@ const OF_SHARED_STATE: [(&str, &str); 2] = [
          try_write try_write_for try_write_owned try_write_until \
          upgradable_read upgrade write write_owned",
     ),
-    ("Pointers", "subject wait wait_for wait_timeout wait_until"),
+    ("Pointers", "wait wait_for wait_timeout wait_until"),
 ];
 
 /// The rules that are drawn from, each until it gives nothing new.

@@ -166,6 +166,9 @@ fn owners(owner: &Owner) -> [Option<On<'_>>; 2] {
             (Family::Other, Some(path)) if crate_name(path) == "std" => {
                 [Some(On::Named(last_segment(path))), None]
             }
+            (Family::Other, Some(path)) if crate_name(path) == "typestate" => {
+                [Some(On::Module("typestate")), None]
+            }
             _ if matches!(**ty, TyKind::RawPtr(..)) => [Some(On::Named("pointer")), None],
             (family, path) => [path.map(of_crate), Some(On::Type(family))],
         },

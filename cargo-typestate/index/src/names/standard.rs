@@ -51,7 +51,12 @@ const COMMON: &[(&str, &str)] = &[
     ("std::thread", "Result"),
     (
         "std::sync",
-        "Arc Condvar Mutex MutexGuard RwLock RwLockReadGuard RwLockWriteGuard Weak",
+        "Arc Condvar Mutex MutexGuard RwLock RwLockReadGuard RwLockWriteGuard Weak atomic",
+    ),
+    (
+        "std::sync::atomic",
+        "AtomicBool AtomicI8 AtomicI16 AtomicI32 AtomicI64 AtomicIsize AtomicU8 AtomicU16 AtomicU32 \
+         AtomicU64 AtomicUsize",
     ),
 ];
 

@@ -34,9 +34,9 @@ impl Drop for Reserved<'_> {
 }
 
 /// A future that is ready the second time.
-pub struct Pause(bool);
+pub struct Yield(bool);
 
-impl Future for Pause {
+impl Future for Yield {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<()> {

@@ -84,8 +84,7 @@ pub const MODELS: &[Model] = &[
             Some(Value::record(Shape::Cell, family::unknown(), vec![result]).shared())
         },
     ),
-    two(&[On::Type(Family::Other)], "subject", |_, call, _, cell| {
-        family::path_of(&call.owner()).filter(|path| family::crate_name(path) == "typestate")?;
+    two(&[On::Module("typestate")], "subject", |_, _, _, cell| {
         Some(cell.clone())
     }),
 ];

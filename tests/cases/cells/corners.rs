@@ -278,3 +278,15 @@ pub struct Local {
     depth: Cell<u8>,
     log: Rc<RefCell<Vec<u8>>>,
 }
+
+pub mod globs {
+    use std::collections::*;
+    use std::sync::*;
+
+    #[typestate_macros::set_invariant(inside(self.level) < 3, inside(self.seen).len() < 3)]
+    #[derive(Default)]
+    pub struct Imported {
+        level: atomic::AtomicU8,
+        seen: Mutex<BTreeSet<u8>>,
+    }
+}
