@@ -66,8 +66,8 @@ fn proved_methods_fail_in_no_interleaving() {
     let mut problems = Vec::new();
     for (count, random) in batches(40, 250) {
         problems.extend(judge(&generate(count, random), &mut counts));
+        println!("{counts:?}");
     }
-    println!("{counts:#?}");
     assert!(problems.is_empty(), "\n{}", problems.join("\n"));
     assert!(counts.proved * 4 > counts.methods, "too few are proved");
     assert!(counts.caught * 10 > counts.methods, "too few have a fault");

@@ -2,7 +2,6 @@
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::hash::Hash;
-use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, RwLock};
 use typestate_macros::*;
@@ -276,7 +275,7 @@ impl Blobs {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Local {
     depth: Cell<u8>,
-    log: Rc<RefCell<Vec<u8>>>,
+    log: RefCell<Vec<u8>>,
 }
 
 pub mod globs {

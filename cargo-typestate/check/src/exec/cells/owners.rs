@@ -113,19 +113,23 @@ impl<'a> Executor<'a> {
             }
             _ => {}
         }
-        let mut slots = self
-            .owner_of(&before.ty)
-            .into_iter()
-            .flat_map(|owner| &owner.slots);
-        slots.any(|slot| {
-            let [before, after] = [before, after].map(|record| {
-                let forms = forms(&self.cell_in(record, slot)).into_iter();
-                forms
-                    .map(|form| (form.holds, form.identity, form.content.is_some()))
-                    .collect::<Vec<_>>()
-            });
-            before != after
-        })
+        let Some(owner) = self.owner_of(&before.ty) else {
+            return false;
+        };
+        // An unknown owner would not show that one of its cells is still borrowed.
+        let cells = self.forms_in(before, owner);
+        let is_lent =
+            |form: &Form| form.content.is_none() && self.cells.lent.contains(&form.identity);
+        !cells.iter().flatten().any(is_lent)
+            && owner.slots.iter().any(|slot| {
+                let [before, after] = [before, after].map(|record| {
+                    let forms = forms(&self.cell_in(record, slot)).into_iter();
+                    forms
+                        .map(|form| (form.holds, form.identity, form.content.is_some()))
+                        .collect::<Vec<_>>()
+                });
+                before != after
+            })
     }
 
     /// Whether the record is no owner, or one that is just as its tag has it.
