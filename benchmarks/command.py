@@ -393,6 +393,25 @@ impl Buckets {{ pub fn fill(&mut self, flags: [bool; 30], ids: [u32; 30]) {{\n{s
           [[*crate.least(lambda: crate.edit().typestate(), crate.checking_alone), "2 s"]])
 
 
+def writes(options: argparse.Namespace) -> None:
+    kinds: dict[str, str] = {
+        "Pushes": "self.bays.push(Some(car)); self.parked += 1;",
+        "Writes at constant indices": "if self.bays[N].replace(car).is_none() { self.parked += 1; }",
+        "Writes at unknown indices": "if self.bays[at[N]].replace(car).is_none() { self.parked += 1; }"}
+    rows: list[list[object]] = []
+    for label, write in kinds.items():
+        rows.append([label])
+        for count in [30, 100, 300]:
+            source: str = f"""
+#[typestate_macros::set_invariant(self.parked == self.bays.iter().filter(|bay| bay.is_some()).count())]
+pub struct Garage {{ bays: Vec<Option<u32>>, parked: usize }}
+impl Garage {{ pub fn fill(&mut self, at: &[usize], car: u32) {{ {" ".join(write.replace("N", str(n)) for n in range(count))} }} }}
+"""
+            crate = Crate("writes", source, options, statuses=(0, 1))
+            rows[-1].extend(crate.least(crate.checking_alone))
+    table("Writes in one function under a count, without rustc", ["Kind", "30", "100", "300"], rows)
+
+
 def cases(options: argparse.Namespace) -> None:
     groups: dict[str, list[tuple[Time, str]]] = {}
     for file in sorted((REPOSITORY / "tests/cases").glob("*/*.rs")):
@@ -405,7 +424,7 @@ def cases(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in [h2, edit, unconcerned, growth, large, branches, cases]}
+    parts = {part.__name__: part for part in [h2, edit, unconcerned, growth, large, branches, writes, cases]}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help="what to measure (default: everything)")
     parser.add_argument("--runs", type=int, default=5, help="runs of each command (default: 5)")

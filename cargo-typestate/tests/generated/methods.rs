@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::programs::Program;
+use crate::programs::{FOLD_THEMES, Program, THEMES};
 use crate::tools::{Crates, Finding, batches, shows_all};
 
 const CRATES: Crates = Crates::named("generated_methods");
@@ -30,8 +30,13 @@ struct Counts {
 fn proved_methods_never_fail_and_certain_examples_do() {
     let mut counts = Counts::default();
     let mut problems = Vec::new();
-    for (count, random) in batches(300, 150) {
-        problems.extend(judge(&Program::generate(count, random), &mut counts));
+    for (themes, usual) in [(THEMES, 300), (FOLD_THEMES, 20)] {
+        for (count, random) in batches(usual, 150) {
+            problems.extend(judge(
+                &Program::generate(themes, count, random),
+                &mut counts,
+            ));
+        }
     }
     println!("{counts:#?}");
     assert!(problems.is_empty(), "\n{}", problems.join("\n"));

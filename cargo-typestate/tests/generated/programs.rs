@@ -12,7 +12,12 @@ const CONTROL: &str = include_str!("grammars/control.txt");
 
 const FORMS: &str = include_str!("grammars/forms.txt");
 
-const THEMES: [&str; 5] = [
+/// Counts, sums and "for all". These take several times as long to check.
+pub const FOLD_THEMES: &[&str] = &[
+    include_str!("grammars/totals.txt"),
+    include_str!("grammars/indices.txt"),
+];
+pub const THEMES: &[&str] = &[
     include_str!("grammars/pool.txt"),
     include_str!("grammars/cache.txt"),
     include_str!("grammars/peers.txt"),
@@ -49,8 +54,11 @@ pub struct Method {
 }
 
 impl Program {
-    pub fn generate(count: usize, mut random: Rng) -> Program {
-        let grammars = THEMES.map(|theme| Grammar::parse(&[CONTROL, FORMS, theme]));
+    pub fn generate(themes: &[&str], count: usize, mut random: Rng) -> Program {
+        let grammars: Vec<Grammar> = themes
+            .iter()
+            .map(|theme| Grammar::parse(&[CONTROL, FORMS, theme]))
+            .collect();
         let mut program = Program::default();
         for (number, done) in (0..count).step_by(METHODS_PER_TYPE).enumerate() {
             let mut writer = Writer::new(&grammars[number % grammars.len()], random.fork());

@@ -126,6 +126,8 @@ fn with_short_examples(context: &Context, id: FunctionId, mut checked: Checked) 
     }
     let _terms = TermScope::enter();
     let (mut executor, _) = execute(context, id, USUAL, |executor| {
+        // A real run reads the items that the keys of a sequence promise.
+        executor.set_detail(Detail::Slots);
         executor.cut_loops_short();
         executor.follow_wrappers();
     });

@@ -31,6 +31,7 @@ pub fn discharge(
         Budget::new(options, Share::LAST),
         Budget::new(options, Share::EXAMPLES),
     );
+    let mut instances = Budget::new(options, Share::INSTANCES);
     let mut findings: Vec<(&Obligation, Finding)> = Vec::new();
     for (obligation, mut verdict) in obligations.iter().zip(verdicts) {
         let alike = findings
@@ -47,7 +48,16 @@ pub fn discharge(
             verdict = attempt(&mut knowledge, obligation, Effort::Usual, &mut last);
         }
         if verdict.is_open() && !is_reported {
-            verdict = attempt(&mut knowledge, obligation, Effort::Thorough, &mut last);
+            verdict = match verdict {
+                // Instances of folds can always be added, so no number of them settles a failure.
+                Verdict::Refuted if knowledge.has_folds(obligation) => {
+                    match attempt(&mut knowledge, obligation, Effort::Thorough, &mut instances) {
+                        Verdict::Undecided(_) => Verdict::Refuted,
+                        decided => decided,
+                    }
+                }
+                _ => attempt(&mut knowledge, obligation, Effort::Thorough, &mut last),
+            };
         }
         if executor.context.settings.emit_smt {
             statistics.scripts.push(

@@ -62,6 +62,14 @@ pub fn refuted(
         _ if point.loops > 0 => Certainty::AfterLoop,
         _ => Certainty::Doubtful,
     };
+    if example.is_none() && doubt.is_none() && knowledge.has_folds(obligation) {
+        finding.notes.push(
+            "the failure is not certain: the budget ran out before an example was found".to_owned(),
+        );
+        finding
+            .help
+            .push("raise `--budget`, or say with `prove!` what holds on the way".to_owned());
+    }
     if let Some(mut example) = example {
         let history = cause::History::new(executor, obligation, &mut example);
         history.point_at_cause(&mut finding, &mut example);

@@ -37,6 +37,11 @@ impl Share {
         together: 2,
         each: 2,
     };
+    /// The last attempts at obligations with folds, which have failed on fewer instances.
+    pub const INSTANCES: Share = Share {
+        together: 20,
+        each: 80,
+    };
     pub const EXAMPLES: Share = Share {
         together: 20,
         each: 100,

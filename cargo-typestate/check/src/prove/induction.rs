@@ -173,7 +173,10 @@ impl Search<'_> {
         } else {
             Hints::Omitted
         };
-        let facts = self.knowledge.bearing_on(point, goals, hints);
+        let mut facts = self.knowledge.bearing_on(point, goals, hints);
+        if !goals.iter().any(|goal| goal.0.has_fold()) {
+            facts.retain(|fact| !(self.knowledge.is_hint(*fact) && fact.0.has_fold()));
+        }
         let mut query = Query::new(&facts, goals, Effort::Usual);
         match self.budget.decide(&mut query).answer {
             Answer::Unsat => Vec::new(),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{Op, Prop, Term, subterms};
-use crate::trace::{Candidate, LoopSummary, Point, Trace};
+use crate::trace::{Candidate, LoopSummary, Obligation, Point, Trace};
 
 pub struct Knowledge {
     axioms: Vec<Prop>,
@@ -47,6 +47,19 @@ impl Knowledge {
 
     pub fn axioms(&self) -> &[Prop] {
         &self.axioms
+    }
+
+    /// Whether an obligation, or what is known where it arises, has a sum or a "for all".
+    pub fn has_folds(&self, obligation: &Obligation) -> bool {
+        obligation.goal.0.has_fold()
+            || self
+                .everything(obligation.point)
+                .iter()
+                .any(|fact| fact.0.has_fold())
+    }
+
+    pub fn is_hint(&self, fact: Prop) -> bool {
+        self.hints.contains(&fact)
     }
 
     /// All that is known at a point, its path's condition included.

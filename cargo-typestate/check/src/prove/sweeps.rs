@@ -334,6 +334,7 @@ impl LoopSummary {
             .iter()
             .find(|visited| added(visited[2], visited[1]) == Some(current))
             && current.0.node().args.is_empty()
+            && !self.is_about_state(current.0)
         {
             return Some(Progress {
                 current,

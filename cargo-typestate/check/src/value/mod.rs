@@ -66,6 +66,8 @@ pub enum Step {
     Item(Num),
     /// The collection itself, borrowed so that its keys or its length cannot change.
     Items,
+    /// As [`Step::Items`], for the part of a sequence from an index and with a length.
+    Part(Num, Num),
 }
 
 /// A value with fields.
@@ -279,12 +281,30 @@ impl Value {
     }
 }
 
+impl Step {
+    fn is_of_items(&self) -> bool {
+        matches!(self, Step::Items | Step::Part(..))
+    }
+}
+
 impl Pointer {
     pub fn join(&self, step: Step) -> Pointer {
         let mut pointer: Pointer = self.clone();
-        pointer.path.pop_if(|last| *last == Step::Items);
-        pointer.path.push(step);
+        let last = pointer.path.pop_if(|last| last.is_of_items());
+        pointer.path.push(match (last, step) {
+            (Some(Step::Part(start, _)), Step::Item(index)) => Step::Item(start + index),
+            (Some(Step::Part(start, _)), Step::Part(index, length)) => {
+                Step::Part(start + index, length)
+            }
+            (Some(part @ Step::Part(..)), Step::Items) => part,
+            (_, step) => step,
+        });
         pointer
+    }
+
+    /// Whether it lends the items of a collection, but neither its keys nor its length.
+    pub fn is_to_items(&self) -> bool {
+        self.path.last().is_some_and(Step::is_of_items)
     }
 }
 

@@ -3,7 +3,7 @@
 use typestate_mir::Name;
 
 use super::{Detail, Evaluated, ModelCx, lifted};
-use crate::logic::{Num, Prop, Slots};
+use crate::logic::{Num, Prop, Set, Slots};
 use crate::value::{Collection, Value};
 
 impl ModelCx<'_, '_> {
@@ -11,6 +11,8 @@ impl ModelCx<'_, '_> {
         fn set_detail(detail: Detail);
         fn follows_slots() -> bool;
         fn is_within_fold() -> bool;
+        fn keys_of_slots(sequence: &Collection) -> Set;
+        fn slice(sequence: &Collection, index: Num, length: Num) -> Collection;
         fn ask_for_keys();
         fn relates_keys() -> bool;
     }
@@ -49,6 +51,6 @@ impl ModelCx<'_, '_> {
 
     /// The sum of a weight over slots, on the current paths.
     pub fn total(&mut self, slots: Slots, variable: Num, weight: Num) -> Num {
-        slots.total(variable, weight, self.executor.state().condition())
+        slots.total(variable, weight, self.executor.evident_facts())
     }
 }

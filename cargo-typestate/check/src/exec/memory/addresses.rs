@@ -374,6 +374,9 @@ impl Executor<'_> {
     pub fn step(&mut self, value: &Value, step: &Step) -> Value {
         match (self.open(value), step) {
             (_, Step::Items) => value.clone(),
+            (Value::Collection(sequence), Step::Part(start, length)) => {
+                self.slice(&sequence, *start, *length).into()
+            }
             (Value::Record(record), Step::Field(variant, index)) => record
                 .variants
                 .get(*variant)
@@ -428,6 +431,11 @@ impl Executor<'_> {
                     self.written(&choice.2, path, value),
                 );
                 self.merge(choice.0, &then, &otherwise)
+            }
+            (Value::Collection(sequence), Step::Part(start, length))
+                if let Some(part) = self.collection(&value) =>
+            {
+                self.with_slice(&sequence, (*start, *length), &part).into()
             }
             (Value::Absent, _) => Value::Absent,
             _ => self.unsupported("a write into a value whose layout is not known"),

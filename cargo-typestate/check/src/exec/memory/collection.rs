@@ -102,24 +102,31 @@ impl Executor<'_> {
             Layer::Put(earlier, put, value) => self.merge(slot.equals(put), value, &earlier),
             Layer::Choice(condition, then, otherwise) => self.merge(condition, &then, &otherwise),
         });
-        // For every slot at once, the key of a value with parts costs much and is seldom of use.
-        let is_costly = self.is_within_fold()
-            && self
-                .types
-                .layout(&collection.key_type())
-                .is_some_and(|layout| layout.only_field().is_none() || layout.is_enum);
-        if collection.kind == Kind::Sequence
-            && !self.types.contents(&collection.ty).borrow
-            && !is_costly
-        {
-            let key: Num = self.key(&value);
-            self.assume(
-                collection
-                    .has_index(at)
-                    .implies(collection.keys.contains(key)),
-            );
+        if collection.kind == Kind::Sequence && !self.types.contents(&collection.ty).borrow {
+            self.assume_is_among_keys(collection, at, &value);
         }
         value
+    }
+
+    /// For every slot at once this costs much and is seldom of use, least of all for a part of a
+    /// sequence, or for items with several parts.
+    fn assume_is_among_keys(&mut self, sequence: &Collection, index: Num, item: &Value) {
+        let has_parts = self
+            .types
+            .layout(&sequence.key_type())
+            .is_some_and(|layout| layout.only_field().is_none() || layout.is_enum);
+        let is_part = matches!(*sequence.ty, TyKind::Slice(_)) && sequence.origin.is_none();
+        if self.is_within_fold() && (has_parts || is_part) {
+            return;
+        }
+        let is_among = sequence
+            .has_index(index)
+            .implies(sequence.keys.contains(self.key(item)));
+        if self.is_within_fold() {
+            self.assume_if_needed(is_among)
+        } else {
+            self.assume(is_among)
+        }
     }
 
     pub fn unknown_item(&mut self, collection: &Collection, store: Num, slot: Num) -> Value {
@@ -160,6 +167,51 @@ impl Executor<'_> {
             store: Store::put(&collection.store, collection.start + at, value),
             ..collection.edited()
         }
+    }
+
+    /// The keys of a sequence as a function of its slots, so that equal parts have equal keys.
+    pub fn keys_of_slots(&mut self, sequence: &Collection) -> Set {
+        let name = format!("keys of a slice of {}", sequence.key_type());
+        let store = self.store_identity(&sequence.store);
+        Set::apply(
+            Symbol::function(&name, self.types.length_bounds()),
+            &[store.0, sequence.start.0, sequence.length.0],
+        )
+    }
+
+    /// The part of a sequence from an index and with a length, which lies within it.
+    pub fn slice(&mut self, sequence: &Collection, index: Num, length: Num) -> Collection {
+        let ty = TyKind::Slice(sequence.key_type()).into();
+        let mut part = Collection {
+            ty,
+            start: sequence.start + index,
+            length,
+            ..sequence.edited()
+        };
+        part.keys = self.keys_of_slots(&part);
+        part
+    }
+
+    /// The sequence with other items in one part.
+    pub fn with_slice(
+        &mut self,
+        sequence: &Collection,
+        (index, length): (Num, Num),
+        part: &Collection,
+    ) -> Collection {
+        let is_permuted = self.slice(sequence, index, length).keys == part.keys;
+        let keys = if is_permuted {
+            sequence.keys
+        } else {
+            self.fresh_set()
+        };
+        self.escape_items(part);
+        let changed = self.reordered(sequence, keys, sequence.length);
+        self.describe(&changed, |this, at| {
+            let (inner, outer) = (this.item(part, at - index), this.item(sequence, at));
+            Some(this.merge(index.at_most(at) & at.below(index + length), &inner, &outer))
+        });
+        changed
     }
 
     /// The keys of a sequence once one occurrence of `element` is gone.

@@ -84,6 +84,11 @@ impl Executor<'_> {
         }
     }
 
+    /// Whether the invariants of a value that is being opened are being evaluated.
+    pub(super) fn is_opening(&self) -> bool {
+        self.values.opened.depth > 0
+    }
+
     /// What the value was opened to, if it has been.
     pub fn opened(&self, value: &Value) -> Option<Value> {
         match value {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::exec::Executor;
-use crate::logic::{Interval, Num, Prop, Rewriter, Symbol, SymbolKind, Term, subterms};
+use crate::logic::{Interval, Num, Op, Prop, Rewriter, Symbol, SymbolKind, Term, subterms};
 use crate::value::{Collection, Store, Value};
 
 /// How much an execution keeps of collections. Following slots costs time, and only a formula
@@ -158,6 +158,25 @@ impl Executor<'_> {
             this.generalise(slot, facts.into_iter().chain(opened));
             Some((slot, evaluated))
         })
+    }
+
+    /// The decisions that lead here, and the comparisons that hold on all paths so far, such as
+    /// that an index was in bounds. The invariant of an opened value must not rest on those.
+    pub fn evident_facts(&self) -> Prop {
+        let is_comparison = |fact: &Prop| {
+            matches!(
+                fact.negated().unwrap_or(*fact).0.node().op,
+                Op::AtMostZero | Op::Member
+            )
+        };
+        let facts = self
+            .paths
+            .trace
+            .facts
+            .iter()
+            .copied()
+            .filter(|fact| !self.is_opening() && is_comparison(fact));
+        Prop::all(facts.chain([self.paths.state.condition()]))
     }
 
     /// Says what each item is of a sequence whose store has just been made up. Its items stay out

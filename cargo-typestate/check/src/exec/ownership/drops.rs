@@ -14,7 +14,7 @@ use crate::outcome::Code;
 use crate::trace::{Claim, Moment};
 use crate::types::family::{self, Family, last_segment};
 use crate::types::states::written;
-use crate::value::{Collection, Instance, Kind, Record, Shape, Step, Value};
+use crate::value::{Collection, Instance, Kind, Record, Shape, Value};
 
 /// Only a recursive type whose parameters grow is deeper than this.
 const DEPTH: usize = 48;
@@ -35,7 +35,7 @@ const OWNED: Walk = Walk {
 const CONTAINERS: Walk = Walk {
     opaque: Opaque::Open(DEPTH),
     enters: |this, value| match value {
-        Value::Pointer(place) => place.path.last() != Some(&Step::Items),
+        Value::Pointer(place) => !place.is_to_items(),
         Value::Shared(_) => false,
         _ => this.types.contents(&value.ty()).reaches_unfinished && !this.holds_items(value),
     },
@@ -86,7 +86,7 @@ impl<'a> Executor<'a> {
     /// Code that gets a `&mut` to a container can drop what is in it.
     pub fn forget_items_behind(&mut self, pointer: &Value) {
         if self.context.selection.has_drop_in
-            && matches!(pointer, Value::Pointer(place) if place.path.last() != Some(&Step::Items))
+            && matches!(pointer, Value::Pointer(place) if !place.is_to_items())
         {
             for (exists, container) in
                 self.find_parts(pointer, CONTAINERS, |this, part| this.holds_items(part))

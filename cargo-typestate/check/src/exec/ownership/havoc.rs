@@ -7,7 +7,7 @@ use typestate_mir::TyKind;
 use crate::exec::Executor;
 use crate::exec::memory::walk::{Edit, Opaque, Unseen, Walk};
 use crate::logic::{Interval, Set};
-use crate::value::{Collection, Ghost, Kind, Pointer, Record, Shape, Step, Value};
+use crate::value::{Collection, Ghost, Kind, Pointer, Record, Shape, Value};
 
 /// How deep opaque values are opened. What lies below and was never opened is unknown already.
 const DEPTH: usize = 8;
@@ -56,7 +56,7 @@ impl Executor<'_> {
     fn havoc_place(&mut self, place: &Rc<Pointer>, keep: Keep) {
         let pointer = Value::Pointer(place.clone());
         let content = self.load(&pointer);
-        let is_of_items = place.path.last() == Some(&Step::Items);
+        let is_of_items = place.is_to_items();
         let opened = self.opened(&content).filter(|_| !is_of_items);
         let changed = match opened.unwrap_or_else(|| self.open(&content)) {
             Value::Absent => return,

@@ -8,9 +8,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lemmas::{Compared, Sums};
+use super::lemmas::{Lemmas, Sums};
 use super::triggers::{Source, Trigger, base_sets, reads, triggers};
-use crate::logic::{Effort, Interval, Num, Op, Prop, Set, Symbol, Term};
+use crate::logic::{Effort, Interval, Num, Op, Prop, Set, Symbol, Term, subterms};
 
 /// At most this many facts are stated for one question, those of the goal first.
 const FACTS: usize = 600;
@@ -18,7 +18,7 @@ const FACTS: usize = 600;
 const GENERATIONS: usize = 3;
 const FEW_FACTS: usize = 24;
 /// A fold is stated at no more slots of one source than this.
-const SLOTS: usize = 24;
+const SLOTS: usize = 18;
 
 /// Facts that are true by the meaning of the folds in a question, for some value of the witnesses.
 #[derive(Default)]
@@ -36,13 +36,20 @@ pub fn consequences(facts: &[Prop], goals: &[Prop], effort: Effort) -> Consequen
     goals
         .iter()
         .for_each(|goal| question.note(goal.0, Polarity::Fails));
+    let is_sum = |term: &Term| matches!(term.node().op, Op::Prefix(_) | Op::Total(_));
+    let asks_for_sum = subterms(goals.iter().map(|goal| goal.0)).iter().any(is_sum);
+    let of_goals = question.sums.len();
     facts
         .iter()
         .for_each(|fact| question.note(fact.0, Polarity::Holds));
+    if of_goals > 0 {
+        question.of_facts = question.sums[of_goals..].to_vec();
+    }
     let mut sums = Sums::new(match (effort, goals) {
-        (Effort::Thorough, _) => Compared::All,
-        (_, [_]) => Compared::Related,
-        _ => Compared::None,
+        (Effort::Thorough, _) => Lemmas::AllPairs,
+        _ if !asks_for_sum => Lemmas::OfSelections,
+        (_, [_]) => Lemmas::RelatedPairs,
+        _ => Lemmas::OfEachSum,
     });
     for generation in 0..GENERATIONS {
         let may_go_on = effort == Effort::Thorough && question.stated.len() <= FEW_FACTS;
@@ -86,6 +93,8 @@ pub struct Question {
     relations: Vec<Vec<Source>>,
     /// The sums and the selections.
     pub sums: Vec<Term>,
+    /// Those that only facts speak of, if a goal has any. Two of them are not compared.
+    pub of_facts: Vec<Term>,
     /// The sets that may equal a list of elements, each with that list.
     pub listed: Vec<(Set, Set)>,
     witnesses: Vec<Num>,

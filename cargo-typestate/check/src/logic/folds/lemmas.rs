@@ -20,17 +20,18 @@ const MEMBERS: usize = 4;
 /// A range that ends at most this far from 0 is summed slot by slot.
 const SPELT_OUT: i32 = 8;
 
-/// Which sums with different weights or sets are compared.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Compared {
-    None,
-    /// Those over the same store, or over stores that a "for all" relates.
-    Related,
-    All,
+/// How much is stated. Each level includes those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Lemmas {
+    OfSelections,
+    OfEachSum,
+    /// Sums over the same store are compared, as are those over stores that a "for all" relates.
+    RelatedPairs,
+    AllPairs,
 }
 
 pub struct Sums {
-    wanted: Compared,
+    wanted: Lemmas,
     /// How many of the question's sums have been dealt with.
     next: usize,
     /// The prefix sums, by weight.
@@ -42,7 +43,7 @@ pub struct Sums {
 }
 
 impl Sums {
-    pub fn new(wanted: Compared) -> Sums {
+    pub fn new(wanted: Lemmas) -> Sums {
         Sums {
             wanted,
             next: 0,
@@ -136,9 +137,10 @@ impl Sums {
         {
             self.next += 1;
             match sum.node().op {
+                Op::Selected(_) => self.add_selection(question, sum),
+                _ if self.wanted == Lemmas::OfSelections => {}
                 Op::Prefix(_) => self.add_prefix(question, sum),
-                Op::Total(_) => self.add_total(question, sum),
-                _ => self.add_selection(question, sum),
+                _ => self.add_total(question, sum),
             }
         }
     }
@@ -222,7 +224,12 @@ impl Sums {
                 .iter()
                 .copied()
                 .min_by_key(|prefix| (end(*prefix).as_constant().is_none(), end(*prefix)));
-            let Some(from) = first.filter(|_| one != other) else {
+            let Some(from) = first.filter(|_| {
+                one != other
+                    && [one, other]
+                        .iter()
+                        .any(|group| !question.of_facts.contains(&group[0]))
+            }) else {
                 continue;
             };
             for to in one.iter().copied().filter(|to| *to != from) {
@@ -246,8 +253,8 @@ impl Sums {
 
     fn is_worth_comparing(&mut self, question: &mut Question, sums: [Term; 3]) -> bool {
         self.compared.len() < COMPARISONS
-            && self.wanted != Compared::None
-            && (self.wanted == Compared::All || question.are_related(sums[0], sums[1]))
+            && self.wanted >= Lemmas::RelatedPairs
+            && (self.wanted == Lemmas::AllPairs || question.are_related(sums[0], sums[1]))
             && self.compared.insert(sums)
     }
 

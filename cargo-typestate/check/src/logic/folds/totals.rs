@@ -9,11 +9,11 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::{Shift, Slots, bind};
+use super::{Shift, Slots, bind, free_subterms};
 use crate::logic::{Num, Op, Prop, Rewriter, Set, Term, subterms};
 
-/// A range is cut at this many bounds within each other, at most.
-const CUTS: usize = 5;
+/// A sum is split at this many bounds or conditions within each other, at most.
+const CUTS: usize = 6;
 /// The end of a range is moved by at most this many single steps.
 const STEPS: i32 = 16;
 /// This many choices within the end of a range are taken apart.
@@ -25,7 +25,7 @@ impl Slots {
         let summing = Summing { variable, known };
         match self {
             Slots::Between(start, end) => summing.between(weight, (start, end), CUTS),
-            Slots::Keys(keys) => summing.over(weight, keys),
+            Slots::Keys(keys) => summing.over(weight, keys, CUTS),
         }
     }
 }
@@ -63,6 +63,17 @@ impl Summing {
         }
         if let Some(product) = self.product(weight, end - start) {
             return product;
+        }
+        if cuts > 0
+            && let Some(condition) = self.last_branch(weight)
+        {
+            return self.by_cases(condition, |case, given| {
+                case.between(
+                    Num(given(weight.0)),
+                    (Num(given(start.0)), Num(given(end.0))),
+                    cuts - 1,
+                )
+            });
         }
         if cuts > 0
             && let Some((test, shift)) = self.last_test(weight, &Op::AtMostZero)
@@ -146,7 +157,7 @@ impl Summing {
         sum
     }
 
-    fn over(self, mut weight: Num, keys: Set) -> Num {
+    fn over(self, mut weight: Num, keys: Set, cuts: usize) -> Num {
         let mut corrections = Num::zero();
         while let Some((test, shift)) = self.last_test(weight, &Op::IsZero) {
             let (key, elsewhere) = (shift.solve(Num::zero()), assuming(weight, test, false));
@@ -158,6 +169,12 @@ impl Summing {
         let whole = self
             .product(weight, keys.size())
             .or_else(|| self.as_size(weight, Slots::Keys(keys)));
+        let whole = whole.or_else(|| {
+            let condition = self.last_branch(weight).filter(|_| cuts > 0)?;
+            Some(self.by_cases(condition, |case, given| {
+                case.over(Num(given(weight.0)), Set(given(keys.0)), cuts - 1)
+            }))
+        });
         corrections
             + whole.unwrap_or_else(|| self.over_updated(weight, keys, &mut FxHashMap::default()))
     }
@@ -231,6 +248,47 @@ impl Summing {
             .into_iter()
             .rev()
             .find_map(|test| Some((test, Shift::of(Num(test.node().args[0]), self.variable)?)))
+    }
+
+    /// The youngest condition within the weight that is the same at each slot. It is that of an
+    /// `if` whose arms have left different stores.
+    fn last_branch(self, weight: Num) -> Option<Prop> {
+        let varies = |term: &Term| term.mentions(self.variable.0);
+        let mut conditions = Vec::new();
+        for node in free_subterms([weight.0])
+            .into_iter()
+            .filter(varies)
+            .map(Term::node)
+        {
+            match node.op {
+                Op::And => conditions.extend(&node.args),
+                Op::Choose | Op::ChooseSet => conditions.push(node.args[0]),
+                _ => {}
+            }
+        }
+        let fixed = conditions
+            .into_iter()
+            .filter(|condition| !varies(condition))
+            .map(Prop);
+        fixed
+            .map(|condition| condition.negated().unwrap_or(condition))
+            .max()
+    }
+
+    /// The sum where a condition holds, and that where it does not. `sum` gets what rewrites a term for its case.
+    fn by_cases(
+        self,
+        condition: Prop,
+        sum: impl Fn(Summing, &mut dyn FnMut(Term) -> Term) -> Num,
+    ) -> Num {
+        let case = |holds: bool| {
+            let mut given = Rewriter::new([(condition.0, Prop::constant(holds).0)]);
+            sum(self, &mut |term| given.term(term))
+        };
+        match self.settled(condition).as_constant() {
+            Some(holds) => case(holds),
+            None => Num::choose(condition, case(true), case(false)),
+        }
     }
 
     /// How the first slot that the weight reads follows from the variable.

@@ -1,5 +1,6 @@
 //! The simplifier and the ground facts, against plain evaluation of seeded random terms.
 
+mod folds;
 mod samples;
 mod world;
 

@@ -20,6 +20,8 @@ pub struct World {
     assigned: Vec<(Symbol, i64)>,
     /// What [`Op::Element`] stands for.
     element: Option<i64>,
+    /// What [`Op::Bound`] stands for. The tests nest no sums.
+    slot: Option<i64>,
 }
 
 impl World {
@@ -85,6 +87,11 @@ impl World {
             Op::Choose => number(if self.truth(node.args[0]) { 1 } else { 2 }),
             Op::Quotient(divisor) => number(0).div_euclid(small(divisor)),
             Op::Element => self.element.expect("an element is bound"),
+            Op::Bound(_) => self.slot.expect("a slot is bound"),
+            Op::Prefix(_) => {
+                self.sum(node.args[0], 0..number(1)) - self.sum(node.args[0], number(1)..0)
+            }
+            Op::Total(_) => self.sum(node.args[0], self.members(node.args[1])),
             other => panic!("{other:?} is not a number"),
         }
     }
@@ -122,6 +129,14 @@ impl World {
             Op::AtMost => self.at(member).number(node.args[0]) <= self.number(node.args[1]),
             _ => self.candidates(set).contains(&member),
         }
+    }
+
+    fn sum(&self, weight: Term, slots: impl IntoIterator<Item = i64>) -> i64 {
+        let at = |slot| World {
+            slot: Some(slot),
+            ..self.clone()
+        };
+        slots.into_iter().map(|slot| at(slot).number(weight)).sum()
     }
 
     fn at(&self, element: i64) -> World {

@@ -7,6 +7,7 @@ pub mod indexed;
 pub mod maps;
 mod orders;
 pub mod removal;
+mod searches;
 pub mod sequences;
 pub mod sets;
 pub mod slices;

@@ -375,6 +375,15 @@ fn dedup(x: &mut ModelCx, _: &Call, address: &Value) -> Outcome {
         .filter(|all| !x.types.contents(&all.ty).unfinished && !x.types.contents(&all.ty).cell)?;
     let length: Num = x.fresh_number(x.types.length_bounds());
     let shorter: Collection = x.reordered(&all, all.keys, length);
+    let is_kept = |x: &mut ModelCx, index: Num| {
+        let [earlier, item] = [index - 1, index].map(|index| x.item(&all, index));
+        Some(!index.is_positive() | !x.key(&earlier).equals(x.key(&item)))
+    };
+    if x.types.has_plain_equality(&all.key_type()) {
+        described::selected(x, &shorter, all.length, is_kept, |x, index| {
+            Some(x.item(&all, index))
+        });
+    }
     x.assume(length.at_most(all.length) & slices::is_sorted(&all).implies(shorter.is_distinct()));
     x.store(address, shorter.into());
     unit()

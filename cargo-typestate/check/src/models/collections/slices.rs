@@ -5,14 +5,15 @@ use std::rc::Rc;
 use num_traits::Signed;
 use typestate_mir::{Ty, TyKind};
 
+use super::searches::{binary_search, consult, search_by_closure};
 use super::sequences::{SEQUENCE, concatenated};
 use super::sets;
-use crate::exec::api::{Call, ModelCx, Round};
+use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Interval, Num, Prop, Set, Symbol};
-use crate::models::folds::{assume_sorted, described, keys::relate_to_items};
+use crate::models::folds::{described, keys::name_keys, order};
 use crate::models::iter::adapters::adapt;
 use crate::models::iter::cursors::numbers;
-use crate::models::{Model, On, Outcome, apply, one, three, two, unit};
+use crate::models::{Model, On, Outcome, one, three, two, unit};
 use crate::trace::Moment;
 use crate::types::family::{self, Family, last_segment};
 use crate::value::{Adapter, Collection, Kind, Step, Store, Value};
@@ -116,7 +117,7 @@ pub const MODELS: &[Model] = &[
         let sorted: Collection = permute(x, address)?;
         if has_steady_keys(x, &sorted.ty) {
             x.assume(is_sorted(&sorted));
-            assume_sorted(x, &sorted.into());
+            order::assume_sorted(x, &sorted.into());
         }
         unit()
     }),
@@ -161,7 +162,11 @@ pub const MODELS: &[Model] = &[
         let (all, at): (Rc<Collection>, Num) = (x.collection(address)?, x.number(at));
         x.panic_unless(at.at_most(all.length), "this index can be out of bounds");
         let items: Value = x.project(address, Step::Items);
-        Some(Value::tuple(lend_parts(x, &items, &[at, all.length - at])))
+        Some(Value::tuple(lend_parts(
+            x,
+            &items,
+            &[(Num::zero(), at), (at, all.length - at)],
+        )))
     }),
     two(SEQUENCE, "windows chunks chunks_exact", slices),
     one(SEQUENCE, "concat", concat),
@@ -242,8 +247,8 @@ pub fn split(x: &mut ModelCx, all: &Collection, at: Num) -> (Collection, Collect
     x.assume_well_formed(&parts.0);
     x.assume_well_formed(&parts.1);
     if first != Set::empty() && second != Set::empty() {
-        relate_to_items(x, &parts.0);
-        relate_to_items(x, &parts.1);
+        name_keys(x, &parts.0);
+        name_keys(x, &parts.1);
     }
     parts
 }
@@ -312,24 +317,31 @@ fn index(x: &mut ModelCx, call: &Call, address: &Value, index: &Value) -> Outcom
     if call.name() == "index" {
         return Some(Value::from(part(x, &all, start, end)).shared());
     }
-    Some(lend_parts(x, &items, &[end - start]).remove(0))
+    Some(lend_parts(x, &items, &[(start, end - start)]).remove(0))
 }
 
-/// Mutable parts of a sequence with these lengths.
-fn lend_parts(x: &mut ModelCx, items: &Value, lengths: &[Num]) -> Vec<Value> {
+/// Mutable parts of a sequence, each from an index and with a length.
+fn lend_parts(x: &mut ModelCx, items: &Value, parts: &[(Num, Num)]) -> Vec<Value> {
+    let whole = x.target(items).ty();
+    if !x.types.contents(&whole).borrow && x.follows_slots() {
+        return parts
+            .iter()
+            .map(|(start, length)| x.project(items, Step::Part(*start, *length)))
+            .collect();
+    }
     let ty: Ty = TyKind::Slice(family::element(&x.target(items).ty())).into();
     x.with_loss(
         || "the checker does not follow writes to a part of a sequence".to_owned(),
         |x| {
             x.escape(items, &Moment::Unknown);
-            let lend = |length: &Num| {
+            let lend = |(_, length): &(Num, Num)| {
                 let part: Value = x.fresh_pointer(&ty);
                 if let Some(elements) = x.collection(&part) {
                     x.assume(elements.length.equals(*length));
                 }
                 part
             };
-            lengths.iter().map(lend).collect()
+            parts.iter().map(lend).collect()
         },
     )
 }
@@ -366,7 +378,12 @@ pub fn numbered_part(x: &mut ModelCx, own: &Value, number: &Value) -> Value {
     };
     let start: Num = x.number(number).times(&stride);
     let end: Num = (start + x.number(&size)).least(all.length);
-    Value::from(part(x, &all, start, end)).shared()
+    let part = if x.is_within_fold() {
+        x.slice(&all, start, end - start)
+    } else {
+        part(x, &all, start, end)
+    };
+    Value::from(part).shared()
 }
 
 /// Joins a few sequences.
@@ -434,61 +451,4 @@ fn permute(x: &mut ModelCx, address: &Value) -> Option<Collection> {
     let permuted: Collection = shuffled(x, &all);
     x.store(address, permuted.clone().into());
     Some(permuted)
-}
-
-/// It can miss an element of a sequence that is not sorted.
-fn binary_search(x: &mut ModelCx, call: &Call, all: &Value, wanted: &Value) -> Outcome {
-    let (all, key): (Rc<Collection>, Num) = (
-        x.collection(all)
-            .filter(|all| has_steady_keys(x, &all.ty))?,
-        x.key(wanted),
-    );
-    let (is_found, index): (Prop, Num) = (x.nondet_bool(), x.fresh_number(x.types.length_bounds()));
-    let element: Value = x.item(&all, index);
-    let is_there: Prop = all.has_index(index) & x.key(&element).equals(key);
-    x.assume(is_found.choose(
-        is_there,
-        index.at_most(all.length) & is_sorted(&all).implies(!all.keys.contains(key)),
-    ));
-    Some(Value::either(
-        call.result.clone(),
-        is_found,
-        vec![Value::size(index)],
-        vec![Value::size(index)],
-    ))
-}
-
-/// Calls a closure any number of times, each time with references to any `count` elements.
-fn consult(x: &mut ModelCx, all: &Collection, closure: &Value, count: usize) {
-    x.borrowing(closure.clone(), |x, closure| {
-        x.repeat(&mut |x| {
-            let indices: Vec<Num> = (0..count)
-                .map(|_| x.fresh_number(x.types.length_bounds()))
-                .collect();
-            let goes_on: Prop =
-                x.nondet_bool() & Prop::all(indices.iter().map(|index| all.has_index(*index)));
-            let round: Round = x.leave_unless(goes_on);
-            let elements: Vec<Value> = indices
-                .iter()
-                .map(|index| x.item(all, *index).shared())
-                .collect();
-            let answer: Value = apply(x, closure, elements);
-            x.drop_value(answer);
-            round
-        })
-    });
-}
-
-/// Only the bounds of the index are known.
-fn search_by_closure(x: &mut ModelCx, call: &Call, all: &Value, closure: &Value) -> Outcome {
-    let all: Rc<Collection> = x.collection(all)?;
-    consult(x, &all, closure, 1);
-    let (is_found, index): (Prop, Num) = (x.nondet_bool(), x.fresh_number(x.types.length_bounds()));
-    x.assume(index.at_most(all.length - Num::indicator(is_found)));
-    let index: Value = Value::size(index);
-    Some(if call.name() == "partition_point" {
-        index
-    } else {
-        Value::result(is_found, index.clone(), index)
-    })
 }

@@ -5,12 +5,13 @@
 
 pub mod described;
 pub mod keys;
+pub mod order;
 mod visit;
 
+use order::is_sorted;
 pub use visit::with_closure;
-use visit::{Fold, Visit, item_at};
+use visit::{Fold, Visit};
 
-use super::basic::comparisons::rank;
 use super::basic::either::Either;
 use super::collections::End;
 use super::collections::sequences::SEQUENCE;
@@ -21,7 +22,7 @@ use super::iter::streams::{Answer, streams};
 use super::iter::{cursors, folds};
 use super::{Model, Outcome, apply, one, two};
 use crate::exec::api::{Call, Detail, ModelCx};
-use crate::logic::{Interval, Num, Prop, Slots, Symbol, Term, subterms};
+use crate::logic::{Interval, Num, Prop, Symbol, Term, subterms};
 use crate::types::family;
 use crate::value::{Access, Adapter, Kind, Part, Value};
 
@@ -50,15 +51,23 @@ pub fn all_keys(x: &mut ModelCx, keys: &Value, predicate: &Value) -> Outcome {
         .map(Value::Bool)
 }
 
-/// Says that a sequence is sorted, if its items have an order that is known.
-pub fn assume_sorted(x: &mut ModelCx, all: &Value) {
-    x.attempt(|x| {
-        let items = x.follows_slots().then(|| items_of(x, all))??;
-        let is_sorted = is_sorted(x, &items)?;
-        let is_sorted = x.truth(&is_sorted);
-        x.assume(is_sorted);
-        Some(())
-    });
+/// Whether folds can go through the items of the items of an iterator, which owns and lends nothing.
+pub fn can_flatten(x: &mut ModelCx, iterator: &Value) -> bool {
+    let contents = x.types.contents(&iterator.ty());
+    !contents.unfinished
+        && !is_lent(x, iterator)
+        && x.follows_slots()
+        && x.dry_run(|x| {
+            let mut is_plain = |x: &mut ModelCx, _, items: Value| {
+                let items = cursors::iterator(x, &items, &family::unknown())?;
+                Visit::whole(Fold::Sum).run(x, &items, &mut |x, _, item| {
+                    x.is_inert(&item).then(|| Value::size(Num::zero()))
+                })
+            };
+            Visit::whole(Fold::Sum)
+                .run(x, iterator, &mut is_plain)
+                .is_some()
+        })
 }
 
 fn items_of(x: &mut ModelCx, all: &Value) -> Outcome {
@@ -254,32 +263,6 @@ fn sum(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
         }
         Some(Value::Int(sum, int))
     })
-}
-
-/// Each item is at most the next. In a body the comparisons may stop early, so no closure may run.
-fn is_sorted(x: &mut ModelCx, iterator: &Value) -> Outcome {
-    (!is_lent(x, iterator) && (x.in_formula() || !x.holds_code(iterator))).then_some(())?;
-    let pairs = Slots::Between(
-        Num::zero(),
-        (length(x, iterator)? - 1).greatest(Num::zero()),
-    );
-    let (index, ordered) = x.for_every_slot(
-        |index| pairs.contains(index),
-        |x, index| {
-            let [one, next] = [index, index + 1]
-                .map(|index| item_at(x, iterator, index).and_then(|item| rank(x, &item.good)));
-            Some(one?.at_most(next?).into())
-        },
-    )?;
-    let is_ordered = if ordered.value == Value::Absent {
-        Prop::constant(false)
-    } else {
-        x.truth(&ordered.value)
-    };
-    if x.in_formula() {
-        x.panic_unless(pairs.all(index, ordered.returns), "this can panic");
-    }
-    Some(pairs.all(index, is_ordered).into())
 }
 
 /// From a position and an item: the argument of the test, and the identity of the result if it passes.

@@ -11,6 +11,7 @@ use crate::logic::{Num, Prop};
 use crate::models::basic::either::{Either, is_either};
 use crate::models::basic::options;
 use crate::models::collections::End;
+use crate::models::folds::can_flatten;
 use crate::models::{Model, On, Outcome, one, two};
 use crate::trace::Moment;
 use crate::types::family;
@@ -132,13 +133,13 @@ pub fn adapt(x: &mut ModelCx, call: &Call, adapter: Adapter, inner: &Value, own:
     ))
 }
 
-/// Options and results need no iterator of their own. Only a formula flattens anything else.
+/// Options and results need no iterator of their own. Anything else is only followed by folds.
 fn flattened(x: &mut ModelCx, call: &Call, inner: &Value) -> Outcome {
     let inner: Value = prepared(x, inner);
     modelled(x, &inner).filter(|_| is_fused(x, &inner))?;
     let adapter = match dry_step(x, &inner, |x, step| is_either(&x.target(&step.item).ty())) {
         true => Adapter::Flatten,
-        false => x.in_formula().then_some(Adapter::Nested)?,
+        false => (x.in_formula() || can_flatten(x, &inner)).then_some(Adapter::Nested)?,
     };
     adapt(x, call, adapter, &inner, Value::Absent)
 }

@@ -14,7 +14,7 @@ use crate::models::basic::comparisons::ends;
 use crate::models::basic::either::{Either, instead, is_either};
 use crate::models::collections::sets::{COLLECTIONS, assume_extreme, is_sorted};
 use crate::models::collections::{End, slices};
-use crate::models::folds::keys::relate_to_items;
+use crate::models::folds::keys::name_keys;
 use crate::models::{Model, On, Outcome, any, one, two};
 use crate::trace::Moment;
 use crate::types::family::{self, Family};
@@ -354,7 +354,7 @@ impl Cursor {
                 length: self.front,
                 ..self.whole.edited()
             };
-            relate_to_items(x, &behind);
+            name_keys(x, &behind);
         }
         self.assume_consistent(x);
         x.branch(

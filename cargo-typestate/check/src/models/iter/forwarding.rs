@@ -11,6 +11,7 @@ use crate::models::basic::conversions::clone;
 use crate::models::basic::either::Either;
 use crate::models::collections::removal::{self, Test};
 use crate::models::collections::{End, slices};
+use crate::trace::Moment;
 use crate::types::family;
 use crate::value::{Adapter, Step, Value};
 
@@ -46,10 +47,7 @@ pub fn adapted(x: &mut ModelCx, adapter: Adapter, address: &Value, end: End) -> 
         Adapter::Filter => request.filter(x),
         Adapter::FilterMap => request.filter_map(x, |x, item| optional_result(x, own, item)),
         Adapter::Flatten => request.filter_map(x, |x, item| content(x, &item)),
-        Adapter::Nested => {
-            x.refuse("only `all`, `any`, `count` and `sum` can follow a `flatten` or a `flat_map` of collections".to_owned());
-            Advance::done()
-        }
+        Adapter::Nested => request.nested(x),
         Adapter::MapWhile => request.map_while(x),
         Adapter::Extract => request.extract(x),
         Adapter::StepBy => request.step_by(x),
@@ -125,6 +123,22 @@ impl Request<'_> {
             let option = change(x, item);
             Advance::keeping(option.is_good, option.good)
         })
+    }
+
+    /// One by one, the items are those of unknown code that has got the iterator.
+    fn nested(&self, x: &mut ModelCx) -> Value {
+        if x.in_formula() {
+            x.refuse("only `all`, `any`, `count` and `sum` can follow a `flatten` or a `flat_map` of collections".to_owned());
+        }
+        x.with_loss(
+            || "the checker does not follow the items of nested collections one by one".to_owned(),
+            |x| {
+                let inner = x.load(&self.inner);
+                x.escape(&inner, &Moment::Unknown);
+                let is_done = x.nondet_bool();
+                Advance::encoded(is_done, !is_done, x.fresh(&family::unknown()))
+            },
+        )
     }
 
     fn map_while(&self, x: &mut ModelCx) -> Value {

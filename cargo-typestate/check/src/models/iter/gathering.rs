@@ -17,7 +17,7 @@ use crate::models::basic::either::{Either, bad, good, instead, is_either};
 use crate::models::collections::sequences::{concatenated, needs_room, push};
 use crate::models::collections::sets::add;
 use crate::models::collections::{End, maps};
-use crate::models::folds::described;
+use crate::models::folds::{described, keys::relate_to_image};
 use crate::models::{Model, On, Outcome, apply, one, two, unit};
 use crate::trace::Moment;
 use crate::types::family::{self, Family};
@@ -243,7 +243,7 @@ fn with_stream(
     })?;
     let keys: Set = match x.number(&key) {
         key if key == stream.variable => stream.keys,
-        _ => {
+        made => {
             let image: Set = x.with_loss(
                 || "the checker does not follow how these items are made".to_owned(),
                 |x| x.fresh_set(),
@@ -251,6 +251,7 @@ fn with_stream(
             x.assume(
                 image.size().at_most(stream.count) & stream.has_items().implies(!image.is_empty()),
             );
+            relate_to_image(x, (stream.keys, stream.variable), made, image);
             image
         }
     };
