@@ -155,11 +155,14 @@ pub fn record(sequences: &mut [Sequence], output: &str) {
         let [prefix, kind, formula] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else {
             panic!("not an observation: {line}");
         };
-        let observations = match prefix.strip_prefix("before") {
-            Some(number) => &mut sequences[number.parse::<usize>().unwrap()].start,
-            None => &mut sequences[prefix.parse::<usize>().unwrap()].end,
-        };
-        observations.push((kind.to_owned(), formula.to_owned()));
+        let before = prefix.strip_prefix("before");
+        let number: usize = before.unwrap_or(prefix).parse().unwrap();
+        let Sequence { start, end, .. } = &mut sequences[number];
+        // A formula with a total makes the checker follow each slot, so only some sequences have one.
+        if kind != "total" || number % 3 == 1 {
+            let observations = if before.is_some() { start } else { end };
+            observations.push((kind.to_owned(), formula.to_owned()));
+        }
     }
 }
 

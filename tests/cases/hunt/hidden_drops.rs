@@ -139,6 +139,25 @@ pub mod never_run {
     }
 }
 
+pub mod never_run_in_closure {
+    //~ assertion
+    use super::*;
+    pub struct Tick<'a>(&'a mut usize);
+    impl Drop for Tick<'_> {
+        fn drop(&mut self) {
+            *self.0 = 1;
+        }
+    }
+    pub fn run() {
+        let mut n = 0;
+        {
+            let tick = Tick(&mut n);
+            let _ = mem::ManuallyDrop::new(move || drop(tick));
+        }
+        prove!(n == 1);
+    }
+}
+
 pub mod not_the_last {
     use super::*;
     pub struct H {

@@ -224,3 +224,73 @@ pub mod captured_clone {
         prove!(n == 1);
     }
 }
+
+pub mod last_of_repeated_clones {
+    //~ assertion
+    use super::*;
+    pub struct W(u32);
+    impl Clone for W {
+        fn clone(&self) -> W {
+            W(self.0 / 2)
+        }
+    }
+    pub fn f(n: usize, o: &[u8]) {
+        prove!(o.iter().count() == o.len());
+        let v = vec![W(2); n];
+        let r = v.iter().all(|w| w.0 == 1);
+        prove!(r);
+    }
+}
+
+pub mod sum_of_nothing {
+    //~ assertion
+    use super::*;
+    pub struct Wide(u32);
+    impl std::iter::Sum<Wide> for u32 {
+        fn sum<I: Iterator<Item = Wide>>(items: I) -> u32 {
+            1
+        }
+    }
+    pub fn run() {
+        let r = [0u32; 0].into_iter().map(Wide).sum::<u32>();
+        prove!(r == 0);
+    }
+}
+
+pub mod sum_of_no_slots {
+    //~ assertion
+    use super::*;
+    pub struct Wide(u32);
+    impl std::iter::Sum<Wide> for u32 {
+        fn sum<I: Iterator<Item = Wide>>(items: I) -> u32 {
+            1
+        }
+    }
+    pub fn f(o: &[u8]) {
+        prove!(o.iter().count() == o.len());
+        let r = [0u32; 0].into_iter().map(Wide).sum::<u32>();
+        prove!(r == 0);
+    }
+}
+
+pub mod enums_of_one_name {
+    //~ assertion
+    use super::*;
+    pub fn run() {
+        let a = {
+            enum Level {
+                Low = 5,
+                High,
+            }
+            Level::High as u32
+        };
+        let b = {
+            enum Level {
+                Low = 0,
+                High,
+            }
+            Level::High as u32
+        };
+        prove!(a == b);
+    }
+}

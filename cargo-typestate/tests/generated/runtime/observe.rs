@@ -35,6 +35,12 @@ fn observe_keys(prefix: &str, name: &str, method: &str, keys: Vec<&u32>) {
     }
 }
 
+fn observe_totals<'a>(prefix: &str, chain: &str, items: impl Iterator<Item = &'a u32> + Clone) {
+    println!("{prefix} total {chain}.sum::<u32>() == {}", items.clone().sum::<u32>());
+    let count = items.filter(|item| **item > 1).count();
+    println!("{prefix} total {chain}.filter(|e| **e > 1).count() == {count}");
+}
+
 macro_rules! observe {
     ($($($ty:ty),* = |$value:ident, $prefix:ident, $name:ident| $body:block)*) => {$($(
         impl Observe for $ty {
@@ -57,6 +63,8 @@ observe! {
         observe_keys(prefix, name, "contains", list.iter().collect());
         let sign = if distinct(list) { "" } else { "!" };
         println!("{prefix} distinctness {sign}distinct(&{name})");
+        observe_totals(prefix, &format!("{name}.iter()"), list.iter());
+        println!("{prefix} total {name}.iter().is_sorted() == {}", list.iter().is_sorted());
         for (index, element) in list.iter().enumerate().take(4) {
             println!("{prefix} content matches!({name}.get({index}), Some({element}))");
         }
@@ -65,6 +73,7 @@ observe! {
         observe_keys(prefix, name, "contains_key", map.keys().collect());
         let count = map.values().filter(|value| **value > 1).count();
         println!("{prefix} length keys_where(&{name}, |value| *value > 1).len() == {count}");
+        observe_totals(prefix, &format!("{name}.values()"), map.values());
         for (key, value) in map {
             println!("{prefix} content matches!({name}.get(&{key}), Some({value}))");
         }

@@ -139,6 +139,12 @@ impl Executor<'_> {
                 _ => return self.fresh(&family::unknown()),
             },
             _ if let Some(number) = self.written_discriminant(item) => number.to_string(),
+            // Enums of one name in two blocks of a function are printed alike.
+            _ if item.name.starts_with("{constant")
+                && !matches!(self.program.resolve(item), Resolution::Body(..)) =>
+            {
+                return self.fresh(&family::unknown());
+            }
             _ => match self.program.resolve(item) {
                 Resolution::Body(function, values)
                     if self.program.function(function).kind == FunctionKind::Constant =>

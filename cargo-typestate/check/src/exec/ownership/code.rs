@@ -63,7 +63,7 @@ impl Executor<'_> {
                 self.call_freely(&address, closure);
                 if code.is_owned() {
                     let left = self.replace(&address, Value::Absent);
-                    self.on_own_books(|this| this.drop_value(left));
+                    self.on_own_books(|this| this.drop_out_of_sight(left));
                 }
             }
             Value::Record(future) => self.on_own_books(|this| this.poll_freely(&address, future)),
@@ -72,6 +72,22 @@ impl Executor<'_> {
         if place.is_none() {
             self.take_temporary(&address);
         }
+    }
+
+    /// Only a caller is taken not to leak what it gets. An `Rc` or a `ManuallyDrop` in this function may.
+    pub(super) fn drop_out_of_sight(&mut self, value: Value) {
+        let may_leak = !self.frames().is_empty() && !self.borrows_of_captures(&value).is_empty();
+        let is_dropped = if may_leak {
+            self.nondet_bool()
+        } else {
+            Prop::constant(true)
+        };
+        self.run_if(is_dropped, |this| this.drop_value(value));
+    }
+
+    /// What the owned parts of a value borrow, with those of its closures.
+    fn borrows_of_captures(&mut self, value: &Value) -> Vec<(Prop, Value)> {
+        self.find_parts(value, super::escape::CAPTURED, |_, part| part.is_pointer())
     }
 
     fn has_private_destructor(&self, value: &Value) -> bool {

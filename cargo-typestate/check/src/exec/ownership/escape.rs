@@ -8,7 +8,7 @@ use crate::trace::Moment;
 use crate::value::{Access, Adapter, Cell, Collection, Modelled, Shape, Value};
 
 /// All that a value owns, with what its closures have captured.
-const CAPTURED: Walk = Walk {
+pub(super) const CAPTURED: Walk = Walk {
     opaque: Opaque::AsOpened,
     enters: |_, value| !matches!(value, Value::Shared(_) | Value::Pointer(_)),
 };

@@ -181,9 +181,7 @@ impl Executor<'_> {
             }
         }
         let left = self.take_temporary(&address);
-        // Only a caller is taken not to leak it. An `Rc` or unknown code in this function may.
-        let is_dropped = Prop::constant(self.frames().is_empty()) | self.nondet_bool();
-        self.run_if(is_dropped, |this| this.drop_value(left));
+        self.drop_out_of_sight(left);
         self.ownership.wrappers.in_use.pop();
     }
 

@@ -7,7 +7,6 @@ use super::sets::emptied;
 use super::slices::{self, bounds, split};
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop, Set};
-use crate::models::basic::conversions;
 use crate::models::basic::either::{bad, good, instead};
 use crate::models::collections::End;
 use crate::models::folds::described;
@@ -29,7 +28,11 @@ pub const MODELS: &[Model] = &[
         |x, call, element, count| {
             let count: Num = x.number(count);
             let copies: Collection = x.repeated(element, count, &call.result);
-            Some(conversions::cloned_items(x, copies).into())
+            // The last item is the element itself, and only the others are clones.
+            Some(match x.types.contents(&copies.ty).custom_clone {
+                true => x.with_unknown_items(&copies).into(),
+                false => copies.into(),
+            })
         },
     ),
     two(SEQUENCE, "push push_back", |x, _, address, element| {

@@ -250,6 +250,8 @@ fn sum(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
         // A partial sum of signed numbers can overflow where the whole does not.
         let int = family::integer(&call.result)
             .filter(|int| !int.signed || x.in_formula() || !x.promises_no_panic())?;
+        (!folds::has_written_sum(x, call) || folds::is_sum_of_numbers(x, call, iterator))
+            .then_some(())?;
         let contents = x.types.contents(&iterator.ty());
         (!is_lent(x, iterator) && (x.in_formula() || !contents.unfinished)).then_some(())?;
         let sum = total(x, iterator, |x, item| match x.target(item) {

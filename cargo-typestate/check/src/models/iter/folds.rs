@@ -115,11 +115,7 @@ pub fn count(x: &mut ModelCx, _: &Call, iterator: &Value) -> Outcome {
 fn sum(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
     let (int, iterator): (IntTy, Value) = (family::integer(&call.result)?, prepared(x, iterator));
     modelled(x, &iterator).filter(|_| !x.in_formula())?;
-    // The crate's own types can be summed to an integer too.
-    dry_step(x, &iterator, |x, step| {
-        matches!(x.target(&step.item), Value::Int(..) | Value::Absent)
-    })
-    .then_some(())?;
+    is_sum_of_numbers(x, call, &iterator).then_some(())?;
     let total: Value = x.temporary(Value::Int(Num::zero(), int));
     consume(x, &iterator, &Value::Absent, |x, iterator, _| {
         drive(x, iterator, &mut |x, item| {
@@ -129,6 +125,20 @@ fn sum(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome {
         })
     });
     Some(x.take_temporary(&total))
+}
+
+/// The crate's own types can be summed to an integer too. An empty iterator does not show its items.
+pub fn is_sum_of_numbers(x: &mut ModelCx, call: &Call, iterator: &Value) -> bool {
+    let is_unwritten = !has_written_sum(x, call);
+    dry_step(x, iterator, |x, step| match x.target(&step.item) {
+        Value::Absent => is_unwritten,
+        item => matches!(item, Value::Int(..)),
+    })
+}
+
+pub fn has_written_sum(x: &ModelCx, call: &Call) -> bool {
+    let impls = x.types.impls().on_library_types("Sum");
+    impls.iter().any(|it| it.self_ty == call.result)
 }
 
 /// Combines each item with what has come of those before it. `combine` also gets the closure's address.
