@@ -83,6 +83,20 @@ pub mod lent_range_in_box {
     }
 }
 
+pub mod buffer_after_move {
+    //~ assertion
+    use super::*;
+    pub fn run() {
+        let mut v = vec![1u8];
+        let p = v.as_mut_ptr();
+        let w = v;
+        let a = w[0];
+        unsafe { *p = 2 };
+        let b = w[0];
+        prove!(a == b);
+    }
+}
+
 pub mod impl_for_reference {
     //~ assertion
     use super::*;

@@ -1,11 +1,11 @@
 //! Values that go out of sight: what they borrow is written, and the code that they hold is run.
 
 use crate::exec::Executor;
-use crate::exec::memory::walk::{Opaque, Walk};
+use crate::exec::memory::walk::{Edit, Opaque, Unseen, Walk};
 use crate::exec::ownership::havoc::Keep;
 use crate::logic::Symbol;
 use crate::trace::Moment;
-use crate::value::{Access, Adapter, Cell, Collection, Modelled, Shape, Value};
+use crate::value::{Access, Adapter, Cell, Collection, Kind, Modelled, Shape, Step, Value};
 
 /// All that a value owns, with what its closures have captured.
 pub(super) const CAPTURED: Walk = Walk {
@@ -135,8 +135,30 @@ impl Executor<'_> {
         } {
             self.with_loss(
                 || "a raw pointer that is out of sight can be written through here".to_owned(),
-                |this| this.havoc_borrows(&pointer, Keep::Nothing),
+                |this| {
+                    this.havoc_borrows(&pointer, Keep::Nothing);
+                    this.havoc_moved_buffer(&pointer);
+                },
             );
+        }
+    }
+
+    /// A pointer into a vector's buffer stays valid when the vector is moved, to whichever variable.
+    fn havoc_moved_buffer(&mut self, pointer: &Value) {
+        let is_buffer =
+            matches!(pointer, Value::Pointer(place) if place.path.last() == Some(&Step::Items));
+        if !is_buffer || self.load(pointer) != Value::Absent {
+            return;
+        }
+        for (cell, value) in self.state().memory.clone() {
+            let changed = self.rewrite(&value, (8, Unseen::Keep), &mut |this, part| match part {
+                Value::Collection(all) if all.kind == Kind::Sequence && all.origin.is_none() => {
+                    Edit::Replace(this.with_unknown_items(all).into())
+                }
+                Value::Record(record) if record.origin.is_none() => Edit::Descend,
+                _ => Edit::Keep,
+            });
+            self.set_cell(cell, changed);
         }
     }
 }
