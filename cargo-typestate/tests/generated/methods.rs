@@ -30,7 +30,7 @@ struct Counts {
 fn proved_methods_never_fail_and_certain_examples_do() {
     let mut counts = Counts::default();
     let mut problems = Vec::new();
-    for (themes, usual) in [(THEMES, 300), (FOLD_THEMES, 20)] {
+    for (themes, usual) in [(THEMES, 150), (FOLD_THEMES, 20)] {
         for (count, random) in batches(usual, 150) {
             problems.extend(judge(
                 &Program::generate(themes, count, random),

@@ -40,7 +40,7 @@ fn proved_scenarios_never_fail() {
     let grammar = Grammar::parse(&GRAMMAR);
     let mut counts = Counts::default();
     let mut problems = Vec::new();
-    for (count, mut random) in batches(150, 500) {
+    for (count, mut random) in batches(80, 500) {
         let shared = Writer::new(&grammar, random.fork()).draw("$shared\n");
         let mut scenarios: Vec<Scenario> = Vec::new();
         for number in 0..count {

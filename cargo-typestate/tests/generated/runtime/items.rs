@@ -31,6 +31,11 @@ pub struct Defer<F: FnMut()>(pub F);
 
 impl<F: FnMut()> Drop for Defer<F> {
     fn drop(&mut self) {
+        // A second panic would abort the run.
+        #[cfg(not(typestate))]
+        if std::thread::panicking() {
+            return;
+        }
         (self.0)()
     }
 }
