@@ -138,13 +138,12 @@ impl Executor<'_> {
                 TyKind::Constant(text) | TyKind::Param(text) => text.to_string(),
                 _ => return self.fresh(&family::unknown()),
             },
-            _ if let Some(number) = self.written_discriminant(item) => number.to_string(),
             // Enums of one name in two blocks of a function are printed alike.
-            _ if item.name.starts_with("{constant")
-                && !matches!(self.program.resolve(item), Resolution::Body(..)) =>
-            {
+            _ if item.name.starts_with("{constant") && self.is_in_function(item) => {
                 return self.fresh(&family::unknown());
             }
+            _ if let Some(number) = self.written_discriminant(item) => number.to_string(),
+
             _ => match self.program.resolve(item) {
                 Resolution::Body(function, values)
                     if self.program.function(function).kind == FunctionKind::Constant =>
@@ -164,6 +163,17 @@ impl Executor<'_> {
             Err(_) => Num::apply(Symbol::function(&name, Interval::ALL), &[]),
         };
         Value::Opaque(identity, family::unknown())
+    }
+
+    /// Whether an item lies in the body of the running function.
+    fn is_in_function(&self, item: &Callee) -> bool {
+        let holder = crate::analysis::selection::outermost(self.program, self.frame().function);
+        let path = match &item.owner {
+            Owner::Module(path) => Some(&**path),
+            Owner::Type(ty) | Owner::Trait(ty, _) => family::path_of(ty),
+        };
+        let name = &*self.program.function(holder).name;
+        path.is_some_and(|path| path.split("::").any(|segment| segment == name))
     }
 
     /// The value of the expression after a variant's `=`.
