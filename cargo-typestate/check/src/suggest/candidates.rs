@@ -30,6 +30,9 @@ pub fn candidates(types: &Types, adt: &Adt) -> Vec<Formula> {
     all.extend(fields.mirrors());
     all.extend(fields.bounds());
     all.truncate(CANDIDATES);
+    if !fields.collections.is_empty() {
+        all.extend(fields.numbers.into_iter().map(Formula::Positive));
+    }
     all
 }
 
@@ -207,6 +210,7 @@ fn readable(types: &Types, holder: &Adt, item: &Ty) -> Vec<(Option<Field>, Ty)> 
 fn tests(types: &Types, holder: &Adt, ty: &Ty) -> Vec<Test> {
     let adt = match (Family::of(ty), types.adt(ty)) {
         (Family::Bool, _) => return vec![Test::Flag(true), Test::Flag(false)],
+        _ if is_unsigned(ty) => return vec![Test::Parity(1), Test::Parity(0)],
         (Family::Option, _) => {
             return vec![Test::Option(Presence::Some), Test::Option(Presence::None)];
         }

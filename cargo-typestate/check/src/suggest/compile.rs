@@ -110,6 +110,13 @@ impl Compiler {
                 let b = self.set(b);
                 self.on_set(a, "is_subset", b)
             }
+            Formula::Positive(only) => {
+                let zero = number(0, Amount::Number(only.clone()).int());
+                self.code.evaluate(
+                    truth(),
+                    Rvalue::Binary(BinaryOp::Gt, Operand::Copy(own(only)), zero),
+                )
+            }
             Formula::Distinct(only) => self.on_collection(only, "distinct", truth()),
             Formula::Mirrors(flag, option, presence) => {
                 let is_so = test(&mut self.code, own(option), &Test::Option(*presence));
@@ -282,6 +289,21 @@ fn test(code: &mut Code, read: Place, test: &Test) -> Place {
         Test::Flag(true) => return code.evaluate(truth(), Rvalue::Use(Operand::Copy(read))),
         Test::Flag(false) => {
             return code.evaluate(truth(), Rvalue::Unary(UnaryOp::Not, Operand::Copy(read)));
+        }
+        Test::Parity(rest) => {
+            let int = family::integer(&code.type_of(&read)).unwrap_or(USIZE);
+            let left = code.evaluate(
+                integer(int),
+                Rvalue::Binary(BinaryOp::Rem, Operand::Copy(read), number(2, int)),
+            );
+            return code.evaluate(
+                truth(),
+                Rvalue::Binary(
+                    BinaryOp::Eq,
+                    Operand::Move(left),
+                    number((*rest).into(), int),
+                ),
+            );
         }
         Test::Option(presence) => i128::from(*presence == Presence::Some),
         Test::Variant(_, discriminant) => *discriminant,

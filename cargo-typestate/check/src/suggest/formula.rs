@@ -22,6 +22,8 @@ pub enum Formula {
     Disjoint(Field, Field),
     Subset(Field, Field),
     Distinct(Field),
+    /// It is only suggested where another needs it, as a bound may need room for one.
+    Positive(Field),
     /// A flag, and the option of which it tells whether it is the given variant.
     Mirrors(Field, Field, Presence),
     /// Each key of a collection is below a counter.
@@ -54,6 +56,8 @@ pub struct Reading<T> {
 pub enum Test {
     Flag(bool),
     Option(Presence),
+    /// What is left of a number after a division by two.
+    Parity(u8),
     /// A variant, by its pattern and its discriminant.
     Variant(String, i128),
 }
@@ -93,7 +97,7 @@ impl Formula {
             | Formula::Subset(a, b)
             | Formula::Mirrors(a, b, _)
             | Formula::Fresh(a, b) => vec![a, b],
-            Formula::Distinct(only) => vec![only],
+            Formula::Distinct(only) | Formula::Positive(only) => vec![only],
         }
     }
 
@@ -185,6 +189,7 @@ impl Display for Formula {
             Formula::Disjoint(a, b) => write!(out, "disjoint({a}, {b})"),
             Formula::Subset(a, b) => write!(out, "set({a}).is_subset(set({b}))"),
             Formula::Distinct(only) => write!(out, "distinct({only})"),
+            Formula::Positive(only) => write!(out, "{only} > 0"),
             Formula::Mirrors(flag, option, presence) => {
                 write!(out, "{flag} == {option}.{presence}")
             }
@@ -210,6 +215,7 @@ impl Display for Amount {
                 let test = match &reading.what {
                     Test::Flag(true) => format!("{whole}{read}"),
                     Test::Flag(false) => format!("!{whole}{read}"),
+                    Test::Parity(rest) => format!("{whole}{read} % 2 == {rest}"),
                     Test::Option(presence) => format!("{read}.{presence}"),
                     Test::Variant(pattern, _) => format!("matches!({read}, {pattern})"),
                 };

@@ -96,11 +96,7 @@ pub fn suggest(
 
     candidates.retain(|it| it.breakers.is_empty());
     search.settle(&mut candidates, Purpose::Sift, &|_, _| false);
-    let before = candidates.len();
-    candidates = trimmed(&mut search, &candidates);
-    if candidates.len() < before {
-        search.settle(&mut candidates, Purpose::Sift, &|_, _| false);
-    }
+    let candidates = shortened(&mut search, &candidates);
     let invariants = candidates
         .chunk_by(|a, b| a.path == b.path)
         .map(|all| invariants(all, &writes[&all[0].path]));
@@ -245,6 +241,32 @@ fn suspects(
         }
     }
     suspects
+}
+
+/// Leaves out what says little, unless the rest of a struct's candidates then fail.
+fn shortened(search: &mut Search, proved: &[Candidate]) -> Vec<Candidate> {
+    let whole = trimmed(search, proved);
+    let mut short = whole.clone();
+    short.retain(|it| !matches!(it.formula, formula::Formula::Positive(_)));
+    if short.len() == proved.len() {
+        return short;
+    }
+    let count = |all: &[Candidate], path: &Name| all.iter().filter(|it| it.path == *path).count();
+    let tried = short.clone();
+    search.settle(&mut short, Purpose::Sift, &|_, _| false);
+    let is_enough = |path: &Name| count(&short, path) == count(&tried, path);
+    if tried.iter().all(|it| is_enough(&it.path)) {
+        return short;
+    }
+    let mut mixed = whole;
+    mixed.retain(|it| {
+        !is_enough(&it.path)
+            || short
+                .iter()
+                .any(|kept| kept.clause.section == it.clause.section)
+    });
+    search.settle(&mut mixed, Purpose::Sift, &|_, _| false);
+    mixed
 }
 
 fn trimmed(search: &mut Search, candidates: &[Candidate]) -> Vec<Candidate> {

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 use typestate_index::{FunctionId, Program};
-use typestate_mir::{Body, Name, Operand, Rvalue};
+use typestate_mir::{BinaryOp, Body, Constant, Name, Operand, Rvalue};
 
-use super::formula::Formula;
+use super::formula::{Amount, Field, Formula, Reading, Test};
 use crate::analysis::places;
 use crate::analysis::selection::outermost;
 use crate::types::family::{self, last_segment};
@@ -17,6 +17,8 @@ pub struct Writes {
     fields: BTreeMap<FunctionId, BTreeSet<usize>>,
     /// Those that set a field to a constant, as `clear` does.
     resetting: BTreeSet<(FunctionId, usize)>,
+    /// Whether one of them tells odd numbers from even ones.
+    tests_parity: bool,
 }
 
 /// By the paths of these structs.
@@ -38,10 +40,17 @@ pub fn writes(program: &Program, paths: &BTreeSet<Name>) -> BTreeMap<Name, Write
 }
 
 fn note(all: &mut BTreeMap<Name, Writes>, function: FunctionId, body: &Body) {
+    let tests_parity = places::assignments(body).any(|(_, rvalue)| match rvalue {
+        Rvalue::Binary(op, _, Operand::Constant(Constant::Int { magnitude, .. })) => {
+            matches!((op, magnitude), (BinaryOp::Rem, 2) | (BinaryOp::BitAnd, 1))
+        }
+        _ => false,
+    });
     for (path, index) in places::written_places(body).flat_map(|place| places::fields(body, place))
     {
         if let Some(writes) = all.get_mut(&path) {
             writes.fields.entry(function).or_default().insert(index);
+            writes.tests_parity |= tests_parity;
         }
     }
     for (place, rvalue) in places::assignments(body) {
@@ -66,16 +75,24 @@ fn note(all: &mut BTreeMap<Name, Writes>, function: FunctionId, body: &Body) {
 impl Writes {
     /// Whether the formula could be false for all that is written. If not, it says little.
     pub fn is_at_stake(&self, formula: &Formula) -> bool {
-        let is_written = |field: &&super::formula::Field| {
-            self.fields.values().any(|it| it.contains(&field.index))
-        };
+        let is_written = |field: &&Field| self.fields.values().any(|it| it.contains(&field.index));
         let fields = formula.fields();
-        !self.builders.is_empty()
-            && match formula {
-                Formula::AtMost(lower, _) => lower.fields().iter().all(is_written),
-                Formula::Subset(..) | Formula::Fresh(..) => is_written(&fields[0]),
-                _ => fields.iter().all(is_written),
-            }
+        match formula {
+            Formula::Equal(
+                _,
+                Amount::Count(
+                    _,
+                    Reading {
+                        what: Test::Parity(_),
+                        ..
+                    },
+                ),
+            ) if !self.tests_parity => false,
+            Formula::Positive(_) => !is_written(&fields[0]),
+            Formula::AtMost(lower, _) => lower.fields().iter().all(is_written),
+            Formula::Subset(..) | Formula::Fresh(..) => is_written(&fields[0]),
+            _ => fields.iter().all(is_written),
+        }
     }
 
     /// The functions that write one of the formula's fields.

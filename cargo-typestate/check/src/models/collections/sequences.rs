@@ -332,7 +332,14 @@ fn pop(x: &mut ModelCx, address: &Value, all: &Collection, end: End) -> Value {
 
 fn drain(x: &mut ModelCx, call: &Call, address: &Value, range: &Value) -> Outcome {
     let all: Rc<Collection> = x.collection(address)?;
-    let (start, end): (Num, Num) = bounds(x, range, all.length)?;
+    let (start, end): (Num, Num) = bounds(x, range, all.length).unwrap_or_else(|| {
+        x.escape(range, &crate::trace::Moment::Unknown);
+        let any = |x: &mut ModelCx| x.fresh_number(crate::logic::Interval::natural());
+        x.with_loss(
+            || "the checker does not know this range".to_owned(),
+            |x| (any(x), any(x)),
+        )
+    });
     x.panic_unless(
         start.at_most(end) & end.at_most(all.length),
         "this range can be out of bounds",
