@@ -24,7 +24,11 @@ fn the_page_on_specs_is_true() {
 /// `UPDATE_EXPECT=1` writes the present output into the README.
 #[test]
 fn the_readme_shows_real_output() {
-    let block = |language: &str| blocks("README.md", language).remove(0);
+    let first = |language: &str| blocks("README.md", language).remove(0);
+    let block = |language: &str| blocks("README.md", language).pop().unwrap();
+    let unannotated = Project::library("manual_suspect", &first("rust"));
+    let suspect = unannotated.run(&["suggest", "-q", "-A", "suggestion"]).exits(0).stderr;
+    assert!(suspect.contains("typestate::suspect"));
     let project = Project::library("manual_readme", &block("rust"));
     let finding = project.run(&["-q"]).exits(1).stderr;
     let mended = "self.busy.remove(&id); self.idle.insert(id);";
@@ -41,6 +45,7 @@ fn the_readme_shows_real_output() {
     let session = format!("$ cargo typestate -q\n{}\n", finding.trim_end());
     let true_text = fs::read_to_string(&readme)
         .unwrap()
+        .replace(&first("console"), &format!("$ cargo typestate suggest -q -A suggestion\n{}\n", suspect.trim_end()))
         .replace(&block("console"), &session)
         .replace(&block("mermaid"), &diagram.exits(0).stdout);
     expect_file![readme].assert_eq(&true_text);
