@@ -27,7 +27,10 @@ fn the_readme_shows_real_output() {
     let first = |language: &str| blocks("README.md", language).remove(0);
     let block = |language: &str| blocks("README.md", language).pop().unwrap();
     let unannotated = Project::library("manual_suspect", &first("rust"));
-    let suspect = unannotated.run(&["suggest", "-q", "-A", "suggestion"]).exits(0).stderr;
+    let suspect = unannotated
+        .run(&["suggest", "-q", "-A", "suggestion"])
+        .exits(0)
+        .stderr;
     assert!(suspect.contains("typestate::suspect"));
     let project = Project::library("manual_readme", &block("rust"));
     let finding = project.run(&["-q"]).exits(1).stderr;
@@ -45,7 +48,13 @@ fn the_readme_shows_real_output() {
     let session = format!("$ cargo typestate -q\n{}\n", finding.trim_end());
     let true_text = fs::read_to_string(&readme)
         .unwrap()
-        .replace(&first("console"), &format!("$ cargo typestate suggest -q -A suggestion\n{}\n", suspect.trim_end()))
+        .replace(
+            &first("console"),
+            &format!(
+                "$ cargo typestate suggest -q -A suggestion\n{}\n",
+                suspect.trim_end()
+            ),
+        )
         .replace(&block("console"), &session)
         .replace(&block("mermaid"), &diagram.exits(0).stdout);
     expect_file![readme].assert_eq(&true_text);

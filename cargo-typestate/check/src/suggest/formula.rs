@@ -101,6 +101,14 @@ impl Formula {
         }
     }
 
+    /// Whether it is a count or a sum, which no code keeps by chance.
+    pub fn is_specific(&self) -> bool {
+        matches!(
+            self,
+            Formula::Equal(_, Amount::Count(..) | Amount::Total(..))
+        )
+    }
+
     /// Whether it ties fields so closely that code which keeps it must mean to.
     pub fn is_tight(&self) -> bool {
         matches!(

@@ -95,6 +95,8 @@ pub fn suggest(
     let suspects = suspects(&mut search, &candidates, &writes);
 
     candidates.retain(|it| it.breakers.is_empty());
+    let empty = only_ever_empty(&candidates, &writes);
+    candidates.retain(|it| !empty.contains(&it.path));
     search.settle(&mut candidates, Purpose::Sift, &|_, _| false);
     let candidates = shortened(&mut search, &candidates);
     let invariants = candidates
@@ -154,10 +156,19 @@ fn propose(
 }
 
 fn keepers(writes: &Writes, candidate: &Candidate) -> Vec<FunctionId> {
-    let keepers = writes.keepers(&candidate.formula);
-    keepers
-        .filter(|id| !candidate.breakers.contains(id))
-        .collect()
+    let mut keepers: BTreeSet<FunctionId> = writes.keepers(&candidate.formula).collect();
+    keepers.retain(|id| !candidate.breakers.contains(id));
+    // To change an item and leave a count as it was takes care too.
+    if candidate.formula.is_specific()
+        && keepers
+            .iter()
+            .any(|id| !writes.resets(*id, &candidate.formula))
+    {
+        let is_careful =
+            |id: &FunctionId| !candidate.breakers.contains(id) && !writes.builders.contains(id);
+        keepers.extend(writes.writers(&candidate.formula).filter(is_careful));
+    }
+    keepers.into_iter().collect()
 }
 
 /// Whether the constructors establish it, and more functions work to keep it than break it.
@@ -241,6 +252,27 @@ fn suspects(
         }
     }
     suspects
+}
+
+/// The structs that nothing builds, and whose counter would equal two different counts of one
+/// collection. Together those only say that it is empty.
+fn only_ever_empty(candidates: &[Candidate], writes: &BTreeMap<Name, Writes>) -> BTreeSet<Name> {
+    let counts = || {
+        candidates
+            .iter()
+            .filter(|it| it.formula.is_specific() && writes[&it.path].builders.is_empty())
+    };
+    let has_rival = |it: &&Candidate| {
+        counts().any(|other| {
+            other.path == it.path
+                && other.formula != it.formula
+                && other.formula.fields() == it.formula.fields()
+        })
+    };
+    counts()
+        .filter(has_rival)
+        .map(|it| it.path.clone())
+        .collect()
 }
 
 /// Leaves out what says little, unless the rest of a struct's candidates then fail.
