@@ -17,6 +17,8 @@ pub struct Writes {
     fields: BTreeMap<FunctionId, BTreeSet<usize>>,
     /// Those that set a field to a constant, as `clear` does.
     resetting: BTreeSet<(FunctionId, usize)>,
+    /// The fields that a function which subtracts writes.
+    lowered: BTreeSet<usize>,
     /// Whether one of them tells odd numbers from even ones.
     tests_parity: bool,
 }
@@ -40,6 +42,15 @@ pub fn writes(program: &Program, paths: &BTreeSet<Name>) -> BTreeMap<Name, Write
 }
 
 fn note(all: &mut BTreeMap<Name, Writes>, function: FunctionId, body: &Body) {
+    let is_difference = |(_, rvalue): (_, &Rvalue)| {
+        matches!(
+            rvalue,
+            Rvalue::Binary(BinaryOp::Sub, ..) | Rvalue::Checked(BinaryOp::Sub, ..)
+        )
+    };
+    let mut calls = places::terminators(body).filter_map(places::called);
+    let subtracts =
+        places::assignments(body).any(is_difference) || calls.any(|it| it.name.ends_with("_sub"));
     let tests_parity = places::assignments(body).any(|(_, rvalue)| match rvalue {
         Rvalue::Binary(op, _, Operand::Constant(Constant::Int { magnitude, .. })) => {
             matches!((op, magnitude), (BinaryOp::Rem, 2) | (BinaryOp::BitAnd, 1))
@@ -51,6 +62,7 @@ fn note(all: &mut BTreeMap<Name, Writes>, function: FunctionId, body: &Body) {
         if let Some(writes) = all.get_mut(&path) {
             writes.fields.entry(function).or_default().insert(index);
             writes.tests_parity |= tests_parity;
+            writes.lowered.extend(subtracts.then_some(index));
         }
     }
     for (place, rvalue) in places::assignments(body) {
@@ -93,6 +105,18 @@ impl Writes {
             Formula::Subset(..) | Formula::Fresh(..) => is_written(&fields[0]),
             _ => fields.iter().all(is_written),
         }
+    }
+
+    /// Whether the formula's counter only ever grows, as one of ids or of all that ever came does.
+    pub fn only_grows(&self, formula: &Formula) -> bool {
+        let Formula::Equal(Amount::Number(counter), _) = formula else {
+            return false;
+        };
+        !self.lowered.contains(&counter.index)
+            && self
+                .resetting
+                .iter()
+                .all(|(_, field)| *field != counter.index)
     }
 
     /// The functions that write one of the formula's fields.
