@@ -99,8 +99,13 @@ fn what_is_applied_is_proved() {
         |line: &&str| line.starts_with("#[typestate_macros") || line.starts_with("pub struct");
     let headers: Vec<&str> = applied.lines().filter(is_header).collect();
     expect![[r#"
+        #[set_invariant(self.taken == self.slots.iter().filter(|item| matches!(item, Slot::Taken(..))).count())]
         pub struct Slots {
+        #[set_invariant(self.bytes == self.queue.iter().map(|item| item.len()).sum::<usize>())]
         pub struct Outbox {
+        #[set_invariant(disjoint(self.idle, self.busy))]
+        #[set_invariant(set(self.idle).all(|id| *id < self.next))]
+        #[set_invariant(set(self.busy).all(|id| *id < self.next))]
         #[set_invariant(self.idle.len() + self.busy.len() <= self.next as usize)]
         pub struct Pool {
         #[set_invariant(set(self.values) == set(self.order))]
