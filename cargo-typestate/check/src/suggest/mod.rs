@@ -58,7 +58,7 @@ pub struct Suspect {
 }
 
 /// Tries likely invariants on the local structs without annotations for which `is_wanted` holds.
-/// It needs the threads that [`check`](crate::check) does.
+/// It needs the threads that `check` does.
 pub fn suggest(
     program: &mut Program,
     settings: &Settings,
