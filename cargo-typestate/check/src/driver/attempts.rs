@@ -1,5 +1,6 @@
 //! Executes a function with ever more effort, until it is proved or more would not help.
 
+use typestate_engine::Options;
 use typestate_index::FunctionId;
 
 use super::discharge::discharge;
@@ -53,8 +54,44 @@ struct Attempt {
 }
 
 pub fn check(context: &Context, id: FunctionId) -> Checked {
+    if let Some(checked) = settled_cheaply(context, id) {
+        return checked;
+    }
     let checked = with_short_examples(context, id, with_growing_limits(context, id));
     with_slots_followed(context, id, checked)
+}
+
+/// The search for an invariant about slots spends its whole budget on a loop that has none. So a
+/// small one goes first, and the first rounds may then show that the function is at fault.
+fn settled_cheaply(context: &Context, id: FunctionId) -> Option<Checked> {
+    let annotations = context.program.adts().flat_map(|adt| &adt.annotations);
+    let mut clauses = annotations.flat_map(|annotations| &annotations.invariants);
+    clauses.find(|clause| context.mentions(clause.host, clause.section).reads_items)?;
+    let checked = {
+        let _terms = TermScope::enter();
+        let (mut executor, entered) = execute(context, id, USUAL, |_| {});
+        let trace = executor.trace();
+        let has_fold = trace
+            .obligations
+            .iter()
+            .any(|it| it.point.loops > 0 && it.goal.0.has_fold());
+        if !has_fold || executor.stop().is_some() || !executor.unfollowed().is_empty() {
+            return None;
+        }
+        check_once(&mut executor, id, entered, &cheap(context))
+    };
+    let checked = with_short_examples(context, id, checked);
+    let mut findings = checked.findings.iter();
+    findings
+        .all(|it| it.fault.certainty == Certainty::Certain)
+        .then_some(checked)
+}
+
+/// The user's options, with a part of their budget.
+fn cheap(context: &Context) -> Options {
+    let mut options = context.settings.engine.clone();
+    options.budget = options.budget.div_ceil(10);
+    options
 }
 
 fn with_growing_limits(context: &Context, id: FunctionId) -> Checked {
@@ -83,7 +120,7 @@ fn attempt(context: &Context, id: FunctionId, limits: Limits) -> Attempt {
             executor.follow_wrappers();
         }
     });
-    let checked = check_once(&mut executor, id, entered);
+    let checked = check_once(&mut executor, id, entered, &context.settings.engine);
     let is_too_large = matches!(executor.stop(), Some(Stop::OutOfFuel));
     let is_settled = checked.findings.is_empty()
         && !checked.unfollowed.iter().any(|id| executor.is_demoted(*id));
@@ -135,12 +172,19 @@ fn with_short_examples(context: &Context, id: FunctionId, mut checked: Checked) 
         return checked;
     }
     let name = &context.program.function(id).name;
-    let identity = |it: &Finding| (it.code, it.fault.clause.clone(), it.fault.site.clone());
-    for short in discharge(&mut executor, name, &mut FunctionStatistics::default()) {
+    let is_same = |long: &Finding, short: &Finding| {
+        (long.code == short.code || (long.code == Code::Unknown && long.fault.clause.is_some()))
+            && (&long.fault.clause, &long.fault.site) == (&short.fault.clause, &short.fault.site)
+    };
+    for short in discharge(
+        &mut executor,
+        name,
+        &cheap(context),
+        &mut FunctionStatistics::default(),
+    ) {
         let mut alike = checked.findings.iter_mut();
         if short.fault.certainty == Certainty::Certain
-            && let Some(finding) =
-                alike.find(|it| is_after_loop(it) && identity(it) == identity(&short))
+            && let Some(finding) = alike.find(|it| is_after_loop(it) && is_same(it, &short))
         {
             let other_places = finding.fault.other_places;
             *finding = short;
@@ -164,7 +208,7 @@ fn with_slots_followed(context: &Context, id: FunctionId, checked: Checked) -> C
     if executor.stop().is_some() {
         return checked;
     }
-    let second = check_once(&mut executor, id, entered);
+    let second = check_once(&mut executor, id, entered, &context.settings.engine);
     let is_decided = second
         .findings
         .iter()

@@ -20,9 +20,9 @@ const FINDINGS: usize = 16;
 pub fn discharge(
     executor: &mut Executor,
     name: &str,
+    options: &Options,
     statistics: &mut FunctionStatistics,
 ) -> Vec<Finding> {
-    let options: &Options = &executor.context.settings.engine;
     let purpose: Purpose = executor.context.purpose;
     let (obligations, loops) = executor.take_obligations();
     let mut knowledge = Knowledge::new(executor.trace(), loops);

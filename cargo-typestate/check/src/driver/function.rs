@@ -63,7 +63,12 @@ pub fn refusal(reason: &str, span: Span) -> Finding {
     )
 }
 
-pub fn check_once(executor: &mut Executor, id: FunctionId, entered: Option<Point>) -> Checked {
+pub fn check_once(
+    executor: &mut Executor,
+    id: FunctionId,
+    entered: Option<Point>,
+    options: &typestate_engine::Options,
+) -> Checked {
     let (context, function): (&Context, &Function) =
         (executor.context, executor.program.function(id));
 
@@ -96,9 +101,12 @@ pub fn check_once(executor: &mut Executor, id: FunctionId, entered: Option<Point
     checked
         .findings
         .extend(entered.and_then(|point| vacuity(executor, id, point)));
-    checked
-        .findings
-        .extend(discharge(executor, &function.name, &mut checked.statistics));
+    checked.findings.extend(discharge(
+        executor,
+        &function.name,
+        options,
+        &mut checked.statistics,
+    ));
     checked
         .findings
         .extend(super::beliefs::contradictions(executor, id));

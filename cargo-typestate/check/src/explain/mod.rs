@@ -27,6 +27,9 @@ use crate::trace::{Claim, Obligation};
 pub fn undecided(name: &str, obligation: &Obligation, limit: Limit) -> Finding {
     let mut finding: Finding = plain(name, obligation);
     finding.code = Code::Unknown;
+    if obligation.point.loops > 0 {
+        finding.fault.certainty = Certainty::AfterLoop;
+    }
     finding.message = format!("cannot tell whether {}", finding.message);
     finding.notes.push(limit.to_string());
     finding.help = vec![match limit {
