@@ -17,6 +17,9 @@ use crate::analysis::callers::{builders, uses};
 use crate::analysis::contracts::{contracts, has_contract};
 use crate::outcome::Code;
 
+/// A function with more blocks than this does not answer for what it calls.
+const CALLER_BLOCKS: usize = 500;
+
 pub type Progress<'p> = &'p (dyn Fn(usize, usize) + Sync);
 
 struct Schedule {
@@ -99,6 +102,16 @@ impl Schedule {
                 uses = builders(context.program, guard);
             }
             if !uses.are_known(id) || uses.callers.iter().any(is_trusted) {
+                continue;
+            }
+            // A real fault would be carried up into ever larger functions, at ever greater cost.
+            let is_large = |id: &FunctionId| {
+                context
+                    .program
+                    .body(*id)
+                    .is_ok_and(|it| it.blocks.len() > CALLER_BLOCKS)
+            };
+            if uses.callers.iter().any(is_large) && !context.selection.helpers.contains(&id) {
                 continue;
             }
             uses.callers.remove(&id);
