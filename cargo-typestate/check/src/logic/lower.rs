@@ -14,6 +14,8 @@ pub struct Lowering {
     pub terms: Terms,
     /// How many pairs of applications have been compared.
     pub(super) comparisons: usize,
+    /// How many choices have been taken apart to compare their arms.
+    pub(super) splits: std::cell::Cell<usize>,
     /// What holds of the variables that were made.
     pub(super) axioms: Vec<Formula>,
     formulas: FxHashMap<Term, Formula>,
@@ -40,7 +42,11 @@ const WIDE: usize = 16;
 impl Lowering {
     /// A measure of the work done so far.
     pub fn size(&self) -> usize {
-        self.formulas.len() + self.numbers.len() + self.sets.len() + self.comparisons
+        self.formulas.len()
+            + self.numbers.len()
+            + self.sets.len()
+            + self.comparisons
+            + 4 * self.splits.get()
     }
 
     /// Whether the term has been translated.

@@ -304,8 +304,9 @@ impl Lowering {
             .find(|(choice, _)| choice.node().op == Op::Choose && choice.bounds().high.is_none())
         {
             let node = choice.node();
+            self.splits.set(self.splits.get() + 1);
             let side = |index: usize| {
-                if depth == 0 {
+                if depth == 0 || self.splits.get() > SPLITS {
                     same_value(node.args[index], rest)
                 } else {
                     self.may_be_same(node.args[index], rest, depth - 1)
@@ -321,6 +322,9 @@ impl Lowering {
         }
     }
 }
+
+/// After this many in one question, choices are compared whole. Nested ones would multiply.
+const SPLITS: usize = 20_000;
 
 /// That two numbers, or two sets, are equal.
 fn same_value(one: Term, other: Term) -> Prop {

@@ -222,7 +222,7 @@ fn tests(types: &Types, holder: &Adt, ty: &Ty) -> Vec<Test> {
         _ => return Vec::new(),
     };
     let name = match adt.path.split_once("::") {
-        Some((_, path)) if module(adt) != module(holder) => format!("crate::{path}"),
+        Some((_, path)) if module(adt) != module(holder) => ["crate", path].join("::"),
         _ => last_segment(&adt.path).to_owned(),
     };
     let test = |variant: &typestate_index::Variant| {
