@@ -176,6 +176,7 @@ fn may_be_suspect(writes: &Writes, candidate: &Candidate) -> bool {
     let (keepers, breakers) = (keepers(writes, candidate), &candidate.breakers);
     candidate.formula.is_tight()
         && (candidate.formula.is_specific() || !writes.only_grows(&candidate.formula))
+        && writes.counts(&candidate.formula)
         && breakers.len() <= BREAKERS
         && breakers.is_disjoint(&writes.builders)
         && keepers.len() > breakers.len()

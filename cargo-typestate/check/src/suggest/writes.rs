@@ -17,6 +17,8 @@ pub struct Writes {
     fields: BTreeMap<FunctionId, BTreeSet<usize>>,
     /// Those that set a field to a constant, as `clear` does.
     resetting: BTreeSet<(FunctionId, usize)>,
+    /// The fields that something is added to or subtracted from.
+    stepped: BTreeSet<usize>,
     /// The fields that a function which subtracts writes.
     lowered: BTreeSet<usize>,
     /// Whether one of them tells odd numbers from even ones.
@@ -66,6 +68,12 @@ fn note(all: &mut BTreeMap<Name, Writes>, function: FunctionId, body: &Body) {
         }
     }
     for (place, rvalue) in places::assignments(body) {
+        if let Rvalue::Checked(BinaryOp::Add | BinaryOp::Sub, Operand::Copy(read), _) = rvalue
+            && let Some((path, index)) = places::fields(body, read).pop()
+            && let Some(writes) = all.get_mut(&path)
+        {
+            writes.stepped.insert(index);
+        }
         match (rvalue, places::fields(body, place).pop()) {
             (Rvalue::Aggregate { .. }, _) => {
                 let built =
@@ -105,6 +113,11 @@ impl Writes {
             Formula::Subset(..) | Formula::Fresh(..) => is_written(&fields[0]),
             _ => fields.iter().all(is_written),
         }
+    }
+
+    /// Whether the formula's number, if it has one, is counted up or down. An index is only assigned.
+    pub fn counts(&self, formula: &Formula) -> bool {
+        !matches!(formula, Formula::Equal(Amount::Number(it), _) if !self.stepped.contains(&it.index))
     }
 
     /// Whether the formula's counter only ever grows, as one of ids or of all that ever came does.
