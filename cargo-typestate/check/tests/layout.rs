@@ -62,6 +62,8 @@ fn crate_paths() -> Vec<(PathBuf, String, String)> {
         }
     }
     paths.retain(|(_, layer, _)| layer != "lib");
+    // Those are in the text of messages.
+    paths.retain(|(.., path): &(_, _, String)| !path.is_empty());
     assert!(!paths.is_empty());
     paths
 }

@@ -20,6 +20,9 @@ use crate::outcome::Code;
 /// A function with more blocks than this does not answer for what it calls.
 const CALLER_BLOCKS: usize = 500;
 
+/// The same, for a fault that has already been carried up from another function.
+const LATER_CALLER_BLOCKS: usize = 30;
+
 pub type Progress<'p> = &'p (dyn Fn(usize, usize) + Sync);
 
 struct Schedule {
@@ -105,11 +108,17 @@ impl Schedule {
                 continue;
             }
             // A real fault would be carried up into ever larger functions, at ever greater cost.
+            let is_carried = self.callers.values().any(|callers| callers.contains(&id));
+            let most = if is_carried {
+                LATER_CALLER_BLOCKS
+            } else {
+                CALLER_BLOCKS
+            };
             let is_large = |id: &FunctionId| {
                 context
                     .program
                     .body(*id)
-                    .is_ok_and(|it| it.blocks.len() > CALLER_BLOCKS)
+                    .is_ok_and(|it| it.blocks.len() > most)
             };
             if uses.callers.iter().any(is_large) && !context.selection.helpers.contains(&id) {
                 continue;
