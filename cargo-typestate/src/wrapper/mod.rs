@@ -53,6 +53,11 @@ pub fn run(mut words: Vec<OsString>) -> Result<u8> {
     words.push("--cfg=typestate".into());
     let invocation = Invocation::parse(&words);
     if let Some(invocation) = invocation.as_ref().filter(|it| spans::is_needed(it)) {
+        // In their own workspace they are also checked, like any other member.
+        if let Some((metadata, origin)) = invocation.checked_metadata().zip(invocation.origin()) {
+            origin.write(&metadata)?;
+            Record::Unconcerned.write(&metadata)?;
+        }
         return spans::compile(invocation, &words);
     }
     let Some(unit) = invocation.and_then(Unit::new) else {
