@@ -90,14 +90,7 @@ impl Rustc<'_> {
             return Ok(usize::BITS as u16);
         }
         let job = self.start(&self.output.0.join("answer.txt"), ["--print=cfg".into()])?;
-        let width = |line: &str| {
-            line.strip_prefix("target_pointer_width=")?
-                .trim_matches('"')
-                .parse()
-                .ok()
-        };
-        (fs::read_to_string(job.finish()?)?.lines().find_map(width))
-            .context("rustc does not tell the target's pointer width")
+        crate::compiler::pointer_bits(&fs::read_to_string(job.finish()?)?)
     }
 
     /// Starts a rustc that sees the crate as the checking one does, but writes only `file`.
