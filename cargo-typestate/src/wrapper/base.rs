@@ -113,14 +113,35 @@ impl Cache {
         )))
     }
 
+    /// Removes the sessions that rustc would not start from. It leaves those of failed and
+    /// interrupted compilations until they are old.
+    pub fn prune(&self) {
+        let newest = self.newest_session();
+        for (name, path) in self.entries() {
+            // A session's name begins with that of its lock.
+            let stem = name.trim_end_matches(".lock");
+            if !newest.as_ref().is_some_and(|it| it.starts_with(stem)) {
+                fs::remove_dir_all(&path)
+                    .or_else(|_| fs::remove_file(&path))
+                    .ok();
+            }
+        }
+    }
+
     /// The name of the finished session that rustc would start from. Names begin with their times.
     fn newest_session(&self) -> Option<String> {
-        let entries = |directory: &Path| fs::read_dir(directory).into_iter().flatten().flatten();
-        let sessions = entries(&self.directory).flat_map(|krate| entries(&krate.path()));
-        let names = sessions.filter_map(|session| session.file_name().into_string().ok());
+        let names = self.entries().map(|(name, _)| name);
         names
             .filter(|name| !name.ends_with(".lock") && !name.ends_with("-working"))
             .max()
+    }
+
+    /// The names and paths of rustc's sessions and their locks.
+    fn entries(&self) -> impl Iterator<Item = (String, PathBuf)> {
+        let list = |directory: &Path| fs::read_dir(directory).into_iter().flatten().flatten();
+        list(&self.directory)
+            .flat_map(move |krate| list(&krate.path()))
+            .filter_map(|entry| Some((entry.file_name().into_string().ok()?, entry.path())))
     }
 }
 

@@ -48,6 +48,9 @@ impl Unit {
         let compiler = invocation.compiler()?;
         let cache = guess.and_then(|_| self.cache(&invocation, &compiler));
         let base = Base::take(&self.metadata, cache.as_ref());
+        if let Some(cache) = &cache {
+            cache.prune();
+        }
         let (output, started) = self.start_afresh(base.as_ref())?;
         let rustc = Rustc {
             invocation: &invocation,

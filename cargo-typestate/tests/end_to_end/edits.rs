@@ -125,7 +125,8 @@ fn every_sequence_of_edits_ends_as_a_clean_run_does() {
         updates as u64 >= steps / 2,
         "only {updates} printouts were brought up to date"
     );
-    assert!(counts.iter().all(|count| *count <= 7), "{counts:?}");
+    // One printout, and the last two sessions with their locks.
+    assert!(counts.iter().all(|count| *count <= 5), "{counts:?}");
 }
 
 #[test]
