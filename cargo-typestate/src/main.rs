@@ -31,6 +31,10 @@ use anyhow::{Result, anyhow};
 
 use crate::arguments::Arguments;
 
+/// Reading and checking a program make many small allocations, on several threads.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The stack of every thread that reads or checks a program.
 const STACK_SIZE: usize = 256 << 20;
 
