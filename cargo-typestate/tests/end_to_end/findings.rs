@@ -103,3 +103,86 @@ impl Quota {
 
     "#]].assert_eq(&rendered("finding_uncertain", source));
 }
+
+#[test]
+fn an_example_that_fails_whatever_was_lost_is_certain() {
+    let source = "#[set_invariant(self.used == self.slots.iter().flatten().count())]
+pub struct Rack { slots: Vec<Option<u8>>, used: usize }
+impl Rack {
+    pub fn empty(&mut self, at: usize) {
+        self.slots[at] = None;
+    }
+}
+";
+    expect![[r#"
+        error[typestate::invariant]: `empty` can break an invariant of `Rack`
+         --> src/lib.rs:6:9
+          |
+        2 | #[set_invariant(self.used == self.slots.iter().flatten().count())]
+          |                 ------------------------------------------------ must hold on return
+        ...
+        6 |         self.slots[at] = None;
+          |         ^^^^^^^^^^^^^^^^^^^^^ last change to `self.slots`
+          |
+          = note: on entry:  slots = [Some(0)], used = 1, at = 0
+                  on return: slots = [None], used = 1
+          = note: so `self.used` is 1, and `self.slots.iter().flatten().count()` is 0
+
+    "#]]
+    .assert_eq(&rendered("finding_forced", source));
+}
+
+#[test]
+fn ordered_values_are_shown_as_numbers() {
+    let source = "#[set_invariant(self.low <= self.high, where T: Ord)]
+pub struct Span<T> { low: T, high: T }
+impl<T: Ord> Span<T> {
+    pub fn end_at(&mut self, end: T) {
+        self.high = end;
+    }
+}
+";
+    expect![[r#"
+        error[typestate::invariant]: `end_at` can break an invariant of `Span`
+         --> src/lib.rs:6:9
+          |
+        2 | #[set_invariant(self.low <= self.high, where T: Ord)]
+          |                 --------------------- must hold on return
+        ...
+        6 |         self.high = end;
+          |         ^^^^^^^^^ last change to `self.high`
+          |
+          = note: on entry:  low = 0, high = 0, end = -1
+                  on return: low = 0, high = -1
+
+    "#]]
+    .assert_eq(&rendered("finding_ranks", source));
+}
+
+#[test]
+fn a_refusal_points_at_its_token() {
+    let source = "use typestate_macros::*;
+#[set_invariant(self.items.iter().step_by(2).all(|item| *item > 0))]
+pub struct Even { items: Vec<u8> }
+#[set_invariant(self.area > 0 && self.width * self.height == self.area)]
+pub struct Field { width: u32, height: u32, area: u32 }
+";
+    let run = Project::library("finding_refusal", source)
+        .run(&["-q"])
+        .exits(2);
+    expect![[r#"
+        error[typestate::refused]: this annotation cannot be checked: `step_by` is not followed; use `enumerate` and `filter` on the index
+         --> src/lib.rs:2:35
+          |
+        2 | #[set_invariant(self.items.iter().step_by(2).all(|item| *item > 0))]
+          |                                   ^^^^^^^ outside the logic
+
+        error[typestate::refused]: this annotation cannot be checked: its arithmetic is not linear: `*`, `/` and `%` need a constant operand
+         --> src/lib.rs:4:34
+          |
+        4 | #[set_invariant(self.area > 0 && self.width * self.height == self.area)]
+          |                                  ^^^^^^^^^^^^^^^^^^^^^^^^ outside the logic
+
+        error: the check is incomplete, because an annotation was refused
+    "#]].assert_eq(&run.stderr);
+}

@@ -48,9 +48,7 @@ impl<'e> History<'e> {
             happened,
             mentioned: super::mentioned(executor, &obligation.claim),
             owner: owner(executor, obligation),
-            signature: executor
-                .root_function()
-                .map(|id| first_line(place(executor.types, executor.program.function(id)))),
+            signature: signature(executor),
         }
     }
 
@@ -179,6 +177,39 @@ impl<'e> History<'e> {
                 .then(|| (*event, label(&event.span, &text)))
         })
     }
+}
+
+/// Without an example there is no path. The last change on any path still says more than a brace.
+pub fn point_at_any_change(executor: &Executor, obligation: &Obligation, finding: &mut Finding) {
+    if !is_one_character(&finding.primary.span) {
+        return;
+    }
+    let (mentioned, owner) = (
+        super::mentioned(executor, &obligation.claim),
+        owner(executor, obligation),
+    );
+    let events = executor.trace().events.iter().take(obligation.point.events);
+    let change = events.rev().find_map(|event| match &event.kind {
+        EventKind::Changed(_, field)
+            if mentioned.names.contains(field) && !is_one_character(&event.span) =>
+        {
+            Some(label(
+                &event.span,
+                &format!("last change to `{owner}{field}`"),
+            ))
+        }
+        _ => None,
+    });
+    let function = signature(executor).map(|span| label(&span, "in this function"));
+    if let Some(better) = change.or(function) {
+        let brace = std::mem::replace(&mut finding.primary, better);
+        finding.secondary.insert(0, brace);
+    }
+}
+
+fn signature(executor: &Executor) -> Option<Span> {
+    let function = executor.program.function(executor.root_function()?);
+    Some(first_line(place(executor.types, function)))
 }
 
 pub fn inner_label(site: &InnerSite) -> Label {

@@ -23,24 +23,10 @@ pub fn find<'e>(
 ) -> Option<Doubt<'e>> {
     // States are what the contracts say they are, and which path is taken hardly matters to them.
     let is_of_states = obligation.claim.states.is_some();
-    let mut groups = [
+    let groups = [
         symbols(&[obligation.goal]),
         symbols(if is_of_states { &[] } else { near }),
     ];
-    // A count or a sum reads the items of a sequence, and not the set of its elements.
-    let decisive = subterms([obligation.goal.0, obligation.point.guard.0]);
-    if !decisive
-        .iter()
-        .any(|term| term.is_set() && term.symbol().is_some())
-    {
-        let terms = subterms(near.iter().map(|fact| fact.0));
-        let sets: Vec<Symbol> = terms
-            .iter()
-            .filter(|term| term.is_set())
-            .filter_map(|term| term.symbol())
-            .collect();
-        groups[1].retain(|symbol| !sets.contains(symbol));
-    }
     for symbols in &groups {
         for loss in executor.trace().losses.iter().rev() {
             let is_lost = |symbol: &Symbol| {

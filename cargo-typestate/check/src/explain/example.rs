@@ -11,6 +11,7 @@ use super::shown::{self, Form, Shown};
 use crate::analysis::mentions::Mentions;
 use crate::exec::Executor;
 use crate::logic::{Effort, Interval, Num, Op, Prop, Set, Symbol, Term, subterms};
+use crate::models::RANK;
 use crate::prove::{Budget, Query};
 use crate::trace::Obligation;
 use crate::types::family::{self, Family};
@@ -32,6 +33,8 @@ pub struct Example {
     pub(super) at_fault: Vec<Shown>,
     /// The types of the elements that have several parts.
     pub(super) compound: Vec<Ty>,
+    /// What holds in any run of the terms that were made to show it.
+    pub(super) definitions: Vec<Prop>,
     query: Query,
     model: Model,
 }
@@ -41,6 +44,7 @@ pub struct Example {
 struct Question<'o> {
     obligation: &'o Obligation,
     facts: Vec<Prop>,
+    definitions: Vec<Prop>,
     on_entry: Vec<Shown>,
     at_fault: Vec<Shown>,
     mentioned: Arc<Mentions>,
@@ -82,6 +86,16 @@ impl Example {
     pub fn holds(&mut self, prop: Prop) -> bool {
         let formula = self.query.lowering.prop(prop);
         self.model.truth(&self.query.lowering.terms, formula)
+    }
+
+    /// Whether the example gives the term a value.
+    pub(super) fn has(&self, term: Term) -> bool {
+        self.query.lowering.has(term)
+    }
+
+    pub(super) fn terms_on_entry(&self) -> Vec<Term> {
+        let forms = self.on_entry.iter().map(|shown| &shown.form);
+        forms.flat_map(Form::terms).collect()
     }
 
     pub(super) fn number(&mut self, number: Num) -> BigInt {
@@ -172,12 +186,14 @@ impl<'o> Question<'o> {
         let mut at_fault: Vec<Shown> = subject
             .flat_map(|(values, _)| shown::rows(executor, values))
             .collect();
+        show_ranks(&mut at_fault, &used);
         at_fault.retain(|it| {
             is_showable(it)
                 && (is_named(it) || subterms(it.form.unknowns()).iter().any(is_used_number))
         });
         let inputs = executor.inputs().to_vec();
         let mut on_entry = shown::rows(executor, &inputs);
+        show_ranks(&mut on_entry, &used);
         on_entry.retain(|it| {
             is_showable(it)
                 && (is_named(it) || it.form.unknowns().iter().any(|term| used.contains(term)))
@@ -185,6 +201,7 @@ impl<'o> Question<'o> {
         Question {
             obligation,
             facts: facts.to_vec(),
+            definitions: Vec::new(),
             on_entry,
             at_fault,
             mentioned,
@@ -216,6 +233,7 @@ impl<'o> Question<'o> {
             on_entry: self.on_entry.clone(),
             at_fault: self.at_fault.clone(),
             compound,
+            definitions: self.definitions.clone(),
             query,
             model,
         };
@@ -277,12 +295,17 @@ impl<'o> Question<'o> {
                 shown.form =
                     executor.on_every_path(|executor| self.entries(executor, &all, &mut keys));
             }
-            named.facts.push(
-                all.keys
-                    .equals(keys.into_iter().fold(Set::empty(), Set::with)),
-            );
+            let has_keys = all
+                .keys
+                .equals(keys.into_iter().fold(Set::empty(), Set::with));
+            named.facts.push(has_keys);
+            if has_entries && all.kind == Kind::Sequence {
+                let has_size = size.equals(Num::constant(count));
+                named.definitions.push(has_size.implies(has_keys));
+            }
         }
         named.facts.extend(&executor.trace().axioms[known..]);
+        named.definitions.extend(&executor.trace().axioms[known..]);
         Some(named)
     }
 
@@ -308,6 +331,24 @@ impl<'o> Question<'o> {
             entries.push((at, form));
         }
         Form::Entries(all.kind, entries)
+    }
+}
+
+/// Shows each value that is compared, but is no number, as a number in the same order.
+fn show_ranks(rows: &mut [Shown], used: &[Term]) {
+    let is_rank = |term: &&Term| {
+        let symbol = term.symbol();
+        symbol.is_some_and(|it| it.name().split(" of ").next() == Some(RANK))
+    };
+    for shown in rows {
+        if let Form::Identity(identity) = shown.form
+            && let Some(rank) = used
+                .iter()
+                .filter(is_rank)
+                .find(|it| it.node().args == [identity.0])
+        {
+            shown.form = Form::Number(Num(*rank), family::USIZE);
+        }
     }
 }
 

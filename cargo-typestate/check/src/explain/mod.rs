@@ -4,6 +4,7 @@ mod books;
 mod cause;
 mod doubt;
 mod example;
+mod forced;
 mod races;
 mod shown;
 mod signature;
@@ -51,14 +52,23 @@ pub fn refuted(
     if claim.code == Code::Unknown {
         return finding;
     }
-    let facts = knowledge.everything(point);
+    let known = knowledge.everything(point);
     let near = knowledge.bearing_on(point, &[obligation.goal], Hints::Included);
-    let facts = books::with_small_changes(executor, &facts, obligation, budget);
+    let facts = books::with_small_changes(executor, &known, obligation, budget);
     let example = Example::find(executor, &facts, obligation, budget);
     let (mut example, race) = example
         .map(|example| races::needed(executor, &facts, obligation, example, budget))
         .unzip();
-    let doubt = doubt::find(executor, obligation, &near, example.as_mut());
+    let mut doubt = doubt::find(executor, obligation, &near, example.as_mut());
+    if doubt.is_some()
+        && point.loops == 0
+        && let Some(example) = example.as_mut().filter(|it| !it.is_doubtful)
+    {
+        let budget = &mut Budget::new(&executor.context.settings.engine, Share::CONFIRMATION);
+        if forced::is_forced(executor.trace(), &known, obligation, example, budget) {
+            doubt = None;
+        }
+    }
 
     finding.fault.certainty = match (&doubt, &example) {
         (None, Some(_)) => Certainty::Certain,
@@ -72,6 +82,9 @@ pub fn refuted(
         finding
             .help
             .push("raise `--budget`, or say with `prove!` what holds on the way".to_owned());
+    }
+    if example.is_none() {
+        cause::point_at_any_change(executor, obligation, &mut finding);
     }
     if let Some(mut example) = example {
         let history = cause::History::new(executor, obligation, &mut example);

@@ -101,7 +101,7 @@ impl Form {
         }
     }
 
-    fn terms(&self) -> Vec<Term> {
+    pub fn terms(&self) -> Vec<Term> {
         let own = |part: &Form| match part {
             Form::Number(number, _) | Form::Identity(number) | Form::Text(number) => vec![number.0],
             Form::Flag(flag) => vec![flag.0],

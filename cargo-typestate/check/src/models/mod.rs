@@ -27,6 +27,8 @@ use crate::exec::api::{Call, Library, ModelCx};
 use crate::types::family::{self, Family, crate_name, last_segment};
 use crate::value::{Modelled, Record, Value};
 
+pub use comparisons::RANK;
+
 /// Whose function a model is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum On<'n> {

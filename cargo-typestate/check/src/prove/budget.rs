@@ -46,6 +46,11 @@ impl Share {
         together: 20,
         each: 100,
     };
+    /// The two questions that make an example certain.
+    pub const CONFIRMATION: Share = Share {
+        together: 50,
+        each: 100,
+    };
     /// A question that only decides the wording of a finding.
     pub const WORDING: Share = Share {
         together: 100,

@@ -117,6 +117,7 @@ impl ModelCx<'_, '_> {
         fn promises_no_panic() -> bool;
         fn in_formula() -> bool;
         fn refuse(reason: String);
+        fn refuse_at(name: &str, reason: String);
         fn record(kind: EventKind);
     }
 

@@ -47,7 +47,8 @@ impl Executor<'_> {
         if self.in_formula() {
             return match owner_type(&call.callee).map(Family::of) {
                 Some(Family::Cell) => {
-                    self.refuse(
+                    self.refuse_at(
+                        name,
                         "it reads through interior mutability, which can change at any time; in a `set_invariant` or a `balance`, `inside(self.x)` is what a lock, `Cell` or atomic holds"
                             .to_owned(),
                     );

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use typestate_index::{Assertion, AssertionKind, Clause, FunctionKind, Substitution};
-use typestate_mir::{BlockId, Name, Owner, Span, TerminatorKind};
+use typestate_mir::{BlockId, Owner, Span, TerminatorKind};
 
 use crate::analysis::selection::{self, outermost};
+use crate::exec::Executor;
 use crate::exec::calls::Call;
 use crate::exec::memory::{Memory, State};
 use crate::exec::mir::Frame;
-use crate::exec::{Executor, Stop};
 use crate::logic::Prop;
 use crate::outcome::Code;
 use crate::trace::Claim;
@@ -19,7 +19,8 @@ use crate::value::{Instance, Value};
 /// The formula being evaluated.
 pub struct Formula {
     section: u64,
-    span: Span,
+    pub(super) span: Span,
+    pub(super) text: String,
     /// The depth of the first frame that holds its text.
     depth: usize,
     /// How many decisions came before it.
@@ -71,20 +72,6 @@ impl Executor<'_> {
         let result: T = action(self);
         self.specs.integers_fit = outer;
         result
-    }
-
-    pub fn refuse(&mut self, reason: String) {
-        let span: Option<Span> = self
-            .specs
-            .formula
-            .as_ref()
-            .map(|formula| formula.span.clone());
-        self.halt(Stop::Refused(reason, span));
-    }
-
-    pub fn refuse_call(&mut self, name: &Name) -> Value {
-        self.refuse(format!("it calls `{name}`, whose result may depend on more than its arguments; if it does not, make it `#[pure]` in an `extern_spec!`, or call it from a `#[pure] #[trusted]` function"));
-        Value::Absent
     }
 
     /// Whether a clause holds. It does not where it would panic.
@@ -166,7 +153,7 @@ impl Executor<'_> {
         let exits = self.stack.mark();
         let values: Vec<(Prop, Value)> = self.evaluating(
             section,
-            &assertion.span,
+            (&assertion.span, &assertion.text),
             self.frames().len() - 1,
             scope,
             |this| {
@@ -268,7 +255,7 @@ impl Executor<'_> {
         };
         self.evaluating(
             clause.section,
-            &clause.span,
+            (&clause.span, &clause.text),
             self.frames().len(),
             scope.clone(),
             |this| {
@@ -284,7 +271,7 @@ impl Executor<'_> {
     fn evaluating(
         &mut self,
         section: u64,
-        span: &Span,
+        (span, text): (&Span, &str),
         depth: usize,
         scope: Scope,
         run: impl FnOnce(&mut Self),
@@ -292,6 +279,7 @@ impl Executor<'_> {
         let formula: Formula = Formula {
             section,
             span: span.clone(),
+            text: text.to_owned(),
             depth,
             decisions: self.state().guard.len(),
             scope,
@@ -315,7 +303,7 @@ impl Executor<'_> {
 
     /// Runs code that must only read, as the body of a `#[pure]` function must.
     pub fn as_formula(&mut self, span: &Span, run: impl FnOnce(&mut Self)) {
-        self.evaluating(0, span, usize::MAX, Scope::default(), run);
+        self.evaluating(0, (span, ""), usize::MAX, Scope::default(), run);
     }
 
     /// Runs code that a formula holds, outside that formula.

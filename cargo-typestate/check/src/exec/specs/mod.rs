@@ -5,7 +5,8 @@ pub mod contracts;
 pub mod formulas;
 pub mod invariants;
 pub mod pure;
-pub mod states;
+pub mod refusals;
+mod states;
 pub mod transitions;
 pub mod verify;
 

@@ -246,6 +246,9 @@ fn equal_parts(x: &mut ModelCx, a: &Value, b: &Value) -> Option<Prop> {
     Some(Prop::any(cases))
 }
 
+/// How the name of the function begins that numbers the values of an ordered type.
+pub const RANK: &str = "rank";
+
 /// The number by which a value is ordered: that of an integer, or of a wrapper that derives its order.
 pub fn rank(x: &mut ModelCx, value: &Value) -> Option<Num> {
     match Some(x.target(value)).filter(|_| !x.is_address(value))? {
@@ -272,7 +275,7 @@ pub fn rank(x: &mut ModelCx, value: &Value) -> Option<Num> {
         }
         Value::Opaque(_, ty) if is_totally_ordered(x, &ty) => {
             // The few values that a run compares fit into the integers, in their order.
-            let [rank, key_of_rank] = ["rank", "key of rank"].map(|name| {
+            let [rank, key_of_rank] = [RANK, "key of rank"].map(|name| {
                 Symbol::function(
                     &format!("{name} of {}", x.types.key_type(&ty)),
                     Interval::ALL,

@@ -102,8 +102,10 @@ fn by_keys_or_refused(x: &mut ModelCx, call: &Call, iterator: &Value) -> Outcome
             by_keys
         }
         _ => {
-            let reason = obstacle(x, iterator).map_or_else(|| format!("the checker cannot follow the items that `{}` is given here; start from `iter`, `keys` or `values` of a collection, or from a range", call.name()), str::to_owned);
-            x.refuse(reason);
+            match obstacle(x, iterator) {
+                Some((name, reason)) => x.refuse_at(name, reason.to_owned()),
+                None => x.refuse_at(call.name(), format!("the checker cannot follow the items that `{}` is given here; start from `iter`, `keys` or `values` of a collection, or from a range", call.name())),
+            }
             Some(Value::Absent)
         }
     }
@@ -116,31 +118,36 @@ fn is_exact(term: Term, start: Symbol) -> bool {
         .any(|part| part.is_fresh_since(start))
 }
 
-/// The adapter that keeps a chain from being followed, with a spelling that works.
-fn obstacle(x: &mut ModelCx, iterator: &Value) -> Option<&'static str> {
+/// The name of the adapter that keeps a chain from being followed, and a spelling that works.
+fn obstacle(x: &mut ModelCx, iterator: &Value) -> Option<(&'static str, &'static str)> {
+    const BY_HASH_ORDER: &str = "it depends on the order in which a set or a map gives its items; compare the keys instead, as in `iter().filter(|(key, _)| ..)`";
+    const AFTER_FILTER: &str = "it counts positions after items were left out; put `enumerate`, `zip`, `skip` and `take` before `filter`";
+    const BY_EARLIER_ITEMS: &str = "whether an item is in this chain depends on those before it; use `take` or `skip` with a number, or `filter`";
+    const IN_STEPS: &str = "`step_by` is not followed; use `enumerate` and `filter` on the index";
+
     let (adapter, inner, own) = outermost(x, iterator)?;
-    let counts = matches!(
-        adapter,
-        Adapter::Enumerate | Adapter::Skip | Adapter::Take | Adapter::Zip
-    );
-    let sources = if adapter == Adapter::Zip {
-        vec![inner.clone(), own]
-    } else {
-        vec![inner.clone()]
+    if let Some(earlier) = obstacle(x, &inner) {
+        return Some(earlier);
+    }
+    let (name, sources) = match adapter {
+        Adapter::TakeWhile => return Some(("take_while", BY_EARLIER_ITEMS)),
+        Adapter::SkipWhile => return Some(("skip_while", BY_EARLIER_ITEMS)),
+        Adapter::MapWhile => return Some(("map_while", BY_EARLIER_ITEMS)),
+        Adapter::StepBy => return Some(("step_by", IN_STEPS)),
+        Adapter::Enumerate => ("enumerate", vec![inner]),
+        Adapter::Skip => ("skip", vec![inner]),
+        Adapter::Take => ("take", vec![inner]),
+        Adapter::Zip => ("zip", vec![inner, own]),
+        _ => return None,
     };
-    obstacle(x, &inner).or_else(|| match adapter {
-        _ if counts && sources.iter().any(|source| source_kind(x, source) != Some(Kind::Sequence)) => Some(
-            "it depends on the order in which a set or a map gives its items; compare the keys instead, as in `iter().filter(|(key, _)| ..)`",
-        ),
-        _ if counts && sources.iter().any(|source| length(x, source).is_none()) => Some(
-            "it counts positions after items were left out; put `enumerate`, `zip`, `skip` and `take` before `filter`",
-        ),
-        Adapter::TakeWhile | Adapter::SkipWhile | Adapter::MapWhile => Some(
-            "whether an item is in this chain depends on those before it; use `take` or `skip` with a number, or `filter`",
-        ),
-        Adapter::StepBy => Some("`step_by` is not followed; use `enumerate` and `filter` on the index"),
-        _ => None,
-    })
+    if sources
+        .iter()
+        .any(|it| source_kind(x, it) != Some(Kind::Sequence))
+    {
+        return Some((name, BY_HASH_ORDER));
+    }
+    let is_filtered = sources.iter().any(|it| length(x, it).is_none());
+    is_filtered.then_some((name, AFTER_FILTER))
 }
 
 fn source_kind(x: &mut ModelCx, iterator: &Value) -> Option<Kind> {
