@@ -303,11 +303,20 @@ impl Arguments {
 }
 
 impl EngineArguments {
-    /// The engine's options; `budget` applies unless the command line gives one.
-    pub fn options(&self, budget: Option<u64>) -> Options {
+    /// The options for one function; `configured` applies unless the command line gives a budget.
+    pub fn for_function(&self, configured: Option<u64>) -> Options {
+        self.options(configured.unwrap_or(typestate_check::DEFAULT_BUDGET))
+    }
+
+    /// The options for one `check-sat`.
+    pub fn for_question(&self) -> Options {
+        self.options(Options::default().budget)
+    }
+
+    fn options(&self, default_budget: u64) -> Options {
         let mut options: Options = Options::default();
         options.engine = self.engine;
-        options.budget = self.budget.or(budget).unwrap_or(options.budget);
+        options.budget = self.budget.unwrap_or(default_budget);
         options
     }
 }

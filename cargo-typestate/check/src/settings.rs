@@ -1,5 +1,8 @@
 //! What the user can choose about a check.
 
+/// The steps that one function may take, unless the user says otherwise. They take a few seconds.
+pub const DEFAULT_BUDGET: u64 = 400_000_000;
+
 /// What the user can choose about a check.
 #[derive(Clone, Debug)]
 pub struct Settings {

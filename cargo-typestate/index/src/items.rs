@@ -31,6 +31,8 @@ pub struct Function {
     pub is_derived: bool,
     /// The type parameters that it, or its impl, bounds by `Ord`.
     pub ordered: Vec<Name>,
+    /// The arguments whose `&mut`s its lifetimes allow it to store behind another argument.
+    pub storable: Vec<usize>,
     /// The type of its impl.
     pub self_ty: Option<Ty>,
     /// The trait that declares it or that its impl implements.

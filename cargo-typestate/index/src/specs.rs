@@ -99,7 +99,7 @@ impl Tables {
         values: &mut Substitution,
     ) -> Match {
         let owners = match (&pattern.owner, &actual.owner) {
-            (Owner::Module(a), Owner::Module(b)) => self.match_paths(a, b),
+            (Owner::Module(a), Owner::Module(b)) => self.match_functions(&actual.name, a, b),
             (Owner::Type(a), Owner::Type(b)) => self.match_types(a, b, values),
             (Owner::Trait(a, ours), Owner::Trait(b, theirs)) => self
                 .match_paths(&ours.path, &theirs.path)
@@ -108,6 +108,39 @@ impl Tables {
             _ => Match::No,
         };
         owners.max(self.match_lists(&pattern.args, &actual.args, values))
+    }
+
+    /// Compares two free functions of one name. MIR gives each any module that exports it.
+    fn match_functions(&self, name: &str, pattern: &str, actual: &str) -> Match {
+        let by_module = self.match_paths(pattern, actual);
+        if by_module != Match::No {
+            return by_module;
+        }
+        let (ours, theirs) = (
+            self.function_in(pattern, name),
+            self.function_in(actual, name),
+        );
+        let is_found = |it: &Foreign| matches!(it, Foreign::Item(..) | Foreign::Standard(_));
+        if ours.iter().any(|it| is_found(it) && theirs.contains(it)) {
+            Match::Yes
+        } else if theirs.iter().all(is_found) && (theirs.is_empty() || ours.iter().all(is_found)) {
+            Match::No
+        } else {
+            Match::Perhaps
+        }
+    }
+
+    /// The functions of crates that are not indexed which MIR may print as `module::name`.
+    fn function_in(&self, module: &str, name: &str) -> Vec<Foreign<'_>> {
+        let Some(holders) = self.holders.get(module) else {
+            return self.names.foreign_function(&format!("{module}::{name}"));
+        };
+        let paths = holders
+            .iter()
+            .flat_map(|id| self.names.passed_on(*id, name));
+        paths
+            .flat_map(|path| self.names.foreign_function(&path))
+            .collect()
     }
 
     fn match_types(&self, pattern: &Ty, actual: &Ty, values: &mut Substitution) -> Match {
@@ -152,10 +185,11 @@ impl Tables {
             .map(one)
             .max()
             .unwrap_or(Match::Yes);
-        if actual.len() > patterns.len() {
-            Match::No
-        } else {
-            worst
+        let may_be_default = |ty: &Ty| matches!(**ty, TyKind::Param(_) | TyKind::Other(..));
+        match actual.get(patterns.len()..).unwrap_or_default() {
+            [] => worst,
+            more if more.iter().all(may_be_default) => worst.max(Match::Perhaps),
+            _ => Match::No,
         }
     }
 

@@ -120,7 +120,7 @@ impl Check<'_> {
         for unit in units {
             let configuration = self.configuration(&unit.artifact.package_id)?;
             let request = Request {
-                options: arguments.engine.options(configuration.budget),
+                options: arguments.engine.for_function(configuration.budget),
                 only: &arguments.only,
                 may_reuse: !arguments.stats && scripts.is_none(),
                 scripts: scripts.as_mut(),

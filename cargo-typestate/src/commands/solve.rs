@@ -10,7 +10,7 @@ use crate::Status;
 use crate::arguments::SolveArguments;
 
 pub fn run(arguments: &SolveArguments) -> Result<Status> {
-    let options = arguments.engine.options(None);
+    let options = arguments.engine.for_question();
     let mut output = Responses {
         stdout: io::stdout().lock(),
         failure: None,

@@ -67,7 +67,7 @@ impl Search<'_> {
     fn add(&mut self, artifact: &Artifact, mut loaded: Loaded) -> Result<()> {
         let budget = self.project.configuration(&artifact.package_id)?.budget;
         let settings = Settings {
-            engine: self.arguments.engine.options(budget),
+            engine: self.arguments.engine.for_function(budget),
             emit_smt: false,
             pointer_bits: loaded.pointer_bits,
             only: None,

@@ -92,3 +92,48 @@ pub fn width(file: &mut std::io::BufReader<std::fs::File>) -> usize { file.capac
         .says("impl std::io::BufReader<std::fs::File> {")
         .says("fn capacity(&self) -> usize;");
 }
+
+#[test]
+fn a_spec_of_a_free_function_holds_under_each_of_its_names() {
+    let deep = Project::library(
+        "specs_deep",
+        "pub mod inner { pub fn half(_: u8) {} pub fn third(_: u8) {} }",
+    );
+    deep.write(
+        "Cargo.toml",
+        "[package]\nname = 'specs_deep'\nedition = '2024'\n[workspace]",
+    );
+    let front = Project::library(
+        "specs_front",
+        "pub use specs_deep::inner::{half, third as renamed};
+        pub mod own { pub fn half(_: u8) {} }
+        typestate_macros::extern_spec! {
+            #[requires(n > 1)] fn specs_deep::inner::half(n: u8);
+            #[requires(n > 1)] fn specs_deep::inner::third(n: u8);
+        }",
+    );
+    front.write(
+        "Cargo.toml",
+        &manifest(
+            "specs_front",
+            "specs_deep.path = '../specs_deep'\n[workspace]",
+        ),
+    );
+    let user = Project::library(
+        "specs_caller",
+        "pub fn right() { specs_front::half(2); specs_front::renamed(2); specs_front::own::half(0) }
+        pub fn wrong() { specs_front::half(0) }
+        pub fn also_wrong() { specs_front::renamed(0) }",
+    );
+    user.write(
+        "Cargo.toml",
+        &manifest(
+            "specs_caller",
+            "specs_front.path = '../specs_front'\n[workspace]",
+        ),
+    );
+    assert_eq!(
+        user.findings(&[]),
+        ["src/lib.rs:2 precondition", "src/lib.rs:3 precondition"]
+    );
+}

@@ -172,6 +172,25 @@ fn a_faulty_annotation_gives_an_error_and_the_item() {
             "`old` has a meaning only",
         ),
         ("set_invariant", "self.n = 0", STRUCT, "equality is `==`"),
+        ("balance", "self.n <= 3", STRUCT, "a balance is an equation"),
+        (
+            "balance",
+            "self.n == 2 * held::<T>()",
+            STRUCT,
+            "is a term of its own",
+        ),
+        (
+            "holds",
+            "owner()",
+            STRUCT,
+            "expected `#[holds(self.owner)]`",
+        ),
+        (
+            "holds",
+            "self.n, 1, 2",
+            STRUCT,
+            "expected `#[holds(self.owner)]`",
+        ),
         (
             "set_invariant",
             "disjoint(a)",

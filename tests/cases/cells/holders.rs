@@ -294,6 +294,15 @@ impl Server {
     }
 
     //~ invariant
+    pub fn taken_from_its_users(self: Arc<Self>) -> Option<Server> {
+        Arc::into_inner(self)
+    }
+
+    pub fn is_shared(self: &Arc<Self>) -> bool {
+        Arc::strong_count(self) > 1
+    }
+
+    //~ invariant
     pub fn uncounted_user(self: &Arc<Self>) -> User {
         User { server: WeakServer(Arc::downgrade(self)) }
     }

@@ -94,3 +94,9 @@ pub mod own_function {
         }
     }
 }
+
+//~ refused
+#[set_invariant(inside(self.counts[0]) < 2)]
+pub struct CellInACollection {
+    counts: Vec<AtomicUsize>,
+}

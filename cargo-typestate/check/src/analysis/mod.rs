@@ -10,7 +10,7 @@ pub mod places;
 pub mod reads;
 pub mod selection;
 pub mod spans;
-mod wrappers;
+pub mod wrappers;
 
 use std::sync::{Arc, RwLock};
 
@@ -74,6 +74,14 @@ impl<'a> Context<'a> {
         cached(&self.interfaces, &adt.path, || {
             wrappers::interface(self.program, &self.types, adt)
         })
+    }
+
+    /// The functions that the holder of a private guard can call on it.
+    pub fn guard_interface(
+        &self,
+        adt: &typestate_index::Adt,
+    ) -> (Vec<FunctionId>, wrappers::Others) {
+        wrappers::guard_interface(self.program, &self.types, adt)
     }
 
     /// What the formula with this section, in the body of `host`, mentions.

@@ -7,7 +7,7 @@ use typestate_index::{
 use typestate_mir::{Body, Name, Place, Rvalue, TerminatorKind, Ty, TyKind};
 
 use super::places;
-use crate::types::{Types, family};
+use crate::types::Types;
 
 /// The numbers of the fields of `adt` on which its validity depends.
 pub fn validity_fields(program: &Program, types: &Types, adt: &Adt) -> Vec<usize> {
@@ -117,20 +117,11 @@ fn follow_calls(
 
 /// Whether a value of this type may be, or lead to, a value of the type at `path`.
 fn mentions(types: &Types, ty: &Ty, path: &str) -> bool {
-    let is_view = |ty: &Ty| {
-        types.layout(ty).is_some_and(|layout| {
-            let mut fields = layout.variants.iter().flat_map(|variant| &variant.fields);
-            fields.any(|(_, field)| {
-                matches!(**field, TyKind::Ref(..))
-                    && family::path_of(family::peeled(field)) == Some(path)
-            })
-        })
+    // What a field owns is another value of the type. What it refers to may be this one.
+    let is_view = |part: &Ty| {
+        matches!(**part, TyKind::Ref(..) | TyKind::RawPtr(..)) && places::mentions(part, path)
     };
-    family::path_of(ty) == Some(path)
-        || is_view(ty)
-        || family::arguments(ty)
-            .iter()
-            .any(|part| mentions(types, part, path))
+    places::mentions(ty, path) || types.parts(ty, |_| true).iter().any(is_view)
 }
 
 fn validity_clauses(annotations: &TypeAnnotations) -> impl Iterator<Item = &Clause> {

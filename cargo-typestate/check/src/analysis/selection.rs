@@ -473,7 +473,9 @@ impl Selector<'_> {
             .self_ty
             .as_ref()
             .is_some_and(|ty| self.types.is_drop_guard(ty));
+        let is_trusted = |id: &FunctionId| self.program.function(*id).contract.trusted.is_some();
         uses.are_known(id)
+            && !uses.callers.iter().any(is_trusted)
             && (is_of_guard
                 || uses
                     .callers

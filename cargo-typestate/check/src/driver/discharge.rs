@@ -80,7 +80,7 @@ pub fn discharge(
         match verdict {
             Verdict::Undecided(limit) if !is_reported => {
                 let limit: Limit = if matches!(limit, Limit::Steps(_)) {
-                    Limit::Steps(options.budget)
+                    Limit::Steps(executor.context.settings.engine.budget)
                 } else {
                     limit
                 };

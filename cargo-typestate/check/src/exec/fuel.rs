@@ -23,6 +23,7 @@ pub struct Limits {
     /// A call that takes more steps than this is summarised instead of followed.
     pub allowance: u64,
     pub helpers: Helpers,
+    pub histories: Histories,
     /// By what [`STEPS`] and [`TERMS`] are divided.
     pub thrift: u64,
 }
@@ -36,11 +37,19 @@ pub enum Helpers {
     All,
 }
 
+/// What becomes of a long history of writes to one collection.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Histories {
+    Cut,
+    Kept,
+}
+
 impl Limits {
     /// For formulas alone, whose calls are always followed.
     pub const FORMULAS: Limits = Limits {
         allowance: 0,
         helpers: Helpers::All,
+        histories: Histories::Kept,
         thrift: 1,
     };
 }
@@ -87,6 +96,10 @@ impl Executor<'_> {
     /// Why the execution stopped short. From then on, every path is dead.
     pub fn stop(&self) -> Option<&Stop> {
         self.fuel.stop.as_ref()
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.fuel.limits
     }
 
     /// Whether a greater allowance would have followed more calls.

@@ -26,7 +26,7 @@ use crate::analysis::Context;
 use crate::exec::api::Library;
 use crate::types::Types;
 
-pub use fuel::{Helpers, Limits, Stop};
+pub use fuel::{Helpers, Histories, Limits, Stop};
 pub use memory::collection::ITEM;
 pub use memory::slots::Detail;
 

@@ -1,11 +1,17 @@
 //! A number of steps that several questions share.
 
+use std::cell::Cell;
+
 use typestate_engine::{Answer, Limit, Model, Options, Outcome};
 
 use super::Query;
 
 /// Translating a term takes about as long as this many steps of the engine.
 const TRANSLATION: u64 = 150;
+
+thread_local! {
+    static SPENT: Cell<u64> = const { Cell::new(0) };
+}
 
 pub struct Budget {
     left: u64,
@@ -24,13 +30,13 @@ pub struct Share {
 impl Share {
     /// The first attempts at the obligations.
     pub const QUICK: Share = Share {
-        together: 4,
-        each: 40,
+        together: 3,
+        each: 10,
     };
-    /// One stage of the search for loop invariants.
+    /// The search for loop invariants. Each of its stages may take half of what is left.
     pub const INDUCTION: Share = Share {
-        together: 15,
-        each: 200,
+        together: 2,
+        each: 40,
     };
     /// The last attempts at the obligations.
     pub const LAST: Share = Share {
@@ -39,22 +45,22 @@ impl Share {
     };
     /// The last attempts at obligations with folds, which have failed on fewer instances.
     pub const INSTANCES: Share = Share {
-        together: 20,
-        each: 80,
+        together: 6,
+        each: 16,
     };
     pub const EXAMPLES: Share = Share {
-        together: 20,
-        each: 100,
+        together: 5,
+        each: 20,
     };
     /// The two questions that make an example certain.
     pub const CONFIRMATION: Share = Share {
-        together: 50,
-        each: 100,
+        together: 10,
+        each: 20,
     };
     /// A question that only decides the wording of a finding.
     pub const WORDING: Share = Share {
-        together: 100,
-        each: 100,
+        together: 20,
+        each: 20,
     };
 }
 
@@ -66,6 +72,20 @@ impl Budget {
         };
         budget.options.budget = options.budget.div_ceil(share.each);
         budget
+    }
+
+    /// The steps that all of this thread's budgets have paid so far.
+    pub fn spent_by_thread() -> u64 {
+        SPENT.get()
+    }
+
+    /// Runs `action` on half of what is left, and keeps the rest for later.
+    pub fn with_half<T>(&mut self, action: impl FnOnce(&mut Budget) -> T) -> T {
+        let kept = self.left / 2;
+        self.left -= kept;
+        let result = action(self);
+        self.left += kept;
+        result
     }
 
     pub fn is_empty(&self) -> bool {
@@ -104,5 +124,6 @@ impl Budget {
 
     fn pay(&mut self, steps: u64) {
         self.left = self.left.saturating_sub(steps);
+        SPENT.set(SPENT.get().saturating_add(steps));
     }
 }

@@ -22,7 +22,7 @@ pub const STAGES: [Stage; 6] = [
 struct Search<'k> {
     knowledge: &'k mut Knowledge,
     stage: Stage,
-    budget: Budget,
+    budget: &'k mut Budget,
 }
 
 /// Proves what it can of the candidates up to a stage. Says whether there is something new.
@@ -30,7 +30,7 @@ pub fn strengthen(
     knowledge: &mut Knowledge,
     stage: Stage,
     open: &[&Obligation],
-    budget: Budget,
+    budget: &mut Budget,
 ) -> bool {
     let relevant: usize = open
         .iter()
@@ -68,8 +68,11 @@ pub fn strengthen(
             .summary
             .candidates
             .iter()
-            .filter(|candidate| // Guesses with folds cost much together, and seldom need each other.
-(candidate.stage == stage || candidate.stage <= stage.min(Stage::Numbers)) && !each.proved.contains(candidate))
+            // Guesses with folds cost much together, and seldom need each other.
+            .filter(|candidate| {
+                (candidate.stage == stage || candidate.stage <= stage.min(Stage::Numbers))
+                    && !each.proved.contains(candidate)
+            })
             .copied()
             .collect();
     }

@@ -7,12 +7,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::logic::{Op, Prop, Term, subterms};
 use crate::trace::{Candidate, LoopSummary, Obligation, Point, Trace};
 
+/// Facts are told apart by their unknowns until this many terms have been searched for those.
+const SEARCHED: usize = 3_000_000;
+
 pub struct Knowledge {
     axioms: Vec<Prop>,
     facts: Vec<Prop>,
     hints: FxHashSet<Prop>,
     pub loops: Vec<Loop>,
     unknowns: FxHashMap<Prop, Rc<[Term]>>,
+    searched: usize,
 }
 
 pub struct Loop {
@@ -42,6 +46,7 @@ impl Knowledge {
             hints: trace.hints.clone(),
             loops: loops.collect(),
             unknowns: FxHashMap::default(),
+            searched: 0,
         }
     }
 
@@ -93,6 +98,9 @@ impl Knowledge {
         let mut users: FxHashMap<Term, Vec<usize>> = FxHashMap::default();
         let mut is_taken: Vec<bool> = vec![false; facts.len()];
         for (index, fact) in facts.iter().enumerate() {
+            if self.searched > SEARCHED && !self.unknowns.contains_key(fact) {
+                return facts;
+            }
             let unknowns: Rc<[Term]> = self.unknowns(*fact);
             is_taken[index] = unknowns.is_empty();
             unknowns
@@ -123,6 +131,10 @@ impl Knowledge {
         let find = || {
             let is_unknown = |term: &Term| term.symbol().is_some();
             let terms: Vec<Term> = subterms([fact.0]);
+            self.searched += terms
+                .iter()
+                .map(|term| 1 + term.node().args.len())
+                .sum::<usize>();
             let mut found: FxHashSet<Term> = FxHashSet::default();
             for node in terms.iter().map(|term| term.node()) {
                 let is_projection: bool =

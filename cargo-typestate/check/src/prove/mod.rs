@@ -55,6 +55,7 @@ pub fn first_verdicts(
         }
     };
     retry(knowledge, &mut verdicts);
+    let mut search: Budget = Budget::new(options, Share::INDUCTION);
     for stage in induction::STAGES {
         let open = obligations
             .iter()
@@ -62,12 +63,7 @@ pub fn first_verdicts(
             .filter(|(obligation, verdict)| verdict.is_open() && obligation.point.loops > 0);
         let open: Vec<&Obligation> = open.map(|(obligation, _)| obligation).collect();
         if !open.is_empty()
-            && induction::strengthen(
-                knowledge,
-                stage,
-                &open,
-                Budget::new(options, Share::INDUCTION),
-            )
+            && search.with_half(|budget| induction::strengthen(knowledge, stage, &open, budget))
         {
             retry(knowledge, &mut verdicts);
         }

@@ -28,7 +28,7 @@ const BREAKERS: usize = 2;
 const HELPERS: usize = 6;
 
 /// While candidates are sifted, a function gets this part of the budget. What fits in it fits in the whole.
-const BUDGET_DIVISOR: u64 = 20;
+const BUDGET_DIVISOR: u64 = 10;
 
 /// The file of the spans that tell candidates apart.
 const NOWHERE: &str = "<suggestion>";

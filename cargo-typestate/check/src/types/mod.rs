@@ -178,6 +178,25 @@ impl<'a> Types<'a> {
         })
     }
 
+    /// A type, and those that are written in it or in its fields, without going into some.
+    pub fn parts(&self, ty: &Ty, is_entered: impl Fn(&Ty) -> bool) -> Vec<Ty> {
+        let (mut parts, mut seen) = (vec![ty.clone()], FxHashSet::default());
+        let mut next = 0;
+        while let Some(ty) = parts.get(next).cloned() {
+            if is_entered(&ty) {
+                parts.extend(family::arguments(&ty).iter().cloned());
+                let adt = self.adt(&ty).filter(|adt| seen.insert(&adt.path));
+                let fields = adt
+                    .iter()
+                    .flat_map(|it| &it.variants)
+                    .flat_map(|it| &it.fields);
+                parts.extend(fields.map(|field| field.ty.clone()));
+            }
+            next += 1;
+        }
+        parts
+    }
+
     /// Whether dropping a value of this type runs code that writes to what the value borrows.
     pub fn is_drop_guard(&self, ty: &Ty) -> bool {
         let contents: Contents = self.contents(ty);

@@ -138,36 +138,7 @@ impl Collection {
 
     /// The values that were put in and are still there, each with the condition for that.
     pub fn known_values(&self) -> Vec<(Prop, Value)> {
-        let entries: Vec<(Prop, Num, Value)> = Store::fold(&self.store, &mut |layer: Layer<
-            Vec<(Prop, Num, Value)>,
-        >| match layer
-        {
-            Layer::Unknown(_) => Vec::new(),
-            Layer::Put(mut entries, slot, value) => {
-                entries
-                    .iter_mut()
-                    .for_each(|entry| entry.0 = entry.0 & !entry.1.equals(slot));
-                entries.push((Prop::constant(true), slot, value.clone()));
-                entries
-            }
-            Layer::Choice(condition, mut then, mut otherwise) => {
-                for entry in &mut then {
-                    let twin = otherwise
-                        .iter()
-                        .position(|other| other.1 == entry.1 && other.2 == entry.2);
-                    entry.0 = condition.choose(
-                        entry.0,
-                        twin.map_or(Prop::constant(false), |twin| otherwise.remove(twin).0),
-                    );
-                }
-                then.extend(
-                    otherwise
-                        .into_iter()
-                        .map(|(holds, slot, value)| (!condition & holds, slot, value)),
-                );
-                then
-            }
-        });
+        let entries = Store::entries(&self.store, &mut FxHashMap::default());
         let present = entries
             .into_iter()
             .map(|(holds, slot, value)| (holds & self.has_slot(slot), value));
@@ -184,7 +155,36 @@ impl Collection {
     }
 }
 
+/// A value that was put at a slot, and where it has not been overwritten.
+type Entry = (Prop, Num, Value);
+
 impl Store {
+    /// `seen` holds the results for the choices in the history.
+    fn entries(store: &Rc<Store>, seen: &mut FxHashMap<*const Store, Vec<Entry>>) -> Vec<Entry> {
+        let (mut base, mut writes) = (store, Vec::new());
+        while let Store::Put(earlier, slot, value) = &**base {
+            writes.push((Prop::constant(true), *slot, value.clone()));
+            base = earlier;
+        }
+        let mut entries = match (seen.get(&Rc::as_ptr(base)), &**base) {
+            (Some(known), _) => known.clone(),
+            (None, Store::Choice(condition, then, otherwise)) => {
+                let arms = [then, otherwise].map(|arm| Store::entries(arm, seen));
+                let either = either(*condition, arms);
+                seen.insert(Rc::as_ptr(base), either.clone());
+                either
+            }
+            _ => Vec::new(),
+        };
+        let first_write = entries.len();
+        entries.extend(writes.into_iter().rev());
+        for index in 0..entries.len() {
+            let (is_there, slot, _) = entries[index];
+            let later = entries[first_write.max(index + 1)..].iter();
+            entries[index].0 = Prop::all(later.map(|it| !slot.equals(it.1)).chain([is_there]));
+        }
+        entries
+    }
     pub fn put(store: &Rc<Store>, slot: Num, value: Value) -> Rc<Store> {
         match &**store {
             Store::Put(earlier, last, _) if *last == slot => {
@@ -222,4 +222,18 @@ impl Store {
         seen.insert(Rc::as_ptr(store), result.clone());
         result
     }
+}
+
+/// The entries of one store where a condition holds, and those of another elsewhere.
+fn either(condition: Prop, [mut then, mut otherwise]: [Vec<Entry>; 2]) -> Vec<Entry> {
+    for entry in &mut then {
+        let twin = otherwise
+            .iter()
+            .position(|other| other.1 == entry.1 && other.2 == entry.2);
+        let elsewhere = twin.map_or(Prop::constant(false), |twin| otherwise.remove(twin).0);
+        entry.0 = condition.choose(entry.0, elsewhere);
+    }
+    let others = otherwise.into_iter();
+    then.extend(others.map(|(holds, slot, value)| (!condition & holds, slot, value)));
+    then
 }

@@ -51,6 +51,14 @@ pub fn add<'a>(
             let bounding = header.iter().chain([&declared]);
             tables.entry_mut(function).function.ordered =
                 bounding.flat_map(|it| ordered(tables, types, it)).collect();
+            if let ItemKind::Function {
+                signature: Some(signature),
+                ..
+            } = &declared.item.kind
+            {
+                tables.entry_mut(function).function.storable =
+                    super::lifetimes::storable(signature);
+            }
             members.push(Member { declared, function });
         }
     }
@@ -130,6 +138,7 @@ pub fn plain_entry(name: Name, path: String, kind: FunctionKind, krate: usize) -
             has_receiver: false,
             is_derived: false,
             ordered: Vec::new(),
+            storable: Vec::new(),
             self_ty: None,
             of_trait: None,
             declaration: None,

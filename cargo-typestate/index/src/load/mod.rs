@@ -8,6 +8,7 @@ mod crates;
 mod declare;
 mod exposure;
 mod functions;
+mod lifetimes;
 mod outline;
 mod specs;
 mod types;

@@ -35,6 +35,15 @@ impl PartialEq for Foreign<'_> {
 impl Names {
     /// The type, trait or module with this canonical path, in each version that it can lead into.
     pub fn foreign(&self, path: &str) -> Vec<Foreign<'_>> {
+        self.foreign_in(path, Namespace::Types)
+    }
+
+    /// The same for a free function.
+    pub fn foreign_function(&self, path: &str) -> Vec<Foreign<'_>> {
+        self.foreign_in(path, Namespace::Values)
+    }
+
+    fn foreign_in(&self, path: &str, namespace: Namespace) -> Vec<Foreign<'_>> {
         if standard::is_std(path) {
             return vec![Foreign::Standard(standard::normalize(path))];
         }
@@ -42,7 +51,9 @@ impl Names {
         if externals.is_empty() {
             return vec![Foreign::Unknown];
         }
-        let found = externals.into_iter().map(|krate| krate.find(path));
+        let found = externals
+            .into_iter()
+            .map(|krate| krate.find(path, namespace));
         found.collect()
     }
 
@@ -74,22 +85,24 @@ impl Names {
 }
 
 impl External {
-    /// The type, trait or module with this path, whose first segment stands for this crate.
-    pub fn find(&self, path: &str) -> Foreign<'_> {
+    /// The item with this path, whose first segment stands for this crate.
+    fn find(&self, path: &str, namespace: Namespace) -> Foreign<'_> {
         let Some(outline) = self.outline() else {
             return Foreign::Unknown;
         };
         let names = &outline.tables.names;
         let mut target = Target::Defined(names.crates[LOCAL].root);
-        for segment in path.split("::").skip(1) {
-            match names.exported(&target, segment, Namespace::Types) {
+        let mut segments = path.split("::").skip(1).peekable();
+        while let Some(segment) = segments.next() {
+            let within = segments.peek().map_or(namespace, |_| Namespace::Types);
+            match names.exported(&target, segment, within) {
                 Some(next) => target = next,
                 None => return Foreign::Nowhere,
             }
         }
         match target {
             Target::Defined(id) => Foreign::Item(&outline.tables, id),
-            Target::External(path) => match &names.foreign(&path)[..] {
+            Target::External(path) => match &names.foreign_in(&path, namespace)[..] {
                 [only] => only.clone(),
                 // A crate passes on the version that it depends on itself.
                 _ => {
@@ -97,7 +110,7 @@ impl External {
                     let first = path.split("::").next();
                     let is_meant = |krate: &External| Some(&*krate.canonical) == first;
                     match (direct.find(|a| is_meant(a)), direct.find(|b| is_meant(b))) {
-                        (Some(only), None) => only.find(&path),
+                        (Some(only), None) => only.find(&path, namespace),
                         _ => Foreign::Unknown,
                     }
                 }

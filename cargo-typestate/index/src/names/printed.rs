@@ -130,6 +130,26 @@ impl Names {
             .contains_key(name)
     }
 
+    /// The paths of the values with this name of their own that a module may pass on, under any
+    /// name, from crates that are not indexed.
+    pub fn passed_on(&self, module: DefinitionId, name: &str) -> Vec<Name> {
+        let krate = self.definitions[module].krate;
+        let imports = self
+            .imports
+            .iter()
+            .filter(|it| self.scopes[it.scope].krate == krate);
+        let renamed = imports.flat_map(|import| import.targets.iter().flatten().cloned());
+        let plain = self.exported(&Target::Defined(module), name, Namespace::Values);
+        let external = |target| match target {
+            Target::External(path) if last_segment(&path) == name => Some(path),
+            _ => None,
+        };
+        match plain {
+            Some(target) => external(target).into_iter().collect(),
+            None => renamed.filter_map(external).collect(),
+        }
+    }
+
     /// The items that MIR may print as `parent::name` in a value's place. There rustc keeps an
     /// item's own name even if `parent` exports it under another.
     pub fn values_in(&self, parent: DefinitionId, name: &str) -> Vec<DefinitionId> {

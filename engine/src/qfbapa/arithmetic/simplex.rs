@@ -8,6 +8,12 @@ use crate::budget::Budget;
 use crate::qfbapa::linear::Vector;
 use crate::qfbapa::number::Number;
 
+/// Rows with more terms than this soon make a tableau that no cache holds.
+const SHORT_ROWS: u64 = 64;
+
+/// The steps that each further term then costs on top.
+const UNCACHED: u64 = 7;
+
 /// After this many pivots of one check, and ten more for each row, Bland's rule takes over, which cannot cycle.
 const FREE_PIVOTS: usize = 200;
 
@@ -310,7 +316,8 @@ impl Simplex {
         row.numerator = &(&own * &rest) + &(&factor * &source.numerator);
         row.denominator = &row.denominator * &own;
         let weight: u64 = row.denominator.cost().max(factor.cost());
-        self.steps += 10 + (row.terms.len() + source.terms.len()) as u64 * weight;
+        let terms: u64 = (row.terms.len() + source.terms.len()) as u64;
+        self.steps += 10 + (terms + UNCACHED * terms.saturating_sub(SHORT_ROWS)) * weight;
         self.entries += row.terms.len();
         if !row.denominator.is_one() {
             let divisor: Number = row.terms.gcd_with(&row.denominator);

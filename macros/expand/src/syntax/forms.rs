@@ -94,6 +94,17 @@ pub fn field_path(expression: &Expr) -> Option<Vec<String>> {
     }
 }
 
+/// Whether the expression leads from a field of `self` through fields, indices and methods.
+fn is_part_of_self(expression: &Expr) -> bool {
+    field_path(expression).is_some()
+        || match expression {
+            Expr::Field(access) => is_part_of_self(&access.base),
+            Expr::Index(access) => is_part_of_self(&access.expr),
+            Expr::MethodCall(call) => is_part_of_self(&call.receiver),
+            _ => false,
+        }
+}
+
 /// The path of each `inside(..)` in a formula.
 pub fn cell_paths(formula: &Expr) -> Vec<Vec<String>> {
     struct Paths(Vec<Vec<String>>);
@@ -135,7 +146,7 @@ fn function_form(call: &ExprCall) -> Result<Option<Form>> {
         ("implies", _) => return usage("implies(condition, consequence)"),
         ("old", &[value]) => Form::Old(value.clone()),
         ("old", _) => return usage("old(expression)"),
-        ("inside", &[cell]) if field_path(cell).is_some() => Form::Inside(cell.clone()),
+        ("inside", &[cell]) if is_part_of_self(cell) => Form::Inside(cell.clone()),
         _ => return Ok(None),
     }))
 }

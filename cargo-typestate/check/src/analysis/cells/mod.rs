@@ -22,6 +22,8 @@ pub struct Cells<'a> {
     holders: FxHashMap<Name, Holder<'a>>,
     /// The types whose annotations cannot be checked.
     refusals: FxHashMap<Name, Refusal>,
+    /// The owners that a holder may reach through a `Weak`, each with that holder's annotation.
+    weakly_held: FxHashMap<Name, Span>,
     /// Those of all owners.
     pub balances: Vec<Balance<'a>>,
 }
@@ -103,7 +105,32 @@ impl<'a> Cells<'a> {
                 cells.refusals.insert(adt.path.clone(), refusal);
             }
         }
+        for (path, holder) in &cells.holders {
+            let parts = types.parts(&family::named(path, Vec::new()), |ty| {
+                cells.owner(ty).is_none()
+            });
+            let targets = parts
+                .iter()
+                .filter(|ty| kinds::is_weak(ty))
+                .map(|ty| family::argument(ty, 0));
+            for (target, holds) in targets.flat_map(|ty| Some((ty, holder.holds.first()?))) {
+                if let Some(owner) =
+                    family::path_of(&target).filter(|it| cells.owners.contains_key(*it))
+                {
+                    let first = cells.weakly_held.entry(owner.into());
+                    let first = first.or_insert_with(|| holds.owner.span.clone());
+                    *first = first.clone().min(holds.owner.span.clone());
+                }
+            }
+        }
         cells
+    }
+
+    /// If this is an `Rc` or an `Arc` of an owner: the annotation of a holder with a `Weak` to it.
+    pub fn weak_holder_of(&self, counted: &Ty) -> Option<&Span> {
+        (Family::of(counted) == Family::Counted).then_some(())?;
+        self.weakly_held
+            .get(family::path_of(&family::argument(counted, 0))?)
     }
 
     pub fn has_owners(&self) -> bool {
@@ -152,6 +179,10 @@ impl<'a> Cells<'a> {
                 || places::written_places(body)
                     .flat_map(|place| places::fields(body, place))
                     .any(is_held)
+                || body
+                    .locals
+                    .iter()
+                    .any(|it| self.weak_holder_of(family::peeled(&it.ty)).is_some())
                 || built.any(|(place, _)| self.holder(&body.type_of(place)).is_some()))
     }
 }

@@ -18,6 +18,7 @@ impl ModelCx<'_, '_> {
         fn note_poisoned(guard: &Value, is_poisoned: Prop);
         fn downgrade(counted: &Value, weak: &Ty) -> Option<Value>;
         fn upgrade(weak: &Value) -> Option<Value>;
+        fn check_unwrapping(counted: &Ty) -> Option<()>;
         fn binary(op: typestate_mir::BinaryOp, left: &Value, right: &Value) -> Option<Value>;
         fn account_for_library_panic(callee: &typestate_mir::Callee);
     }

@@ -3,6 +3,7 @@
 use typestate_mir::Name;
 
 use super::{Detail, Evaluated, ModelCx, lifted};
+use crate::exec::memory::histories::Cut;
 use crate::logic::{Num, Prop, Set, Slots};
 use crate::value::{Collection, Value};
 
@@ -13,6 +14,7 @@ impl ModelCx<'_, '_> {
         fn is_within_fold() -> bool;
         fn keys_of_slots(sequence: &Collection) -> Set;
         fn slice(sequence: &Collection, index: Num, length: Num) -> Collection;
+        fn cuts_of(collection: &Collection) -> Vec<Cut>;
         fn ask_for_keys();
         fn relates_keys() -> bool;
     }

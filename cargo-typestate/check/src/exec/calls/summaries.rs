@@ -72,20 +72,60 @@ impl Executor<'_> {
     }
 
     /// One argument may have been stored behind another, and can then be written after the call.
-    pub fn account_for_stored_borrows(&mut self, args: &[Value]) {
-        let can_store = |this: &mut Self, arg: &Value| {
-            arg.is_pointer() && this.types.contents(&this.load(arg).ty()).borrow
-        };
-        let stores: Vec<usize> = (0..args.len())
-            .filter(|index| can_store(self, &args[*index]))
-            .collect();
-        for (_, arg) in args
+    pub fn account_for_stored_borrows(&mut self, code: &Instance, args: &[Value]) {
+        let given: Vec<Value> = args.iter().flat_map(|arg| self.borrows(arg)).collect();
+        let mut stores: Vec<&Value> = given.iter().collect();
+        stores.retain(|pointer| self.types.contents(&self.load(pointer).ty()).borrow);
+        for pointer in given
             .iter()
-            .enumerate()
-            .filter(|(index, _)| stores.iter().any(|store| store != index))
+            .filter(|it| stores.iter().any(|store| store != it))
         {
+            self.havoc_borrows(pointer, Keep::Nothing);
+        }
+        // The type of a `dyn` or of another crate's struct does not show that it can hold a `&mut`.
+        let storable = &self.program.function(code.function).storable;
+        for arg in storable.iter().filter_map(|index| args.get(*index)) {
             self.havoc_borrows(arg, Keep::Nothing);
         }
+    }
+
+    /// A raw pointer that the function returns or stores can be written through at any later time.
+    fn account_for_raw_pointers(&mut self, code: &Instance, args: &[Value], result: &Ty) {
+        let mut holders = args
+            .iter()
+            .filter(|arg| !matches!(arg, Value::Shared(_)))
+            .map(Value::ty);
+        let can_hold = |ty: &Ty| self.types.contents(ty).raw_pointer;
+        if !can_hold(result) && !holders.any(|ty| can_hold(&ty)) {
+            return;
+        }
+        let is_trusted = self
+            .program
+            .function(code.function)
+            .contract
+            .trusted
+            .is_some();
+        let targets: Vec<Target> = match self.effects_of(code).filter(|_| !is_trusted) {
+            Some(effects) => effects.exposes.iter().map(|it| it.target.clone()).collect(),
+            None if self.types.contents(result).raw_pointer => whole_arguments(args),
+            None => Vec::new(),
+        };
+        for pointer in self.pointers_at(args, &targets) {
+            self.expose(&pointer);
+        }
+    }
+
+    /// The `&mut`s to some targets, and those that they hold.
+    fn pointers_at(&mut self, args: &[Value], targets: &[Target]) -> Vec<Value> {
+        let mut pointers: Vec<Value> = Vec::new();
+        for target in targets {
+            if let Some((address, _)) = self.locate(args, target) {
+                let content: Value = self.load(&address);
+                pointers.extend(self.borrows(&content));
+                pointers.extend(self.borrows(&address));
+            }
+        }
+        pointers
     }
 
     /// Whether the function's result is declared to hold a closure or a future. Its contract then
@@ -131,7 +171,7 @@ impl Executor<'_> {
             .effects_of(code)
             .filter(|_| family::is_mutable_reference(result))?;
         let [
-            Alias {
+            alias @ Alias {
                 target,
                 is_address,
                 is_exact: true,
@@ -144,9 +184,9 @@ impl Executor<'_> {
             .path
             .iter()
             .any(|access| matches!(access, Access::Variant(_)));
-        let (address, rest) = self
-            .locate(args, target)
-            .filter(|_| !is_in_variant && effects.returns_only_aliases)?;
+        let (address, rest) = self.locate(args, target).filter(|_| {
+            !is_in_variant && effects.returns_only_aliases && !effects.redirect(alias)
+        })?;
         let place: Value = if *is_address {
             address
         } else {
@@ -159,6 +199,7 @@ impl Executor<'_> {
     pub fn lend(&mut self, code: &Instance, args: &[Value], result: Value) -> Value {
         self.note_outputs(code, &result);
         let ty: Ty = result.ty();
+        self.account_for_raw_pointers(code, args, &ty);
         let is_owned = !self.types.contents(&ty).raw_pointer
             && !matches!(*ty, TyKind::Coroutine(_))
             && !self.is_dispatched(code)
@@ -166,30 +207,16 @@ impl Executor<'_> {
         if is_owned || matches!(result, Value::Pointer(_)) || !self.may_hold_borrow(&ty) {
             return result;
         }
-        let everything = || {
-            (0..args.len())
-                .map(|argument| Target {
-                    argument,
-                    path: Vec::new(),
-                })
-                .collect()
+        let targets: Vec<Target> = match self.effects_of(code) {
+            Some(effects) => effects.returns.iter().map(|it| it.target.clone()).collect(),
+            None => whole_arguments(args),
         };
-        let targets: Vec<Target> = self.effects_of(code).map_or_else(everything, |effects| {
-            effects
-                .returns
-                .iter()
-                .map(|alias| alias.target.clone())
-                .collect()
-        });
-        let mut lent: Vec<Value> = Vec::new();
-        for target in &targets {
-            let Some((address, _)) = self.locate(args, target) else {
-                continue;
-            };
-            let content: Value = self.load(&address);
-            lent.extend(self.borrows(&content));
-            lent.extend(self.borrows(&address));
-        }
+        let lent: Vec<Value> = self.pointers_at(args, &targets);
+        let body = self.program.body(code.function);
+        let lifetimes = match body.is_ok_and(|body| body.locals[0].lacks_lifetimes) {
+            true => Lifetimes::Shown,
+            false => Lifetimes::Hidden,
+        };
         if lent.is_empty() {
             return result;
         }
@@ -197,7 +224,7 @@ impl Executor<'_> {
             || "a `&mut` that this returns can be written through".to_owned(),
             |this| {
                 for address in &lent {
-                    match lent_type(this.types, &ty) {
+                    match lent_type(this.types, &ty, lifetimes) {
                         Some(pointee) => {
                             let content: Value = this.load(address);
                             let changed: Value = this.with_unknown_parts(&content, &pointee);
@@ -353,20 +380,40 @@ impl Executor<'_> {
     }
 }
 
+fn whole_arguments(args: &[Value]) -> Vec<Target> {
+    let whole = |argument| Target {
+        argument,
+        path: Vec::new(),
+    };
+    (0..args.len()).map(whole).collect()
+}
+
+/// Whether a named type in a result has a lifetime, which may be that of a `&mut` within it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Lifetimes {
+    Shown,
+    Hidden,
+}
+
 /// `T`, if the type is `&mut T` or an `Option` or a `Result` of that, and `T` is a whole value
 /// that borrows nothing.
-fn lent_type(types: &Types, ty: &Ty) -> Option<Ty> {
+fn lent_type(types: &Types, ty: &Ty, lifetimes: Lifetimes) -> Option<Ty> {
+    let may_borrow = |ty: &Ty| {
+        let contents = types.contents(ty);
+        let has_dyn = family::has_part(ty, &|part| matches!(**part, TyKind::Dyn(_)));
+        contents.borrow || has_dyn || (contents.unread && lifetimes == Lifetimes::Hidden)
+    };
     match (&**ty, Family::of(ty)) {
         (TyKind::Ref(Mutability::Mutable, pointee), _) => {
             let is_whole: bool = matches!(
                 **pointee,
                 TyKind::Bool | TyKind::Int(_) | TyKind::Adt(..) | TyKind::Param(_)
             );
-            (is_whole && !types.contents(pointee).borrow).then(|| pointee.clone())
+            (is_whole && !may_borrow(pointee)).then(|| pointee.clone())
         }
-        (_, Family::Option) => lent_type(types, &family::argument(ty, 0)),
-        (_, Family::Result) if !types.contents(&family::argument(ty, 1)).borrow => {
-            lent_type(types, &family::argument(ty, 0))
+        (_, Family::Option) => lent_type(types, &family::argument(ty, 0), lifetimes),
+        (_, Family::Result) if !may_borrow(&family::argument(ty, 1)) => {
+            lent_type(types, &family::argument(ty, 0), lifetimes)
         }
         _ => None,
     }

@@ -13,7 +13,8 @@ use crate::analysis::cells::{Term, TermKind};
 use crate::exec::specs::formulas::Scope;
 use crate::exec::{Executor, Stop};
 use crate::logic::{Interval, Num, Prop};
-use crate::trace::Moment;
+use crate::outcome::Code;
+use crate::trace::{Claim, Moment};
 use crate::types::family::{self, Family, last_segment};
 use crate::value::{Record, Value};
 
@@ -262,6 +263,23 @@ impl<'a> Executor<'a> {
             self.waive(key, !is_alive);
         }
         Some(Value::option(is_alive, strong))
+    }
+
+    /// Taking an owner out of an `Rc` or an `Arc` cuts off its `Weak` holders, which then give back nothing.
+    pub fn check_unwrapping(&mut self, counted: &Ty) -> Option<()> {
+        let holder = self.context.cells.weak_holder_of(counted)?;
+        let owner = family::argument(counted, 0);
+        let name = last_segment(family::path_of(&owner)?);
+        self.add_obligation(Prop::constant(false), |_| {
+            Claim::new(
+                Code::Invariant,
+                format!("can break the balance of `{name}`"),
+                "this moves it away from its holders",
+            )
+            .clause(holder, "once `upgrade` fails, this gives nothing back")
+            .help("leave it where it is, and use it through the pointer")
+        });
+        Some(())
     }
 
     fn strong(&mut self, weak: Num, ty: &Ty) -> Value {

@@ -315,7 +315,7 @@ impl<'a> Executor<'a> {
                 record.fields()[0].clone().shared()
             }
             _ => {
-                self.refuse("`inside` has a meaning only in `set_invariant` and `balance`, since a cell can change at any time".to_owned());
+                self.refuse_at("inside", "`inside` has a meaning only in `set_invariant` and `balance`, and only on a path of fields such as `inside(self.shared.count)`, since a cell can change at any time; a cell in a collection needs a struct of its own".to_owned());
                 Value::Absent
             }
         }

@@ -21,6 +21,8 @@ pub enum Change {
     /// It becomes any valid value of this type.
     Whole(Ty),
     Record {
+        /// Whether another value takes its place.
+        birth: bool,
         states: bool,
         version: bool,
         fields: Vec<Vec<Change>>,
@@ -172,6 +174,7 @@ impl Executor<'_> {
             _ => match (change, self.open(value)) {
                 (
                     Change::Record {
+                        birth,
                         states,
                         version,
                         fields,
@@ -188,6 +191,9 @@ impl Executor<'_> {
                     if let Some(ghost) = &mut changed.ghost {
                         let identity: Num = self.fresh_number(Interval::ALL);
                         ghost.version = if *version { identity } else { ghost.version };
+                        if *birth {
+                            ghost.birth = self.fresh_number(Interval::ALL);
+                        }
                         if *states {
                             ghost.states = self.states_with_identity(identity, &record.ty);
                         }
@@ -263,13 +269,15 @@ impl Executor<'_> {
         after: &Record,
         first: Symbol,
     ) -> Change {
-        let (mut states, mut version, mut fields) = match change {
+        let (mut birth, mut states, mut version, mut fields) = match change {
             Change::Record {
+                birth,
                 states,
                 version,
                 fields,
-            } => (*states, *version, fields.clone()),
+            } => (*birth, *states, *version, fields.clone()),
             _ => (
+                false,
                 false,
                 false,
                 before
@@ -280,6 +288,7 @@ impl Executor<'_> {
             ),
         };
         if let (Some(a), Some(b)) = (&before.ghost, &after.ghost) {
+            birth |= a.birth != b.birth;
             states |= a.states != b.states;
             version |= a.version != b.version;
         }
@@ -298,6 +307,7 @@ impl Executor<'_> {
             }
         }
         Change::Record {
+            birth,
             states,
             version,
             fields,

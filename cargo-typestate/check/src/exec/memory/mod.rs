@@ -3,6 +3,7 @@
 pub mod addresses;
 pub mod collection;
 pub mod elements;
+pub mod histories;
 pub mod identity;
 pub mod merge;
 pub mod opaque;
@@ -44,6 +45,8 @@ pub struct Values {
     allocated: FxHashMap<*const Record, (Rc<Record>, Num)>,
     temporaries: usize,
     slots: slots::SlotState,
+    /// By the identity of the store that each has left.
+    cuts: FxHashMap<Num, histories::Cut>,
     /// The types of the opaque values that are being compared.
     comparing: Vec<Ty>,
 }

@@ -136,6 +136,13 @@ impl Executor<'_> {
             if self.is_dead() {
                 continue;
             }
+            let have_all_met = pending
+                .0
+                .keys()
+                .all(|(_, other)| flow.always_panics[*other]);
+            if have_all_met && within.is_none() && self.frames().len() == 1 {
+                self.cut_long_histories();
+            }
             if flow.loops.contains_key(&block) {
                 self.run_loop(block, pending)
             } else {

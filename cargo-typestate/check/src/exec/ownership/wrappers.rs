@@ -6,6 +6,8 @@ use std::rc::Rc;
 use typestate_index::{FunctionId, Resolution};
 use typestate_mir::{Callee, Owner, TraitRef, Ty};
 
+use super::havoc::Keep;
+use crate::analysis::wrappers::Others;
 use crate::exec::Executor;
 use crate::exec::calls::Call;
 use crate::exec::memory::walk::{Edit, Unseen};
@@ -68,23 +70,34 @@ impl Executor<'_> {
 
     /// Calls the functions that change a guard, in any order and any number of times.
     pub fn use_guard(&mut self, address: &Value, ty: &Ty) {
-        let program = self.program;
-        let is_method = |id: &FunctionId| {
-            let function = program.function(*id);
-            function.has_receiver
-                && !function.is_private
-                && function.self_ty.as_ref().and_then(family::path_of) == family::path_of(ty)
-                && self
-                    .types
-                    .adt(ty)
-                    .is_some_and(|adt| adt.destructor != Some(*id))
-                && !self.is_running(*id)
+        let Some(adt) = self.types.adt(ty) else {
+            return;
         };
-        let methods = program.functions().filter(is_method);
-        let uses: Vec<Use> = methods
+        let (functions, others) = self.context.guard_interface(adt);
+        if others == Others::MayWrite {
+            let guard = self.load(address);
+            self.havoc_borrows(&guard, Keep::Nothing);
+            self.havoc_plain_fields(address);
+        }
+        let callable = functions.into_iter().filter(|id| !self.is_running(*id));
+        let uses: Vec<Use> = callable
             .map(|id| Use::Function(self.instance_for(id, ty)))
             .collect();
         self.use_repeatedly(address, &uses);
+    }
+
+    /// Makes unknown the fields of a record that borrow nothing.
+    fn havoc_plain_fields(&mut self, address: &Value) {
+        let content = self.load(address);
+        let changed = self.rewrite(&content, (DEPTH, Unseen::Havoc), &mut |this, part| match (
+            part.is_pointer(),
+            this.borrows(part).is_empty(),
+        ) {
+            (true, _) => Edit::Keep,
+            (_, true) => Edit::Havoc,
+            _ => Edit::Descend,
+        });
+        self.store(address, changed);
     }
 
     fn uses_of(&mut self, record: &Rc<Record>) -> Option<Vec<Use>> {
@@ -153,13 +166,19 @@ impl Executor<'_> {
             name: declared.name.clone(),
             args: Vec::new(),
         };
-        let substitution = match self.program.resolve(&callee) {
-            Resolution::Body(id, values) if id == function => Rc::new(values),
-            _ => self.any_instance(function).substitution,
+        // The type settles the parameters of the impl. The function's own may be anything.
+        let mut values = match self.program.resolve(&callee) {
+            Resolution::Body(id, values) if id == function => values,
+            _ => Vec::new(),
         };
+        for (name, any) in self.any_instance(function).substitution.iter() {
+            if values.iter().all(|(known, _)| known != name) {
+                values.push((name.clone(), any.clone()));
+            }
+        }
         Instance {
             function,
-            substitution,
+            substitution: Rc::new(values),
         }
     }
 

@@ -143,7 +143,7 @@ impl<'a> Executor<'a> {
                 self.assume(holds);
             }
         }
-        self.account_for_stored_borrows(args);
+        self.account_for_stored_borrows(code, args);
         self.account_for_returned_code(code, args);
         self.lend(code, args, result)
     }

@@ -320,7 +320,9 @@ impl Executor<'_> {
             self.drop_fields(&left);
         }
         let lends: bool = self.holds_code(&result) || !self.borrows(&result).is_empty();
-        if !lends {
+        if lends {
+            self.escape_all_stored();
+        } else {
             self.check_borrowed(&Moment::Return);
         }
         for (contract, substitution) in bound {
@@ -376,12 +378,17 @@ impl Executor<'_> {
             .unwrap_or_default()
     }
 
+    /// Accounts for the code and the pointers that the function leaves behind a `&mut`.
+    fn escape_all_stored(&mut self) {
+        for pointer in self.changed_heap() {
+            self.escape_stored(&pointer);
+        }
+        self.havoc_exposed();
+    }
+
     /// Checks all that the function leaves behind a `&mut`.
     fn check_borrowed(&mut self, moment: &Moment) {
-        self.changed_heap()
-            .iter()
-            .for_each(|pointer| self.escape_stored(pointer));
-        self.havoc_exposed();
+        self.escape_all_stored();
         let mut pointers: Vec<Value> = self
             .specs
             .root

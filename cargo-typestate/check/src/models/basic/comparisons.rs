@@ -127,7 +127,10 @@ pub const MODELS: &[Model] = &[
     ),
     two(RANGES, "contains", |x, _, range, element| {
         let (start, end): (Num, Num) = ends(x, range)?;
-        let element: Num = x.number(element);
+        // With an element of another type, a written `PartialOrd` decides.
+        let Value::Int(element, _) = x.target(element) else {
+            return None;
+        };
         Some((start.at_most(element) & element.below(end)).into())
     }),
     one(RANGES, "is_empty", |x, _, range| {

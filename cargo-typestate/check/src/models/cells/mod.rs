@@ -71,6 +71,14 @@ pub const MODELS: &[Model] = &[
         "downgrade",
         |x, call, counted| x.downgrade(counted, &call.result),
     ),
+    one(
+        &[On::Type(Family::Counted)],
+        "try_unwrap into_inner unwrap_or_clone make_mut",
+        |x, call, _| {
+            x.check_unwrapping(&call.owner())?;
+            Some(x.call_unknown(call))
+        },
+    ),
     one(CELLS, "upgrade", |x, _, weak| x.upgrade(weak)),
     two(&[On::Module("typestate")], "content_of", |x, _, cell, _| {
         Some(x.read_in_formula(cell))

@@ -6,7 +6,7 @@ use super::sequences::SEQUENCE;
 use super::slices::bounds;
 use crate::exec::api::{Call, ModelCx};
 use crate::logic::{Num, Prop};
-use crate::models::{Model, Outcome, any, three, two};
+use crate::models::{Model, Outcome, any, three};
 use crate::trace::Moment;
 use crate::value::Collection;
 
@@ -33,14 +33,6 @@ pub const MODELS: &[Model] = &[
             & (x.number(to) + end - start).at_most(all.length);
         checked(x, call, fits, "this range can be out of bounds")
     }),
-    two(
-        SEQUENCE,
-        "chunks chunks_exact chunks_mut chunks_exact_mut rchunks rchunks_mut",
-        |x, call, _, size| {
-            let is_positive: Prop = x.number(size).is_positive();
-            checked(x, call, is_positive, "this size can be zero")
-        },
-    ),
     any(
         SEQUENCE,
         "select_nth_unstable select_nth_unstable_by select_nth_unstable_by_key",

@@ -5,6 +5,7 @@
 //! instead, so no closure is run for an item that the program never makes.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use crate::exec::api::{Evaluated, ModelCx};
 use crate::logic::{Interval, Num, Prop, Slots, Symbol};
@@ -16,7 +17,7 @@ use crate::models::iter::adapters::{content, optional_result};
 use crate::models::iter::chains::{length, modelled, outermost, prepared};
 use crate::models::iter::cursors::{Cursor, iterator};
 use crate::types::family;
-use crate::value::{Access, Adapter, Kind, Part, Value};
+use crate::value::{Access, Adapter, Collection, Kind, Part, Value};
 
 /// A sequence of at most this many items is gone through one by one.
 const FEW: u8 = 8;
@@ -77,6 +78,7 @@ impl Visit {
             let record = modelled(x, iterator)?;
             let cursor =
                 Cursor::of(x, &record).filter(|cursor| cursor.yields.1 != Access::Mutable)?;
+            self.carry_over_cuts(x, &cursor, each);
             return self.source(x, &cursor, each);
         };
         let inner = &inner;
@@ -126,6 +128,12 @@ impl Visit {
                     .run(x, inner, &mut |x, position, item| {
                         each(x, Some(position? - skipped), item)
                     })
+            }
+            // These may also make items that they do not give: one too many, or those that `take` cuts off.
+            Adapter::Zip | Adapter::Reversed
+                if self.fold == Fold::Sum && !x.in_formula() && x.holds_code(iterator) =>
+            {
+                None
             }
             Adapter::Zip => self.zipped(x, inner, &own, each),
             Adapter::Chain => self.chained(x, inner, &own, each),
@@ -252,6 +260,28 @@ impl Visit {
             window: Some(window.start..end),
             ..*self
         })
+    }
+
+    /// States that the fold is the same on both sides of each cut in the history of its source.
+    fn carry_over_cuts(&self, x: &mut ModelCx, cursor: &Cursor, each: Each) {
+        if !x.in_formula() || x.is_within_fold() || self.window.is_some() {
+            return;
+        }
+        for cut in x.cuts_of(&cursor.whole) {
+            let start = Symbol::next();
+            let mut fold = |x: &mut ModelCx, whole: &Rc<Collection>| {
+                let cursor = cursor.restarted_on(whole.clone());
+                x.dry_run(|x| self.source(x, &cursor, each))
+            };
+            let is_same = match (fold(x, &cut.before), fold(x, &cut.after)) {
+                (Some(Value::Int(before, _)), Some(Value::Int(after, _))) => before.equals(after),
+                (Some(Value::Bool(before)), Some(Value::Bool(after))) => before.iff(after),
+                _ => continue,
+            };
+            if super::is_exact(is_same.0, start) {
+                x.assume(is_same);
+            }
+        }
     }
 
     fn source(&self, x: &mut ModelCx, cursor: &Cursor, each: Each) -> Option<Value> {

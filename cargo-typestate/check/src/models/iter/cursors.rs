@@ -283,6 +283,18 @@ pub fn drop_rest(x: &mut ModelCx, (_, access): Yield, record: &Record) {
 }
 
 impl Cursor {
+    /// A cursor of the same kind, at the start of another collection.
+    pub fn restarted_on(&self, whole: Rc<Collection>) -> Cursor {
+        Cursor {
+            whole,
+            front: Num::zero(),
+            back: Num::zero(),
+            visited: Set::empty(),
+            yields: self.yields,
+            origin: self.origin.clone(),
+            ty: self.ty.clone(),
+        }
+    }
     pub fn of(x: &mut ModelCx, record: &Record) -> Option<Cursor> {
         let (Shape::Model(Modelled::Cursor(yields)), [whole, front, back, _, origin]) =
             (&record.shape, record.fields())

@@ -3,19 +3,23 @@
 //! The analysis ignores the order of statements. Each local has the set of the callers' places
 //! that it may be, or may point to, and a pointer that cannot be followed counts as a write.
 
+mod sources;
+
+pub use sources::gives_no_borrow;
+
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use typestate_index::{FunctionId, Program, Resolution};
 use typestate_mir::{
-    Body, Local, Mutability, Name, Operand, Owner, Place, Projection, Rvalue, StatementKind,
+    Body, Local, Mutability, Name, Operand, Place, Projection, Rvalue, StatementKind,
     TerminatorKind, Ty, TyKind,
 };
 
+use self::sources::may_borrow;
 use super::contracts::contracts;
 use super::places;
-use crate::types::family::{Family, arguments};
 
 /// Longer paths stand for all that lies below their start.
 const PATH_LENGTH: usize = 8;
@@ -28,6 +32,8 @@ pub struct Effects {
     pub writes: BTreeSet<(Target, Write)>,
     /// Those of the writes that closures and futures make, which may be run after it returns.
     pub later: BTreeSet<(Target, Write)>,
+    /// What it may make a raw pointer to.
+    pub exposes: BTreeSet<Alias>,
     /// What the result may be or point to.
     pub returns: BTreeSet<Alias>,
     /// Whether a reference that it returns is certainly one of those.
@@ -88,6 +94,7 @@ struct Analysis<'t, 'a> {
     aliases: Vec<Aliases>,
     /// What has gone where it is not followed.
     escaped: Aliases,
+    exposes: Aliases,
     writes: BTreeSet<(Target, Write)>,
     later: BTreeSet<(Target, Write)>,
     has_grown: bool,
@@ -146,6 +153,7 @@ impl Effects {
                 .map(|target| (target.clone(), write(&target)))
                 .collect(),
             later: BTreeSet::new(),
+            exposes: BTreeSet::new(),
             returns: arguments
                 .filter(|_| may_return_them)
                 .map(|target| Alias {
@@ -156,6 +164,21 @@ impl Effects {
                 .collect(),
             returns_only_aliases: false,
         }
+    }
+}
+
+impl Effects {
+    /// Whether a pointer on the way to what an alias stands for may have been replaced.
+    pub fn redirect(&self, alias: &Alias) -> bool {
+        self.writes.iter().any(|(target, write)| {
+            let rest = alias.target.path.strip_prefix(&target.path[..]);
+            let pointers = rest.map_or(0, |rest| {
+                let followed = rest.iter().filter(|it| **it == Access::Deref).count();
+                followed + usize::from(!alias.is_address)
+            });
+            target.argument == alias.target.argument
+                && pointers > usize::from(*write != Write::Whole)
+        })
     }
 }
 
@@ -224,6 +247,7 @@ impl Analysis<'_, '_> {
             function,
             body,
             escaped: Aliases::new(),
+            exposes: Aliases::new(),
             aliases,
             writes: BTreeSet::new(),
             later: BTreeSet::new(),
@@ -243,11 +267,8 @@ impl Analysis<'_, '_> {
                 analysis.terminator(&block.terminator.kind)?;
             }
         }
-        // A call, or a write through a reference to a local, can make a reference that is not followed.
-        let lends = |terminator: &TerminatorKind| matches!(terminator, TerminatorKind::Call { destination, target: Some(_), .. } if may_borrow(&body.type_of(destination)) && !is_of_formula(terminator));
-        let redirects = |(_, rvalue): (&Place, &Rvalue)| matches!(rvalue, Rvalue::Ref(Mutability::Mutable, place) | Rvalue::RawPtr(_, place) if !place.projection.contains(&Projection::Deref) && may_borrow(&body.type_of(place)));
-        let is_redirected: bool = places::assignments(body).any(redirects);
-        let returns_only_aliases: bool = !places::terminators(body).any(lends) && !is_redirected;
+        let is_redirected: bool = sources::redirects(body);
+        let returns_only_aliases: bool = !is_redirected && !sources::has_other_sources(body);
         if is_redirected {
             let escaped: Aliases = std::mem::take(&mut analysis.escaped);
             analysis.hold(0, escaped);
@@ -255,6 +276,7 @@ impl Analysis<'_, '_> {
         Some(Effects {
             writes: analysis.writes,
             later: analysis.later,
+            exposes: analysis.exposes,
             returns: analysis.aliases.swap_remove(0),
             returns_only_aliases,
         })
@@ -388,6 +410,7 @@ impl Analysis<'_, '_> {
             Rc::new(Effects {
                 writes: self.writes.clone(),
                 later: self.later.clone(),
+                exposes: self.exposes.clone(),
                 returns: self.aliases[0].clone(),
                 returns_only_aliases: false,
             })
@@ -404,6 +427,10 @@ impl Analysis<'_, '_> {
         };
         for (target, write) in &effects.writes {
             self.write(at(target), *write);
+        }
+        for alias in &effects.exposes {
+            self.exposes
+                .extend(at(&alias.target).into_iter().map(Alias::loosely));
         }
         for (target, write) in &effects.later {
             self.write_later(at(target), *write);
@@ -434,6 +461,9 @@ impl Analysis<'_, '_> {
     }
 
     fn assign(&mut self, place: &Place, held: Aliases) {
+        if matches!(*self.body.type_of(place), TyKind::RawPtr(..)) {
+            self.exposes.extend(held.iter().cloned());
+        }
         if place.projection.contains(&Projection::Deref) {
             self.write(self.place(place), Write::Whole);
             self.escape(held);
@@ -509,12 +539,6 @@ impl Analysis<'_, '_> {
     }
 }
 
-fn is_of_formula(terminator: &TerminatorKind) -> bool {
-    places::called(terminator).is_some_and(
-        |callee| matches!(&callee.owner, Owner::Module(module) if &**module == "typestate"),
-    )
-}
-
 fn follow(aliases: &Aliases, path: &[Access]) -> Aliases {
     let step = |alias: Alias, access: &Access| match access {
         Access::Address => alias.address(),
@@ -524,43 +548,4 @@ fn follow(aliases: &Aliases, path: &[Access]) -> Aliases {
         .iter()
         .map(|alias| path.iter().fold(alias.clone(), step))
         .collect()
-}
-
-/// Whether a value of this type may hold a pointer that can be written through. Lifetimes are
-/// erased, so any named type may, unless it is known to own what it holds.
-fn may_borrow(ty: &Ty) -> bool {
-    match (&**ty, Family::of(ty)) {
-        (
-            TyKind::Ref(Mutability::Shared, _)
-            | TyKind::Float(_)
-            | TyKind::Never
-            | TyKind::FnDef(_)
-            | TyKind::FnPtr,
-            _,
-        ) => false,
-        (_, Family::Bool | Family::Integer | Family::Text | Family::Range) => false,
-        (TyKind::Tuple(_), _)
-        | (_, Family::Option | Family::Result | Family::ControlFlow | Family::Poll | Family::Box) => {
-            arguments(ty).iter().any(may_borrow)
-        }
-        (_, Family::Set | Family::Map | Family::Sequence) => arguments(ty).iter().any(may_borrow),
-        _ => true,
-    }
-}
-
-/// Whether what a function gives, or what its future does, is known to borrow nothing. MIR would
-/// print a lifetime in its type, as it does in `Guard<'_>` and not in `io::Result<()>`.
-pub fn gives_no_borrow(program: &Program, function: FunctionId) -> bool {
-    let Ok(body) = program.body(function) else {
-        return false;
-    };
-    let result = &body.locals[0];
-    let hides_lifetime =
-        |ty: &Ty| !matches!(**ty, TyKind::Adt(..) | TyKind::Tuple(_)) && may_borrow(ty);
-    match &*result.ty {
-        TyKind::Coroutine(key) if program.function(function).is_async => program
-            .closure(key)
-            .is_some_and(|future| gives_no_borrow(program, future)),
-        _ => result.lacks_lifetimes && !crate::types::family::has_part(&result.ty, &hides_lifetime),
-    }
 }
