@@ -22,7 +22,7 @@ pub type BlockId = usize;
 #[derive(Clone, Debug)]
 pub struct LocalDecl {
     pub ty: Ty,
-    /// Whether its type is known to be printed without a lifetime or a reference.
+    /// Whether its type is known to be printed without a lifetime. That of a reference never is.
     pub lacks_lifetimes: bool,
     pub span: Option<Span>,
 }

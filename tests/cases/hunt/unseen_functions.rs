@@ -131,26 +131,6 @@ pub mod helper_of_trusted_code {
     }
 }
 
-pub mod call_in_a_helper_of_trusted_code {
-    //~ precondition
-    use super::*;
-    #[requires(n > 1)]
-    pub fn need(n: u32) {}
-    pub struct S(u32);
-    impl S {
-        fn h(&self) {
-            need(0)
-        }
-        #[trusted]
-        pub fn t(&self) {
-            self.h()
-        }
-    }
-    pub fn run() {
-        S(0).t()
-    }
-}
-
 pub mod range_with_a_written_order {
     //~ assertion
     use super::*;

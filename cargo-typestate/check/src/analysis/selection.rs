@@ -474,8 +474,13 @@ impl Selector<'_> {
             .as_ref()
             .is_some_and(|ty| self.types.is_drop_guard(ty));
         let is_trusted = |id: &FunctionId| self.program.function(*id).contract.trusted.is_some();
+        // Trust in a function covers its helpers, but not what they ask to have proved.
+        let has_assertion = self.program.body(id).is_ok_and(|body| {
+            let mut sections = places::terminators(&body).filter_map(section);
+            sections.any(|section| self.program.assertion(section).is_some())
+        });
         uses.are_known(id)
-            && !uses.callers.iter().any(is_trusted)
+            && !(has_assertion && uses.callers.iter().any(is_trusted))
             && (is_of_guard
                 || uses
                     .callers

@@ -8,26 +8,64 @@ use syn::{FnArg, Lifetime, ReceiverKind, Signature, Type};
 /// A lifetime by its name. All that the function does not declare are one, which `Self` may have.
 type Named = Option<String>;
 
-/// The parameters whose `&mut`s may be stored behind another parameter. That takes a lifetime which
-/// both name, or which a bound relates to others.
+/// The parameters whose `&mut`s may be stored behind another parameter. Such a `&mut` must outlive a
+/// lifetime that the other has within it, or that a trait bound has.
 pub fn storable(signature: &Signature) -> Vec<usize> {
     let parameters: Vec<Lifetimes> = (signature.inputs.iter())
         .map(|input| Lifetimes::of(signature, input))
         .collect();
-    let mut bounds = Lifetimes::new(signature);
-    for parameter in &signature.generics.params {
-        if !matches!(parameter, syn::GenericParam::Lifetime(it) if it.bounds.is_empty()) {
-            bounds.visit_generic_param(parameter);
-        }
-    }
-    (signature.generics.where_clause.iter()).for_each(|it| bounds.visit_where_clause(it));
+    let mut bounds = Bounds {
+        of_traits: Lifetimes::new(signature),
+        outlives: Vec::new(),
+    };
+    bounds.visit_generics(&signature.generics);
 
     let is_storable = |index: &usize| {
+        let outlived = bounds.outlived_by(parameters[*index].held.clone());
         let others = parameters.iter().enumerate().filter(|(at, _)| at != index);
-        let mut stores = others.map(|(_, other)| other).chain([&bounds]);
-        stores.any(|store| !store.inner.is_disjoint(&parameters[*index].held))
+        let mut stores = others.map(|(_, other)| other).chain([&bounds.of_traits]);
+        stores.any(|store| !store.inner.is_disjoint(&outlived))
     };
     (0..parameters.len()).filter(is_storable).collect()
+}
+
+struct Bounds<'s> {
+    of_traits: Lifetimes<'s>,
+    /// Each `'long: 'short`.
+    outlives: Vec<(Named, Named)>,
+}
+
+impl Bounds<'_> {
+    fn add<'l>(&mut self, long: &Lifetime, shorter: impl IntoIterator<Item = &'l Lifetime>) {
+        let pair = |short| self.of_traits.named(long).zip(self.of_traits.named(short));
+        let pairs: Vec<(Named, Named)> = shorter.into_iter().filter_map(pair).collect();
+        self.outlives.extend(pairs);
+    }
+
+    fn outlived_by(&self, mut lifetimes: BTreeSet<Named>) -> BTreeSet<Named> {
+        for _ in &self.outlives {
+            for (long, short) in &self.outlives {
+                if lifetimes.contains(long) {
+                    lifetimes.insert(short.clone());
+                }
+            }
+        }
+        lifetimes
+    }
+}
+
+impl Visit<'_> for Bounds<'_> {
+    fn visit_lifetime_param(&mut self, parameter: &syn::LifetimeParam) {
+        self.add(&parameter.lifetime, &parameter.bounds);
+    }
+
+    fn visit_predicate_lifetime(&mut self, predicate: &syn::PredicateLifetime) {
+        self.add(&predicate.lifetime, &predicate.bounds);
+    }
+
+    fn visit_trait_bound(&mut self, bound: &syn::TraitBound) {
+        self.of_traits.visit_trait_bound(bound);
+    }
 }
 
 struct Lifetimes<'s> {

@@ -120,7 +120,7 @@ impl<'a> Parser<'a> {
         self.mutability();
         let number: usize = self.local()?;
         self.expect(": ")?;
-        let lacks_lifetimes = !self.rest.contains(['\'', '&']);
+        let lacks_lifetimes = !self.rest.contains('\'');
         let ty: Ty = self.type_from(self.rest)?;
         let span: Option<Span> = self.spans.read(line.span);
         Some((

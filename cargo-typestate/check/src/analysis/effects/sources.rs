@@ -85,8 +85,11 @@ pub fn gives_no_borrow(program: &Program, function: FunctionId) -> bool {
         return false;
     };
     let result = &body.locals[0];
-    let hides_lifetime =
-        |ty: &Ty| !matches!(**ty, TyKind::Adt(..) | TyKind::Tuple(_)) && may_borrow(ty);
+    let hides_lifetime = |ty: &Ty| match **ty {
+        TyKind::Adt(..) | TyKind::Tuple(_) => false,
+        TyKind::Ref(..) => true,
+        _ => may_borrow(ty),
+    };
     match &*result.ty {
         TyKind::Coroutine(key) if program.function(function).is_async => program
             .closure(key)
