@@ -219,7 +219,10 @@ impl<'a> Attempts<'a> {
         if executor.stop().is_some() {
             return checked;
         }
-        let second = check_once(&mut executor, self.id, entered, &self.rest());
+        // The earlier attempts may have spent the budget on what only this one can prove.
+        let mut options = self.rest();
+        options.budget = options.budget.max(self.context.settings.engine.budget / 2);
+        let second = check_once(&mut executor, self.id, entered, &options);
         let is_decided = second.findings.iter().all(|it| it.code != Code::Unknown);
         if is_decided && second.findings.len() < checked.findings.len() {
             second

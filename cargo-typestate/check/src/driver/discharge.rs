@@ -9,7 +9,9 @@ use crate::exec::Executor;
 use crate::explain;
 use crate::logic::Effort;
 use crate::outcome::{Code, Finding, FunctionStatistics};
-use crate::prove::{Budget, Knowledge, Query, Share, Verdict, attempt, first_verdicts};
+use crate::prove::{
+    Budget, Knowledge, Query, Share, Verdict, attempt, attempt_with_ground_hints, first_verdicts,
+};
 use crate::trace::{EventKind, Obligation};
 
 /// After this many findings with one code in one function, its other conditions with that code are
@@ -33,7 +35,11 @@ pub fn discharge(
     );
     let mut instances = Budget::new(options, Share::INSTANCES);
     let mut findings: Vec<(&Obligation, Finding)> = Vec::new();
-    for (obligation, mut verdict) in obligations.iter().zip(verdicts) {
+    let required = obligations
+        .iter()
+        .zip(verdicts)
+        .filter(|(it, _)| it.lemma.is_none());
+    for (obligation, mut verdict) in required {
         let alike = findings
             .iter()
             .filter(|(earlier, _)| earlier.claim.code == obligation.claim.code);
@@ -46,6 +52,10 @@ pub fn discharge(
         let is_reported = reported_by.is_some();
         if verdict.is_open() && !is_full && !(is_reported && last.is_empty()) {
             verdict = attempt(&mut knowledge, obligation, Effort::Usual, &mut last);
+        }
+        if verdict.is_open() && !is_reported && knowledge.has_folds(obligation) {
+            verdict = attempt_with_ground_hints(&mut knowledge, obligation, &mut instances)
+                .unwrap_or(verdict);
         }
         if verdict.is_open() && !is_reported {
             verdict = match verdict {

@@ -30,6 +30,8 @@ pub struct Loop {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Hints {
     Included,
+    /// Only those without a fold, which need no instances.
+    Ground,
     Omitted,
 }
 
@@ -52,6 +54,11 @@ impl Knowledge {
 
     pub fn axioms(&self) -> &[Prop] {
         &self.axioms
+    }
+
+    /// Takes note of a proof. That of a lemma makes it a fact.
+    pub fn note_proved(&mut self, obligation: &Obligation) {
+        self.axioms.extend(obligation.lemma);
     }
 
     /// Whether an obligation, or what is known where it arises, has a sum or a "for all".
@@ -94,7 +101,12 @@ impl Knowledge {
     /// The facts that share an unknown with the goals or the path, directly or through other facts.
     pub fn bearing_on(&mut self, point: Point, goals: &[Prop], hints: Hints) -> Vec<Prop> {
         let mut facts: Vec<Prop> = self.everything(point);
-        facts.retain(|fact| hints == Hints::Included || !self.hints.contains(fact));
+        facts.retain(|fact| match hints {
+            _ if !self.hints.contains(fact) => true,
+            Hints::Included => true,
+            Hints::Ground => !fact.0.has_fold(),
+            Hints::Omitted => false,
+        });
         let mut users: FxHashMap<Term, Vec<usize>> = FxHashMap::default();
         let mut is_taken: Vec<bool> = vec![false; facts.len()];
         for (index, fact) in facts.iter().enumerate() {

@@ -52,6 +52,12 @@ pub fn first_verdicts(
             .take(RETRIED)
         {
             *verdict = attempt(knowledge, obligation, Effort::Usual, &mut quick);
+            if verdict.is_open()
+                && obligation.lemma.is_some()
+                && let Some(proved) = attempt_with_ground_hints(knowledge, obligation, &mut quick)
+            {
+                *verdict = proved;
+            }
         }
     };
     retry(knowledge, &mut verdicts);
@@ -100,9 +106,34 @@ pub fn attempt(
         false if (point.guard & !goal).is_false() => vec![point.guard],
         false => knowledge.bearing_on(point, &[goal], Hints::Omitted),
     };
-    let outcome = budget.decide(&mut Query::new(&facts, &[goal], effort));
+    verdict(knowledge, obligation, (&facts, effort), budget)
+}
+
+/// Cheaper than a thorough attempt where there are folds. Only a proof is final.
+pub fn attempt_with_ground_hints(
+    knowledge: &mut Knowledge,
+    obligation: &Obligation,
+    budget: &mut Budget,
+) -> Option<Verdict> {
+    let facts = knowledge.bearing_on(obligation.point, &[obligation.goal], Hints::Ground);
+    let is_worthwhile = !budget.is_empty() && facts.iter().any(|fact| knowledge.is_hint(*fact));
+    let verdict =
+        is_worthwhile.then(|| verdict(knowledge, obligation, (&facts, Effort::Usual), budget));
+    verdict.filter(|verdict| !verdict.is_open())
+}
+
+fn verdict(
+    knowledge: &mut Knowledge,
+    obligation: &Obligation,
+    (facts, effort): (&[Prop], Effort),
+    budget: &mut Budget,
+) -> Verdict {
+    let outcome = budget.decide(&mut Query::new(facts, &[obligation.goal], effort));
     match outcome.answer {
-        Answer::Unsat => Verdict::Proved(outcome.engine),
+        Answer::Unsat => {
+            knowledge.note_proved(obligation);
+            Verdict::Proved(outcome.engine)
+        }
         Answer::Sat(_) => Verdict::Refuted,
         Answer::Unknown(limit) => Verdict::Undecided(limit),
     }

@@ -46,6 +46,8 @@ pub struct Obligation {
     pub site: Option<Span>,
     /// Where the helper that it called is, if any.
     pub inner_site: Option<InnerSite>,
+    /// For a lemma, which may fail without a finding: the unknown that makes it a fact once it is proved.
+    pub lemma: Option<Prop>,
 }
 
 /// A place in a function that the one being checked has called.

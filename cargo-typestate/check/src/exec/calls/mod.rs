@@ -288,6 +288,7 @@ impl Executor<'_> {
         if !self.program.function(code.function).is_exported {
             self.note_reached(code.function);
         }
+        let loops: usize = self.point().loops;
         let followed: Option<Value> = match (repetitions, is_helper) {
             (0, true) if self.must_follow(code.function) => {
                 Some(self.run(code, args.clone(), outer))
@@ -300,6 +301,9 @@ impl Executor<'_> {
             }),
             _ => None,
         };
+        if followed.is_some() && self.point().loops > loops {
+            self.suppose_mended(&args);
+        }
         followed.unwrap_or_else(|| {
             self.note_unfollowed(code.function);
             self.summarise(code, &args, result)

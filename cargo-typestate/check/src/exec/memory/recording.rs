@@ -114,7 +114,21 @@ impl Executor<'_> {
             claim,
             site,
             inner_site,
+            lemma: None,
         });
+    }
+
+    /// Asks for a proof of `goal`, which is then a fact. If there is none, nothing comes of it.
+    pub fn add_lemma(&mut self, goal: Prop) {
+        if self.is_dead() || goal.is_true() || self.in_formula() || !self.paths.binders.is_empty() {
+            return;
+        }
+        let is_proved = self.nondet_bool();
+        self.add_obligation(goal, |_| Claim::new(Code::Invariant, "", ""));
+        if let Some(added) = self.paths.trace.obligations.last_mut() {
+            added.lemma = Some(is_proved);
+        }
+        self.assume(is_proved.implies(goal));
     }
 
     fn inner_site(&self) -> Option<InnerSite> {

@@ -82,6 +82,19 @@ impl<'a> Executor<'a> {
         }))
     }
 
+    /// After a callee with a loop. Most leave their arguments valid, and what follows is then proved
+    /// from that, and not from all that is known of the loop.
+    pub fn suppose_mended(&mut self, args: &[Value]) {
+        if self.in_formula() || !self.relates_keys() || self.types.has_owners() {
+            return;
+        }
+        for arg in args.iter().filter(|arg| arg.is_pointer()) {
+            for part in self.validity(arg).conjuncts() {
+                self.add_lemma(part);
+            }
+        }
+    }
+
     pub fn assume_valid(&mut self, value: &Value) {
         let validity: Prop = self.validity(value);
         self.assume(validity);
