@@ -361,3 +361,20 @@ pub fn between_integers<T: Ord + PartialOrd<u32>>(value: T) {
     let is_between = value > 0 && value < 1;
     prove!(!is_between);
 }
+
+// The bound is the type's own, and some functions do not need it.
+#[set_invariant(self.items.is_sorted(), where T: Ord)]
+pub struct Ranking<T> {
+    items: Vec<T>,
+}
+
+impl<T> Ranking<T> {
+    pub fn drop_last(&mut self) {
+        self.items.pop();
+    }
+
+    //~ invariant
+    pub fn append(&mut self, item: T) {
+        self.items.push(item);
+    }
+}

@@ -108,6 +108,7 @@ const TABLES: &[&[Model]] = &[
     crates::tracing::MODELS,
     system::counted::MODELS,
     system::io::MODELS,
+    system::lengths::MODELS,
     system::provided::MODELS,
     system::raw::MODELS,
     system::text::MODELS,

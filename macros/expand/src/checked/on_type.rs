@@ -68,7 +68,7 @@ impl Methods {
         let section: Section = Section::new(formula, ty, TokenStream::new());
         let (name, code) = (host_name(section.id), section.code);
         // In a `macro_rules!` body, `self` must be the very `self` that the formula names.
-        let receiver: Ident = crate::syntax::find_identifier(code.clone(), "self")
+        let receiver: Ident = crate::syntax::find_identifier(formula.tokens.clone(), "self")
             .unwrap_or_else(|| Ident::new("self", Span::call_site()));
         self.0
             .extend(quote!(#(#conditions)* fn #name(&#receiver) { #code }));

@@ -1,9 +1,10 @@
 //! What models of counts, sums and "for all" need besides.
 
-use typestate_mir::Name;
+use typestate_mir::{Name, TyKind, substitute};
 
 use super::{Detail, Evaluated, ModelCx, lifted};
 use crate::exec::memory::histories::Cut;
+use crate::exec::mir::Frame;
 use crate::logic::{Num, Prop, Set, Slots};
 use crate::value::{Collection, Value};
 
@@ -45,10 +46,19 @@ impl ModelCx<'_, '_> {
             .describe(sequence, |this, index| item(&mut this.model_cx(), index));
     }
 
-    /// Whether the function being checked bounds this type parameter by `Ord`.
+    /// Whether this parameter of the function being checked is bounded by `Ord`: there, or where
+    /// the running formula is written.
     pub fn is_ordered(&self, parameter: &Name) -> bool {
-        let root = self.executor.root_function();
-        root.is_some_and(|root| self.program.function(root).ordered.contains(parameter))
+        let ordered = |id| &self.program.function(id).ordered;
+        let is_bounded_in = |frame: &Frame| {
+            let own = TyKind::Param(parameter.clone());
+            let is_it = |name: &Name| {
+                *substitute(&TyKind::Param(name.clone()).into(), &frame.substitution) == own
+            };
+            ordered(frame.function).iter().any(is_it)
+        };
+        (self.executor.root_function()).is_some_and(|root| ordered(root).contains(parameter))
+            || (self.executor.in_formula() && self.executor.frames().iter().any(is_bounded_in))
     }
 
     /// The sum of a weight over slots, on the current paths.

@@ -375,10 +375,12 @@ impl<'a> Executor<'a> {
         };
         // What came into sight in a round has been checked, and the next round does not see it.
         let new: Vec<Value> = self.heap_since(first);
-        for (cell, after) in memory
-            .iter()
-            .filter(|(cell, _)| !new.contains(&Value::pointer(**cell)))
-        {
+        // Nor does it see this round's temporaries, as it makes its own.
+        let is_new = |cell: &Cell| match cell {
+            Cell::Temporary(_) => !head.memory.contains_key(cell),
+            _ => new.contains(&Value::pointer(*cell)),
+        };
+        for (cell, after) in memory.iter().filter(|(cell, _)| !is_new(cell)) {
             let before: Value = head
                 .memory
                 .get(cell)

@@ -11,20 +11,16 @@ use crate::trace::Moment;
 use crate::value::Collection;
 
 pub const MODELS: &[Model] = &[
-    any(
-        SEQUENCE,
-        "splice extend_from_within range_mut",
-        |x, call| {
-            let all: Rc<Collection> = x.collection(call.args.first()?)?;
-            let (start, end): (Num, Num) = bounds(x, call.args.get(1)?, all.length)?;
-            checked(
-                x,
-                call,
-                start.at_most(end) & end.at_most(all.length),
-                "this range can be out of bounds",
-            )
-        },
-    ),
+    any(SEQUENCE, "splice range_mut", |x, call| {
+        let all: Rc<Collection> = x.collection(call.args.first()?)?;
+        let (start, end): (Num, Num) = bounds(x, call.args.get(1)?, all.length)?;
+        checked(
+            x,
+            call,
+            start.at_most(end) & end.at_most(all.length),
+            "this range can be out of bounds",
+        )
+    }),
     three(SEQUENCE, "copy_within", |x, call, all, range, to| {
         let all: Rc<Collection> = x.collection(all)?;
         let (start, end): (Num, Num) = bounds(x, range, all.length)?;

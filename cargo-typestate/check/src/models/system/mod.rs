@@ -3,6 +3,7 @@
 pub mod bits;
 pub mod counted;
 pub mod io;
+pub mod lengths;
 pub mod provided;
 pub mod raw;
 pub mod text;

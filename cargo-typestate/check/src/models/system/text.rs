@@ -21,6 +21,18 @@ pub const MODELS: &[Model] = &[
         x.assume(is_as_long);
         Some(bytes)
     }),
+    // Bytes that are no UTF-8 are undefined behaviour.
+    one(
+        &[On::Module("std::str"), On::Type(Family::Text)],
+        "from_utf8_unchecked",
+        |x, call, bytes| {
+            let count = x.collection(bytes)?.length;
+            let text = x.approximate("from_utf8", &[], std::slice::from_ref(bytes), &call.result);
+            let is_as_long = length(x, &text).equals(count);
+            x.assume(is_as_long);
+            Some(text)
+        },
+    ),
     two(
         &[On::Trait("AddAssign")],
         "add_assign",
