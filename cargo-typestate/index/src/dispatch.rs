@@ -115,7 +115,8 @@ impl Tables {
             .and_then(|members| members.get(name).copied());
         let in_trait = || self.bind(&bound.path, &bound.args, Some(ty));
         let candidates: Vec<Candidate> = self.candidates(ty, Some(bound));
-        let chosen: Option<&Candidate> = choose(&candidates, ty, bound, declaration.is_some());
+        let chosen: Option<&Candidate> = choose(&candidates, ty, bound, declaration.is_some())
+            .filter(|it| !it.block.is_conditional || !self.may_have_blanket_impl(ty, bound));
         match (chosen, declaration) {
             (Some(chosen), _) if chosen.block.members.contains_key(name) => {
                 Resolution::Body(chosen.block.members[name], chosen.substitution(ty))
@@ -147,6 +148,24 @@ impl Tables {
                 one_of(members.copied().collect())
             }
         }
+    }
+
+    /// Whether the standard library may implement a trait for a type, through another that we implement.
+    fn may_have_blanket_impl(&self, ty: &Ty, bound: &TraitRef) -> bool {
+        let (path, args) = match &*bound.path {
+            "std::string::ToString" => ("std::fmt::Display", Vec::new()),
+            "std::borrow::ToOwned" => ("std::clone::Clone", Vec::new()),
+            "std::iter::IntoIterator" => ("std::iter::Iterator", Vec::new()),
+            "std::future::IntoFuture" => ("std::future::Future", Vec::new()),
+            "std::convert::TryFrom" => ("std::convert::From", bound.args.clone()),
+            _ => return false,
+        };
+        let base = TraitRef {
+            path: path.into(),
+            args,
+        };
+        let candidates = self.candidates(ty, Some(&base));
+        candidates.iter().any(|it| it.fit <= Fit::Likely)
     }
 
     /// Whether an impl of an external trait, which was not chosen, must be reckoned with.

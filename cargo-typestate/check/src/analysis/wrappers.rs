@@ -82,6 +82,12 @@ pub fn guard_interface(program: &Program, types: &Types, adt: &Adt) -> (Vec<Func
             .filter(|_| !is_closure);
         if takes_first(program, user, adt) {
             functions.push(user);
+            // One that takes it by value may give it back changed.
+            if leads_to(types, &body.locals[0].ty, adt)
+                && !family::is_mutable_reference(&body.locals[1].ty)
+            {
+                others = Others::MayWrite;
+            }
         } else if first.is_some_and(|it| leads_to(types, &it.ty, adt)) {
             others = Others::MayWrite;
         }

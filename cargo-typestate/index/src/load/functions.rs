@@ -220,7 +220,8 @@ fn kind(item: &Item, container: Container) -> FunctionKind {
         Marker::AbstractSetMethod(name) => Some(name.as_str()),
         _ => None,
     });
-    if matches!(item.kind, ItemKind::Constant { .. }) {
+    // A trait's constant without a default is only declared, as such a method is.
+    if matches!(item.kind, ItemKind::Constant { .. }) && body(item).is_some() {
         FunctionKind::Constant
     } else if item.name.starts_with(HOST_PREFIX) {
         FunctionKind::Host

@@ -32,6 +32,10 @@ pub struct Effects {
     pub writes: BTreeSet<(Target, Write)>,
     /// Those of the writes that closures and futures make, which may be run after it returns.
     pub later: BTreeSet<(Target, Write)>,
+    /// What it may store, in its caller's locals among other places.
+    pub escaped: BTreeSet<Alias>,
+    /// Whether it or a callee has a cell that can hold a `&mut`.
+    pub uses_cells: bool,
     /// What it may make a raw pointer to.
     pub exposes: BTreeSet<Alias>,
     /// What the result may be or point to.
@@ -94,6 +98,7 @@ struct Analysis<'t, 'a> {
     aliases: Vec<Aliases>,
     /// What has gone where it is not followed.
     escaped: Aliases,
+    uses_cells: bool,
     exposes: Aliases,
     writes: BTreeSet<(Target, Write)>,
     later: BTreeSet<(Target, Write)>,
@@ -147,6 +152,12 @@ impl Effects {
             path: Vec::new(),
         });
         let may_return_them: bool = may_borrow(&body.locals[0].ty);
+        let loose = |target| Alias {
+            target,
+            is_address: false,
+            is_exact: false,
+        };
+        let given: Aliases = arguments.clone().map(loose).collect();
         Effects {
             writes: arguments
                 .clone()
@@ -154,14 +165,9 @@ impl Effects {
                 .collect(),
             later: BTreeSet::new(),
             exposes: BTreeSet::new(),
-            returns: arguments
-                .filter(|_| may_return_them)
-                .map(|target| Alias {
-                    target,
-                    is_address: false,
-                    is_exact: false,
-                })
-                .collect(),
+            returns: given.iter().filter(|_| may_return_them).cloned().collect(),
+            escaped: given,
+            uses_cells: false,
             returns_only_aliases: false,
         }
     }
@@ -247,6 +253,7 @@ impl Analysis<'_, '_> {
             function,
             body,
             escaped: Aliases::new(),
+            uses_cells: sources::has_cell(body),
             exposes: Aliases::new(),
             aliases,
             writes: BTreeSet::new(),
@@ -267,15 +274,16 @@ impl Analysis<'_, '_> {
                 analysis.terminator(&block.terminator.kind)?;
             }
         }
-        let is_redirected: bool = sources::redirects(body);
+        let is_redirected: bool = analysis.uses_cells || sources::redirects(body);
         let returns_only_aliases: bool = !is_redirected && !sources::has_other_sources(body);
         if is_redirected {
-            let escaped: Aliases = std::mem::take(&mut analysis.escaped);
-            analysis.hold(0, escaped);
+            analysis.hold(0, analysis.escaped.clone());
         }
         Some(Effects {
             writes: analysis.writes,
             later: analysis.later,
+            escaped: analysis.escaped,
+            uses_cells: analysis.uses_cells,
             exposes: analysis.exposes,
             returns: analysis.aliases.swap_remove(0),
             returns_only_aliases,
@@ -331,6 +339,10 @@ impl Analysis<'_, '_> {
         let Some(effects) = function.and_then(|function| self.table.of(function)) else {
             return self.escape(all);
         };
+        self.uses_cells |= effects.uses_cells;
+        if effects.escaped.iter().any(|it| it.target.argument == 0) {
+            self.escaped.extend(all.iter().cloned());
+        }
         // Whoever runs it, its captures are only used as its body uses them.
         let returned = effects
             .returns
@@ -410,6 +422,8 @@ impl Analysis<'_, '_> {
             Rc::new(Effects {
                 writes: self.writes.clone(),
                 later: self.later.clone(),
+                escaped: self.escaped.clone(),
+                uses_cells: self.uses_cells,
                 exposes: self.exposes.clone(),
                 returns: self.aliases[0].clone(),
                 returns_only_aliases: false,
@@ -427,6 +441,12 @@ impl Analysis<'_, '_> {
         };
         for (target, write) in &effects.writes {
             self.write(at(target), *write);
+        }
+        self.uses_cells |= effects.uses_cells;
+        for alias in &effects.escaped {
+            let stored = at(&alias.target).into_iter();
+            let stored = stored.map(|it| if alias.is_address { it.address() } else { it });
+            self.escaped.extend(stored.map(Alias::loosely));
         }
         for alias in &effects.exposes {
             self.exposes

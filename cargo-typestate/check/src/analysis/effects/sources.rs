@@ -20,6 +20,14 @@ pub(super) fn redirects(body: &Body) -> bool {
         || places::written_places(body).any(|place| is_boxed(place) && is_holder(place))
 }
 
+/// Whether a `&mut` may be put into a local through a `&`.
+pub(super) fn has_cell(body: &Body) -> bool {
+    let is_cell = |ty: &Ty| Family::of(ty) == Family::Cell && arguments(ty).iter().any(may_borrow);
+    body.locals
+        .iter()
+        .any(|it| family::has_part(&it.ty, &is_cell))
+}
+
 /// Whether a `&mut` may come of a call, of a constant or of a raw pointer.
 pub(super) fn has_other_sources(body: &Body) -> bool {
     let lends = |terminator: &TerminatorKind| {

@@ -18,8 +18,11 @@ impl Executor<'_> {
         if !self.must_rule_out_panics() || self.is_dead() || hidden_drops(self, value).is_empty() {
             return;
         }
-        let is_last =
-            |this: &Self, part: &Value| !is_taken_apart(this, part) && !this.outlives_call(part);
+        // A clone of the original has destructors of its own, but for those behind an `Rc`.
+        let is_last = |this: &Self, part: &Value| {
+            !is_taken_apart(this, part)
+                && (this.types.contents(&part.ty()).destructor || !this.outlives_call(part))
+        };
         for (exists, part) in self.find_parts(value, DROPPED, is_last) {
             let destructors = hidden_drops(self, &part);
             self.run_if(exists, |this| this.follow_callbacks(destructors));
@@ -64,6 +67,13 @@ impl Executor<'_> {
             return;
         }
         let hidden = self.types.hidden_behind(&code.ty());
+        for code in &hidden {
+            if let TyKind::FnDef(callee) = &**code
+                && selection::targets(self.program, callee).is_empty()
+            {
+                self.rule_out_panics_of_library_value(&callee.clone().into());
+            }
+        }
         let mut stored: Vec<FunctionId> = hidden
             .iter()
             .flat_map(|ty| self.bodies_of(ty, count, result))

@@ -10,8 +10,8 @@ use crate::exec::Executor;
 use crate::exec::memory::walk::{Edit, Unseen};
 use crate::exec::ownership::havoc::Keep;
 use crate::logic::{Interval, Num, Prop};
-use crate::types::Types;
 use crate::types::family::{self, Family};
+use crate::types::{Contents, Types};
 use crate::value::{Instance, Kind, Record, Shape, Step, Value};
 use typestate_index::FunctionId;
 
@@ -74,18 +74,28 @@ impl Executor<'_> {
     /// One argument may have been stored behind another, and can then be written after the call.
     pub fn account_for_stored_borrows(&mut self, code: &Instance, args: &[Value]) {
         let given: Vec<Value> = args.iter().flat_map(|arg| self.borrows(arg)).collect();
-        let mut stores: Vec<&Value> = given.iter().collect();
-        stores.retain(|pointer| self.types.contents(&self.load(pointer).ty()).borrow);
-        for pointer in given
+        self.havoc_beside_stores(&given, |contents| contents.borrow);
+        // The type of a `dyn` or of another crate's struct does not show that it can hold a `&mut`.
+        // Within one argument, nor do the lifetimes.
+        for arg in args {
+            let siblings: Vec<Value> = self.borrows(arg);
+            self.havoc_beside_stores(&siblings, |contents| contents.unread);
+        }
+        let storable = &self.program.function(code.function).storable;
+        for arg in storable.iter().filter_map(|index| args.get(*index)) {
+            self.havoc_borrows(arg, Keep::Nothing);
+        }
+    }
+
+    /// Makes unknown the target of each pointer that another of them can be a store for.
+    fn havoc_beside_stores(&mut self, pointers: &[Value], is_store: fn(Contents) -> bool) {
+        let mut stores: Vec<&Value> = pointers.iter().collect();
+        stores.retain(|pointer| is_store(self.types.contents(&self.load(pointer).ty())));
+        for pointer in pointers
             .iter()
             .filter(|it| stores.iter().any(|store| store != it))
         {
             self.havoc_borrows(pointer, Keep::Nothing);
-        }
-        // The type of a `dyn` or of another crate's struct does not show that it can hold a `&mut`.
-        let storable = &self.program.function(code.function).storable;
-        for arg in storable.iter().filter_map(|index| args.get(*index)) {
-            self.havoc_borrows(arg, Keep::Nothing);
         }
     }
 
@@ -224,9 +234,10 @@ impl Executor<'_> {
             || "a `&mut` that this returns can be written through".to_owned(),
             |this| {
                 for address in &lent {
-                    match lent_type(this.types, &ty, lifetimes) {
+                    let content: Value = this.load(address);
+                    let borrows_nothing: bool = this.borrows(&content).is_empty();
+                    match lent_type(this.types, &ty, lifetimes).filter(|_| borrows_nothing) {
                         Some(pointee) => {
-                            let content: Value = this.load(address);
                             let changed: Value = this.with_unknown_parts(&content, &pointee);
                             this.store(address, changed);
                         }

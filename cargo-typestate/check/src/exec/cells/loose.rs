@@ -330,7 +330,9 @@ fn only_prints(callee: &Callee) -> bool {
     match &callee.owner {
         Owner::Trait(_, bound) => &*bound.path == "std::fmt::Debug",
         Owner::Type(ty) => family::path_of(ty).is_some_and(|path| {
+            // `entries` also runs the iterator that it gets.
             path.starts_with("std::fmt")
+                && name != "entries"
                 && (name == "new_debug"
                     || name.starts_with("debug_")
                     || last_segment(path).starts_with("Debug"))

@@ -112,6 +112,10 @@ impl Executor<'_> {
                     || has.unread
                     || has.address
             }
+            TyKind::Adt(path, _) => {
+                let module = path.split("::").nth(1).unwrap_or_default();
+                !PLAIN_MODULES.split(' ').any(|plain| plain == module)
+            }
             _ => false,
         })
     }
@@ -124,6 +128,10 @@ impl Executor<'_> {
         cells.collect()
     }
 }
+
+/// The modules of std whose types own no trait object, as `io::Error` and `task::Waker` do.
+const PLAIN_MODULES: &str = "array ascii borrow boxed cell char cmp collections convert ffi fmt hash iter \
+    marker mem net num ops option path pin ptr rc result slice str string sync time vec";
 
 fn runs_no_impl(call: &Call) -> bool {
     match &call.callee.owner {

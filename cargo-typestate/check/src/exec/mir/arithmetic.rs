@@ -96,8 +96,10 @@ impl Executor<'_> {
 
     /// The result of an operation if integers had no limits.
     pub fn exact(&mut self, op: BinaryOp, left: &Value, right: &Value) -> Option<(Num, IntTy)> {
+        let is_shift: bool = matches!(op, BinaryOp::Shl | BinaryOp::Shr);
         let int: IntTy = [left, right]
             .into_iter()
+            .take(if is_shift { 1 } else { 2 })
             .find_map(|value| family::integer(&self.target(value).ty()))?;
         let (a, b): (Num, Num) = (self.number(left), self.number(right));
         let power: Option<BigInt> = b

@@ -151,6 +151,7 @@ impl Executor<'_> {
                     return self.initialiser(function, values);
                 }
                 Resolution::Ambiguous(_) => return self.fresh(&family::unknown()),
+                _ if self.may_have_cells(&item.name) => return self.fresh(&family::unknown()),
                 _ => {
                     let types: Vec<Ty> = item.types().cloned().collect();
                     self.symbol_name(&family::item_path(item), &types, &[])
@@ -163,6 +164,18 @@ impl Executor<'_> {
             Err(_) => Num::apply(Symbol::function(&name, Interval::ALL), &[]),
         };
         Value::Opaque(identity, family::unknown())
+    }
+
+    /// Whether some constant of this name has a cell. Each use of it makes a new one.
+    fn may_have_cells(&self, name: &Name) -> bool {
+        let has_cell = |id: FunctionId| {
+            let function = self.program.function(id);
+            function.kind == FunctionKind::Constant
+                && function.name == *name
+                && (self.program.body(id))
+                    .is_ok_and(|it| self.types.contents(&it.locals[0].ty).cell)
+        };
+        self.types.has_owners() && self.program.functions().any(has_cell)
     }
 
     /// Whether an item lies in the body of the running function.

@@ -69,7 +69,10 @@ impl Executor<'_> {
                 self.cast(*kind, value, &self.ty(target))
             }
             Rvalue::Binary(op, left, right) => {
-                let (left, right): (Value, Value) = self.operands(*op, left, right);
+                let (mut left, right): (Value, Value) = self.operands(*op, left, right);
+                if matches!(op, BinaryOp::Shl | BinaryOp::Shr) {
+                    left = left.retyped(&ty(self));
+                }
                 let result: Value = self.binary(*op, &left, &right).unwrap_or_else(|| {
                     self.offset_or_compare(&left, &right, &ty(self), &format!("{op:?}"))
                 });

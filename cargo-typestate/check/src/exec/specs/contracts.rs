@@ -126,7 +126,9 @@ impl<'a> Executor<'a> {
                 };
                 let arms: Vec<Prop> = self.arms(transition, substitution, args, &scope);
                 let ending: Ending = Ending::new(transition, &start, arms, Side::Caller);
-                (result, described) = self.end_transition(&ending, args.first(), result);
+                if self.is_clear_whom_it_ends(&ending, code, args) {
+                    (result, described) = self.end_transition(&ending, args.first(), result);
+                }
             }
         }
         self.assume_borrowed_valid(args);

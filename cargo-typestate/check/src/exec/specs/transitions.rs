@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use typestate_index::{StateFormula, Substitution, Transition};
-use typestate_mir::{Ty, TyKind};
+use typestate_mir::{Ty, TyKind, substitute};
 
 use super::formulas::Scope;
 use crate::exec::Executor;
@@ -14,7 +14,7 @@ use crate::trace::{Claim, EventKind};
 use crate::types::StateTable;
 use crate::types::family::{self, Family};
 use crate::types::states::written;
-use crate::value::{Record, Shape, Value};
+use crate::value::{Instance, Record, Shape, Value};
 
 /// A transition at the moment when its function returns.
 pub struct Ending<'e> {
@@ -103,6 +103,46 @@ impl Executor<'_> {
                 (result, Prop::any(found))
             }
         }
+    }
+
+    /// The callee has proved nothing of a part of its result whose type is a parameter. If that is
+    /// the transition's type here, the caller cannot tell the parts apart.
+    pub fn is_clear_whom_it_ends(
+        &mut self,
+        ending: &Ending,
+        code: &Instance,
+        args: &[Value],
+    ) -> bool {
+        let receiver = args.first().filter(|_| ending.transition.from.is_some());
+        if receiver.is_some_and(|it| it.is_pointer() || matches!(*it.ty(), TyKind::Ref(..))) {
+            return true;
+        }
+        let declared = |id| Some(self.program.body(id).ok()?.locals[0].ty.clone());
+        let result = declared(code.function).and_then(|ty| match &*ty {
+            TyKind::Coroutine(key) => declared(self.program.closure(key)?),
+            _ => Some(ty),
+        });
+        let is_parameter = |ty: &Ty| matches!(&**ty, TyKind::Param(name) if &**name != "Self");
+        let mut generic: Vec<Ty> = Vec::new();
+        let mut pending: Vec<Ty> = Vec::from_iter(result);
+        while let Some(ty) = pending.pop() {
+            match &*ty {
+                TyKind::Param(_) | TyKind::Other(..) if family::has_part(&ty, &is_parameter) => {
+                    let actual = substitute(&ty, &code.substitution);
+                    generic.extend(self.types.candidates(&actual));
+                    generic.push(actual);
+                }
+                _ if self.types.annotations(&ty).is_some() => {}
+                _ => pending.extend(family::arguments(&ty).iter().cloned()),
+            }
+        }
+        let parts = generic
+            .iter()
+            .flat_map(|ty| self.types.parts(ty, |it| self.types.adt(it).is_none()));
+        !parts
+            .collect::<Vec<Ty>>()
+            .iter()
+            .any(|ty| self.is_described(ending, ty))
     }
 
     /// The value in the end state of whichever arm applies.

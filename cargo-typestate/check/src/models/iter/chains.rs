@@ -2,11 +2,13 @@
 
 use std::rc::Rc;
 
+use typestate_mir::Ty;
+
 use super::cursors::{Cursor, iterator};
 use crate::exec::api::ModelCx;
 use crate::logic::{Num, Prop};
 use crate::models::basic::comparisons::ends;
-use crate::types::family::Family;
+use crate::types::family::{self, Family};
 use crate::value::{Adapter, Modelled, Record, Shape, Value};
 
 /// The modelled iterator that a value is or points to.
@@ -97,10 +99,21 @@ pub fn check_leap(x: &mut ModelCx, iterator: &Value, is_near: Prop) {
     }
 }
 
+fn is_repetition(ty: &Ty) -> bool {
+    matches!(
+        family::crate_and_name(ty),
+        Some(("std", "Repeat" | "RepeatN" | "Cycle"))
+    )
+}
+
 fn is_open_ended(x: &mut ModelCx, iterator: &Value) -> bool {
     match outermost(x, iterator) {
         Some((Adapter::Chain | Adapter::Zip, inner, own)) => {
             is_open_ended(x, &inner) || is_open_ended(x, &own)
+        }
+        // `repeat` leaps at once, and so lets the counter overflow.
+        Some((Adapter::Enumerate, inner, _)) if family::has_part(&inner.ty(), &is_repetition) => {
+            true
         }
         Some((_, inner, _)) => is_open_ended(x, &inner),
         None => Family::of(&x.target(iterator).ty()) == Family::OpenRange,
