@@ -78,6 +78,7 @@ impl Origin {
         let mut rustc = Command::new(&self.rustc);
         rustc
             .arg(argument_file)
+            .arg("--cap-lints=allow")
             .args(flags)
             .current_dir(&self.working_directory)
             .envs(self.variables.iter().cloned())

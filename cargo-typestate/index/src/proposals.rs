@@ -12,6 +12,7 @@ use crate::{Clause, FunctionId, FunctionKind, Outline, Program, TypeAnnotations}
 pub struct Proposal {
     pub text: String,
     pub outline: Outline,
+    pub is_until_drop: bool,
     pub span: Span,
     pub section: u64,
     pub host: Body,
@@ -32,7 +33,7 @@ impl Program {
             section: proposal.section,
             text: proposal.text,
             outline: proposal.outline,
-            is_until_drop: false,
+            is_until_drop: proposal.is_until_drop,
             cells: Vec::new(),
             span: proposal.span,
         }

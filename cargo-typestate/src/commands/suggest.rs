@@ -24,7 +24,7 @@ pub fn run(arguments: &SuggestArguments) -> Result<Status> {
         if arguments.apply {
             suggest::ensure_undoable(project.root(), arguments)?;
         }
-        let build = project.build(Messages {
+        let build = project.build_despite_lints(Messages {
             format: report.cargo_format(),
             on_line: &mut |line| report.cargo_line(line, project.root()),
         })?;
@@ -80,6 +80,7 @@ impl Search<'_> {
                 .iter()
                 .map(|file| report::resolve(&loaded.directory, &file.to_string_lossy()))
                 .filter(is_own),
+            &artifact.features,
         );
         self.paths.extend(
             loaded

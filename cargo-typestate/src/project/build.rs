@@ -39,8 +39,18 @@ impl Project<'_> {
     }
 
     pub fn build(&self, messages: Messages) -> Result<Build> {
-        let mut cargo: Child = self
-            .check_command(messages.format)?
+        self.run_build(self.check_command(messages.format)?, messages)
+    }
+
+    /// Builds even where a crate denies a lint that it does not pass, as old crates often do.
+    pub fn build_despite_lints(&self, messages: Messages) -> Result<Build> {
+        let mut command: Command = self.check_command(messages.format)?;
+        wrapper::cap_lints(&mut command);
+        self.run_build(command, messages)
+    }
+
+    fn run_build(&self, mut command: Command, messages: Messages) -> Result<Build> {
+        let mut cargo: Child = command
             .stdout(Stdio::piped())
             .spawn()
             .context("cannot run cargo")?;

@@ -1,6 +1,7 @@
 //! What `cargo typestate suggest` has found, in the terms of the source.
 
 mod apply;
+mod features;
 mod structs;
 
 use std::collections::BTreeMap;

@@ -36,11 +36,12 @@ struct Finder<'f> {
     file: &'f Path,
     text: Rc<str>,
     module: String,
+    features: &'f [String],
 }
 
 impl Structs {
     /// A file that is not Rust, as one that `include_str!` reads, has none.
-    pub fn in_files(files: impl IntoIterator<Item = PathBuf>) -> Structs {
+    pub fn in_files(files: impl IntoIterator<Item = PathBuf>, features: &[String]) -> Structs {
         let mut structs = Structs::default();
         for file in files {
             let Ok(text) = fs::read_to_string(&file) else {
@@ -64,6 +65,7 @@ impl Structs {
                 file: &file,
                 text: text.into(),
                 module,
+                features,
             }
             .visit_file(&syntax);
         }
@@ -97,6 +99,9 @@ impl Visit<'_> for Finder<'_> {
     }
 
     fn visit_item_struct(&mut self, item: &syn::ItemStruct) {
+        if super::features::leave_out(self.features, &item.attrs) {
+            return;
+        }
         let first: Span = match &item.vis {
             syn::Visibility::Inherited => item.struct_token.span,
             visibility => visibility.span(),

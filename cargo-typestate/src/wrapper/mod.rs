@@ -39,6 +39,11 @@ pub fn install(cargo: &mut Command, workspace_root: &Path) -> Result<()> {
     freshness::set_variables(cargo, workspace_root)
 }
 
+/// Makes the wrapper that `cargo` runs turn each denied lint into a warning.
+pub fn cap_lints(cargo: &mut Command) {
+    cargo.env(CAP_LINTS, "1");
+}
+
 /// Whether cargo started this process as a wrapper, with rustc as its first word.
 pub fn is_requested(words: &[OsString]) -> bool {
     env::var_os(USERS_WRAPPER).is_some() && words.first().is_some_and(|word| word != "typestate")
@@ -79,6 +84,7 @@ pub fn run(mut words: Vec<OsString>) -> Result<u8> {
         Some(macros) => unit.compile_concerned(macros, &origin),
         None => {
             Record::Unconcerned.write(&unit.metadata)?;
+            words.extend(env::var_os(CAP_LINTS).map(|_| "--cap-lints=warn".into()));
             pass_through(&words)
         }
     }
@@ -86,6 +92,7 @@ pub fn run(mut words: Vec<OsString>) -> Result<u8> {
 
 /// Holds the user's own wrapper, or nothing. That it is set marks a process as the wrapper.
 const USERS_WRAPPER: &str = "CARGO_TYPESTATE_USERS_WRAPPER";
+const CAP_LINTS: &str = "CARGO_TYPESTATE_CAP_LINTS";
 /// Tells the macros to expand formulas, not to erase them.
 const EXPAND: &str = "TYPESTATE_EXPAND";
 

@@ -137,3 +137,17 @@ impl TryFrom<Raw> for Size {{
         .says("try_from")
         .says("`SPARE` can break");
 }
+
+#[test]
+fn only_finds_what_a_function_answers_for() {
+    let source = "#[typestate_macros::set_invariant(self.used < 9)] pub struct Quota { used: u8 }
+        fn raise(quota: &mut Quota) { quota.used += 1 }
+        pub fn careful(quota: &mut Quota) { if quota.used < 8 { raise(quota) } }
+        pub fn careless(quota: &mut Quota) { raise(quota) }";
+    let project = Project::library("only_callers", source);
+    assert_eq!(
+        project.findings(&["--only=careless"]),
+        ["src/lib.rs:4 invariant"]
+    );
+    project.run(&["--only=careful", "-Dwarnings"]).exits(0);
+}

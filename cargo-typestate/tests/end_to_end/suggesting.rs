@@ -179,3 +179,36 @@ fn a_misspelt_type_is_an_error() {
         .exits(2)
         .says("did you mean `Shelf`?");
 }
+
+#[test]
+fn assertions_and_drops_give_candidates_whatever_the_lints_and_features() {
+    let source = "#![deny(warnings)]
+        const MOST: usize = 8;
+        #[cfg(feature = \"other\")] pub struct Tray { cups: Vec<u8>, lid: Option<u8> }
+        #[cfg(not(feature = \"other\"))] pub struct Tray { cups: Vec<u8>, lid: Option<u8> }
+        impl Tray {
+            pub fn new() -> Tray { let mut lid = Some(0); Tray { cups: Vec::new(), lid } }
+            pub fn add(&mut self) { debug_assert!(self.cups.len() <= MOST); if self.cups.len() < MOST { self.cups.push(0) } }
+            pub fn empty(&self) { assert!(self.cups.is_empty()) }
+            pub fn into_lid(mut self) -> u8 { self.lid.take().unwrap() }
+        }
+        impl Drop for Tray { fn drop(&mut self) {} }";
+    let run = plain("suggest_asserted", source).run(&["suggest"]).exits(0);
+    run.says("set_invariant(self.cups.len() <= 8)")
+        .says("set_invariant(self.lid.is_some(), until_drop)")
+        .says("2 invariants of 1 type, 0 suspects");
+}
+
+#[test]
+fn counts_that_exclude_each_other_make_no_suspect() {
+    let source = "#[derive(Default)] pub struct Rack { slots: Vec<Option<u8>>, used: usize }
+        impl Rack {
+            pub fn add(&mut self) { self.slots.push(Some(0)); self.used += 1 }
+            pub fn widen(&mut self) { self.slots.push(None) }
+            pub fn free(&mut self, at: usize) { if self.slots[at].take().is_some() { self.used -= 1 } }
+            pub fn pop(&mut self) { if let Some(Some(_)) = self.slots.pop() { self.used -= 1 } }
+        }";
+    let run = plain("suggest_rivals", source).run(&["suggest"]).exits(0);
+    run.says("self.used == self.slots.iter().filter(|item| item.is_some()).count()")
+        .says("1 invariant of 1 type, 0 suspects");
+}

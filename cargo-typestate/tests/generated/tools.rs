@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use crate::support::{Project, Run, code, macros, manifest, primary_span, scratch};
 
-/// A twentieth of the default, so that one hard question does not take most of the time.
+/// A tenth of the default, so that one hard question does not take most of the time.
 const BUDGET: &str = "40000000";
 
 const ITEMS: &str = include_str!("runtime/items.rs");

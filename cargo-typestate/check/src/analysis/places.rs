@@ -35,6 +35,13 @@ pub fn assignments(body: &Body) -> impl Iterator<Item = (&Place, &Rvalue)> {
         })
 }
 
+/// What is assigned to a temporary, if that happens once.
+pub fn definition<'b>(body: &'b Body, place: &Place) -> Option<&'b Rvalue> {
+    let mut all = assignments(body).filter(|(it, _)| *it == place && it.projection.is_empty());
+    let (_, only) = all.next()?;
+    all.next().is_none().then_some(only)
+}
+
 pub fn terminators(body: &Body) -> impl Iterator<Item = &TerminatorKind> {
     body.blocks.iter().map(|block| &block.terminator.kind)
 }

@@ -7,7 +7,7 @@ use typestate_index::FunctionId;
 
 use super::discharge::discharge;
 use super::function::{Checked, check_once};
-use crate::analysis::Context;
+use crate::analysis::{Context, Purpose};
 use crate::exec::{Detail, Executor, Helpers, Histories, Limits, Stop};
 use crate::logic::{Term, TermScope};
 use crate::models::Models;
@@ -74,6 +74,9 @@ pub fn check(context: &Context, id: FunctionId) -> Checked {
         id,
         spent_before: Budget::spent_by_thread(),
     };
+    if context.purpose == Purpose::SiftAlone {
+        return attempts.hastily();
+    }
     // The search for an invariant about slots spends its whole budget on a loop that has none. So
     // a small one goes first, and the first rounds may then show that the function is at fault.
     let mut is_cheap = false;
@@ -122,6 +125,21 @@ impl<'a> Attempts<'a> {
         let left = self.context.settings.engine.budget.saturating_sub(spent);
         options.budget = options.budget.max(left);
         options
+    }
+
+    /// Among many candidates some always fail, so a failure is no reason to try again.
+    fn hastily(&self) -> Checked {
+        let attempt = |limits| self.make(limits, |_| self.rest());
+        let first = attempt(USUAL);
+        let mut best = if first.is_too_large {
+            attempt(FRUGAL)
+        } else {
+            first
+        };
+        for finding in best.checked.findings.iter_mut().filter(|_| !best.is_final) {
+            finding.fault.certainty = Certainty::AfterLoop;
+        }
+        best.checked
     }
 
     fn with_growing_limits(&self, mut best: Attempt) -> Checked {
@@ -173,7 +191,7 @@ impl<'a> Attempts<'a> {
     /// Replaces each example that rests on a loop's invariant by one from its first rounds, if there is one.
     fn with_short_examples(&self, mut checked: Checked) -> Checked {
         let is_after_loop = |finding: &Finding| finding.fault.certainty == Certainty::AfterLoop;
-        if !checked.findings.iter().any(is_after_loop) {
+        if !checked.findings.iter().any(is_after_loop) || !self.context.purpose.needs_examples() {
             return checked;
         }
         let _terms = TermScope::enter();

@@ -9,13 +9,14 @@ mod generated;
 mod only;
 mod schedule;
 
-pub use only::{any_uses, concerned};
+pub use only::{answered_for, any_uses, concerned};
 pub use schedule::{Progress, check_all};
 
 use std::collections::BTreeSet;
 
 use typestate_index::{FunctionId, Program};
 
+use self::function::Checked;
 use crate::analysis::Context;
 use crate::outcome::{FunctionStatistics, Outcome};
 use crate::settings::Settings;
@@ -36,16 +37,31 @@ pub fn check(
         functions: Vec::new(),
     };
     let mut pending: BTreeSet<FunctionId> = context.selection.roots.clone();
-    if let Some(items) = &settings.only {
-        let concerned = only::concerned(&context, items);
+    let concerned = settings
+        .only
+        .as_ref()
+        .map(|items| only::concerned(&context, items));
+    if let Some((items, concerned)) = settings.only.as_ref().zip(concerned.as_ref()) {
         pending.retain(|id| concerned.contains(id));
+        pending.extend(only::answered_for(&context, concerned));
         outcome.findings.retain(|finding| {
             items
                 .iter()
                 .any(|item| finding.fault.item.as_ref() == Some(item))
         });
     }
-    for checked in schedule::check_all(&mut context, pending, progress) {
+    let mut checks = schedule::check_all(&mut context, pending, progress);
+    if let Some(concerned) = concerned {
+        let helpers = &context.selection.demoted;
+        let stands_for_one = |checked: &Checked| {
+            checked
+                .reached
+                .iter()
+                .any(|id| concerned.contains(id) && helpers.contains(id))
+        };
+        checks.retain(|id, checked| concerned.contains(id) || stands_for_one(checked));
+    }
+    for checked in checks.into_values() {
         outcome.findings.extend(checked.findings);
         let FunctionStatistics {
             proved_by_itree,

@@ -46,6 +46,25 @@ pub fn concerned(context: &Context, items: &[Item]) -> BTreeSet<FunctionId> {
     found
 }
 
+/// The selected functions that these call, at any depth, and may have to answer for.
+pub fn answered_for(context: &Context, callers: &BTreeSet<FunctionId>) -> BTreeSet<FunctionId> {
+    let program = context.program;
+    let (mut found, mut latest) = (BTreeSet::new(), callers.clone());
+    while !latest.is_empty() {
+        let parts = program
+            .functions()
+            .filter(|id| latest.contains(&outermost(program, *id)));
+        let mut callees = BTreeSet::new();
+        for body in parts.filter_map(|id| program.body(id).ok()) {
+            let called = places::terminators(&body).filter_map(places::called);
+            callees.extend(called.flat_map(|callee| targets(program, callee)));
+        }
+        callees.retain(|id| !program.function(*id).is_exported && found.insert(*id));
+        latest = callees;
+    }
+    &found & &context.selection.roots
+}
+
 /// Whether one of these functions, or a closure in one, uses the type at `path`.
 pub fn any_uses(
     program: &typestate_index::Program,

@@ -38,7 +38,7 @@ pub fn check_all(
     context: &mut Context,
     roots: BTreeSet<FunctionId>,
     progress: Progress,
-) -> Vec<Checked> {
+) -> BTreeMap<FunctionId, Checked> {
     let mut schedule = Schedule {
         pending: roots,
         checked: BTreeMap::new(),
@@ -56,10 +56,8 @@ pub fn check_all(
             .filter(|id| !schedule.checked.contains_key(id));
         schedule.pending = unchecked.copied().collect();
         if schedule.pending.is_empty() {
-            return counting
-                .iter()
-                .filter_map(|id| schedule.checked.remove(id))
-                .collect();
+            schedule.checked.retain(|id, _| counting.contains(id));
+            return schedule.checked;
         }
     }
 }

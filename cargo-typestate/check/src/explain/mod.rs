@@ -21,16 +21,14 @@ use crate::analysis::mentions::Mentions;
 use crate::analysis::spans::nowhere;
 use crate::exec::Executor;
 use crate::logic::{Effort, Prop};
-use crate::outcome::{Certainty, Code, Finding, Label};
+use crate::outcome::{Certainty, Code, Fault, Finding, Label};
 use crate::prove::{Budget, Hints, Knowledge, Query, Share};
 use crate::trace::{Claim, Obligation};
 
 pub fn undecided(name: &str, obligation: &Obligation, limit: Limit) -> Finding {
     let mut finding: Finding = plain(name, obligation);
     finding.code = Code::Unknown;
-    if obligation.point.loops > 0 {
-        finding.fault.certainty = Certainty::AfterLoop;
-    }
+
     finding.message = format!("cannot tell whether {}", finding.message);
     finding.notes.push(limit.to_string());
     finding.help = vec![match limit {
@@ -153,6 +151,12 @@ pub fn plain(name: &str, obligation: &Obligation) -> Finding {
         secondary: claim.clause.iter().cloned().chain(inner).collect(),
         notes: Vec::new(),
         help: claim.help.iter().cloned().collect(),
-        fault: Default::default(),
+        fault: Fault {
+            certainty: match obligation.point.loops {
+                0 => Certainty::Doubtful,
+                _ => Certainty::AfterLoop,
+            },
+            ..Fault::default()
+        },
     }
 }

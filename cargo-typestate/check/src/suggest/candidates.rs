@@ -3,6 +3,7 @@
 use typestate_index::{Adt, AdtKind};
 use typestate_mir::{Ty, TyKind};
 
+use super::assertions::{Asserted, Assertions, Measure};
 use super::formula::{Amount, Field, Formula, Presence, Reading, Test, Weight};
 use crate::types::Types;
 use crate::types::family::{self, Family, last_segment};
@@ -22,9 +23,13 @@ struct Fields {
     texts: Vec<Field>,
 }
 
-pub fn candidates(types: &Types, adt: &Adt) -> Vec<Formula> {
+pub fn candidates(types: &Types, adt: &Adt, assertions: &Assertions) -> Vec<Formula> {
     let fields = Fields::of(adt);
-    let mut all = fields.counters(types, adt);
+    let mut all = fields.asserted(adt, assertions);
+    all.extend(fields.counters(types, adt));
+    if adt.destructor.is_some() {
+        all.extend(fields.options.iter().cloned().map(Formula::Present));
+    }
     all.extend(fields.set_relations(types));
     all.extend(fields.parallel());
     all.extend(fields.mirrors());
@@ -51,6 +56,22 @@ impl Fields {
             collections: of(&|ty| is_collection(ty) && family::path_of(ty).is_some()),
             texts: of(&|ty| Family::of(ty) == Family::Text),
         }
+    }
+
+    fn asserted(&self, adt: &Adt, assertions: &Assertions) -> Vec<Formula> {
+        let formula = |asserted: &Asserted| {
+            let is_it = |field: &&Field| field.index == asserted.field;
+            let amount = match asserted.measure {
+                Measure::Value => Amount::Number(self.numbers.iter().find(is_it)?.clone()),
+                Measure::Length => {
+                    let field = self.collections.iter().chain(&self.texts).find(is_it)?;
+                    Amount::Lengths(vec![field.clone()])
+                }
+            };
+            Some(Formula::Asserted(amount, asserted.op, asserted.constant))
+        };
+        let own = assertions.get(&adt.path).into_iter().flatten();
+        own.filter_map(formula).collect()
     }
 
     fn lengths(&self) -> Vec<Amount> {

@@ -60,6 +60,7 @@ pub fn compile(adt: &Adt, formula: &Formula, section: u64, span: Span) -> Propos
     );
     Proposal {
         text: formula.to_string(),
+        is_until_drop: matches!(formula, Formula::Present(_)),
         outline: outline(formula),
         span,
         section,
@@ -116,6 +117,15 @@ impl Compiler {
                     truth(),
                     Rvalue::Binary(BinaryOp::Gt, Operand::Copy(own(only)), zero),
                 )
+            }
+            Formula::Present(only) => {
+                test(&mut self.code, own(only), &Test::Option(Presence::Some))
+            }
+            Formula::Asserted(amount, op, constant) => {
+                let (value, constant) =
+                    (self.amount(amount), number(*constant as i128, amount.int()));
+                self.code
+                    .evaluate(truth(), Rvalue::Binary(*op, Operand::Copy(value), constant))
             }
             Formula::Distinct(only) => self.on_collection(only, "distinct", truth()),
             Formula::Mirrors(flag, option, presence) => {

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use typestate_mir::{IntTy, Name, Ty, TyKind};
+use typestate_mir::{BinaryOp, IntTy, Name, Ty, TyKind};
 
 use crate::types::family::{self, Family, USIZE};
 
@@ -24,6 +24,10 @@ pub enum Formula {
     Distinct(Field),
     /// It is only suggested where another needs it, as a bound may need room for one.
     Positive(Field),
+    /// An option that is only emptied for the value's drop.
+    Present(Field),
+    /// What the code asserts of a number or a length: a comparison with a constant.
+    Asserted(Amount, BinaryOp, u128),
     /// A flag, and the option of which it tells whether it is the given variant.
     Mirrors(Field, Field, Presence),
     /// Each key of a collection is below a counter.
@@ -97,7 +101,10 @@ impl Formula {
             | Formula::Subset(a, b)
             | Formula::Mirrors(a, b, _)
             | Formula::Fresh(a, b) => vec![a, b],
-            Formula::Distinct(only) | Formula::Positive(only) => vec![only],
+            Formula::Distinct(only) | Formula::Positive(only) | Formula::Present(only) => {
+                vec![only]
+            }
+            Formula::Asserted(amount, ..) => amount.fields(),
         }
     }
 
@@ -107,6 +114,10 @@ impl Formula {
             self,
             Formula::Equal(_, Amount::Count(..) | Amount::Total(..))
         )
+    }
+
+    pub fn is_about_keys(&self) -> bool {
+        matches!(self, Formula::SameKeys(..) | Formula::Disjoint(..))
     }
 
     /// Whether it ties fields so closely that code which keeps it must mean to.
@@ -198,6 +209,18 @@ impl Display for Formula {
             Formula::Subset(a, b) => write!(out, "set({a}).is_subset(set({b}))"),
             Formula::Distinct(only) => write!(out, "distinct({only})"),
             Formula::Positive(only) => write!(out, "{only} > 0"),
+            Formula::Present(only) => write!(out, "{only}.is_some(), until_drop"),
+            Formula::Asserted(amount, op, constant) => {
+                let sign = match op {
+                    BinaryOp::Lt => "<",
+                    BinaryOp::Le => "<=",
+                    BinaryOp::Gt => ">",
+                    BinaryOp::Ge => ">=",
+                    BinaryOp::Eq => "==",
+                    _ => "!=",
+                };
+                write!(out, "{amount} {sign} {constant}")
+            }
             Formula::Mirrors(flag, option, presence) => {
                 write!(out, "{flag} == {option}.{presence}")
             }

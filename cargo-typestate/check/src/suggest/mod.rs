@@ -1,10 +1,12 @@
 //! Finds the invariants that a crate keeps, and those that it nearly keeps.
 
+mod assertions;
 mod candidates;
 mod code;
 mod compile;
 mod formula;
 mod search;
+mod suspects;
 mod trim;
 mod writes;
 
@@ -13,21 +15,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use typestate_index::{Adt, FunctionId, Program};
 use typestate_mir::{Name, Position, Span};
 
-use self::search::{Candidate, Search, blamed, function_of};
+use self::search::{Candidate, Search};
 use self::writes::Writes;
 use crate::analysis::{Context, Purpose};
 use crate::driver::Progress;
-use crate::outcome::{Certainty, Finding};
+use crate::outcome::Finding;
 use crate::settings::Settings;
 use crate::types::Types;
 
-/// A suspect is broken by at most this many functions.
-const BREAKERS: usize = 2;
-
-/// A candidate is tried at the callers of at most this many helpers that break it.
-const HELPERS: usize = 6;
-
-/// While candidates are sifted, a function gets this part of the budget. What fits in it fits in the whole.
+/// While candidates are first sifted, a function gets this part of the budget.
 const BUDGET_DIVISOR: u64 = 10;
 
 /// The file of the spans that tell candidates apart.
@@ -66,19 +62,18 @@ pub fn suggest(
     progress: Progress,
 ) -> Suggestions {
     let (mut candidates, writes) = propose(program, settings, is_wanted);
-    let mut settings = settings.clone();
-    settings.engine.budget = settings.engine.budget.div_ceil(BUDGET_DIVISOR);
+    let mut cheap = settings.clone();
+    cheap.engine.budget = settings.engine.budget.div_ceil(BUDGET_DIVISOR);
     let paths = writes.keys().cloned().collect();
     let mut search = Search {
         program,
-        settings: &settings,
+        settings: &cheap,
         progress,
         paths,
     };
 
-    let is_hopeful = |program: &Program, it: &Candidate| {
-        may_be_suspect(&writes[&it.path], it) || may_hold_at_callers(program, &writes[&it.path], it)
-    };
+    let is_hopeful =
+        |program: &Program, it: &Candidate| suspects::is_hopeful(program, &writes[&it.path], it);
     let builders = writes
         .values()
         .flat_map(|it| &it.builders)
@@ -88,13 +83,13 @@ pub fn suggest(
     search.settle(&mut candidates, Purpose::SiftAlone, &is_hopeful);
     if candidates
         .iter()
-        .any(|it| may_hold_at_callers(search.program, &writes[&it.path], it))
+        .any(|it| suspects::may_hold_at_callers(search.program, &writes[&it.path], it))
     {
         search.settle(&mut candidates, Purpose::Sift, &is_hopeful);
     }
-    let suspects = suspects(&mut search, &candidates, &writes);
+    search.settings = settings;
+    let suspects = suspects::settle(&mut search, &mut candidates, &writes);
 
-    candidates.retain(|it| it.breakers.is_empty());
     let empty = only_ever_empty(&candidates, &writes);
     candidates.retain(|it| !empty.contains(&it.path));
     search.settle(&mut candidates, Purpose::Sift, &|_, _| false);
@@ -115,12 +110,13 @@ fn propose(
     is_wanted: &dyn Fn(&Adt) -> bool,
 ) -> (Vec<Candidate>, BTreeMap<Name, Writes>) {
     let types = Types::new(program, settings.pointer_bits);
+    let assertions = assertions::of(program);
     let structs = program
         .adts()
         .filter(|adt| adt.is_local && adt.annotations.is_none() && is_wanted(adt));
     let mut formulas: Vec<_> = structs
         .flat_map(|adt| {
-            candidates::candidates(&types, adt)
+            candidates::candidates(&types, adt, &assertions)
                 .into_iter()
                 .map(move |it| (adt, it))
         })
@@ -151,109 +147,9 @@ fn propose(
             formula,
             clause: program.add_proposal(proposal),
             breakers: BTreeSet::new(),
+            undecided: BTreeSet::new(),
         });
     (candidates.collect(), writes)
-}
-
-fn keepers(writes: &Writes, candidate: &Candidate) -> Vec<FunctionId> {
-    let mut keepers: BTreeSet<FunctionId> = writes.keepers(&candidate.formula).collect();
-    keepers.retain(|id| !candidate.breakers.contains(id));
-    // To change an item and leave a count as it was takes care too.
-    if candidate.formula.is_specific()
-        && keepers
-            .iter()
-            .any(|id| !writes.resets(*id, &candidate.formula))
-    {
-        let is_careful =
-            |id: &FunctionId| !candidate.breakers.contains(id) && !writes.builders.contains(id);
-        keepers.extend(writes.writers(&candidate.formula).filter(is_careful));
-    }
-    keepers.into_iter().collect()
-}
-
-/// Whether the constructors establish it, and more functions work to keep it than break it.
-fn may_be_suspect(writes: &Writes, candidate: &Candidate) -> bool {
-    let (keepers, breakers) = (keepers(writes, candidate), &candidate.breakers);
-    candidate.formula.is_tight()
-        && (candidate.formula.is_specific() || !writes.only_grows(&candidate.formula))
-        && writes.counts(&candidate.formula)
-        && breakers.len() <= BREAKERS
-        && breakers.is_disjoint(&writes.builders)
-        && keepers.len() > breakers.len()
-        && keepers
-            .iter()
-            .any(|id| !writes.resets(*id, &candidate.formula))
-}
-
-/// Whether only helpers break it, and it seems worth checking their callers.
-fn may_hold_at_callers(program: &Program, writes: &Writes, candidate: &Candidate) -> bool {
-    (1..=HELPERS).contains(&candidate.breakers.len())
-        && candidate
-            .breakers
-            .iter()
-            .all(|id| !program.function(*id).is_exported)
-        && candidate.formula.is_tight()
-        && keepers(writes, candidate)
-            .iter()
-            .any(|id| !writes.resets(*id, &candidate.formula))
-}
-
-/// One suspect for each function that certainly breaks a candidate, if all its breakers do.
-fn suspects(
-    search: &mut Search,
-    candidates: &[Candidate],
-    writes: &BTreeMap<Name, Writes>,
-) -> Vec<Suspect> {
-    let mut candidates = candidates.to_vec();
-    candidates.retain(|it| it.breakers.is_empty() || may_be_suspect(&writes[&it.path], it));
-    let paths: BTreeSet<Name> = candidates
-        .iter()
-        .filter(|it| !it.breakers.is_empty())
-        .map(|it| it.path.clone())
-        .collect();
-    if paths.is_empty() {
-        return Vec::new();
-    }
-    let mut findings = search
-        .run(&candidates, &paths, None, Purpose::Explain)
-        .findings;
-    let mut suspects: Vec<Suspect> = Vec::new();
-    for (index, candidate) in candidates
-        .iter()
-        .enumerate()
-        .filter(|(_, it)| !it.breakers.is_empty())
-    {
-        let own: Vec<Finding> = findings
-            .extract_if(.., |it| blamed(&candidates, it) == Some(index))
-            .collect();
-        let candidate = Candidate {
-            breakers: own.iter().filter_map(function_of).collect(),
-            ..candidate.clone()
-        };
-        if !may_be_suspect(&writes[&candidate.path], &candidate) {
-            continue;
-        }
-        for mut finding in own
-            .into_iter()
-            .filter(|it| it.fault.certainty == Certainty::Certain)
-        {
-            if suspects
-                .iter()
-                .all(|other| other.finding.fault.item != finding.fault.item)
-            {
-                finding
-                    .secondary
-                    .retain(|label| &*label.span.file != NOWHERE);
-                suspects.push(Suspect {
-                    path: candidate.path.clone(),
-                    clause: candidate.clause.text.clone(),
-                    keepers: keepers(&writes[&candidate.path], &candidate),
-                    finding,
-                });
-            }
-        }
-    }
-    suspects
 }
 
 /// The structs that nothing builds, and whose counter would equal two different counts of one

@@ -9,7 +9,7 @@ use typestate_mir::Name;
 use super::formula::Formula;
 use crate::analysis::{Context, Purpose};
 use crate::driver::{self, Progress};
-use crate::outcome::{Code, Finding, Item};
+use crate::outcome::{Certainty, Code, Finding, Item};
 use crate::settings::Settings;
 
 #[derive(Clone)]
@@ -20,6 +20,18 @@ pub struct Candidate {
     pub clause: Clause,
     /// The functions that could not keep it when they were last checked.
     pub breakers: BTreeSet<FunctionId>,
+    /// Those of them that more budget may clear: they fail after a loop, or for want of steps.
+    pub undecided: BTreeSet<FunctionId>,
+}
+
+impl Candidate {
+    /// Whether both tie the same fields together. A candidate that does is its own rival.
+    pub fn is_rival_of(&self, other: &Candidate) -> bool {
+        self.formula.is_tight()
+            && other.formula.is_tight()
+            && self.formula.fields() == other.formula.fields()
+            && self.formula.is_about_keys() == other.formula.is_about_keys()
+    }
 }
 
 pub struct Search<'s> {
@@ -52,7 +64,10 @@ impl Search<'_> {
             let afresh = candidates
                 .iter_mut()
                 .filter(|it| changed.contains(&it.path));
-            afresh.for_each(|candidate| candidate.breakers.clear());
+            for candidate in afresh {
+                candidate.breakers.clear();
+                candidate.undecided.clear();
+            }
             changed = self.judge(candidates, &round, may_stay);
         }
     }
@@ -93,8 +108,11 @@ impl Search<'_> {
             context.selection.roots.contains(id)
                 || (functions.is_some() && !context.selection.helpers.contains(id))
         });
+        if purpose == Purpose::Explain {
+            roots.extend(driver::answered_for(&context, &roots));
+        }
         let mut round = Round::default();
-        for checked in driver::check_all(&mut context, roots, self.progress) {
+        for checked in driver::check_all(&mut context, roots, self.progress).into_values() {
             round.findings.extend(checked.findings);
         }
         let is_stuck = |finding: &&Finding| {
@@ -140,6 +158,10 @@ impl Search<'_> {
         for finding in &round.findings {
             if let Some((index, function)) = blamed(candidates, finding).zip(function_of(finding)) {
                 candidates[index].breakers.insert(function);
+                if finding.code == Code::Unknown || finding.fault.certainty == Certainty::AfterLoop
+                {
+                    candidates[index].undecided.insert(function);
+                }
             }
         }
         let refused: Vec<&Finding> = round

@@ -19,9 +19,11 @@ pub struct Writes {
     resetting: BTreeSet<(FunctionId, usize)>,
     /// The fields that something is added to or subtracted from.
     stepped: BTreeSet<usize>,
+    /// The fields that a function writes which adds or subtracts more than a constant, or sums.
+    weighed: BTreeSet<usize>,
     /// The fields that a function which subtracts writes.
     lowered: BTreeSet<usize>,
-    /// Whether one of them tells odd numbers from even ones.
+    /// Whether one of them tells stored odd numbers from even ones.
     tests_parity: bool,
 }
 
@@ -53,17 +55,37 @@ fn note(all: &mut BTreeMap<Name, Writes>, function: FunctionId, body: &Body) {
     let mut calls = places::terminators(body).filter_map(places::called);
     let subtracts =
         places::assignments(body).any(is_difference) || calls.any(|it| it.name.ends_with("_sub"));
+    let is_stored = |operand: &Operand| {
+        let copied = places::operand_place(operand).and_then(|it| places::definition(body, it));
+        matches!(copied, Some(Rvalue::Use(Operand::Copy(place))) if !place.projection.is_empty())
+    };
     let tests_parity = places::assignments(body).any(|(_, rvalue)| match rvalue {
-        Rvalue::Binary(op, _, Operand::Constant(Constant::Int { magnitude, .. })) => {
+        Rvalue::Binary(op, number, Operand::Constant(Constant::Int { magnitude, .. })) => {
             matches!((op, magnitude), (BinaryOp::Rem, 2) | (BinaryOp::BitAnd, 1))
+                && is_stored(number)
         }
         _ => false,
     });
+    let is_weighing = |(_, rvalue): (_, &Rvalue)| {
+        matches!(rvalue, Rvalue::Binary(BinaryOp::Add | BinaryOp::Sub, _, step) | Rvalue::Checked(BinaryOp::Add | BinaryOp::Sub, _, step)
+            if !matches!(step, Operand::Constant(_)))
+    };
+    let mut names = places::terminators(body)
+        .filter_map(places::called)
+        .map(|it| &*it.name);
+    let weighs = places::assignments(body).any(is_weighing)
+        || names.any(|name| {
+            name == "sum"
+                || name.contains("_add")
+                || name.contains("_sub")
+                || name.ends_with("_assign")
+        });
     for (path, index) in places::written_places(body).flat_map(|place| places::fields(body, place))
     {
         if let Some(writes) = all.get_mut(&path) {
             writes.fields.entry(function).or_default().insert(index);
             writes.tests_parity |= tests_parity;
+            writes.weighed.extend(weighs.then_some(index));
             writes.lowered.extend(subtracts.then_some(index));
         }
     }
@@ -108,7 +130,13 @@ impl Writes {
                     },
                 ),
             ) if !self.tests_parity => false,
+            Formula::Equal(Amount::Number(total), Amount::Total(..))
+                if !self.weighed.contains(&total.index) =>
+            {
+                false
+            }
             Formula::Positive(_) => !is_written(&fields[0]),
+            Formula::Asserted(..) => true,
             Formula::AtMost(lower, _) => lower.fields().iter().all(is_written),
             Formula::Subset(..) | Formula::Fresh(..) => is_written(&fields[0]),
             _ => fields.iter().all(is_written),
