@@ -92,12 +92,14 @@ impl Executor<'_> {
             let (Part::Number(Num(term)) | Part::Truth(Prop(term)) | Part::Keys(Set(term))) = part;
             *term = rewriter.term(*term);
         }
-        // Of an empty collection, any number will do.
+        // Of an empty collection, any number will do. Where no path is left, no slot has one.
+        let first = Slots::Between(Num::zero(), Num::constant(1));
         let identity = match identity.value {
             Value::Int(identity, _) => rewriter.number(identity),
+            _ if slots == first => return None,
             _ => {
                 return self
-                    .items(collection, Slots::Between(Num::zero(), Num::constant(1)))
+                    .items(collection, first)
                     .map(|items| Items { slots, ..items });
             }
         };
