@@ -13,6 +13,8 @@ fn expand(mode: Mode, name: &str, arguments: &str, item: &str) -> String {
         TypeKeyword::SetInvariant,
         TypeKeyword::AbstractSet,
         TypeKeyword::Typestate,
+        TypeKeyword::Balance,
+        TypeKeyword::Holds,
     ];
     let output = if let Some(keyword) = types.into_iter().find(|k| k.name() == name) {
         expand::on_type(mode, keyword, arguments, item)

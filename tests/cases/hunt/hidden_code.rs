@@ -4,7 +4,7 @@ use std::{cell::*, collections::*, fmt, mem};
 
 use typestate_macros::*;
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Odd(pub u32);
 
 impl Drop for Odd {
@@ -16,7 +16,6 @@ impl Drop for Odd {
 pub mod drop_of_a_cloned_set {
     //~ panic
     use super::*;
-    #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
     #[never_panics]
     pub fn f(s: &BTreeSet<Odd>) {
         let _c = s.clone();
@@ -30,7 +29,6 @@ pub mod drop_of_a_cloned_set {
 pub mod drop_of_a_cloned_key {
     //~ panic
     use super::*;
-    #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
     #[never_panics]
     pub fn f(s: &BTreeMap<Odd, u8>) {
         let _c = s.clone();
@@ -44,7 +42,7 @@ pub mod drop_of_a_cloned_key {
 pub mod drop_of_a_cloned_field {
     //~ panic
     use super::*;
-    #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Clone)]
+    #[derive(Clone)]
     pub struct S {
         s: BTreeSet<Odd>,
         n: u8,

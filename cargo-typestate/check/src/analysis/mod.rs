@@ -49,6 +49,8 @@ pub struct Context<'a> {
     pub cells: cells::Cells<'a>,
     pub settings: &'a Settings,
     pub purpose: Purpose,
+    /// By what the limits on the size of an execution are divided.
+    pub thrift: u64,
     mentions: RwLock<FxHashMap<(FunctionId, u64), Arc<Mentions>>>,
     interfaces: RwLock<FxHashMap<typestate_mir::Name, Option<Vec<FunctionId>>>>,
 }
@@ -64,6 +66,7 @@ impl<'a> Context<'a> {
             types,
             settings,
             purpose: Purpose::Check,
+            thrift: 1,
             mentions: RwLock::default(),
             interfaces: RwLock::default(),
         }

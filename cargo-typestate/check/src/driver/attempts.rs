@@ -2,6 +2,8 @@
 //!
 //! The attempts share the function's budget. Each gets what the earlier ones have left.
 
+use std::cell::Cell;
+
 use typestate_engine::Options;
 use typestate_index::FunctionId;
 
@@ -51,11 +53,16 @@ pub const RETRIED_TERMS: usize = 100_000;
 /// A cheap attempt has the budget divided by this. No attempt has less.
 const CHEAP: u64 = 10;
 
+/// Building a term takes about as long as this many steps of the engine.
+const TERM: u64 = 500;
+
 struct Attempts<'a> {
     context: &'a Context<'a>,
     id: FunctionId,
     /// The steps that this thread had spent on other functions.
     spent_before: u64,
+    /// The terms that the attempts have built.
+    terms: Cell<u64>,
 }
 
 struct Attempt {
@@ -73,10 +80,19 @@ pub fn check(context: &Context, id: FunctionId) -> Checked {
         context,
         id,
         spent_before: Budget::spent_by_thread(),
+        terms: Cell::new(0),
     };
-    if context.purpose == Purpose::SiftAlone {
-        return attempts.hastily();
+    let checked = match context.purpose {
+        Purpose::SiftAlone => attempts.hastily(),
+        _ => in_earnest(&attempts),
+    };
+    Checked {
+        work: attempts.spent() + TERM * attempts.terms.get(),
+        ..checked
     }
+}
+
+fn in_earnest(attempts: &Attempts) -> Checked {
     // The search for an invariant about slots spends its whole budget on a loop that has none. So
     // a small one goes first, and the first rounds may then show that the function is at fault.
     let mut is_cheap = false;
@@ -121,10 +137,13 @@ impl<'a> Attempts<'a> {
     /// The user's options, with what is left of their budget.
     fn rest(&self) -> Options {
         let mut options = self.cheap();
-        let spent = Budget::spent_by_thread() - self.spent_before;
-        let left = self.context.settings.engine.budget.saturating_sub(spent);
-        options.budget = options.budget.max(left);
+        let whole = self.context.settings.engine.budget;
+        options.budget = options.budget.max(whole.saturating_sub(self.spent()));
         options
+    }
+
+    fn spent(&self) -> u64 {
+        Budget::spent_by_thread() - self.spent_before
     }
 
     /// Among many candidates some always fail, so a failure is no reason to try again.
@@ -155,7 +174,7 @@ impl<'a> Attempts<'a> {
             }
             best = best.or_better(whole);
         }
-        if !best.is_final && best.terms <= RETRIED_TERMS {
+        if !best.is_final && best.terms * self.context.thrift as usize <= RETRIED_TERMS {
             best = best.or_better(attempt(GENEROUS));
         }
         best.checked
@@ -255,11 +274,16 @@ impl<'a> Attempts<'a> {
         limits: Limits,
         prepare: impl Fn(&mut Executor),
     ) -> (Executor<'a>, Option<Point>) {
+        let limits = Limits {
+            thrift: limits.thrift * self.context.thrift,
+            ..limits
+        };
         let run = |detail| {
             let mut executor = Executor::new(self.context, &Models, limits);
             executor.set_detail(detail);
             prepare(&mut executor);
             let entered = executor.verify(self.id);
+            self.terms.set(self.terms.get() + Term::count() as u64);
             (executor, entered)
         };
         let first = run(Detail::Keys);

@@ -27,6 +27,8 @@ pub struct Checked {
     pub has_left_out_slots: bool,
     /// The functions that other crates cannot call, and that it has followed or summarised.
     pub reached: std::collections::BTreeSet<FunctionId>,
+    /// What all attempts have cost, in steps of the engine.
+    pub work: u64,
 }
 
 pub fn check(context: &Context, id: FunctionId) -> Checked {

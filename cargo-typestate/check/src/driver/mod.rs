@@ -9,7 +9,7 @@ mod generated;
 mod only;
 mod schedule;
 
-pub use only::{answered_for, any_uses, concerned};
+pub use only::{answered_for, concerned, users};
 pub use schedule::{Progress, check_all};
 
 use std::collections::BTreeSet;
@@ -50,7 +50,7 @@ pub fn check(
                 .any(|item| finding.fault.item.as_ref() == Some(item))
         });
     }
-    let mut checks = schedule::check_all(&mut context, pending, progress);
+    let mut checks = schedule::check_all(&mut context, pending, progress).counting;
     if let Some(concerned) = concerned {
         let helpers = &context.selection.demoted;
         let stands_for_one = |checked: &Checked| {

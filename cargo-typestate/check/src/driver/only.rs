@@ -65,16 +65,17 @@ pub fn answered_for(context: &Context, callers: &BTreeSet<FunctionId>) -> BTreeS
     &found & &context.selection.roots
 }
 
-/// Whether one of these functions, or a closure in one, uses the type at `path`.
-pub fn any_uses(
+/// Those of these functions that use the type at `path`, or have a closure that does.
+pub fn users(
     program: &typestate_index::Program,
     functions: &BTreeSet<FunctionId>,
     path: &str,
-) -> bool {
-    let mut parts = program
+) -> BTreeSet<FunctionId> {
+    let parts = program
         .functions()
         .filter(|id| functions.contains(&outermost(program, *id)));
-    !functions.is_empty() && parts.any(|id| program.body(id).map_or(true, |body| uses(&body, path)))
+    let using = parts.filter(|id| program.body(*id).map_or(true, |body| uses(&body, path)));
+    using.map(|id| outermost(program, id)).collect()
 }
 
 fn uses(body: &Body, path: &str) -> bool {

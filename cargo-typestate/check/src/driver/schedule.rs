@@ -31,19 +31,24 @@ struct Schedule {
     /// The callers of each demoted function.
     callers: BTreeMap<FunctionId, BTreeSet<FunctionId>>,
     started: usize,
+    work: BTreeMap<FunctionId, u64>,
 }
 
-/// Checks these functions, and those that they make necessary. Returns the checks that count.
-pub fn check_all(
-    context: &mut Context,
-    roots: BTreeSet<FunctionId>,
-    progress: Progress,
-) -> BTreeMap<FunctionId, Checked> {
+pub struct Checks {
+    /// Those that count.
+    pub counting: BTreeMap<FunctionId, Checked>,
+    /// What each function has cost, however often it was checked.
+    pub work: BTreeMap<FunctionId, u64>,
+}
+
+/// Checks these functions, and those that they make necessary.
+pub fn check_all(context: &mut Context, roots: BTreeSet<FunctionId>, progress: Progress) -> Checks {
     let mut schedule = Schedule {
         pending: roots,
         checked: BTreeMap::new(),
         callers: BTreeMap::new(),
         started: 0,
+        work: BTreeMap::new(),
     };
     loop {
         while !schedule.pending.is_empty() {
@@ -57,7 +62,10 @@ pub fn check_all(
         schedule.pending = unchecked.copied().collect();
         if schedule.pending.is_empty() {
             schedule.checked.retain(|id, _| counting.contains(id));
-            return schedule.checked;
+            return Checks {
+                counting: schedule.checked,
+                work: schedule.work,
+            };
         }
     }
 }
@@ -83,8 +91,10 @@ impl Schedule {
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
             (*id, checked)
         };
-        self.checked
-            .extend(now.par_iter().map(check).collect::<Vec<_>>());
+        for (id, checked) in now.par_iter().map(check).collect::<Vec<_>>() {
+            *self.work.entry(id).or_default() += checked.work;
+            self.checked.insert(id, checked);
+        }
         now.retain(|id| {
             let checked = &self.checked[id];
             let is_failing_helper =

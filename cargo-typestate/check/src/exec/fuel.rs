@@ -150,6 +150,19 @@ impl Executor<'_> {
         self.fuel.stop.is_none()
     }
 
+    /// Counts work of which one statement can cause any amount. Like a formula's, it says nothing
+    /// about the call that is on trial. Says whether to go on.
+    pub fn spend_aside(&mut self) -> bool {
+        self.fuel.steps += 1;
+        if let Some(deadline) = &mut self.fuel.deadline {
+            *deadline += 1;
+        }
+        if self.fuel.is_exhausted() {
+            self.halt(Stop::OutOfFuel);
+        }
+        !self.fuel.is_exhausted()
+    }
+
     /// Whether there is room for one more frame.
     pub fn spend_frame(&mut self) -> bool {
         if self.frames().len() >= FRAMES {

@@ -116,6 +116,12 @@ impl Formula {
         )
     }
 
+    pub fn contradicts(&self, other: &Formula) -> bool {
+        matches!((self, other), (Formula::Mirrors(..), Formula::Mirrors(..)))
+            && self != other
+            && self.fields() == other.fields()
+    }
+
     pub fn is_about_keys(&self) -> bool {
         matches!(self, Formula::SameKeys(..) | Formula::Disjoint(..))
     }

@@ -1,5 +1,6 @@
 //! Finds the invariants that a crate keeps, and those that it nearly keeps.
 
+mod allowance;
 mod assertions;
 mod candidates;
 mod code;
@@ -15,6 +16,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use typestate_index::{Adt, FunctionId, Program};
 use typestate_mir::{Name, Position, Span};
 
+use self::allowance::Allowance;
 use self::search::{Candidate, Search};
 use self::writes::Writes;
 use crate::analysis::{Context, Purpose};
@@ -23,8 +25,38 @@ use crate::outcome::Finding;
 use crate::settings::Settings;
 use crate::types::Types;
 
-/// While candidates are first sifted, a function gets this part of the budget.
-const BUDGET_DIVISOR: u64 = 10;
+/// By what the budget of a function, and the limits on its execution, are divided.
+struct Effort {
+    /// The budget while candidates are first sifted.
+    sifting: u64,
+    /// The budget for those that a few functions have broken.
+    suspecting: u64,
+    execution: u64,
+    /// How many budgets the whole search may take at least.
+    budgets: u64,
+}
+
+/// For one struct, or a small crate.
+const THOROUGH: Effort = Effort {
+    sifting: 10,
+    suspecting: 1,
+    execution: 1,
+    budgets: u64::MAX,
+};
+
+/// For any other crate. A struct that needs more gets no suggestion.
+const BRISK: Effort = Effort {
+    sifting: 20,
+    suspecting: 4,
+    execution: 6,
+    budgets: 2,
+};
+
+/// A small crate has at most this many functions.
+const SMALL: u64 = 300;
+
+/// The search may take one more budget for each so many functions.
+const FUNCTIONS_PER_BUDGET: u64 = 2_000;
 
 /// The file of the spans that tell candidates apart.
 const NOWHERE: &str = "<suggestion>";
@@ -62,12 +94,30 @@ pub fn suggest(
     progress: Progress,
 ) -> Suggestions {
     let (mut candidates, writes) = propose(program, settings, is_wanted);
-    let mut cheap = settings.clone();
-    cheap.engine.budget = settings.engine.budget.div_ceil(BUDGET_DIVISOR);
+    let wanted = program.adts().filter(|adt| adt.is_local && is_wanted(adt));
+    let functions = program.functions().count() as u64;
+    let is_narrow = wanted.count() == 1 || functions <= SMALL;
+    let effort = if is_narrow { THOROUGH } else { BRISK };
+    let budgets = (effort.budgets).saturating_add(functions / FUNCTIONS_PER_BUDGET);
+    let promising = candidates
+        .iter()
+        .filter(|it| suspects::is_promising(&writes[&it.path], it))
+        .map(|it| it.path.clone());
+    let allowance = Allowance::new(
+        settings.engine.budget.saturating_mul(budgets),
+        promising.collect(),
+    );
+    let with_budget_divided = |divisor: u64| {
+        let mut cheaper = settings.clone();
+        cheaper.engine.budget = settings.engine.budget.div_ceil(divisor);
+        cheaper
+    };
     let paths = writes.keys().cloned().collect();
     let mut search = Search {
         program,
-        settings: &cheap,
+        settings: with_budget_divided(effort.sifting),
+        thrift: effort.execution,
+        allowance,
         progress,
         paths,
     };
@@ -80,6 +130,7 @@ pub fn suggest(
         .copied()
         .collect();
     search.screen(&mut candidates, &builders, &is_hopeful);
+    drop_opposites(&mut candidates);
     search.settle(&mut candidates, Purpose::SiftAlone, &is_hopeful);
     if candidates
         .iter()
@@ -87,8 +138,12 @@ pub fn suggest(
     {
         search.settle(&mut candidates, Purpose::Sift, &is_hopeful);
     }
-    search.settings = settings;
+    search.settings = with_budget_divided(effort.suspecting);
     let suspects = suspects::settle(&mut search, &mut candidates, &writes);
+
+    // What is suggested must pass a check as the user will run it.
+    (search.settings, search.thrift) = (settings.clone(), 1);
+    search.allowance.lift();
 
     let empty = only_ever_empty(&candidates, &writes);
     candidates.retain(|it| !empty.contains(&it.path));
@@ -152,6 +207,18 @@ fn propose(
     (candidates.collect(), writes)
 }
 
+/// Two candidates that contradict each other would make every proof about their struct empty. One
+/// stays only if the constructors tell for it.
+fn drop_opposites(candidates: &mut Vec<Candidate>) {
+    let all = candidates.clone();
+    candidates.retain(|it| {
+        let mut opposites = all
+            .iter()
+            .filter(|other| other.path == it.path && other.formula.contradicts(&it.formula));
+        opposites.all(|other| other.breakers.len() > it.breakers.len())
+    });
+}
+
 /// The structs that nothing builds, and whose counter would equal two different counts of one
 /// collection. Together those only say that it is empty.
 fn only_ever_empty(candidates: &[Candidate], writes: &BTreeMap<Name, Writes>) -> BTreeSet<Name> {
@@ -201,7 +268,7 @@ fn shortened(search: &mut Search, proved: &[Candidate]) -> Vec<Candidate> {
 
 fn trimmed(search: &mut Search, candidates: &[Candidate]) -> Vec<Candidate> {
     search.annotate(candidates);
-    let context = Context::new(search.program, search.settings);
+    let context = Context::new(search.program, &search.settings);
     let of_struct = |all: &[Candidate]| {
         let adt = context.program.adt(&all[0].path);
         adt.map_or_else(Vec::new, |adt| trim::without_implied(&context, adt, all))

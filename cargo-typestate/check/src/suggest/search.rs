@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use typestate_index::{Clause, FunctionId, Program};
 use typestate_mir::Name;
 
+use super::allowance::Allowance;
 use super::formula::Formula;
 use crate::analysis::{Context, Purpose};
 use crate::driver::{self, Progress};
@@ -36,7 +37,10 @@ impl Candidate {
 
 pub struct Search<'s> {
     pub program: &'s mut Program,
-    pub settings: &'s Settings,
+    pub settings: Settings,
+    /// By what the limits on the size of an execution are divided.
+    pub thrift: u64,
+    pub allowance: Allowance,
     pub progress: Progress<'s>,
     /// The structs that have been given candidates.
     pub paths: BTreeSet<Name>,
@@ -60,15 +64,21 @@ impl Search<'_> {
     ) {
         let mut changed: BTreeSet<Name> = candidates.iter().map(|it| it.path.clone()).collect();
         while !changed.is_empty() {
-            let round = self.run(candidates, &changed, None, purpose);
-            let afresh = candidates
-                .iter_mut()
-                .filter(|it| changed.contains(&it.path));
+            let costly = self.allowance.too_costly(&changed);
+            candidates.retain(|it| !costly.contains(&it.path));
+            changed = &changed - &costly;
+            let size = |path: &Name| candidates.iter().filter(|it| it.path == *path).count();
+            let waiting = self.allowance.waiting(&changed, size);
+            let now = &changed - &waiting;
+            let mut tried = candidates.clone();
+            tried.retain(|it| !waiting.contains(&it.path));
+            let round = self.run(&tried, &now, None, purpose);
+            let afresh = candidates.iter_mut().filter(|it| now.contains(&it.path));
             for candidate in afresh {
                 candidate.breakers.clear();
                 candidate.undecided.clear();
             }
-            changed = self.judge(candidates, &round, may_stay);
+            changed = &self.judge(candidates, &round, may_stay) | &waiting;
         }
     }
 
@@ -97,8 +107,8 @@ impl Search<'_> {
         purpose: Purpose,
     ) -> Round {
         self.annotate(candidates);
-        let mut context = Context::new(self.program, self.settings);
-        context.purpose = purpose;
+        let mut context = Context::new(self.program, &self.settings);
+        (context.purpose, context.thrift) = (purpose, self.thrift);
         let items: Vec<Item> = match functions {
             Some(functions) => functions.iter().copied().map(Item::Function).collect(),
             None => changed.iter().cloned().map(Item::Type).collect(),
@@ -112,7 +122,9 @@ impl Search<'_> {
             roots.extend(driver::answered_for(&context, &roots));
         }
         let mut round = Round::default();
-        for checked in driver::check_all(&mut context, roots, self.progress).into_values() {
+        let checks = driver::check_all(&mut context, roots, self.progress);
+        self.allowance.pay(self.program, changed, &checks.work);
+        for checked in checks.counting.into_values() {
             round.findings.extend(checked.findings);
         }
         let is_stuck = |finding: &&Finding| {
@@ -128,7 +140,7 @@ impl Search<'_> {
         let annotated: BTreeSet<&Name> = candidates.iter().map(|it| &it.path).collect();
         round.lost = annotated
             .into_iter()
-            .filter(|path| driver::any_uses(self.program, &stuck, path))
+            .filter(|path| !driver::users(self.program, &stuck, path).is_empty())
             .cloned()
             .collect();
         round

@@ -37,6 +37,11 @@ pub fn is_hopeful(program: &Program, writes: &Writes, candidate: &Candidate) -> 
     may_be_suspect(writes, &certain) || may_hold_at_callers(program, writes, candidate)
 }
 
+/// Whether the code works to keep a number in step with a collection.
+pub fn is_promising(writes: &Writes, candidate: &Candidate) -> bool {
+    candidate.formula.is_specific() && may_be_suspect(writes, candidate)
+}
+
 /// Tries the broken candidates in earnest. Those that are left in `candidates` have no breakers.
 pub fn settle(
     search: &mut Search,

@@ -18,6 +18,14 @@ pub fn without_implied(context: &Context, adt: &Adt, candidates: &[Candidate]) -
     if executor.stop().is_some() || clauses.len() != candidates.len() {
         return candidates.to_vec();
     }
+    let is_impossible = |condition: Prop| {
+        let options = &context.settings.engine;
+        prove::is_impossible(executor.trace(), executor.point(), condition, options)
+    };
+    // No function can break what no value has.
+    if is_impossible(Prop::all(clauses.iter().copied())) {
+        return Vec::new();
+    }
     let mut kept: Vec<usize> = (0..candidates.len()).collect();
     for index in (0..candidates.len()).rev() {
         let others = Prop::all(
@@ -25,12 +33,7 @@ pub fn without_implied(context: &Context, adt: &Adt, candidates: &[Candidate]) -
                 .filter(|other| **other != index)
                 .map(|other| clauses[*other]),
         );
-        if prove::is_impossible(
-            executor.trace(),
-            executor.point(),
-            others & !clauses[index],
-            &context.settings.engine,
-        ) {
+        if is_impossible(others & !clauses[index]) {
             kept.retain(|other| *other != index);
         }
     }

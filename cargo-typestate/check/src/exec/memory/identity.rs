@@ -253,6 +253,9 @@ impl Executor<'_> {
         if let Some(origin) = record.origin.filter(|_| !is_small) {
             return origin;
         }
+        if !self.spend_aside() {
+            return self.fresh_number(Interval::ALL);
+        }
         let below: usize = depth.saturating_sub(1);
         let identity: Num = match (&record.ghost, &record.variants[..]) {
             _ if self.types.may_compare_addresses(&record.ty) => self.allocated_identity(record),
