@@ -147,7 +147,7 @@ pub fn suggest(
 
     let empty = only_ever_empty(&candidates, &writes);
     candidates.retain(|it| !empty.contains(&it.path));
-    search.settle(&mut candidates, Purpose::Sift, &|_, _| false);
+    let candidates = proved_together(&mut search, candidates);
     let candidates = shortened(&mut search, &candidates);
     let invariants = candidates
         .chunk_by(|a, b| a.path == b.path)
@@ -238,6 +238,25 @@ fn only_ever_empty(candidates: &[Candidate], writes: &BTreeMap<Name, Writes>) ->
         .filter(has_rival)
         .map(|it| it.path.clone())
         .collect()
+}
+
+/// An invariant on an iterator can cost its collection a proof. The collection's says more.
+fn proved_together(search: &mut Search, mut all: Vec<Candidate>) -> Vec<Candidate> {
+    let tight = |all: &[Candidate]| -> Vec<Name> {
+        let tight = all.iter().filter(|it| it.formula.is_tight());
+        tight.map(|it| it.path.clone()).collect()
+    };
+    let (wanted, mut fewer) = (tight(&all), all.clone());
+    fewer.retain(|it| wanted.contains(&it.path));
+    let has_others = fewer.len() < all.len();
+    search.settle(&mut all, Purpose::Sift, &|_, _| false);
+    if has_others && tight(&all).len() < wanted.len() {
+        search.settle(&mut fewer, Purpose::Sift, &|_, _| false);
+        if tight(&fewer).len() > tight(&all).len() {
+            return fewer;
+        }
+    }
+    all
 }
 
 /// Leaves out what says little, unless the rest of a struct's candidates then fail.
