@@ -15,6 +15,9 @@ const STEPS: u64 = 150_000;
 /// The terms that it may build.
 const TERMS: u64 = 600_000;
 
+/// The records whose identity it may spell out. One statement can ask for any number.
+const IDENTITIES: u64 = 1_200_000;
+
 const FRAMES: usize = 96;
 
 /// How far one execution goes.
@@ -68,6 +71,7 @@ pub struct Fuel {
     stop: Option<Stop>,
     hit_inline_limit: bool,
     steps: u64,
+    identities: u64,
     limits: Limits,
     /// When the innermost call on trial is given up.
     deadline: Option<u64>,
@@ -81,6 +85,7 @@ impl Fuel {
             stop: None,
             hit_inline_limit: false,
             steps: 0,
+            identities: 0,
             limits,
             deadline: None,
             given_up: FxHashSet::default(),
@@ -88,7 +93,10 @@ impl Fuel {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.steps * self.limits.thrift > STEPS || Term::count() as u64 * self.limits.thrift > TERMS
+        let thrift = self.limits.thrift;
+        self.steps * thrift > STEPS
+            || Term::count() as u64 * thrift > TERMS
+            || self.identities * thrift > IDENTITIES
     }
 }
 
@@ -150,13 +158,9 @@ impl Executor<'_> {
         self.fuel.stop.is_none()
     }
 
-    /// Counts work of which one statement can cause any amount. Like a formula's, it says nothing
-    /// about the call that is on trial. Says whether to go on.
-    pub fn spend_aside(&mut self) -> bool {
-        self.fuel.steps += 1;
-        if let Some(deadline) = &mut self.fuel.deadline {
-            *deadline += 1;
-        }
+    /// Whether there is room to spell out one more identity.
+    pub fn spend_identity(&mut self) -> bool {
+        self.fuel.identities += 1;
         if self.fuel.is_exhausted() {
             self.halt(Stop::OutOfFuel);
         }

@@ -116,7 +116,7 @@ impl Executor<'_> {
             .layout(&sequence.key_type())
             .is_some_and(|layout| layout.only_field().is_none() || layout.is_enum);
         let is_part = matches!(*sequence.ty, TyKind::Slice(_)) && sequence.origin.is_none();
-        if self.is_within_fold() && (has_parts || is_part) {
+        if self.is_keyless(item) || (self.is_within_fold() && (has_parts || is_part)) {
             return;
         }
         let is_among = sequence

@@ -29,13 +29,7 @@ impl Executor<'_> {
             let (then, otherwise): (Num, Num) = (self.key(&choice.1), self.key(&choice.2));
             return Num::choose(choice.0, then, otherwise);
         }
-        // A changed value of a type without `==`, as in `pools.push(pool)`, gets any key. That is
-        // sound, since an unknown says nothing, and no lookup could use the exact key.
-        if value.as_record().is_some_and(|record| {
-            record.origin.is_none()
-                && record.ghost.is_some()
-                && !self.types.is_comparable(&record.ty)
-        }) {
+        if self.is_keyless(&value) {
             return self.fresh_number(Interval::ALL);
         }
         if let Some(key) = self.key_by_fields(&value) {
@@ -50,6 +44,16 @@ impl Executor<'_> {
             Op::Apply(symbol) if symbol == member => Num(node.args[0]),
             _ => Num::apply(key, &[identity.0]),
         }
+    }
+
+    /// A changed value of a type without `==`, as in `pools.push(pool)`, gets any key. That is
+    /// sound, since an unknown says nothing, and no lookup could use the exact key.
+    pub(super) fn is_keyless(&self, value: &Value) -> bool {
+        value.as_record().is_some_and(|record| {
+            record.origin.is_none()
+                && (record.ghost.is_some() || self.types.contents(&record.ty).annotated)
+                && !self.types.is_comparable(&record.ty)
+        })
     }
 
     /// The key of a struct whose written `==` reads only some of its fields.
@@ -253,7 +257,7 @@ impl Executor<'_> {
         if let Some(origin) = record.origin.filter(|_| !is_small) {
             return origin;
         }
-        if !self.spend_aside() {
+        if !self.spend_identity() {
             return self.fresh_number(Interval::ALL);
         }
         let below: usize = depth.saturating_sub(1);
